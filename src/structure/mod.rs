@@ -1,0 +1,134 @@
+//! Plain 3D geometry: what is inside the cavity, and the input of the field solver.
+//!
+//! Lengths are millimetres and angles degrees, as in the structure file. The origin is the cavity's inside
+//! corner on the ground plane, and z points up. Nothing here knows of filters.
+
+mod shape;
+
+use serde::{Deserialize, Serialize};
+
+pub use shape::{Point, Shape};
+
+/// A closed metal housing and everything in it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Structure {
+    /// The cavity.
+    pub housing: Housing,
+    /// The board, which covers the floor.
+    pub substrate: Substrate,
+    /// Dielectric cylinders that stand on the board.
+    pub pucks: Vec<Puck>,
+    /// Metal cylinders that hang from the lid.
+    pub screws: Vec<Screw>,
+    /// Zero-thickness metal on the board. Shapes may overlap.
+    pub copper: Vec<Shape>,
+    /// Metal posts through the board.
+    pub vias: Vec<Via>,
+    /// Gaps between a wall and a track, where power enters and leaves.
+    pub ports: Vec<Port>,
+    /// Gaps bridged by a component.
+    pub lumped: Vec<Lumped>,
+}
+
+/// The inside of the cavity.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Housing {
+    /// Along x.
+    pub length: f64,
+    /// Along y.
+    pub width: f64,
+    /// From the ground plane to the lid.
+    pub height: f64,
+    /// Of walls, lid, screws and vias, in S/m; `None` is lossless.
+    pub conductivity: Option<f64>,
+}
+
+/// The board.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Substrate {
+    /// Of the dielectric.
+    pub thickness: f64,
+    /// Relative permittivity.
+    pub permittivity: f64,
+    /// Of the dielectric.
+    pub loss_tangent: f64,
+    /// Of the tracks and the ground plane, in S/m; `None` is lossless.
+    pub conductivity: Option<f64>,
+    /// Enters only the loss at the edges of tracks; the field is that of zero thickness.
+    pub copper_thickness: f64,
+}
+
+/// An upright dielectric cylinder.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Cylinder {
+    /// Its diameter.
+    pub diameter: f64,
+    /// Its height.
+    pub height: f64,
+    /// Relative permittivity.
+    pub permittivity: f64,
+    /// Dielectric loss tangent.
+    pub loss_tangent: f64,
+}
+
+/// A dielectric resonator, on the board or on a spacer.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Puck {
+    /// Where its axis meets the board.
+    pub at: Point,
+    /// The ceramic.
+    pub body: Cylinder,
+    /// The support under it, on the same axis.
+    pub spacer: Option<Cylinder>,
+}
+
+impl Puck {
+    /// The height of the ceramic's underside above the board.
+    pub fn lift(&self) -> f64 {
+        self.spacer.map_or(0.0, |spacer| spacer.height)
+    }
+}
+
+/// A tuning screw.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Screw {
+    /// Its axis.
+    pub at: Point,
+    /// Its diameter.
+    pub diameter: f64,
+    /// How far it reaches below the lid.
+    pub depth: f64,
+}
+
+/// A metal post from the ground plane to the top of the board.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Via {
+    /// Its axis.
+    pub at: Point,
+    /// Its diameter.
+    pub diameter: f64,
+}
+
+/// A current sheet from a wall to a track, with a resistive source.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Port {
+    /// The gap; current flows from its `from` to its `to`.
+    pub gap: Shape,
+    /// The reference impedance in ohms.
+    pub impedance: f64,
+}
+
+/// A resistor, an inductor and a capacitor in series, across a gap.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Lumped {
+    /// The gap: a line or an arc.
+    pub gap: Shape,
+    /// Resistance in ohms.
+    pub r_ohm: f64,
+    /// Inductance in nanohenries.
+    pub l_nh: f64,
+    /// Capacitance in picofarads; `None` is no capacitor, so a path for direct current.
+    pub c_pf: Option<f64>,
+    /// Whether the bias sets its capacitance.
+    pub varactor: bool,
+}
