@@ -3,7 +3,9 @@
 //! Lengths are millimetres and angles degrees, as in the structure file. The origin is the cavity's inside
 //! corner on the ground plane, and z points up. Nothing here knows of filters.
 
+pub(crate) mod curve;
 mod shape;
+mod write;
 
 use serde::{Deserialize, Serialize};
 

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::curve::{Curve, Xy, xy};
+
 /// A position on the board: x and y in millimetres.
 pub type Point = [f64; 2];
 
@@ -33,4 +35,73 @@ pub enum Shape {
     },
     /// A simple polygon, not closed by a repeated point.
     Polygon(Vec<Point>),
+}
+
+impl Shape {
+    /// The boundary, as a closed chain.
+    pub(crate) fn edges(&self) -> Vec<Curve> {
+        let closed = |corners: &[Xy]| {
+            corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| Curve::straight(a, b)).collect()
+        };
+        match *self {
+            Self::Line { from, to, width } => {
+                let (a, b) = (xy(from), xy(to));
+                let side = (b - a) * Xy::I * (width / 2.0 / (b - a).norm());
+                closed(&[a - side, b - side, b + side, a + side])
+            }
+            Self::Arc { centre, radius, from, to, width } => {
+                let (low, high) = (from.min(to).to_radians(), from.max(to).to_radians());
+                let (inner, outer) = (radius - width / 2.0, radius + width / 2.0);
+                let at = |radius, angle| xy(centre) + Xy::from_polar(radius, angle);
+                let mut edges = Curve::arc(xy(centre), outer, low, high);
+                edges.push(Curve::straight(at(outer, high), at(inner, high)));
+                edges.extend(Curve::arc(xy(centre), inner, high, low));
+                edges.push(Curve::straight(at(inner, low), at(outer, low)));
+                edges
+            }
+            Self::Polygon(ref corners) => closed(&corners.iter().copied().map(xy).collect::<Vec<_>>()),
+        }
+    }
+
+    /// The boundary as a polygon whose sides stray from the true arcs by at most `sag` millimetres.
+    pub fn outline(&self, sag: f64) -> Vec<Point> {
+        let corners = |edge: Curve| {
+            let count = (edge.length() * edge.sweep.abs() / (8.0 * sag)).sqrt().ceil().max(1.0);
+            (0..count as usize).map(move |i| edge.at(i as f64 / count)).map(|p| [p.re, p.im])
+        };
+        self.edges().into_iter().flat_map(corners).collect()
+    }
+
+    pub(crate) fn contains(&self, point: Xy) -> bool {
+        match *self {
+            Self::Line { from, to, width } => {
+                let along = xy(to) - xy(from);
+                let local = (point - xy(from)) / along;
+                (0.0..=1.0).contains(&local.re) && local.im.abs() * along.norm() <= width / 2.0
+            }
+            Self::Arc { centre, radius, from, to, width } => {
+                let local = point - xy(centre);
+                (local.norm() - radius).abs() <= width / 2.0
+                    && (local.arg().to_degrees() - from.min(to)).rem_euclid(360.0) <= (to - from).abs()
+            }
+            Self::Polygon(ref corners) => {
+                let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+                let crossed = sides.filter(|(a, b)| {
+                    (a[1] > point.im) != (b[1] > point.im)
+                        && point.re < a[0] + (b[0] - a[0]) * (point.im - a[1]) / (b[1] - a[1])
+                });
+                crossed.count() % 2 == 1
+            }
+        }
+    }
+
+    /// The sheet current density at a point, when 1 A flows from `from` to `to`. A polygon carries none.
+    pub(crate) fn unit_current(&self, point: Xy) -> Xy {
+        let (along, width) = match *self {
+            Self::Line { from, to, width } => (xy(to) - xy(from), width),
+            Self::Arc { centre, from, to, width, .. } => ((point - xy(centre)) * Xy::I * (to - from), width),
+            Self::Polygon(_) => return Xy::ZERO,
+        };
+        along / (along.norm() * width)
+    }
 }
