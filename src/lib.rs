@@ -2,6 +2,12 @@
 
 pub mod diagnostics;
 
+pub mod parts;
+
+pub mod spec;
+
+pub mod units;
+
 pub mod structure;
 
 pub mod topology;

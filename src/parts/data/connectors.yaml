@@ -1,0 +1,32 @@
+# Edge-launch SMA jacks, in mm. Pads are along the line, then across it.
+- name: Johnson 142-0701-881
+  manufacturer: Johnson
+  part_number: 142-0701-881
+  board: 0.7874
+  signal_pad: [5.08, 1.143]
+  ground_pad: [5.08, 2.286]
+  ground_offset: 4.42
+  source: &library {mark: second-hand, text: Public footprint libraries}
+- name: Johnson 142-0701-801
+  manufacturer: Johnson
+  part_number: 142-0701-801
+  board: 1.5748
+  signal_pad: [5.08, 2.286]
+  ground_pad: [5.08, 2.286]
+  ground_offset: 4.42
+  source: *library
+- name: Johnson 142-0701-851
+  manufacturer: Johnson
+  part_number: 142-0701-851
+  board: 1.5748
+  signal_pad: [5.08, 2.286]
+  ground_pad: [5.08, 2.286]
+  ground_offset: 4.42
+  source: *library
+- name: Samtec SMA-J-P-X-ST-EM1
+  manufacturer: Samtec
+  part_number: SMA-J-P-X-ST-EM1
+  signal_pad: [3.6, 1.27]
+  ground_pad: [4.2, 1.35]
+  ground_offset: 2.825
+  source: *library

@@ -1,0 +1,42 @@
+# Design permittivity, loss tangent at 10 GHz, and stock thicknesses in mm.
+- name: RO4003C
+  aliases: [RO4003, Rogers RO4003C]
+  permittivity: 3.55
+  loss_tangent: 0.0027
+  thicknesses: [0.203, 0.305, 0.406, 0.508, 0.813, 1.524]
+  source: &rogers {mark: second-hand, text: Rogers data sheet; the thicknesses are from the vendor's own text}
+- name: RO4350B
+  aliases: [RO4350, Rogers RO4350B]
+  permittivity: 3.66
+  loss_tangent: 0.0037
+  thicknesses: [0.101, 0.168, 0.254, 0.338, 0.422, 0.508, 0.762, 1.524]
+  source: *rogers
+- name: RT/duroid 5880
+  aliases: [RT5880, duroid 5880, "5880"]
+  permittivity: 2.20
+  loss_tangent: 0.0009
+  thicknesses: [0.127, 0.254, 0.381, 0.508, 0.787, 1.575, 3.175]
+  source: *rogers
+- name: RO3003
+  aliases: [Rogers RO3003]
+  permittivity: 3.00
+  loss_tangent: 0.0010
+  thicknesses: [0.127, 0.254, 0.508, 0.762, 1.524]
+  source: *rogers
+- name: CuClad 217
+  aliases: [Cu217]
+  permittivity: 2.17
+  loss_tangent: 0.0009
+  thicknesses: [0.254, 0.508, 0.787, 1.575]
+  source: *rogers
+- name: TLY-5
+  permittivity: 2.20
+  loss_tangent: 0.0009
+  thicknesses: [0.127, 0.254, 0.508, 0.787, 1.575]
+  source: {mark: second-hand, text: Maker's data sheet}
+- name: Alumina 96 %
+  aliases: [alumina]
+  permittivity: 9.4
+  loss_tangent: 0.0004
+  thicknesses: [0.254, 0.381, 0.635, 1.0]
+  source: {mark: second-hand, text: Typical of the grade}

@@ -1,0 +1,223 @@
+//! The built-in tables of materials and components. Each entry says where its figures came from.
+//!
+//! A spec copies what it uses, so a saved design does not change when a table does.
+
+mod varactor;
+
+use std::sync::LazyLock;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use varactor::VaractorPart;
+pub use varactor::{CapacitanceLaw, Varactor};
+
+use crate::units::{Conductivity, Frequency, Inductance, Length};
+
+/// One row of a table.
+#[derive(Debug, Deserialize)]
+pub(crate) struct Entry<T> {
+    #[serde(flatten)]
+    pub part: T,
+    #[serde(default)]
+    pub aliases: Vec<String>,
+    pub source: Source,
+}
+
+/// Where an entry's figures came from.
+#[derive(Debug, Deserialize)]
+pub(crate) struct Source {
+    /// `vendor`, `second-hand`, `fitted` or `nominal`.
+    pub mark: String,
+    pub text: String,
+}
+
+/// A kind of part that has a built-in table.
+pub(crate) trait Part: DeserializeOwned + 'static {
+    /// What a message calls it.
+    const NOUN: &'static str;
+
+    /// Its table.
+    fn table() -> &'static [Entry<Self>];
+
+    /// The name that documents show.
+    fn name(&self) -> &str;
+
+    /// The maker's number, which also names it.
+    fn part_number(&self) -> Option<&str> {
+        None
+    }
+
+    /// The entry of this name, whatever its case and punctuation.
+    fn find(name: &str) -> Option<&'static Self> {
+        let wanted = letters_and_digits(name);
+        Self::table()
+            .iter()
+            .find(|entry| entry.names().any(|name| letters_and_digits(name) == wanted))
+            .map(|entry| &entry.part)
+    }
+}
+
+impl<T: Part> Entry<T> {
+    /// Every name that it answers to, the usual one first.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        let aliases = self.aliases.iter().map(String::as_str);
+        std::iter::once(self.part.name()).chain(self.part.part_number()).chain(aliases)
+    }
+}
+
+fn letters_and_digits(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+macro_rules! table {
+    ($part:ty, $noun:literal, $file:literal $(, $number:ident)?) => {
+        impl Part for $part {
+            const NOUN: &'static str = $noun;
+
+            fn table() -> &'static [Entry<Self>] {
+                static TABLE: LazyLock<Vec<Entry<$part>>> = LazyLock::new(|| {
+                    serde_saphyr::from_str(include_str!($file)).expect("a test loads every built-in table")
+                });
+                &TABLE
+            }
+
+            fn name(&self) -> &str {
+                &self.name
+            }
+
+            $(fn part_number(&self) -> Option<&str> {
+                Some(&self.$number)
+            })?
+        }
+    };
+}
+
+table!(Laminate, "laminate", "data/laminates.yaml");
+table!(Ceramic, "ceramic", "data/ceramics.yaml");
+table!(Metal, "metal", "data/metals.yaml");
+table!(Package, "package", "data/packages.yaml");
+table!(FabRules, "set of fab rules", "data/fabs.yaml");
+table!(Connector, "connector", "data/connectors.yaml", part_number);
+table!(VaractorPart, "varactor", "data/varactors.yaml", part_number);
+
+/// A board material.
+#[derive(Debug, Deserialize)]
+pub(crate) struct Laminate {
+    pub name: String,
+    pub permittivity: f64,
+    pub loss_tangent: f64,
+    /// As stocked, in rising order.
+    pub thicknesses: Vec<Length>,
+}
+
+/// A resonator material.
+#[derive(Debug, Deserialize)]
+pub(crate) struct Ceramic {
+    pub name: String,
+    pub permittivity: f64,
+    pub qf: Frequency,
+    /// The least and the most that the composition can give, in ppm/K.
+    pub temperature_coefficient: [f64; 2],
+    /// Where it is sold for use.
+    pub band: [Frequency; 2],
+}
+
+/// What a cover and its screws are made of.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Metal {
+    /// As a drawing calls it.
+    pub name: String,
+    /// Of its surface.
+    pub conductivity: Conductivity,
+    /// Linear thermal expansion in ppm/K.
+    pub expansion: f64,
+}
+
+/// A two-terminal surface-mount package and its land pattern.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Package {
+    /// Such as `SC-79` or `0402`.
+    pub name: String,
+    /// The size of each pad: along the part, then across it.
+    pub pad: [Length; 2],
+    /// Between the centres of the pads.
+    pub pitch: Length,
+    /// The body's length, width and greatest height.
+    pub body: [Length; 3],
+    /// The series inductance of a diode in it; `None` for a package that holds no diodes.
+    pub inductance: Option<Inductance>,
+}
+
+/// An edge-launch SMA jack and its land pattern.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Connector {
+    /// The maker and the number.
+    pub name: String,
+    /// Who makes it.
+    pub manufacturer: String,
+    /// The maker's number.
+    pub part_number: String,
+    /// The thickness of board that it is made for, where that is known.
+    pub board: Option<Length>,
+    /// The centre pad: along the line, then across it.
+    pub signal_pad: [Length; 2],
+    /// Each of the two ground pads: along the line, then across it.
+    pub ground_pad: [Length; 2],
+    /// From the line's axis to the centre of each ground pad.
+    pub ground_offset: Length,
+}
+
+/// The least that the board house can make.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FabRules {
+    /// The built-in set that these started from.
+    pub name: String,
+    /// The width of a track.
+    pub min_track: Length,
+    /// The gap between pieces of copper.
+    pub min_space: Length,
+    /// The diameter of a hole.
+    pub min_drill: Length,
+    /// The diameter of a via's pad.
+    pub min_via_pad: Length,
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn every_name_finds_its_own_entry<T: Part>() {
+        assert!(!T::table().is_empty());
+        for entry in T::table() {
+            assert!(["vendor", "second-hand", "fitted", "nominal"].contains(&entry.source.mark.as_str()));
+            assert!(!entry.source.text.is_empty());
+            for name in entry.names() {
+                assert_eq!(T::find(name).map(T::name), Some(entry.part.name()), "{name}");
+            }
+        }
+    }
+
+    #[test]
+    fn every_table_loads_with_distinct_names_and_a_source() {
+        every_name_finds_its_own_entry::<Laminate>();
+        every_name_finds_its_own_entry::<Ceramic>();
+        every_name_finds_its_own_entry::<Metal>();
+        every_name_finds_its_own_entry::<Package>();
+        every_name_finds_its_own_entry::<FabRules>();
+        every_name_finds_its_own_entry::<Connector>();
+        every_name_finds_its_own_entry::<VaractorPart>();
+    }
+
+    #[test]
+    fn names_ignore_case_and_punctuation() {
+        assert_eq!(Laminate::find("rt-duroid5880").unwrap().permittivity, 2.2);
+        assert_eq!(Ceramic::find("ZrSnTiO4").unwrap().permittivity, 38.0);
+        assert_eq!(Package::find("0402").unwrap().name, "0402");
+        assert!(Laminate::find("FR4").is_none());
+    }
+}
