@@ -1,6 +1,7 @@
 //! The one error type: a cause, a remedy, and where in the user's file it arose.
 
-use std::fmt;
+use std::fmt::{self, Write};
+use std::path::Path;
 
 /// The result of any step that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -23,12 +24,20 @@ pub struct Error {
     hint: Option<String>,
     key: Option<String>,
     line: Option<usize>,
+    file: Option<Box<Path>>,
 }
 
 impl Error {
     /// Bad input or usage.
     pub fn input(message: impl Into<String>) -> Self {
-        Self { kind: ErrorKind::Input, message: message.into(), hint: None, key: None, line: None }
+        Self {
+            kind: ErrorKind::Input,
+            message: message.into(),
+            hint: None,
+            key: None,
+            line: None,
+            file: None,
+        }
     }
 
     /// Sound input that cannot be satisfied.
@@ -49,6 +58,11 @@ impl Error {
     /// Blames a line of the input, counted from 1.
     pub fn at_line(self, line: usize) -> Self {
         Self { line: Some(line), ..self }
+    }
+
+    /// Blames a file, unless one is blamed already.
+    pub fn in_file(self, file: &Path) -> Self {
+        Self { file: self.file.or_else(|| Some(file.into())), ..self }
     }
 
     /// Whose fault it is.
@@ -79,12 +93,54 @@ impl Error {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.file {
+            let separator = if self.line.is_some() { "," } else { ":" };
+            write!(f, "{}{separator} ", Printable(&file.to_string_lossy()))?;
+        }
         if let Some(line) = self.line {
             write!(f, "line {line}: ")?;
         }
-        f.write_str(&self.message)?;
-        self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {hint}"))
+        if let Some(key) = &self.key {
+            write!(f, "{}: ", Printable(key))?;
+        }
+        write!(f, "{}", Printable(&self.message))?;
+        self.hint.iter().try_for_each(|hint| write!(f, "\n  hint: {}", Printable(hint)))
     }
 }
 
 impl std::error::Error for Error {}
+
+/// Text that may quote a user's file, made safe for a terminal: one line, with no control characters, and
+/// with its middle cut out if it is very long.
+pub(crate) struct Printable<'a>(pub &'a str);
+
+impl fmt::Display for Printable<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const KEPT_AT_EACH_END: usize = 300;
+        let cut = KEPT_AT_EACH_END..self.0.chars().count().saturating_sub(KEPT_AT_EACH_END);
+        self.0.chars().enumerate().try_for_each(|(i, c)| match c {
+            _ if cut.contains(&i) => f.write_str(if i == cut.start { "..." } else { "" }),
+            _ if c.is_control() => write!(f, "{}", c.escape_default()),
+            _ => f.write_char(c),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_error_shows_its_place_cause_and_remedy() {
+        let error = Error::input("cause").with_hint("remedy").at_key("a.b").at_line(3);
+        let shown = error.in_file(Path::new("x.yaml")).to_string();
+        assert_eq!(shown, "x.yaml, line 3: a.b: cause\n  hint: remedy");
+    }
+
+    #[test]
+    fn quoted_text_cannot_drive_or_flood_the_terminal() {
+        assert_eq!(Error::input("a\n\x1b[2J").to_string(), "a\\n\\u{1b}[2J");
+        let shown = Error::input(format!("`{}` is bad", "é".repeat(9999))).to_string();
+        assert!(shown.chars().count() == 603 && shown.ends_with("` is bad"));
+    }
+}

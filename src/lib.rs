@@ -6,7 +6,11 @@ pub mod parts;
 
 pub mod spec;
 
+mod text;
+
 pub mod units;
+
+mod yaml;
 
 pub mod structure;
 

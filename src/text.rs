@@ -1,0 +1,107 @@
+//! The one decoder of input files: bytes as any editor saved them in, text with LF line ends out.
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::{Error, Result};
+
+/// Decodes UTF-8 or UTF-16, with or without a byte-order mark, or else Windows-1252.
+pub(crate) fn decode(bytes: &[u8], limit: usize) -> Result<String> {
+    if bytes.len() > limit {
+        return Err(too_large(limit));
+    }
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    // Some tools add a mark to a file that has one.
+    let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
+    let line_at = |index: usize| 1 + text[..index].matches('\n').count();
+    if let Some(index) = text.find('\0') {
+        return Err(Error::input("this is not a text file: it holds a NUL character")
+            .with_hint("save it as plain text, in UTF-8")
+            .at_line(line_at(index)));
+    }
+    if damaged {
+        return Err(Error::input(format!("the file starts as {} but does not go on so", encoding.name()))
+            .with_hint("it may be cut short; save it again, in UTF-8")
+            .at_line(text.find('\u{fffd}').map_or(1, line_at)));
+    }
+    Ok(text)
+}
+
+/// The error for a file of more than `limit` bytes.
+pub(crate) fn too_large(limit: usize) -> Error {
+    let size = match limit {
+        0..0x10_0000 => format!("{} KiB", limit >> 10),
+        _ => format!("{} MiB", limit >> 20),
+    };
+    Error::input(format!("the file is larger than the limit of {size}"))
+        .with_hint("check that this is the file you meant")
+}
+
+/// Input files start with ASCII, which in UTF-16 has a zero in every other byte.
+fn guess(bytes: &[u8]) -> &'static Encoding {
+    match bytes {
+        [1..=0x7f, 0, ..] => UTF_16LE,
+        [0, 1..=0x7f, ..] => UTF_16BE,
+        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
+    }
+}
+
+/// The choice that `typed` is most likely a slip for, if any is near.
+pub(crate) fn closest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    let typed: String = typed.chars().take(64).flat_map(char::to_lowercase).collect();
+    let likeness = |choice: &str| strsim::normalized_damerau_levenshtein(&typed, &choice.to_lowercase());
+    choices
+        .into_iter()
+        .map(|choice| (likeness(choice), choice))
+        .filter(|(likeness, _)| *likeness >= 0.6)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, choice)| choice)
+}
+
+/// A remedy for a word that is none of `choices`.
+pub(crate) fn suggest(typed: &str, choices: &[&str]) -> String {
+    let all = choices.join(", ");
+    match closest(typed, choices.iter().copied()) {
+        Some(choice) => format!("did you mean `{choice}`? The choices are: {all}"),
+        None => format!("the choices are: {all}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let saved = "a: 35 µm\r\nb: é\r";
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+        let marked = format!("\u{feff}{saved}");
+        let files: [Vec<u8>; 7] = [
+            saved.into(),
+            marked.clone().into(),
+            utf16(saved, u16::to_le_bytes),
+            utf16(saved, u16::to_be_bytes),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            b"a: 35 \xb5m\r\nb: \xe9\r".into(),
+        ];
+        for file in files {
+            assert_eq!(decode(&file, 1024).unwrap(), "a: 35 µm\nb: é\n", "{file:?}");
+        }
+    }
+
+    #[test]
+    fn binary_damaged_and_oversized_files_are_refused() {
+        let error = decode(b"ab\ncd\0", 1024).unwrap_err();
+        assert!(error.message().contains("not a text file") && error.line() == Some(2));
+        assert!(decode(b"\xff\xfea\0b", 1024).unwrap_err().message().contains("UTF-16LE"));
+        assert!(decode(&[b' '; 1025], 1024).unwrap_err().message().contains("1 KiB"));
+    }
+
+    #[test]
+    fn only_a_near_word_is_suggested() {
+        assert_eq!(closest("Bandwith", ["bandwidth_at", "bandwidth"]), Some("bandwidth"));
+        assert_eq!(closest("colour", ["centre", "order"]), None);
+    }
+}
