@@ -47,6 +47,11 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
+/// A name without its case, spaces and punctuation, which people vary.
+pub(crate) fn letters_and_digits(name: &str) -> String {
+    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
 /// The choice that `typed` is most likely a slip for, if any is near.
 pub(crate) fn closest<'a>(typed: &str, choices: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let typed: String = typed.chars().take(64).flat_map(char::to_lowercase).collect();

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use varactor::VaractorPart;
 pub use varactor::{CapacitanceLaw, Varactor};
 
+use crate::text::letters_and_digits;
 use crate::units::{Conductivity, Frequency, Inductance, Length};
 
 /// One row of a table.
@@ -64,10 +65,6 @@ impl<T: Part> Entry<T> {
         let aliases = self.aliases.iter().map(String::as_str);
         std::iter::once(self.part.name()).chain(self.part.part_number()).chain(aliases)
     }
-}
-
-fn letters_and_digits(name: &str) -> String {
-    name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
 macro_rules! table {

@@ -1,5 +1,77 @@
 //! What the user asks for: YAML in, a checked [`Spec`] out.
+//!
+//! `keys` is the table of what a spec may hold. `read` checks each value against it, and `resolve` checks
+//! the values against each other and looks up the parts.
 
+mod keys;
+mod read;
+mod resolve;
+#[cfg(test)]
+mod tests;
+mod tuning;
 mod types;
 
 pub use types::*;
+
+use crate::yaml::Document;
+use crate::{Error, Result, text};
+
+impl Spec {
+    /// Reads and checks a spec. [`SpecFile`] also keeps its warnings and its lines.
+    pub fn from_yaml(yaml: &str) -> Result<Self> {
+        SpecFile::parse(yaml.as_bytes()).map(|file| file.spec)
+    }
+}
+
+/// A checked spec, with what is needed to point back into its file.
+#[derive(Debug)]
+pub struct SpecFile {
+    spec: Spec,
+    warnings: Vec<Error>,
+    document: Document,
+}
+
+impl SpecFile {
+    /// The largest file that is read.
+    pub const MAX_BYTES: usize = 256 << 10;
+
+    /// The most YAML values in a file, aliases expanded.
+    const MAX_VALUES: usize = 5000;
+
+    /// Reads and checks a file in UTF-8, UTF-16 or Windows-1252.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        let document = Document::parse(&text::decode(bytes, Self::MAX_BYTES)?, Self::MAX_VALUES)?;
+        let given: resolve::Given = serde_json::from_value(read::read(&document)?)
+            .map_err(|error| Error::input(error.to_string()))?;
+        let mut warnings = Vec::new();
+        let spec = given.resolve(&mut warnings).map_err(|error| locate(&document, error))?;
+        let warnings = warnings.into_iter().map(|warning| locate(&document, warning)).collect();
+        Ok(Self { spec, warnings, document })
+    }
+
+    /// The spec.
+    pub fn spec(&self) -> &Spec {
+        &self.spec
+    }
+
+    /// What was assumed or ignored, and what may be hard to buy.
+    pub fn warnings(&self) -> &[Error] {
+        &self.warnings
+    }
+
+    /// Gives an error from a later stage the line of the key that it blames.
+    pub fn locate(&self, error: Error) -> Error {
+        locate(&self.document, error)
+    }
+}
+
+fn locate(document: &Document, error: Error) -> Error {
+    let other_spelling = match error.key() {
+        Some("filter.centre") => "filter.center",
+        Some("filter.ripple") => "filter.return_loss",
+        _ => return document.locate(error),
+    };
+    // The spelling that the file lacks gives the line of `filter`, which comes first.
+    let line = error.key().and_then(|key| document.line_of(key)).max(document.line_of(other_spelling));
+    line.into_iter().fold(error, Error::at_line)
+}

@@ -5,7 +5,7 @@
 
 mod tree;
 
-use std::rc::Rc;
+use std::sync::Arc;
 
 pub(crate) use tree::MAX_DEPTH;
 use tree::{Entry, Tree, Value};
@@ -16,7 +16,7 @@ use crate::{Error, Result};
 
 /// One parsed file.
 #[derive(Debug)]
-pub(crate) struct Document(Rc<Tree>);
+pub(crate) struct Document(Arc<Tree>);
 
 impl Document {
     /// Parses text, refusing duplicate keys, deep nesting and more than `max_values` values, aliases expanded.
@@ -103,7 +103,7 @@ impl<'a> Node<'a> {
 
     /// The items of a list. A key with nothing after it is an empty list.
     pub fn items(&self) -> Result<Vec<Node<'a>>> {
-        let item = |(i, tree): (usize, &'a Rc<Tree>)| Node {
+        let item = |(i, tree): (usize, &'a Arc<Tree>)| Node {
             tree,
             path: format!("{}[{i}]", self.path),
             line: tree.line,
@@ -232,7 +232,7 @@ mod tests {
         assert!(refusal(&bomb).message().contains("more than 1000 values"));
         let link = |i: usize| format!("k{0}: &k{0} [*k{i}]\n", i + 1);
         let chain = format!("k0: &k0 x\n{}", (0..20).map(link).collect::<String>());
-        for text in [chain, "[".repeat(20), "[".repeat(100_000), "- ".repeat(50_000)] {
+        for text in [chain, "[".repeat(20) + &"]".repeat(20), "[".repeat(100_000), "- ".repeat(50_000)] {
             assert!(refusal(&text).message().contains("deep"), "{}", refusal(&text));
         }
         assert!(refusal("a: &a [*a]").message().contains("inside"));

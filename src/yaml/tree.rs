@@ -1,7 +1,7 @@
 //! Builds the tree from the parser's events, within its budgets and without recursion.
 
 use std::collections::HashMap;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle, ScanError};
 
@@ -26,7 +26,7 @@ pub(super) enum Value {
     /// `null` or `~`.
     Null,
     Scalar(String),
-    List(Vec<Rc<Tree>>),
+    List(Vec<Arc<Tree>>),
     Mapping(Vec<Entry>),
 }
 
@@ -34,7 +34,7 @@ pub(super) enum Value {
 pub(super) struct Entry {
     pub key: String,
     pub line: usize,
-    pub value: Rc<Tree>,
+    pub value: Arc<Tree>,
 }
 
 /// A list or mapping whose end has not been read. A mapping's children are its keys and values in turn.
@@ -42,13 +42,13 @@ struct Open {
     line: usize,
     anchor: usize,
     is_mapping: bool,
-    children: Vec<Rc<Tree>>,
+    children: Vec<Arc<Tree>>,
 }
 
-pub(super) fn parse(text: &str, max_values: usize) -> Result<Rc<Tree>> {
+pub(super) fn parse(text: &str, max_values: usize) -> Result<Arc<Tree>> {
     // Text pasted from a web page or a PDF has no-break spaces, which YAML would take for letters.
     let text = text.replace(['\u{a0}', '\u{202f}'], " ");
-    let (mut open, mut anchors) = (Vec::<Open>::new(), HashMap::<usize, Rc<Tree>>::new());
+    let (mut open, mut anchors) = (Vec::<Open>::new(), HashMap::<usize, Arc<Tree>>::new());
     let (mut root, mut values) = (None, 0);
     for event in Parser::new_from_str(&text) {
         let (event, span) = event.map_err(|error| syntax_error(&error, &text))?;
@@ -65,7 +65,7 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Rc<Tree>> {
             Event::MappingEnd { .. } | Event::SequenceEnd { .. } => {
                 let Some(done) = open.pop() else { continue };
                 let anchor = done.anchor;
-                (Rc::new(close(done)?), anchor, 1)
+                (Arc::new(close(done)?), anchor, 1)
             }
             Event::Scalar { value, style, anchor_id, .. } => {
                 let plain = matches!(style, ScalarStyle::Plain { .. });
@@ -76,7 +76,7 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Rc<Tree>> {
                     "~" | "null" | "Null" | "NULL" if plain => Value::Null,
                     _ => Value::Scalar(value.into_owned()),
                 };
-                (Rc::new(Tree { line, value, size, depth: 0 }), anchor_id, size)
+                (Arc::new(Tree { line, value, size, depth: 0 }), anchor_id, size)
             }
             Event::Alias { anchor_id, .. } => {
                 let tree = anchors.get(&anchor_id).ok_or_else(|| {
@@ -84,7 +84,7 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Rc<Tree>> {
                         .with_hint("write the value out")
                         .at_line(line)
                 })?;
-                (Rc::clone(tree), 0, tree.size)
+                (Arc::clone(tree), 0, tree.size)
             }
             _ => continue,
         };
@@ -100,7 +100,7 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Rc<Tree>> {
             return Err(too_deep(line));
         }
         if anchor != 0 {
-            anchors.insert(anchor, Rc::clone(&tree));
+            anchors.insert(anchor, Arc::clone(&tree));
         }
         match open.last_mut() {
             Some(parent) => parent.children.push(tree),
@@ -123,7 +123,7 @@ fn close(Open { line, is_mapping, children, .. }: Open) -> Result<Tree> {
     Ok(Tree { line, value, size, depth })
 }
 
-fn entries(children: &[Rc<Tree>]) -> Result<Vec<Entry>> {
+fn entries(children: &[Arc<Tree>]) -> Result<Vec<Entry>> {
     let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashMap::new());
     for [key, value] in children.as_chunks().0 {
         let line = key.line;
@@ -137,7 +137,7 @@ fn entries(children: &[Rc<Tree>]) -> Result<Vec<Entry>> {
         }
         match &value.value {
             Value::Mapping(inherited) if key == "<<" => merged.clone_from(inherited),
-            _ => entries.push(Entry { key: key.clone(), line, value: Rc::clone(value) }),
+            _ => entries.push(Entry { key: key.clone(), line, value: Arc::clone(value) }),
         }
     }
     entries.extend(merged.into_iter().filter(|entry| !seen.contains_key(&entry.key)));
