@@ -1,6 +1,10 @@
 //! Designs dielectric-resonator microstrip filters.
 
+pub mod cli;
+
 pub mod diagnostics;
+
+mod digest;
 
 pub mod parts;
 

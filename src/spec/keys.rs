@@ -45,6 +45,19 @@ pub(super) enum Kind {
     Shorthand(&'static [Key]),
 }
 
+impl Kind {
+    /// The limits of a number or a quantity, such as `1 to 12`.
+    pub fn limits(&self) -> Option<String> {
+        let [least, most] = match *self {
+            Self::Integer(least, most) => [least, most].map(|limit| limit.to_string()),
+            Self::Number(least, most) => [least, most].map(|limit| limit.to_string()),
+            Self::Quantity(dimension, least, most) => [least, most].map(|limit| dimension.show(limit, 7)),
+            _ => return None,
+        };
+        Some(format!("{least} to {most}"))
+    }
+}
+
 const fn optional(name: &'static str, kind: Kind, doc: &'static str) -> Key {
     Key { name, alias: None, kind, presence: Presence::Optional, doc }
 }
@@ -147,8 +160,8 @@ const REJECTION: &[Key] = &[
 #[rustfmt::skip]
 const RESONATOR: &[Key] = &[
     optional("material", part::<Ceramic>(), "A built-in ceramic. The next three keys override its figures."),
-    optional("permittivity", Kind::Number(10.0, 150.0), "Relative permittivity."),
-    optional("qf", quantity::<Frequency>(100e9, 1e18),
+    optional("permittivity", Kind::Number(5.0, 150.0), "Relative permittivity."),
+    optional("qf", quantity::<Frequency>(100e9, 1e19),
         "The dielectric Q times the frequency. With no `material`, 40000 GHz is assumed, with a warning."),
     optional("temperature_coefficient", Kind::Number(-1000.0, 1000.0),
         "Of the resonant frequency, in ppm/K. The default is the nearest to zero that the material allows."),

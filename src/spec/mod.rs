@@ -5,16 +5,23 @@
 
 mod keys;
 mod read;
+mod reference;
 mod resolve;
+mod schema;
 #[cfg(test)]
 mod tests;
 mod tuning;
 mod types;
 
+pub(crate) use reference::reference;
+pub(crate) use schema::json_schema;
 pub use types::*;
 
 use crate::yaml::Document;
 use crate::{Error, Result, text};
+
+/// A commented spec to start from.
+pub(crate) const STARTER: &str = include_str!("starter.yaml");
 
 impl Spec {
     /// Reads and checks a spec. [`SpecFile`] also keeps its warnings and its lines.

@@ -4,7 +4,7 @@
   permittivity: 3.55
   loss_tangent: 0.0027
   thicknesses: [0.203, 0.305, 0.406, 0.508, 0.813, 1.524]
-  source: &rogers {mark: second-hand, text: Rogers data sheet; the thicknesses are from the vendor's own text}
+  source: &rogers {mark: second-hand, text: Public transcription; thicknesses from Rogers}
 - name: RO4350B
   aliases: [RO4350, Rogers RO4350B]
   permittivity: 3.66
@@ -33,10 +33,10 @@
   permittivity: 2.20
   loss_tangent: 0.0009
   thicknesses: [0.127, 0.254, 0.508, 0.787, 1.575]
-  source: {mark: second-hand, text: Maker's data sheet}
+  source: {mark: second-hand, text: Public transcription}
 - name: Alumina 96 %
   aliases: [alumina]
   permittivity: 9.4
   loss_tangent: 0.0004
   thicknesses: [0.254, 0.381, 0.635, 1.0]
-  source: {mark: second-hand, text: Typical of the grade}
+  source: {mark: second-hand, text: Public transcription}

@@ -1,0 +1,70 @@
+//! Single files and the standard streams.
+
+use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crate::spec::SpecFile;
+use crate::{Error, Result, text};
+
+/// Writes a result to standard output. A reader that has gone, such as `head`, is no error.
+pub(super) fn print(text: impl Display) -> Result<()> {
+    let mut out = io::stdout().lock();
+    match write!(out, "{text}").and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Error::input(format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Writes a diagnostic to standard error, under a label such as `warning`.
+pub(super) fn report(label: &str, text: impl Display) {
+    // If this fails there is nowhere left to say so.
+    let _ = writeln!(io::stderr(), "{label}: {text}");
+}
+
+/// The error for a failure to `verb` a path.
+pub(super) fn cannot(verb: &str, path: &Path, error: &io::Error) -> Error {
+    let remedy = match error.kind() {
+        io::ErrorKind::NotFound => "check the path",
+        io::ErrorKind::IsADirectory => "name a file, not a folder",
+        io::ErrorKind::AlreadyExists | io::ErrorKind::NotADirectory => "choose another name",
+        _ => "check the permissions and the free space, and that no other program holds it",
+    };
+    Error::input(format!("cannot {verb} it: {error}")).with_hint(remedy).in_file(path)
+}
+
+/// Reads a file of at most `limit` bytes. It stops there, even on a stream that never ends.
+pub(super) fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|error| cannot("read", path, &error))?;
+    if bytes.len() > limit { Err(text::too_large(limit).in_file(path)) } else { Ok(bytes) }
+}
+
+/// Reads and decodes a text file of at most `limit` bytes.
+pub(super) fn read_text(path: &Path, limit: usize) -> Result<String> {
+    text::decode(&read_bytes(path, limit)?, limit).map_err(|error| error.in_file(path))
+}
+
+/// Reads a spec, and reports its warnings.
+pub(super) fn read_spec(path: &Path) -> Result<SpecFile> {
+    let file =
+        SpecFile::parse(&read_bytes(path, SpecFile::MAX_BYTES)?).map_err(|error| error.in_file(path))?;
+    for warning in file.warnings() {
+        report("warning", warning.clone().in_file(path));
+    }
+    Ok(file)
+}
+
+/// Writes a file that must not exist yet.
+pub(super) fn create_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let mut file = File::create_new(path).map_err(|error| cannot("create", path, &error))?;
+    file.write_all(bytes).map_err(|error| {
+        let _ = fs::remove_file(path);
+        cannot("write", path, &error)
+    })
+}

@@ -1,0 +1,5 @@
+//! The `drfilter` command.
+
+fn main() -> std::process::ExitCode {
+    drfilter::cli::main()
+}

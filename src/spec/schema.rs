@@ -1,0 +1,113 @@
+//! The table of keys as a JSON Schema, for editors.
+//!
+//! It checks names, types and units. Limits on quantities and rules between keys are the reader's alone.
+
+use serde_json::{Map, Value, json};
+
+use super::keys::{Key, Kind, Presence, SPEC};
+use crate::text::letters_and_digits;
+
+/// Draft 7, which is the newest that every YAML editor reads.
+pub(crate) fn json_schema() -> Value {
+    let mut schema = section(SPEC);
+    schema["$schema"] = "http://json-schema.org/draft-07/schema#".into();
+    schema["title"] = "drfilter spec".into();
+    schema
+}
+
+fn section(keys: &[Key]) -> Value {
+    let (mut properties, mut required) = (Map::new(), Vec::new());
+    for key in keys {
+        let mut schema = value(&key.kind);
+        schema["description"] = match key.kind.limits() {
+            Some(limits) => format!("{} From {limits}.", key.doc),
+            None => key.doc.to_owned(),
+        }
+        .into();
+        match key.presence {
+            Presence::Required => {
+                required
+                    .push(json!({"anyOf": key.names().map(|n| json!({"required": [n]})).collect::<Value>()}));
+            }
+            Presence::Default(text) => schema["default"] = serde_json::from_str(text).unwrap_or(text.into()),
+            Presence::Optional => {}
+        }
+        properties.extend(key.names().map(|name| (name.to_owned(), schema.clone())));
+    }
+    let mut schema = json!({"type": "object", "properties": properties, "additionalProperties": false});
+    if required.is_empty() {
+        schema["type"] = json!(["object", "null"]);
+    } else {
+        schema["allOf"] = required.into();
+    }
+    schema
+}
+
+fn value(kind: &Kind) -> Value {
+    match *kind {
+        Kind::Text(most) => json!({"type": ["string", "number"], "minLength": 1, "maxLength": most}),
+        Kind::Choice(choices) => one_of(choices),
+        Kind::Part(_, names) => one_of(&names()),
+        Kind::Integer(least, most) => json!({"type": "integer", "minimum": least, "maximum": most}),
+        Kind::Number(least, most) => json!({"type": "number", "minimum": least, "maximum": most}),
+        Kind::Quantity(dimension, ..) => {
+            let units: Vec<_> =
+                dimension.units.iter().flat_map(|u| u.spellings()).map(|s| any_case(s, "")).collect();
+            let number = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?";
+            json!({
+                "type": "string",
+                "pattern": format!(r"^{number}\s*({})$", units.join("|")),
+                "patternErrorMessage": format!("Write a number and its unit: {}.", dimension.symbols()),
+            })
+        }
+        Kind::List(item @ Kind::Section(_), most) => {
+            json!({"anyOf": [{"type": "array", "items": value(item), "maxItems": most}, value(item)]})
+        }
+        Kind::List(item, most) => json!({"type": "array", "items": value(item), "maxItems": most}),
+        Kind::Pair([first, second], _) => {
+            json!({"type": "array", "items": [value(first), value(second)], "minItems": 2, "maxItems": 2})
+        }
+        Kind::Section(keys) => section(keys),
+        Kind::Shorthand(keys) => json!({"anyOf": [value(&keys[0].kind), section(keys)]}),
+    }
+}
+
+/// Offers the usual names, and accepts any spelling that the reader does.
+fn one_of(choices: &[impl AsRef<[&'static str]>]) -> Value {
+    const PUNCTUATION: &str = "[^A-Za-z0-9]*";
+    let choices = || choices.iter().map(AsRef::as_ref);
+    let spellings: Vec<_> =
+        choices().flatten().map(|name| any_case(&letters_and_digits(name), PUNCTUATION)).collect();
+    json!({"anyOf": [
+        {"enum": choices().map(|names| names[0]).collect::<Value>()},
+        {"type": "string", "pattern": format!("^{PUNCTUATION}({})$", spellings.join("|"))},
+    ]})
+}
+
+/// A pattern for a word in any case, for which the schema's regular expressions have no flag.
+fn any_case(word: &str, after_each: &str) -> String {
+    let letter = |c: char| match c {
+        _ if c.is_ascii_alphabetic() => {
+            format!("[{}{}]{after_each}", c.to_ascii_uppercase(), c.to_ascii_lowercase())
+        }
+        _ => format!("{c}{after_each}"),
+    };
+    word.chars().map(letter).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_schema_has_the_keys_their_aliases_and_their_limits() {
+        let schema = json_schema();
+        let filter = &schema["properties"]["filter"];
+        assert_eq!(filter["additionalProperties"], false);
+        assert_eq!(filter["properties"]["center"], filter["properties"]["centre"]);
+        assert!(filter["properties"]["centre"]["pattern"].as_str().unwrap().contains("[Gg][Hh][Zz]"));
+        assert_eq!(filter["properties"]["order"]["maximum"], 12);
+        assert_eq!(filter["properties"]["type"]["anyOf"][0]["enum"], json!(["bandpass", "bandstop"]));
+        assert_eq!(schema["properties"]["tuning"]["properties"]["steps"]["default"], 7);
+    }
+}
