@@ -20,4 +20,12 @@ pub mod structure;
 
 pub mod topology;
 
+mod numeric;
+
+mod network;
+
+mod models;
+
+pub mod design;
+
 pub use diagnostics::{Error, ErrorKind, Result};

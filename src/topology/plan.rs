@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::structure::{Point, Structure};
+use crate::structure::{Point, Shape, Structure};
 
 /// The net of the ground plane, the vias and the housing.
 pub const GROUND: &str = "GND";
@@ -25,6 +25,30 @@ pub struct Plan {
     pub exits: Vec<Exit>,
     /// What a drawing should dimension.
     pub dimensions: Vec<Dimension>,
+}
+
+impl Plan {
+    /// A plan of a structure that has no copper yet.
+    pub(super) fn new(structure: Structure) -> Self {
+        Self {
+            structure,
+            nets: Vec::new(),
+            components: Vec::new(),
+            exits: Vec::new(),
+            dimensions: Vec::new(),
+        }
+    }
+
+    /// Adds copper on a net.
+    pub(super) fn copper(&mut self, net: &str, shape: Shape) {
+        self.structure.copper.push(shape);
+        self.nets.push(net.to_owned());
+    }
+
+    /// Marks a distance for the drawing.
+    pub(super) fn dimension(&mut self, name: impl Into<String>, from: Point, to: Point) {
+        self.dimensions.push(Dimension { name: name.into(), from, to });
+    }
 }
 
 /// A two-terminal surface-mount part inside the cavity.

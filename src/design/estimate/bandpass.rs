@@ -1,0 +1,167 @@
+//! Spacings from the couplings, and feed arcs from the external Q.
+
+use super::frame::tidy;
+use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING};
+use crate::models::housing::Walls;
+use crate::models::track::{End, Loading, Strip, loading};
+use crate::network::Ideal;
+use crate::numeric::{evenly, root};
+use crate::structure::Shape;
+use crate::topology::bandpass::BETWEEN_ARCS;
+use crate::topology::dimensions::Feed;
+use crate::topology::ring::bias_width;
+use crate::{Error, Result};
+
+/// The arcs to try in turn: the radius over the usual, and the width over the line's. The wide ones are
+/// quarter-wave transformers for a wide band or a thin board, and the last are for a very narrow band.
+const ARCS: [(f64, f64); 9] = [
+    (1.0, 1.0),
+    (1.0, 1.5),
+    (1.0, 2.2),
+    (1.0, 3.3),
+    (1.0, 5.0),
+    (1.0, 7.5),
+    (1.15, 1.0),
+    (1.3, 1.0),
+    (1.5, 1.0),
+];
+/// The longest arc in degrees. A longer one would point at the next puck.
+const LONGEST: f64 = 160.0;
+
+/// An arc, and the housing that it needs.
+#[derive(Clone, Copy)]
+struct Fed {
+    feed: Feed,
+    loading: Loading,
+    width: f64,
+    end: f64,
+}
+
+pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
+    let (order, frame) = (network.order, cell.frame);
+    let Fed { feed, loading, width, end } = fed(cell, network)?;
+    let facing =
+        if order == 2 && feed.angle > 90.0 { 2.0 * feed.radius + feed.width + cell.margin() } else { 0.0 };
+    let least =
+        frame.least_spacing().max(facing).max(feed.radius + feed.width / 2.0 + cell.margin() + cell.inside);
+    let mut spacings = Vec::new();
+    for (i, &k) in network.couplings.iter().enumerate() {
+        let mirror = spacings.get(order - 2 - i).copied();
+        spacings
+            .push(mirror.map_or_else(|| spacing(cell, width, end, [i == 0, i + 2 == order], least, k), Ok)?);
+    }
+    let mut dimensions = frame.dimensions(width, [end; 2], spacings);
+    dimensions.feeds = [Some(feed); 2];
+    let walls = Walls::closed(dimensions.length(), width);
+    let pull = |(i, x): (usize, f64)| {
+        let arcs = f64::from(u8::from(i == 0) + u8::from(i + 1 == order));
+        cell.source.wall_pull(&walls, [x, width / 2.0]) + arcs * loading.pull
+    };
+    let pulls = dimensions.axes().into_iter().enumerate().map(pull).collect();
+    let (straight, length) = (cell.strip.bare, end - feed.radius);
+    let phase = straight.phase * (length + straight.open_end) + loading.phase;
+    let line = cell.line(&straight, cell.spec.filter.impedance.ohms(), phase);
+    Ok(Draft { dimensions, pulls, lines: vec![line; 2], strays: Vec::new() })
+}
+
+/// The distance that gives a coupling. `at_end` says which of the two pucks has an end wall behind it.
+fn spacing(cell: &Cell, width: f64, end: f64, at_end: [bool; 2], least: f64, k: f64) -> Result<f64> {
+    let behind = at_end.map(|at_end| if at_end { end } else { f64::INFINITY });
+    let coupling = |d: f64| {
+        cell.source.coupling(
+            &Walls { x: [-behind[0], d + behind[1]], ..Walls::guide(width) },
+            [0.0; 2],
+            [d, 0.0],
+        )
+    };
+    root(|d| (coupling(d) / k).ln(), least, 12.0 * least, 1e-7).ok_or_else(|| {
+        let (most, bandwidth) = (coupling(least), cell.spec.filter.bandwidth.hz() / 1e6);
+        let error = if most < k {
+            Error::infeasible(format!(
+                "the band needs a coupling of {k:.4}, and pucks as close as they can stand give {most:.4}"
+            ))
+            .with_hint(format!(
+                "narrow filter.bandwidth to under {:.3} MHz, or lower resonator.permittivity",
+                bandwidth * most / k
+            ))
+        } else {
+            Error::infeasible(format!(
+                "the band needs a coupling of {k:.1e}, less than this housing gives at any sensible spacing"
+            ))
+            .with_hint("widen filter.bandwidth, or lower housing.height")
+        };
+        error.at_key("filter.bandwidth")
+    })
+}
+
+/// The first arc that gives the external Q with some length to spare, or else the first that gives it.
+fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
+    let (spec, frame, wanted) = (cell.spec, cell.frame, network.external_q[0]);
+    let (mut barely, mut reached) = (None, Vec::new());
+    for (radius, width) in ARCS {
+        let width = if width == 1.0 { frame.line_width } else { tidy(width * frame.line_width) };
+        let least = cell.inside + width / 2.0;
+        let free = tidy((radius * ARC_RADIUS * frame.puck.diameter).max(least));
+        let radius = spec.feed.arc_radius.map_or(free, |radius| radius.mm());
+        let needs = radius + width / 2.0 + cell.margin();
+        let housing = cell.housing_width(2.0 * needs.max(cell.wall_distance(network.order == 1)));
+        // Only the plain arc may widen the housing, which lowers its spurious modes.
+        let roomy = width == frame.line_width || needs <= frame.width / 2.0;
+        let (true, Some(housing)) = (roomy && radius >= least, housing) else { continue };
+        let end = tidy(frame.end.max(needs + frame.port_gap()).max(cell.wall_distance(network.order == 1)));
+        let walls = Walls {
+            x: [-end, if network.order == 1 { end } else { f64::INFINITY }],
+            ..Walls::guide(housing)
+        };
+        let strips = [Strip::new(&frame.stack, width, cell.k0)];
+        let at = |angle: f64| {
+            let arc = Shape::Arc { centre: [0.0; 2], radius, from: 180.0, to: 180.0 + angle, width };
+            loading(
+                cell.source,
+                &walls,
+                [0.0; 2],
+                &[arc],
+                &strips,
+                [End::Load(spec.filter.impedance.ohms()), End::Open],
+            )
+        };
+        // The open end must clear the port's line; on a lone puck, the other port's too, or the bias line.
+        let beside = |half: f64| (half / (radius - width / 2.0)).min(1.0).asin().to_degrees();
+        let shortest = beside(frame.line_width / 2.0).min(60.0) + 5.0;
+        let longest = match (network.order, &spec.tuning) {
+            (1, Some(_)) => BETWEEN_ARCS - beside(bias_width(spec).max(0.64) / 2.0 + cell.margin()),
+            (1, None) => 180.0 - beside(frame.line_width / 2.0 + cell.margin()),
+            _ => LONGEST,
+        };
+        let scan: Vec<_> =
+            evenly(shortest, longest.max(shortest), 15).map(|angle| (angle, at(angle).external_q)).collect();
+        reached.extend(scan.iter().map(|point| point.1));
+        let Some(first) = scan.iter().position(|point| point.1 <= wanted).filter(|&i| i > 0) else {
+            continue;
+        };
+        let Some(angle) =
+            root(|angle| (at(angle).external_q / wanted).ln(), scan[first - 1].0, scan[first].0, 1e-6)
+        else {
+            continue;
+        };
+        let fed = Fed { feed: Feed { radius, angle, width }, loading: at(angle), width: housing, end };
+        if scan.iter().any(|point| point.1 <= wanted / SPARE_COUPLING) {
+            return Ok(fed);
+        }
+        barely = barely.or(Some(fed));
+    }
+    barely.ok_or_else(|| {
+        if !reached.is_empty() {
+            return cell.out_of_reach("a feed arc", wanted, crate::numeric::extremes(reached));
+        }
+        let least = cell.inside + frame.line_width / 2.0;
+        match spec.feed.arc_radius {
+            Some(radius) if radius.mm() < least => Error::infeasible(format!(
+                "a feed arc of radius {radius} does not clear the spacer or the tuning loop"
+            ))
+            .with_hint(format!("raise feed.arc_radius to {} mm, or leave it out", tidy(least)))
+            .at_key("feed.arc_radius"),
+            _ => cell.too_narrow("the feed arcs and any bias lines"),
+        }
+    })
+}

@@ -1,0 +1,203 @@
+//! Offsets and bends from the external Qs, and spacings from the line's electrical length.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::frame::{tidy, track_width};
+use super::{Cell, Draft, SPARE_COUPLING};
+use crate::models::housing::Walls;
+use crate::models::track::{End, Loading, Strip, loading};
+use crate::network::Ideal;
+use crate::numeric::{evenly, extremes, root};
+use crate::spec::Sides;
+use crate::topology::bandstop::route;
+use crate::topology::dimensions::{Pass, ThroughLine};
+use crate::{Error, Result};
+
+/// The bends to try in turn. All pucks share one, which keeps them in a narrow housing.
+const BENDS: [f64; 8] = [0.0, 30.0, 45.0, 60.0, 75.0, 90.0, 105.0, 120.0];
+/// Pucks on alternate sides of a straighter line than this need so wide a housing that it has modes in the band.
+const ALTERNATE_BEND: f64 = 60.0;
+/// The least distance from a puck's axis to a long wall, over its diameter.
+const WALL: f64 = 0.62;
+/// How far along x a puck's field is followed, over its diameter.
+const WINDOW: f64 = 1.8;
+/// The most direct coupling between neighbours, over their coupling through the line, k √(Q₁ Q₂).
+const STRAY: f64 = 0.1;
+
+/// The line, and what is the same at every puck.
+struct Line<'a> {
+    cell: &'a Cell<'a>,
+    /// From the input to the output: one more than there are pucks.
+    strips: Vec<Strip>,
+    impedances: Vec<f64>,
+    turn_radius: f64,
+    /// The least offset.
+    nearest: f64,
+}
+
+impl Line<'_> {
+    /// The loading of a puck at x = 0 by the line at y = 0, where it has the strips of two sections. The
+    /// external Q is referred to the ports' impedance.
+    fn loading(&self, sections: [usize; 2], pass: Pass, walls: &Walls) -> Loading {
+        let (cell, gap) = (self.cell, self.cell.frame.port_gap());
+        let window = self.window(pass);
+        let ends = [(-window).max(walls.x[0] + gap), window.min(walls.x[1] - gap)];
+        let (strips, ohms) = (sections.map(|i| self.strips[i]), sections.map(|i| self.impedances[i]));
+        let path = route(0.0, self.turn_radius, ends, &[(0.0, pass)], &strips.map(|strip| strip.width));
+        let found = loading(
+            cell.source,
+            walls,
+            [0.0, pass.rise(self.turn_radius)],
+            &path,
+            &strips,
+            ohms.map(End::Load),
+        );
+        Loading { external_q: found.external_q * 2.0 * self.impedances[0] / (ohms[0] + ohms[1]), ..found }
+    }
+
+    fn window(&self, pass: Pass) -> f64 {
+        WINDOW * self.cell.frame.puck.diameter + pass.reach(self.turn_radius)
+    }
+
+    /// The long walls that some passes need, about the line at y = 0.
+    fn walls(&self, passes: &[Pass]) -> Walls {
+        let (cell, frame) = (self.cell, self.cell.frame);
+        let rise = |pass: &Pass| pass.rise(self.turn_radius);
+        let [low, high] = extremes(passes.iter().map(rise));
+        let clear = ((frame.width - (high - low)) / 2.0)
+            .max(WALL * frame.puck.diameter)
+            .max(cell.wall_distance(false));
+        let beside = extremes(self.strips.iter().map(|strip| strip.width))[1] / 2.0 + 2.0 * cell.margin();
+        let tracks = passes.iter().map(|pass| rise(pass) - pass.side() * pass.offset).chain([0.0]);
+        let y = extremes(tracks.flat_map(|y| [y - beside, y + beside]).chain([low - clear, high + clear]));
+        Walls { y, ..Walls::guide(0.0) }
+    }
+
+    /// For one bend: the offset at which each puck couples hardest, and its external Q there.
+    fn strongest(&self, bend: f64) -> Vec<(f64, f64)> {
+        let offsets = evenly(self.nearest, self.nearest.max(0.45 * self.cell.frame.puck.diameter), 4);
+        let best = |i| {
+            let trials = offsets.clone().map(|offset| (offset, self.alone(i, offset, bend)));
+            trials.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+        };
+        (0..self.strips.len() - 1).map(best).collect()
+    }
+
+    /// The external Q of puck `i`, in a housing made for it alone.
+    fn alone(&self, i: usize, offset: f64, bend: f64) -> f64 {
+        let pass = Pass { offset, bend, above: true };
+        self.loading([i, i + 1], pass, &self.walls(&[pass])).external_q
+    }
+
+    /// The electrical length that a pass adds to one section beside it, beyond that of the straight line.
+    fn detour(&self, section: usize, pass: Pass, walls: &Walls) -> f64 {
+        self.loading([section; 2], pass, walls).phase / 2.0
+            - self.strips[section].bare.phase * self.window(pass)
+    }
+}
+
+pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
+    let (spec, frame, order) = (cell.spec, cell.frame, network.order);
+    let stepped = network.line.as_ref().ok_or_else(|| Error::input("this network is not a bandstop"))?;
+    let (wanted, z0) = (&stepped.external_q, spec.filter.impedance.ohms());
+    let impedances = [&[z0], &stepped.impedances_ohm[..], &[z0]].concat();
+    let strip = |&ohms: &f64| match ohms == z0 {
+        true => Ok(cell.strip),
+        false => {
+            track_width(spec, ohms, "filter.ripple").map(|width| Strip::new(&frame.stack, width, cell.k0))
+        }
+    };
+    let strips = impedances.iter().map(strip).collect::<Result<Vec<_>>>()?;
+    let widest = extremes(strips.iter().map(|strip| strip.width))[1];
+    let turn_radius = tidy(widest.max(frame.puck.diameter / 6.0));
+    let line = Line { cell, strips, impedances, turn_radius, nearest: cell.inside + widest / 2.0 };
+
+    let alternate = spec.filter.sides == Some(Sides::Alternate) && order > 1;
+    let (bend, closest) = bend(&line, wanted, alternate)?;
+    let farthest = line.nearest + 1.5 * frame.puck.diameter;
+    let solve = |i: usize, far: f64, q: &dyn Fn(f64) -> f64| {
+        let offset = root(|offset| (q(offset) / wanted[i]).ln(), closest[i], far, 1e-6);
+        let pass = offset.map(|offset| Pass { offset, bend, above: !alternate || i.is_multiple_of(2) });
+        pass.ok_or_else(|| cell.out_of_reach("the line", wanted[i], [q(closest[i]), q(far)]))
+    };
+    let mut passes = (0..order)
+        .map(|i| solve(i, farthest, &|offset| line.alone(i, offset, bend)))
+        .collect::<Result<Vec<_>>>()?;
+
+    // With the housing that those need, find each offset again between the real walls.
+    let needs = line.walls(&passes).y;
+    let width =
+        cell.housing_width(needs[1] - needs[0]).ok_or_else(|| cell.too_narrow("the pucks and the line"))?;
+    let y = (width - needs[0] - needs[1]) / 2.0;
+    let long = Walls { y: [-y, width - y], ..Walls::guide(0.0) };
+    let extent = |pass: Pass| {
+        pass.reach(turn_radius).max(if bend > 90.0 { pass.offset } else { 0.0 })
+            + widest / 2.0
+            + cell.margin()
+    };
+    let end = tidy(frame.end.max(1.1 * extent(passes[0]).max(extent(passes[order - 1])) + frame.port_gap()));
+    let behind = |at_end: bool| if at_end { end } else { f64::INFINITY };
+    let mut pulls = Vec::new();
+    for (i, pass) in passes.iter_mut().enumerate() {
+        let walls = Walls { x: [-behind(i == 0), behind(i + 1 == order)], ..long };
+        let at = |offset| line.loading([i, i + 1], Pass { offset, ..*pass }, &walls);
+        let found = solve(i, pass.offset + cell.margin().max(0.05 * frame.puck.diameter), &|offset| {
+            at(offset).external_q
+        })?;
+        pulls.push(at(found.offset).pull + cell.source.wall_pull(&walls, [0.0, found.rise(turn_radius)]));
+        *pass = found;
+    }
+
+    let lead = |section: usize, pass: Pass| cell.strip.bare.phase * end + line.detour(section, pass, &long);
+    let mut phases = vec![lead(0, passes[0])];
+    let (mut spacings, mut strays) = (Vec::new(), Vec::new());
+    for (i, pair) in passes.windows(2).enumerate() {
+        let [a, b] = [pair[0], pair[1]];
+        let detours = line.detour(i + 1, a, &long) + line.detour(i + 1, b, &long);
+        let least = frame.least_spacing().max(extent(a) + extent(b));
+        let direct = |d| cell.source.coupling(&long, [0.0, a.rise(turn_radius)], [d, b.rise(turn_radius)]);
+        let quarters = (1..60).step_by(2).map(|count| f64::from(count) * FRAC_PI_2);
+        let mut options = quarters.map(|phase| (phase, (phase - detours) / line.strips[i + 1].bare.phase));
+        let found =
+            options.find(|&(_, d)| d >= least && direct(d) * (wanted[i] * wanted[i + 1]).sqrt() <= STRAY);
+        let (phase, spacing) = found.ok_or_else(|| {
+            Error::infeasible("the pucks couple to each other through the housing at any sensible spacing")
+                .with_hint("lower housing.height")
+                .at_key("housing.height")
+        })?;
+        phases.push(phase);
+        spacings.push(spacing);
+        // A puck across the line drives it the other way, which the circuit takes as a change of sign.
+        strays.push((i, i + 1, direct(spacing) * a.side() * b.side()));
+    }
+    phases.push(lead(order, passes[order - 1]));
+
+    let sections = line.strips.iter().zip(&line.impedances).zip(phases);
+    let lines = sections.map(|((strip, &ohms), phase)| cell.line(&strip.bare, ohms, phase)).collect();
+    let widths = line.strips[1..order].iter().map(|strip| strip.width).collect();
+    let mut dimensions = frame.dimensions(width, [end; 2], spacings);
+    dimensions.line = Some(ThroughLine { y, turn_radius, passes, widths });
+    Ok(Draft { dimensions, pulls, lines, strays })
+}
+
+/// The least bend that couples every puck hard enough with some to spare, or else the one that couples
+/// hardest; and with it each puck's least useful offset.
+fn bend(line: &Line, wanted: &[f64], alternate: bool) -> Result<(f64, Vec<f64>)> {
+    let mut best: Option<(f64, f64, Vec<(f64, f64)>)> = None;
+    for bend in BENDS.into_iter().filter(|&bend| !alternate || bend >= ALTERNATE_BEND) {
+        let strongest = line.strongest(bend);
+        let spare = extremes(strongest.iter().zip(wanted).map(|(got, wanted)| wanted / got.1))[0];
+        if best.as_ref().is_none_or(|best| spare > best.0) {
+            best = Some((spare, bend, strongest));
+        }
+        if spare >= SPARE_COUPLING {
+            break;
+        }
+    }
+    let (spare, bend, strongest) = best.unwrap_or_default();
+    let least = extremes(wanted.iter().copied())[0];
+    if spare < 1.0 {
+        return Err(line.cell.out_of_reach("the line", least, [least / spare, f64::INFINITY]));
+    }
+    Ok((bend, strongest.into_iter().map(|(offset, _)| offset).collect()))
+}

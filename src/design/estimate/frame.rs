@@ -1,0 +1,235 @@
+//! The puck, and the spacer, housing and screw that go with it.
+//!
+//! Whatever the spec leaves free is a ratio of the puck's diameter, so that a filter at any frequency is a
+//! scale model of one whose spurious modes are known to be clear of the band.
+
+use crate::models::can::Mode;
+use crate::models::housing::{Source, Walls};
+use crate::models::microstrip::Microstrip;
+use crate::models::{Stack, hertz, wavenumber};
+use crate::numeric::{evenly, root};
+use crate::spec::Spec;
+use crate::structure::Screw;
+use crate::topology::clearance::AIR;
+use crate::topology::dimensions::Size;
+use crate::topology::{self, Dimensions, ring};
+use crate::units::{Frequency, Length};
+use crate::{Error, Result};
+
+/// A puck's height. The nearest other mode is farthest from TE01δ at about 0.4.
+const ASPECT: f64 = 0.44;
+/// From the ground plane to the puck, and the least of that which is spacer.
+const RAISE: f64 = 0.1;
+const SPACER_HEIGHT: f64 = 0.055;
+const SPACER_DIAMETER: f64 = 1.0 / 3.0;
+/// From the puck to the lid: the least, the usual and the most. Only a stock puck leaves the usual.
+const HEADROOM: [f64; 3] = [0.15, 0.4, 0.6];
+/// The housing's width, likewise. It is cut to `WIDTH_IN_WAVES`, which keeps the guide's own lowest mode
+/// above the band, but not below `NARROWEST`.
+const WIDTH: [f64; 3] = [1.55, 1.55, 1.8];
+const WIDTH_IN_WAVES: f64 = 0.305;
+const NARROWEST: f64 = 1.35;
+/// From an end wall to a puck's axis.
+const END: f64 = 0.83;
+const SCREW_DIAMETER: f64 = 0.55;
+/// A screw's depth, as shares of the headroom. Deeper, its own resonance falls toward the band.
+const TRAVEL: [f64; 2] = [0.05, 0.65];
+/// ISO metric threads.
+const THREADS: [f64; 19] =
+    [1.0, 1.2, 1.6, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 20.0, 24.0, 30.0, 36.0, 42.0];
+
+/// What all the pucks of a filter have in common.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::design) struct Frame {
+    pub puck: Size,
+    pub spacer: Size,
+    /// Of the housing, before the tracks ask for more.
+    pub width: f64,
+    pub end: f64,
+    pub screw_diameter: f64,
+    pub travel: [f64; 2],
+    /// Of a track with the ports' impedance.
+    pub line_width: f64,
+    pub stack: Stack,
+}
+
+/// A length to three or four figures, as a drawing would give it.
+pub(in crate::design) fn tidy(mm: f64) -> f64 {
+    let scale = if mm < 10.0 { 100.0 } else { 10.0 };
+    (mm * scale - 1e-6).ceil() / scale
+}
+
+/// The width of a track of some impedance, if the board house can make it.
+pub(super) fn track_width(spec: &Spec, ohms: f64, key: &str) -> Result<f64> {
+    let width = Microstrip::width_for(&topology::substrate(spec), ohms, wavenumber(spec.filter.centre.hz()));
+    let least = spec.fab.min_track;
+    width.map(|mm| (mm * 1e3).round() / 1e3).filter(|&mm| mm >= least.mm()).ok_or_else(|| {
+        Error::infeasible(format!(
+            "a track of {ohms:.1} ohm on this board is narrower than the fab's least, {least}"
+        ))
+        .with_hint(format!("raise substrate.thickness, or lower {key} or fab.min_track"))
+        .at_key(key)
+    })
+}
+
+impl Frame {
+    /// The frame of a puck. `room` runs from −1, the tightest housing, through 0, the usual, to 1.
+    pub fn around(spec: &Spec, puck: Size, room: f64) -> Result<Self> {
+        let (d, substrate) = (puck.diameter, topology::substrate(spec));
+        let given = |length: Option<Length>, otherwise: f64| length.map_or(tidy(otherwise), Length::mm);
+        let between = |[least, usual, most]: [f64; 3]| {
+            usual + room.abs() * (if room < 0.0 { least } else { most } - usual)
+        };
+        let parts = spec.tuning.iter().flat_map(|tuning| [&tuning.varactor.package, ring::choke()]);
+        let over_parts = parts.map(|package| package.body[2].mm() + AIR).fold(0.0, f64::max);
+        let lift = (RAISE * d - substrate.thickness).max(SPACER_HEIGHT * d).max(over_parts);
+        let spacer = Size {
+            diameter: given(spec.spacer.diameter, SPACER_DIAMETER * d),
+            height: given(spec.spacer.height, lift),
+        };
+        let top = substrate.thickness + spacer.height + puck.height;
+        let height = given(spec.housing.height, top + (between(HEADROOM) * d).max(3.0 * AIR));
+        let cut =
+            (WIDTH_IN_WAVES * spec.filter.centre.wavelength().mm() / d).clamp(NARROWEST, WIDTH[1]) / WIDTH[1];
+        let width = given(spec.housing.width, between(WIDTH) * cut * d);
+        let miss = |thread: &f64| (thread / (SCREW_DIAMETER * d)).ln().abs();
+        let thread = THREADS.into_iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
+        let screw_diameter = given(spec.screws.diameter, thread.unwrap_or(d));
+
+        let refuse = |message: String, key: &str| {
+            Err(Error::infeasible(message).with_hint(format!("change {key}, or leave it out")).at_key(key))
+        };
+        let needed = |what: &str, size: f64, room: &str, has: f64| {
+            format!("{what} needs a housing over {size:.2} mm {room}, and it is {has:.2} mm")
+        };
+        if height < top + 3.0 * AIR - 1e-9 {
+            return refuse(
+                needed("the puck with its screw", top + 3.0 * AIR, "high", height),
+                "housing.height",
+            );
+        }
+        for (what, diameter, key) in [
+            ("the puck", d.max(d * 1.05 - 2.0 * AIR), "housing.width"),
+            ("the spacer", spacer.diameter, "spacer.diameter"),
+            ("the screw", screw_diameter, "screws.diameter"),
+        ] {
+            if width < diameter + 2.0 * AIR {
+                return refuse(needed(what, diameter + 2.0 * AIR, "wide", width), key);
+            }
+        }
+        let conductivity = Some(spec.housing.metal.conductivity.siemens_per_metre());
+        Ok(Self {
+            puck,
+            spacer,
+            width,
+            end: tidy((END * d).max(screw_diameter.max(spacer.diameter) / 2.0 + 2.0 * AIR)),
+            screw_diameter,
+            travel: TRAVEL.map(|share| share * (height - top)),
+            line_width: track_width(spec, spec.filter.impedance.ohms(), "filter.impedance")?,
+            stack: Stack {
+                substrate,
+                puck: topology::puck(spec, puck, spacer, [0.0; 2]),
+                height,
+                conductivity,
+            },
+        })
+    }
+
+    /// The frame whose puck resonates as near to a frequency as it can with its screw at mid-travel, and
+    /// that mode. A free puck is sized, starting from `guess`; a stock puck has its housing chosen.
+    pub fn tuned_to(spec: &Spec, hz: f64, guess: Option<&Self>) -> Result<(Self, Mode)> {
+        let solved =
+            |puck, room| Self::around(spec, puck, room).map(|frame| (frame, frame.mode(frame.mid_travel())));
+        if let Some(puck) = stock(spec) {
+            let excess = |room| solved(puck, room).map_or(f64::NAN, |(_, mode)| (hertz(mode.k0) / hz).ln());
+            let usual = solved(puck, 0.0)?;
+            let limit = if hertz(usual.1.k0) > hz { 1.0 } else { -1.0 };
+            return solved(puck, root(excess, 0.0, limit, 5e-3).unwrap_or(limit));
+        }
+        // A puck is about one wavelength across, in its own ceramic.
+        let wavelength = Frequency::from_hz(hz).wavelength().mm() / spec.resonator.permittivity.sqrt();
+        let mut diameter = guess.map_or(1.1 * wavelength, |frame| frame.puck.diameter);
+        let mut tries = 0;
+        loop {
+            let scale = if diameter < 10.0 { 1e3 } else { 1e2 };
+            let [d, height] = [diameter, ASPECT * diameter].map(|mm| (mm * scale).round() / scale);
+            let (frame, mode) = solved(Size { diameter: d, height }, 0.0)?;
+            let ratio = hertz(mode.k0) / hz;
+            tries += 1;
+            if (ratio - 1.0).abs() < 4e-4 || tries == 10 {
+                return Ok((frame, mode));
+            }
+            diameter *= ratio;
+        }
+    }
+
+    pub fn mid_travel(&self) -> f64 {
+        (self.travel[0] + self.travel[1]) / 2.0
+    }
+
+    /// The mode of a puck in a long housing of this width.
+    pub fn mode(&self, depth: f64) -> Mode {
+        let near = crate::models::classic::cohn_first(&self.stack) / 1.2;
+        let radius = Walls::guide(self.width).can_radius(&self.stack, [0.0; 2], near);
+        Mode::new(&self.stack, Some(Screw { at: [0.0; 2], diameter: self.screw_diameter, depth }), radius)
+    }
+
+    /// The frequency of [`Self::mode`] against the screw's depth: a quartic through five solutions.
+    pub fn screw_curve(&self) -> impl Fn(f64) -> f64 + use<> {
+        let known: Vec<_> =
+            evenly(self.travel[0], self.travel[1], 5).map(|d| (d, hertz(self.mode(d).k0))).collect();
+        move |depth| {
+            let weight = |at: f64| {
+                known.iter().filter(|k| k.0 != at).map(|k| (depth - k.0) / (at - k.0)).product::<f64>()
+            };
+            known.iter().map(|&(at, hz)| hz * weight(at)).sum()
+        }
+    }
+
+    /// The least distance between two pucks' axes.
+    pub fn least_spacing(&self) -> f64 {
+        (1.05 * self.puck.diameter).max(self.screw_diameter).max(self.spacer.diameter) + 2.0 * AIR
+    }
+
+    /// From a port's wall to its track.
+    pub fn port_gap(&self) -> f64 {
+        tidy((self.line_width / 8.0).clamp(0.05, 0.3))
+    }
+
+    /// The dimensions of a row of pucks with no tracks and no screws.
+    pub fn dimensions(&self, width: f64, ends: [f64; 2], spacings: Vec<f64>) -> Dimensions {
+        Dimensions {
+            puck: self.puck,
+            spacer: self.spacer,
+            width,
+            height: self.stack.height,
+            ends,
+            spacings,
+            screw_diameter: self.screw_diameter,
+            screw_travel: self.travel,
+            stations: Vec::new(),
+            line_width: self.line_width,
+            port_gap: self.port_gap(),
+            feeds: [None; 2],
+            line: None,
+        }
+    }
+}
+
+/// The user's own puck.
+pub(in crate::design) fn stock(spec: &Spec) -> Option<Size> {
+    spec.resonator.size.map(|size| Size { diameter: size.diameter.mm(), height: size.height.mm() })
+}
+
+/// A mode's field in its housing.
+pub(in crate::design) fn source(spec: &Spec, mode: Mode) -> Result<Source> {
+    let (height, hz) = (mode.stack.height, Frequency::from_hz(hertz(mode.k0)));
+    Source::new(mode).ok_or_else(|| {
+        let key = if spec.housing.height.is_some() { "housing.height" } else { "substrate.thickness" };
+        Error::infeasible(format!(
+            "a housing {height:.1} mm high carries a wave at {hz:.4}, which would bypass the pucks"
+        ))
+        .with_hint(format!("lower {key}, or raise resonator.permittivity"))
+        .at_key(key)
+    })
+}

@@ -1,0 +1,362 @@
+//! Dimensions from the closed forms alone.
+//!
+//! Each pass sizes the puck and its loop, draws a draft for the loss-corrected network, and analyses the
+//! draft's circuit. What that misses of the centre and the bandwidth is carried into the next pass. The screws
+//! then take up what the walls and tracks do to each puck.
+
+mod bandpass;
+mod bandstop;
+pub(super) mod frame;
+pub(super) mod tuner;
+
+use std::f64::consts::{LN_10, TAU};
+
+use super::{Design, Fidelity, Schedule, Step};
+use crate::models::housing::Source;
+use crate::models::microstrip::Microstrip;
+use crate::models::track::Strip;
+use crate::models::{hertz, wavenumber};
+use crate::network::circuit::{Line, Resonator};
+use crate::network::{Circuit, Ideal};
+use crate::numeric::{evenly, extremes, root};
+use crate::spec::{Filter, FilterKind, Spec};
+use crate::topology::clearance::AIR;
+use crate::topology::dimensions::Station;
+use crate::topology::{self, Dimensions, ring};
+use crate::units::{Frequency, Voltage};
+use crate::{Error, Result};
+use frame::{Frame, tidy};
+use tuner::Tuned;
+
+/// The usual radius of an arc, over the puck's diameter: just inside the rim.
+pub(super) const ARC_RADIUS: f64 = 0.487;
+/// A track should be able to couple this much harder than it must, so that it can be corrected either way.
+const SPARE_COUPLING: f64 = 1.25;
+/// The room to give a loop, over the usual; each is tried if the one before fails.
+const LOOP_ROOM: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
+/// The passes that size the puck, and the most passes in all.
+const SIZING_PASSES: usize = 3;
+const MOST_PASSES: usize = 12;
+
+/// Designs a filter with the closed-form models, in a few hundredths of a second.
+///
+/// The result is a starting point: `docs/closed-forms.md` gives each model's error.
+///
+/// # Errors
+///
+/// If the filter cannot be built, with the requirement to relax.
+pub fn estimate(spec: &Spec) -> Result<Design> {
+    spec.tuning.as_ref().map(topology::tuner).transpose()?;
+    let (filter, mut network) = (&spec.filter, Ideal::new(&spec.filter)?);
+    loop {
+        let mut attempt = attempt(spec, &network, LOOP_ROOM[0]);
+        for &room in LOOP_ROOM[1..].iter().filter(|_| spec.tuning.is_some()) {
+            attempt = attempt.or_else(|first| self::attempt(spec, &network, room).map_err(|_| first));
+        }
+        let design = attempt?;
+        let mut achieved =
+            filter.rejection.iter().map(|rejection| (rejection, design.rejection_db(rejection)));
+        let Some((missed, got)) = achieved.find(|(rejection, got)| *got < rejection.at_least.db()) else {
+            return Ok(design);
+        };
+        let order = network.order;
+        if filter.order.is_some() || order == Filter::MAX_ORDER {
+            let (offset, least) = (missed.offset, missed.at_least);
+            let message = format!(
+                "with loss, order {order} gives {got:.1} dB at {offset} from the centre, short of {least}"
+            );
+            let hint = if order < Filter::MAX_ORDER {
+                "raise filter.order, or relax"
+            } else {
+                "raise resonator.qf, or relax"
+            };
+            return Err(Error::infeasible(message)
+                .with_hint(format!("{hint} filter.rejection"))
+                .at_key("filter.rejection"));
+        }
+        network = Ideal::of_order(filter, order + 1);
+    }
+}
+
+/// A puck in its frame, for a topology to draw tracks round.
+struct Cell<'a> {
+    spec: &'a Spec,
+    frame: &'a Frame,
+    source: &'a Source,
+    tuned: Option<Tuned<'a>>,
+    /// At the centre frequency.
+    k0: f64,
+    /// Of the ports' impedance.
+    strip: Strip,
+    /// No track may come nearer than this to the puck's axis.
+    inside: f64,
+}
+
+/// A topology's dimensions for a network, and what they do beyond it.
+struct Draft {
+    dimensions: Dimensions,
+    /// The fraction by which walls and tracks raise each puck's frequency.
+    pulls: Vec<f64>,
+    /// From the input to the output.
+    lines: Vec<Line>,
+    /// Couplings that the network does not have, between pucks counted from 0.
+    strays: Vec<(usize, usize, f64)>,
+}
+
+/// The space between tracks, or from a track to a wall, that keeps them from coupling much.
+fn margin(spec: &Spec) -> f64 {
+    spec.substrate.thickness.mm().max(2.0 * spec.fab.min_space.mm())
+}
+
+impl<'a> Cell<'a> {
+    fn new(spec: &'a Spec, frame: &'a Frame, source: &'a Source, tuned: Option<Tuned<'a>>) -> Self {
+        let k0 = wavenumber(spec.filter.centre.hz());
+        let round_loop = tuned.map(|tuned| tuned.size.radius + tuned.size.width / 2.0 + margin(spec));
+        let inside = round_loop.unwrap_or(frame.spacer.diameter / 2.0 + 2.0 * AIR);
+        Self { spec, frame, source, tuned, k0, strip: Strip::new(&frame.stack, frame.line_width, k0), inside }
+    }
+
+    fn margin(&self) -> f64 {
+        margin(self.spec)
+    }
+
+    /// How near a wall may come to a puck's axis. A bias line that `turns` needs more room.
+    fn wall_distance(&self, turns: bool) -> f64 {
+        let solids =
+            self.frame.screw_diameter.max(self.frame.spacer.diameter).max(self.frame.puck.diameter) / 2.0;
+        let turn = if turns { 4.0 * ring::bias_width(self.spec) } else { 0.0 };
+        (solids + AIR).max(self.tuned.map_or(0.0, |tuned| tuned.bias_reach() + turn))
+    }
+
+    /// The width of a housing that must be at least so wide; `None` if the spec fixes a narrower one.
+    fn housing_width(&self, least: f64) -> Option<f64> {
+        match self.spec.housing.width {
+            Some(width) => Some(width.mm()).filter(|&width| width >= least - 1e-9),
+            None => Some(tidy(least).max(self.frame.width)),
+        }
+    }
+
+    fn too_narrow(&self, what: &str) -> Error {
+        Error::infeasible(format!("a housing {} mm wide has no room for {what}", self.frame.width))
+            .with_hint("raise housing.width, or leave it out")
+            .at_key("housing.width")
+    }
+
+    /// The refusal of an external Q outside the least and the most that a track gives.
+    fn out_of_reach(&self, track: &str, wanted: f64, [least, most]: [f64; 2]) -> Error {
+        let needs = format!("the band needs an external Q of {wanted:.0}, and {track} on this board gives");
+        let error = if wanted < most {
+            let widest = Frequency::from_hz(self.spec.filter.bandwidth.hz() * wanted / least);
+            Error::infeasible(format!("{needs} no less than {least:.0}")).with_hint(format!(
+                "narrow filter.bandwidth to under {widest:.3}, or raise substrate.thickness"
+            ))
+        } else {
+            Error::infeasible(format!("{needs} no more than {most:.0}"))
+                .with_hint("widen filter.bandwidth, or lower substrate.thickness")
+        };
+        error.at_key("filter.bandwidth")
+    }
+
+    /// The circuit's line for an electrical length of a track.
+    fn line(&self, track: &Microstrip, impedance_ohm: f64, phase: f64) -> Line {
+        let nepers = (track.metal_loss + track.dielectric_loss) * phase / track.phase;
+        Line {
+            impedance_ohm,
+            delay_s: phase / (TAU * self.spec.filter.centre.hz()),
+            loss_db: nepers * 20.0 / LN_10,
+        }
+    }
+}
+
+/// The corrections that make a draft's circuit meet the centre and the bandwidth.
+#[derive(Clone, Copy)]
+struct Trim {
+    frequency: f64,
+    width: f64,
+}
+
+/// One pass's result.
+struct Outcome {
+    dimensions: Dimensions,
+    circuit: Circuit,
+    /// The frequency that each puck must have in its can.
+    needed: Vec<f64>,
+    /// The circuit's 3 dB width.
+    width_hz: f64,
+    /// What the circuit has, over what it should have.
+    error: Trim,
+}
+
+fn pass(cell: &Cell, ideal: &Ideal, trim: Trim) -> Result<Outcome> {
+    let (filter, damping) = (&cell.spec.filter, cell.source.mode.damping);
+    let (centre, bias) =
+        (filter.centre.hz(), cell.tuned.map_or(Voltage::from_volts(0.0), |tuned| tuned.centre_bias()));
+    let unloaded_q = vec![1.0 / (damping + cell.tuned.map_or(0.0, |tuned| tuned.at(bias).1)); ideal.order];
+    let corrected = ideal.corrected_for_loss(filter, &unloaded_q)?;
+    let wanted = corrected.half_power_width(filter, &unloaded_q) * centre;
+    let network = corrected.widened(filter, trim.width);
+    let Draft { dimensions, pulls, lines, strays } = match filter.kind {
+        FilterKind::Bandpass => bandpass::draft(cell, &network)?,
+        FilterKind::Bandstop => bandstop::draft(cell, &network)?,
+    };
+    let hz = centre * trim.frequency / cell.tuned.map_or(1.0, |tuned| tuned.lift);
+    let mut circuit =
+        Circuit::new(filter, &network, &vec![Resonator { hz, q: Some(1.0 / damping) }; ideal.order], &lines);
+    strays.into_iter().for_each(|(first, second, k)| circuit.couple(first, second, k));
+    if let (Some(tuned), Some(tuning)) = (cell.tuned, &cell.spec.tuning) {
+        circuit.tune(&tuning.varactor, std::iter::repeat(tuned.node()));
+    }
+    let band =
+        circuit.response(bias).band(filter.kind, centre, wanted).ok_or_else(|| too_lossy(cell.spec))?;
+    let ring_pull = cell.tuned.map_or(0.0, |tuned| tuned.ring.pull);
+    Ok(Outcome {
+        dimensions,
+        circuit,
+        needed: pulls.iter().map(|pull| hz / (1.0 + pull + ring_pull)).collect(),
+        width_hz: band.width_hz,
+        error: Trim { frequency: band.centre_hz / centre, width: band.width_hz / wanted },
+    })
+}
+
+fn too_lossy(spec: &Spec) -> Error {
+    let remedy = if spec.tuning.is_some() { "lower tuning.range" } else { "raise resonator.qf" };
+    Error::infeasible(format!("the resonators lose too much to hold a band {} wide", spec.filter.bandwidth))
+        .with_hint(format!("widen filter.bandwidth, or {remedy}"))
+        .at_key("filter.bandwidth")
+}
+
+/// Designs with one network, and one allowance of room for the loops.
+fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
+    let centre = spec.filter.centre.hz();
+    let size = |hz: f64, guess: Option<&Frame>| -> Result<_> {
+        let (frame, mode) = Frame::tuned_to(spec, hz, guess)?;
+        // No loop or track moves a puck this far, and the models would only mislead.
+        if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
+            return Err(unreachable(spec, &frame, centre / hz));
+        }
+        let arc = spec.feed.arc_radius.map_or(loop_room * ARC_RADIUS * frame.puck.diameter, |r| r.mm());
+        let outermost = arc - frame.line_width / 2.0 - margin(spec);
+        let tuned = spec.tuning.as_ref().map(|tuning| Tuned::choose(spec, tuning, &frame, &mode, outermost));
+        Ok((frame, tuned.transpose()?, frame::source(spec, mode)?))
+    };
+    let (mut frame, mut tuned, mut source) = size(centre, None)?;
+    let (mut trim, mut passes) = (Trim { frequency: 1.0, width: 1.0 }, 0);
+    let outcome = loop {
+        let outcome = pass(&Cell::new(spec, &frame, &source, tuned), ideal, trim)?;
+        let error = outcome.error;
+        let miss = (error.width - 1.0).abs().max((error.frequency - 1.0).abs() * centre / outcome.width_hz);
+        passes += 1;
+        if passes < SIZING_PASSES {
+            // A screw has more range above mid-travel than below it.
+            let [low, high] = extremes(outcome.needed.iter().copied());
+            (frame, tuned, source) = size(low + 0.3 * (high - low), Some(&frame))?;
+        } else if miss < 2e-4 || passes == MOST_PASSES && miss < 0.01 {
+            break outcome;
+        } else if passes == MOST_PASSES {
+            return Err(too_lossy(spec));
+        }
+        trim = Trim { frequency: trim.frequency / error.frequency, width: trim.width / error.width };
+    };
+
+    let Outcome { mut dimensions, circuit, needed, width_hz, .. } = outcome;
+    let curve = frame.screw_curve();
+    for &hz in &needed {
+        let depth = root(|depth| curve(depth) - hz, frame.travel[0], frame.travel[1], 1e-9);
+        let depth = depth.ok_or_else(|| out_of_travel(spec, &frame, &needed, frame.travel.map(&curve)))?;
+        dimensions
+            .stations
+            .push(Station { screw_depth: (depth * 1e4).round() / 1e4, tuner: tuned.map(|tuned| tuned.size) });
+    }
+    let tuning = tuned.map(|tuned| schedule(spec, &tuned, &circuit, width_hz)).transpose()?;
+    let plan = topology::draw(
+        spec,
+        &dimensions,
+        Voltage::from_volts(tuning.as_ref().map_or(0.0, |t| t.centre_bias_v)),
+    )?;
+    let mut warnings = Vec::new();
+    if tuned.is_some_and(|tuned| !tuned.clear) {
+        warnings.push("at some bias the tuning loops have a resonance of their own near the band".to_owned());
+    }
+    let (format, fidelity) = (Design::FORMAT, Fidelity::Estimate);
+    Ok(Design {
+        format,
+        fidelity,
+        spec: spec.clone(),
+        network: ideal.clone(),
+        tuning,
+        warnings,
+        dimensions,
+        circuit,
+        plan,
+    })
+}
+
+/// The circuit's centre at each bias step.
+fn schedule(spec: &Spec, tuned: &Tuned, circuit: &Circuit, width_hz: f64) -> Result<Schedule> {
+    let tuning = tuned.tuning;
+    let step = |bias_v: f64| {
+        let bias = Voltage::from_volts(bias_v);
+        let band = circuit.response(bias).band(
+            spec.filter.kind,
+            tuned.at(bias).0 * spec.filter.centre.hz(),
+            1.5 * width_hz,
+        );
+        let centre_hz = band.ok_or_else(|| too_lossy(spec))?.centre_hz;
+        Ok(Step { bias_v, varactor_pf: tuning.varactor.capacitance(bias).pf(), centre_hz })
+    };
+    let steps = evenly(tuning.bias[0].volts(), tuning.bias[1].volts(), tuning.steps)
+        .map(step)
+        .collect::<Result<_>>()?;
+    let schedule = Schedule { centre_bias_v: tuned.centre_bias().volts(), steps };
+    if schedule.range_hz() < tuning.range.hz() {
+        let got = Frequency::from_hz(schedule.range_hz());
+        return Err(Error::infeasible(format!("the band tunes over {got:.3}, short of {}", tuning.range))
+            .with_hint("lower tuning.range, or widen tuning.bias")
+            .at_key("tuning.range"));
+    }
+    Ok(schedule)
+}
+
+/// The refusal of pucks whose screws, which reach between two frequencies, cannot all be set.
+fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, most]: [f64; 2]) -> Error {
+    let [low, high] = extremes(needed.iter().copied());
+    if frame::stock(spec).is_some() && high - low < most - least {
+        return unreachable(spec, frame, spec.filter.centre.hz() / if low < least { low } else { high });
+    }
+    let [spread, travel] = [high - low, most - least].map(Frequency::from_hz);
+    let (key, hint) = match (spec.screws.diameter, spec.housing.height) {
+        (Some(_), _) => ("screws.diameter", "raise screws.diameter, or leave it out"),
+        (None, Some(_)) => ("housing.height", "change housing.height, or leave it out"),
+        (None, None) => ("filter.bandwidth", "narrow filter.bandwidth, or lower substrate.thickness"),
+    };
+    let message = format!(
+        "the tracks and walls pull the pucks {spread:.3} apart, too far for screws that span {travel:.3}"
+    );
+    Error::infeasible(message).with_hint(hint).at_key(key)
+}
+
+/// The refusal of a puck that cannot be brought to the centre, where tracks and loops raise it by `factor`.
+fn unreachable(spec: &Spec, frame: &Frame, factor: f64) -> Error {
+    let limit = |room: f64, end: usize| {
+        let frame = Frame::around(spec, frame.puck, room).unwrap_or(*frame);
+        Frequency::from_hz(factor * hertz(frame.mode(frame.travel[end]).k0))
+    };
+    let (puck, centre) = (frame.puck, spec.filter.centre);
+    let message = format!(
+        "a puck of {} × {} mm cannot reach {centre}: with the housing and the screw it covers {:.4} to {:.4}",
+        puck.diameter,
+        puck.height,
+        limit(1.0, 0),
+        limit(-1.0, 1)
+    );
+    match frame::stock(spec) {
+        Some(_) => Error::infeasible(message)
+            .with_hint(
+                "move filter.centre into that range, or leave out resonator.diameter and resonator.height",
+            )
+            .at_key("resonator.diameter"),
+        None => Error::infeasible(message)
+            .with_hint("leave out housing.width and housing.height")
+            .at_key("housing"),
+    }
+}

@@ -1,0 +1,156 @@
+//! Finds a filter's dimensions. [`Design`] is the stored result, from which every output is written.
+
+mod estimate;
+mod figures;
+mod report;
+#[cfg(test)]
+mod tests;
+
+use serde::{Deserialize, Serialize};
+
+pub use estimate::estimate;
+pub use figures::Figure;
+pub use report::{ResonatorReport, resonator_report};
+
+use crate::network::{Circuit, Ideal, Prototype, Response, Sample};
+use crate::numeric::{evenly, extremes};
+use crate::spec::{BandwidthAt, FilterKind, Spec};
+use crate::topology::{Dimensions, Plan};
+use crate::units::Voltage;
+use crate::{Error, Result};
+
+/// A finished design: the contents of `design.json`.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Design {
+    /// The version of the stored format.
+    pub format: u32,
+    /// Where the dimensions came from.
+    pub fidelity: Fidelity,
+    /// What was asked, with every default filled in.
+    pub spec: Spec,
+    /// The lossless ideal for the spec, before any correction.
+    pub(crate) network: Ideal,
+    /// How the centre follows the bias; `None` for a fixed filter.
+    pub tuning: Option<Schedule>,
+    /// What the user should know, though the design meets its spec.
+    pub warnings: Vec<String>,
+    pub(crate) dimensions: Dimensions,
+    /// The circuit of the filter as dimensioned.
+    pub(crate) circuit: Circuit,
+    /// What the dimensions draw.
+    pub plan: Plan,
+}
+
+/// How far a design can be trusted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Fidelity {
+    /// From closed forms alone.
+    Estimate,
+    /// Confirmed by a field solution of the whole filter.
+    FullWave,
+}
+
+/// The settings of a tunable filter.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Schedule {
+    /// The bias that puts the band at the spec's centre.
+    pub centre_bias_v: f64,
+    /// In rising order of bias, both ends of the range included.
+    pub steps: Vec<Step>,
+}
+
+/// A tunable filter at one bias.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// The reverse bias.
+    pub bias_v: f64,
+    /// The capacitance of each diode.
+    pub varactor_pf: f64,
+    /// Midway between the 3 dB points.
+    pub centre_hz: f64,
+}
+
+impl Design {
+    /// The format that this version writes.
+    pub const FORMAT: u32 = 1;
+
+    /// The text of `design.json`.
+    pub fn to_json(&self) -> String {
+        serde_json::to_string_pretty(self).expect("a design has no map with keys that are not text") + "\n"
+    }
+
+    /// Reads the text of `design.json`.
+    pub fn from_json(json: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+        let unreadable = |error: serde_json::Error| {
+            Error::input(format!("this is not a design file: {error}"))
+                .with_hint("build it again from its spec")
+        };
+        let Version { format } = serde_json::from_str(json).map_err(unreadable)?;
+        if format != Self::FORMAT {
+            let message =
+                format!("this design has format {format}, and this version reads format {}", Self::FORMAT);
+            return Err(
+                Error::input(message).with_hint("update drfilter, or build the design again from its spec")
+            );
+        }
+        serde_json::from_str(json).map_err(unreadable)
+    }
+
+    /// The bias of a step of [`Schedule::steps`], or with `None` of the centre setting.
+    pub(crate) fn bias(&self, step: Option<usize>) -> Voltage {
+        let of = |tuning: &Schedule| {
+            step.and_then(|i| tuning.steps.get(i)).map_or(tuning.centre_bias_v, |s| s.bias_v)
+        };
+        Voltage::from_volts(self.tuning.as_ref().map_or(0.0, of))
+    }
+
+    /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
+    pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
+        self.circuit.response(self.bias(step))
+    }
+
+    /// The ideal's 3 dB width in hertz.
+    pub(crate) fn ideal_width(&self) -> f64 {
+        let filter = &self.spec.filter;
+        let edge = Prototype::new(filter.response, self.network.order).half_power();
+        match (filter.bandwidth_at, filter.kind) {
+            (BandwidthAt::ThreeDb, _) => filter.bandwidth.hz(),
+            (BandwidthAt::Ripple, FilterKind::Bandpass) => filter.bandwidth.hz() * edge,
+            (BandwidthAt::Ripple, FilterKind::Bandstop) => filter.bandwidth.hz() / edge,
+        }
+    }
+
+    /// The first and the last frequency of every sweep, and the number of points.
+    ///
+    /// It covers the skirts at every bias, and the spec's offsets if they are near. The centre is one of its
+    /// points, and the step is a round number.
+    pub(crate) fn grid(&self) -> (f64, f64, usize) {
+        const MOST_STEPS: f64 = 2000.0;
+        let (filter, width) = (&self.spec.filter, self.ideal_width());
+        let centre = filter.centre.hz();
+        let steps = self.tuning.iter().flat_map(|tuning| &tuning.steps);
+        let tuned = extremes(steps.map(|step| (step.centre_hz - centre).abs()).chain([0.0]))[1];
+        let offset = extremes(filter.rejection.iter().map(|r| r.offset.hz()).chain([0.0]))[1];
+        let reach = (tuned + 4.0 * width).max((1.1 * offset).min(20.0 * width)).min(centre / 2.0);
+        let wanted = (width / 80.0).max(reach / MOST_STEPS);
+        let decade = 10f64.powf(wanted.log10().floor());
+        let step = [1.0, 2.0, 2.5, 5.0].into_iter().find(|m| m * decade >= wanted).unwrap_or(10.0) * decade;
+        let count = (reach / step).ceil().min(MOST_STEPS);
+        (centre - count * step, centre + count * step, 2 * count as usize + 1)
+    }
+
+    /// The response on [`Self::grid`].
+    pub(crate) fn sweep(&self, step: Option<usize>) -> Vec<Sample> {
+        let ((from, to, count), response) = (self.grid(), self.response(step));
+        evenly(from, to, count).map(|hz| response.at(hz)).collect()
+    }
+}

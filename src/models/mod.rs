@@ -1,0 +1,62 @@
+//! Closed-form physics: a first guess at every dimension.
+//!
+//! Lengths are millimetres, and a frequency is the free-space wavenumber k₀ in 1/mm unless its name says
+//! otherwise. No constant here is fitted to a measurement or to a field solution.
+
+mod bessel;
+pub(crate) mod can;
+pub(crate) mod classic;
+mod elements;
+pub(crate) mod housing;
+pub(crate) mod microstrip;
+#[cfg(test)]
+mod reference;
+pub(crate) mod ring;
+pub(crate) mod track;
+
+use std::f64::consts::TAU;
+
+use crate::structure::{Puck, Substrate};
+
+/// The speed of light in mm/s.
+pub(crate) const LIGHT: f64 = 299_792_458e3;
+/// The impedance of free space in ohms.
+pub(crate) const ETA: f64 = 376.730_313;
+
+/// k₀ at a frequency.
+pub(crate) fn wavenumber(hz: f64) -> f64 {
+    TAU * hz / LIGHT
+}
+
+/// The frequency at which k₀ has a value.
+pub(crate) fn hertz(k0: f64) -> f64 {
+    k0 * LIGHT / TAU
+}
+
+/// The skin depth in mm, for a conductivity in S/m; zero for a perfect metal.
+fn skin_depth(conductivity: Option<f64>, k0: f64) -> f64 {
+    conductivity.map_or(0.0, |sigma| (2e3 / (k0 * ETA * sigma)).sqrt())
+}
+
+/// What lies on a puck's axis, from the ground plane to the lid.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Stack {
+    pub substrate: Substrate,
+    pub puck: Puck,
+    /// Of the lid.
+    pub height: f64,
+    /// Of the lid, the walls and the screw.
+    pub conductivity: Option<f64>,
+}
+
+impl Stack {
+    pub fn radius(&self) -> f64 {
+        self.puck.body.diameter / 2.0
+    }
+
+    /// The z of the ceramic's two faces.
+    pub fn faces(&self) -> [f64; 2] {
+        let bottom = self.substrate.thickness + self.puck.lift();
+        [bottom, bottom + self.puck.body.height]
+    }
+}

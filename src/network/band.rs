@@ -1,0 +1,73 @@
+//! A two-port response, and the figures read from it.
+
+use num_complex::Complex64;
+
+use crate::numeric::{evenly, extremes, root};
+use crate::spec::FilterKind;
+
+/// The S-parameters at one frequency.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Sample {
+    pub hz: f64,
+    pub s11: Complex64,
+    pub s21: Complex64,
+    pub s12: Complex64,
+    pub s22: Complex64,
+}
+
+/// How far a wave falls, in dB.
+pub(crate) fn loss_db(s: Complex64) -> f64 {
+    -10.0 * s.norm_sqr().max(1e-60).log10()
+}
+
+/// S-parameters as a function of frequency, whichever model gives them.
+pub(crate) struct Response<'a>(Box<dyn Fn(f64) -> Sample + 'a>);
+
+/// Where a response passes or stops.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Band {
+    /// Midway between the 3 dB points.
+    pub centre_hz: f64,
+    /// Between the points 3 dB below `loss_db`.
+    pub width_hz: f64,
+    /// At the best frequency of the passband.
+    pub loss_db: f64,
+}
+
+impl<'a> Response<'a> {
+    pub fn new(at: impl Fn(f64) -> Sample + 'a) -> Self {
+        Self(Box::new(at))
+    }
+
+    pub fn at(&self, hz: f64) -> Sample {
+        (self.0)(hz)
+    }
+
+    /// The band near a frequency and of roughly a width, if there is one.
+    pub fn band(&self, kind: FilterKind, near_hz: f64, width_hz: f64) -> Option<Band> {
+        let loss = |hz: f64| loss_db(self.at(hz).s21);
+        let reach = (if kind == FilterKind::Bandpass { 1.5 } else { 5.0 } * width_hz).min(near_hz / 2.0);
+        let scan: Vec<_> = evenly(near_hz - reach, near_hz + reach, 151).map(|hz| (hz, loss(hz))).collect();
+        let [loss_db, deepest] = extremes(scan.iter().map(|point| point.1));
+        let edge = loss_db + 10.0 * 2f64.log10();
+        let passes = |point: &(f64, f64)| point.1 < edge;
+        // The last point before each edge.
+        let (low, high) = match kind {
+            FilterKind::Bandpass => {
+                (scan.iter().position(passes)?.checked_sub(1)?, scan.iter().rposition(passes)?)
+            }
+            FilterKind::Bandstop => {
+                let notch = scan.iter().position(|point| point.1 == deepest)?;
+                (scan[..notch].iter().rposition(passes)?, notch + scan[notch + 1..].iter().position(passes)?)
+            }
+        };
+        let crossing = |i: usize| root(|hz| loss(hz) - edge, scan[i].0, scan.get(i + 1)?.0, 1e-7 * width_hz);
+        let (low, high) = (crossing(low)?, crossing(high)?);
+        Some(Band { centre_hz: (low + high) / 2.0, width_hz: high - low, loss_db })
+    }
+
+    /// The least and the greatest loss, in dB, of a wave between two frequencies.
+    pub fn loss_range(&self, wave: impl Fn(Sample) -> Complex64, from_hz: f64, to_hz: f64) -> [f64; 2] {
+        extremes(evenly(from_hz, to_hz, 101).map(|hz| loss_db(wave(self.at(hz)))))
+    }
+}

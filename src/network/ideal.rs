@@ -1,0 +1,167 @@
+//! The couplings and external Qs that give a response, with and without an allowance for loss.
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use super::prototype::{Prototype, ladder_gain};
+use crate::numeric::{evenly, extremes, root};
+use crate::spec::{BandwidthAt, Filter, FilterKind, Rejection};
+use crate::units::Frequency;
+use crate::{Error, Result};
+
+/// A lossless network of resonators, all tuned to the centre.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Ideal {
+    pub order: usize,
+    /// The prototype's elements, g₀ to gₙ₊₁.
+    pub g: Vec<f64>,
+    /// w: the width that the prototype's edge maps to, over the centre frequency.
+    pub fractional_bandwidth: f64,
+    /// Bandpass: k = w / √(gᵢ gᵢ₊₁). A bandstop has none.
+    pub couplings: Vec<f64>,
+    /// Bandpass: g₀ g₁ / w at each end. Bandstop: 2 / (w gᵢ) for each puck, on a uniform line whose load is
+    /// gₙ₊₁.
+    pub external_q: Vec<f64>,
+    /// The bandstop between equal ports, which is the one to build.
+    pub line: Option<SteppedLine>,
+}
+
+/// A bandstop whose middle section takes up gₙ₊₁, which makes it its own mirror image.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct SteppedLine {
+    /// Of each puck, if the line on both sides of it had the ports' impedance.
+    pub external_q: Vec<f64>,
+    /// Of each section between two pucks.
+    pub impedances_ohm: Vec<f64>,
+}
+
+impl Ideal {
+    /// The network of the spec's order, or of the least order that gives its rejection.
+    pub fn new(filter: &Filter) -> Result<Self> {
+        let meets = |order| {
+            let ideal = Self::of_order(filter, order);
+            filter.rejection.iter().all(|r| ideal.rejection_db(filter, r) >= r.at_least.db())
+        };
+        let least = (filter.order.unwrap_or(1)..=Filter::MAX_ORDER).find(|&order| meets(order));
+        let tried = filter.order.unwrap_or(Filter::MAX_ORDER);
+        if let Some(order) = least.filter(|&order| order <= tried) {
+            return Ok(Self::of_order(filter, order));
+        }
+        let ideal = Self::of_order(filter, tried);
+        let shortfalls = filter.rejection.iter().map(|r| (r, ideal.rejection_db(filter, r)));
+        let worst =
+            shortfalls.map(|(r, got)| (r.at_least.db() - got, r, got)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let message = worst.map_or_else(
+            || format!("the order must be 1 to {}", Filter::MAX_ORDER),
+            |(_, r, got)| {
+                format!(
+                    "order {tried} gives {got:.1} dB at {} from the centre, short of {}",
+                    r.offset, r.at_least
+                )
+            },
+        );
+        let hint = match least {
+            Some(order) => format!("raise filter.order to {order}, or relax filter.rejection"),
+            None => "relax filter.rejection, or allow more ripple".to_owned(),
+        };
+        Err(Error::infeasible(message).with_hint(hint).at_key("filter.rejection"))
+    }
+
+    /// The network of a given order, whatever its rejection.
+    pub fn of_order(filter: &Filter, order: usize) -> Self {
+        let prototype = Prototype::new(filter.response, order);
+        let edge = if filter.bandwidth_at == BandwidthAt::Ripple { 1.0 } else { prototype.half_power() };
+        let w = match filter.kind {
+            FilterKind::Bandpass => filter.fractional_bandwidth() / edge,
+            FilterKind::Bandstop => filter.fractional_bandwidth() * edge,
+        };
+        Self::of_width(filter, prototype.elements(), w)
+    }
+
+    fn of_width(filter: &Filter, g: Vec<f64>, w: f64) -> Self {
+        let order = g.len() - 2;
+        let (couplings, external_q, line) = match filter.kind {
+            FilterKind::Bandpass => {
+                let couplings = g[1..=order].windows(2).map(|pair| w / (pair[0] * pair[1]).sqrt()).collect();
+                (couplings, vec![g[0] * g[1] / w, g[order] * g[order + 1] / w], None)
+            }
+            FilterKind::Bandstop => {
+                let q: Vec<f64> = g[1..=order].iter().map(|g| 2.0 / (w * g)).collect();
+                // An inverter K between series resonators i and i + 1 scales the second by K².
+                let step = |i: usize| if 2 * i == order { (g[i] / g[i + 1]).sqrt() } else { 1.0 };
+                let line = SteppedLine {
+                    external_q: (0..order).map(|i| q[i.min(order - 1 - i)]).collect(),
+                    impedances_ohm: (1..order).map(|i| filter.impedance.ohms() * step(i)).collect(),
+                };
+                (Vec::new(), q, Some(line))
+            }
+        };
+        Self { order, g, fractional_bandwidth: w, couplings, external_q, line }
+    }
+
+    /// The same shape of response, `factor` times as wide.
+    pub fn widened(&self, filter: &Filter, factor: f64) -> Self {
+        Self::of_width(filter, self.g.clone(), self.fractional_bandwidth * factor)
+    }
+
+    /// The network to build from resonators of these unloaded Qs, so that the 3 dB width with loss is the
+    /// spec's. A ripple bandwidth has no meaning with loss, and is left alone.
+    pub fn corrected_for_loss(&self, filter: &Filter, unloaded_q: &[f64]) -> Result<Self> {
+        if filter.bandwidth_at == BandwidthAt::Ripple {
+            return Ok(self.clone());
+        }
+        let excess = |log_factor: f64| {
+            let width = self.widened(filter, log_factor.exp()).half_power_width(filter, unloaded_q);
+            width / filter.fractional_bandwidth() - 1.0
+        };
+        let Some(log_factor) = root(excess, -3.0, 3.0, 1e-9).filter(|&x| excess(x).abs() < 1e-4) else {
+            let q = extremes(unloaded_q.iter().copied())[0];
+            let message = format!(
+                "resonators with an unloaded Q of {q:.0} cannot make a band as narrow as {}",
+                filter.bandwidth
+            );
+            let hint = "widen filter.bandwidth, raise resonator.qf, or ask for less tuning";
+            return Err(Error::infeasible(message).with_hint(hint).at_key("filter.bandwidth"));
+        };
+        Ok(self.widened(filter, log_factor.exp()))
+    }
+
+    /// The 3 dB width over the centre frequency, with loss; zero for a notch that is not 3 dB deep.
+    pub fn half_power_width(&self, filter: &Filter, unloaded_q: &[f64]) -> f64 {
+        let w = self.fractional_bandwidth;
+        // The argument is f / f₀ − f₀ / f, which at either edge is the fractional width.
+        let gain = |detuning: f64| {
+            ladder_gain(&self.g, |i| {
+                let s = Complex64::new(unloaded_q[i].recip(), detuning) / w;
+                if filter.kind == FilterKind::Bandpass { s } else { s.inv() }
+            })
+        };
+        let edge = Prototype::new(filter.response, self.order).half_power();
+        let blur = 4.0 / extremes(unloaded_q.iter().copied())[0];
+        let (reach, peak) = match filter.kind {
+            FilterKind::Bandpass => (2.0 * w * edge + blur, extremes(evenly(0.0, w, 101).map(gain))[1]),
+            FilterKind::Bandstop => (w + (w * blur).sqrt() * 2.0 * self.order as f64 + 2.0 * w / edge, 1.0),
+        };
+        let mut scan: Vec<f64> = evenly(reach * 1e-6, reach, 81).collect();
+        if filter.kind == FilterKind::Bandpass {
+            scan.reverse();
+        }
+        let above = |detuning: f64| gain(detuning) - peak / 2.0;
+        match scan.iter().position(|&detuning| above(detuning) > 0.0) {
+            None => reach,
+            Some(0) => scan[0],
+            Some(i) => root(above, scan[i - 1], scan[i], 1e-12 * reach).unwrap_or(scan[i]),
+        }
+    }
+
+    /// The lossless attenuation at an offset, on the worse side.
+    pub fn rejection_db(&self, filter: &Filter, rejection: &Rejection) -> f64 {
+        let prototype = Prototype::new(filter.response, self.order);
+        let at = |offset: Frequency, side: f64| {
+            let ratio = 1.0 + side * offset.hz() / filter.centre.hz();
+            let omega = (ratio - ratio.recip()) / self.fractional_bandwidth;
+            prototype.attenuation_db(if filter.kind == FilterKind::Bandpass { omega } else { omega.recip() })
+        };
+        at(rejection.offset, -1.0).min(at(rejection.offset, 1.0))
+    }
+}

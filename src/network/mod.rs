@@ -1,0 +1,21 @@
+//! From a response to a circuit, and from a circuit to its response.
+//!
+//! ```text
+//! Filter -> Prototype -> Ideal -> Circuit (graph) -> Netlist (lumped parts) -> S-parameters, SPICE
+//! ```
+//!
+//! Values are in SI units. The S-parameters are those of the very parts that the SPICE file lists.
+
+mod analysis;
+mod band;
+pub(crate) mod circuit;
+mod ideal;
+pub(crate) mod netlist;
+mod prototype;
+#[cfg(test)]
+mod thesis;
+
+pub(crate) use band::{Band, Response, Sample, loss_db};
+pub(crate) use circuit::Circuit;
+pub(crate) use ideal::Ideal;
+pub(crate) use prototype::Prototype;

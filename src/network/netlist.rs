@@ -1,0 +1,200 @@
+//! The lumped parts that stand for a [`Circuit`]. Node 0 is ground.
+//!
+//! Every resonator is a grounded tank, and all have one impedance level. A bandpass has two forms:
+//!
+//! ```text
+//! inverters   o--C--+--C--+--C--+--C--o      norton   o--C--+--C--+--L--+--C--o
+//!                  LC    LC    LC                          LC    LC    LC
+//! ```
+//!
+//! The first puts a π of capacitors for each admittance inverter. The second starts from the band-pass
+//! ladder and steps the node inside each series arm down with a pair of transformers. Norton's equivalents
+//! of those, one with the arm's capacitor and one with its inductor, turn that node into a tank and change
+//! nothing else. Both forms meet the ports through a series capacitor. A tap is an ideal transformer.
+
+use std::f64::consts::TAU;
+
+use petgraph::graph::NodeIndex;
+use petgraph::visit::EdgeRef;
+
+use super::circuit::{Circuit, Edge, Line, Loop, Node};
+use crate::spec::LumpedForm;
+
+/// The numbers of the nodes that every netlist has.
+pub(crate) const GROUND: usize = 0;
+pub(crate) const INPUT: usize = 1;
+pub(crate) const OUTPUT: usize = 2;
+
+/// The tanks' inductance unless a feed needs less. Any value gives the same band; this is the thesis's.
+const INDUCTANCE: f64 = 45e-9;
+
+/// A part between two nodes.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Part {
+    /// Unique among parts of its kind: `3` belongs to resonator 3, and `2_3` joins two. Ports are 0 and
+    /// n + 1.
+    pub label: String,
+    pub nodes: [usize; 2],
+    pub kind: Kind,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Resistor(f64),
+    Capacitor(f64),
+    Inductor(f64),
+    /// An inductor, and a loop with its coupling to it.
+    Tuned(f64, Loop, f64),
+    Line(Line),
+    /// The voltage across the part is `ratio` times that of the node `tank`.
+    Transformer {
+        tank: usize,
+        ratio: f64,
+    },
+}
+
+/// Parts, and the names of the nodes that they join.
+#[derive(Debug, Clone)]
+pub(crate) struct Netlist {
+    pub impedance_ohm: f64,
+    pub nodes: Vec<String>,
+    pub parts: Vec<Part>,
+}
+
+/// A resonator on its way to becoming parts: what is left to connect from its node to ground.
+#[derive(Clone, Copy, Default)]
+struct Tank {
+    /// From 1.
+    number: usize,
+    capacitance: f64,
+    /// The reciprocal of the inductance.
+    reluctance: f64,
+    tuner: Option<(Loop, f64)>,
+}
+
+impl Netlist {
+    pub fn new(circuit: &Circuit) -> Self {
+        let graph = &circuit.graph;
+        let (omega, z0) = (TAU * circuit.centre_hz, circuit.impedance_ohm);
+        let inductance = inductance(circuit);
+        let slope = 1.0 / (omega * inductance);
+        let mut netlist = Self {
+            impedance_ohm: z0,
+            nodes: ["ref", "in", "out"].map(String::from).into(),
+            parts: Vec::new(),
+        };
+        let terminals = netlist.name_nodes(circuit);
+        let node = |index: NodeIndex| terminals[index.index()];
+
+        let mut tanks = vec![Tank::default(); graph.node_count()];
+        for (i, (index, resonator)) in circuit.resonators().enumerate() {
+            let capacitance = 1.0 / ((TAU * resonator.hz).powi(2) * inductance);
+            tanks[index.index()] =
+                Tank { number: i + 1, capacitance, reluctance: 1.0 / inductance, tuner: None };
+        }
+        let order = circuit.resonators().count();
+        let mut lines = 0;
+        let mut fed = 0;
+        for edge in graph.edge_references() {
+            let (a, b) = (edge.source(), edge.target());
+            let (first, second) = (tanks[a.index()].number, tanks[b.index()].number);
+            let ends = [node(a)[1], node(b)[0]];
+            match (*edge.weight(), graph[a], graph[b]) {
+                (Edge::Line(line), ..) => {
+                    lines += 1;
+                    netlist.add(lines.to_string(), ends, Kind::Line(line));
+                }
+                (Edge::Feed { external_q }, Node::Tap, _) => {
+                    let ratio = (2.0 * z0 * slope / external_q).sqrt();
+                    netlist.add(second.to_string(), node(a), Kind::Transformer { tank: ends[1], ratio });
+                }
+                (Edge::Feed { external_q }, ..) => {
+                    // (J / G)², for the inverter J that the capacitor and the port stand for.
+                    let share = slope * z0 / external_q;
+                    let series = (share / (1.0 - share)).sqrt() / (omega * z0);
+                    tanks[b.index()].capacitance -= series * (1.0 - share);
+                    let label =
+                        if fed == 0 { format!("0_{second}") } else { format!("{second}_{}", order + fed) };
+                    fed += 1;
+                    netlist.add(label, ends, Kind::Capacitor(series));
+                }
+                (Edge::Coupling { k }, ..) => {
+                    let label = format!("{first}_{second}");
+                    let ladder = circuit.form == LumpedForm::Norton && first.abs_diff(second) == 1 && k > 0.0;
+                    let inductive = ladder && first.min(second) % 2 == 0;
+                    let value = if inductive { k / inductance } else { k * slope / omega };
+                    for tank in [a, b].map(NodeIndex::index) {
+                        // A shunt arm of the ladder keeps the series arm's own element, which is k² of its.
+                        let kept = if ladder && tanks[tank].number % 2 == 1 { k } else { 0.0 };
+                        let tank = &mut tanks[tank];
+                        *if inductive { &mut tank.reluctance } else { &mut tank.capacitance } -=
+                            value * (1.0 - kept);
+                    }
+                    netlist.add(
+                        label,
+                        ends,
+                        if inductive { Kind::Inductor(1.0 / value) } else { Kind::Capacitor(value) },
+                    );
+                }
+                (Edge::Mutual { k }, _, Node::Tuner(ring)) => tanks[a.index()].tuner = Some((ring, k)),
+                (Edge::Mutual { .. }, ..) => {}
+            }
+        }
+        for (index, resonator) in circuit.resonators() {
+            let (tank, ends) = (tanks[index.index()], [node(index)[0], GROUND]);
+            let henries = 1.0 / tank.reluctance;
+            // The tuner sees only this coil, so it must couple harder by the share that other coils took.
+            let tuned =
+                |(ring, k): (Loop, f64)| Kind::Tuned(henries, ring, k * (henries / inductance).sqrt());
+            let loss = resonator.q.map(|q| Kind::Resistor(q * TAU * resonator.hz * inductance));
+            let coil = tank.tuner.map_or(Kind::Inductor(henries), tuned);
+            for kind in [Kind::Capacitor(tank.capacitance), coil].into_iter().chain(loss) {
+                netlist.add(tank.number.to_string(), ends, kind);
+            }
+        }
+        netlist
+    }
+
+    /// For each node of the graph, where edges arrive and where they leave. These differ only at a tap.
+    fn name_nodes(&mut self, circuit: &Circuit) -> Vec<[usize; 2]> {
+        let mut add = |name: String| {
+            self.nodes.push(name);
+            self.nodes.len() - 1
+        };
+        let next = |count: &mut usize| {
+            *count += 1;
+            *count
+        };
+        let (mut junctions, mut taps, mut resonators) = (0, 0, 0);
+        let terminals = circuit.graph.node_weights().map(|node| match node {
+            Node::Input => [INPUT; 2],
+            Node::Output => [OUTPUT; 2],
+            Node::Tuner(_) => [GROUND; 2],
+            Node::Junction => [add(format!("feed{}", next(&mut junctions))); 2],
+            Node::Resonator(_) => [add(format!("puck{}", next(&mut resonators))); 2],
+            Node::Tap => {
+                let tap = next(&mut taps);
+                [add(format!("tap{tap}a")), add(format!("tap{tap}b"))]
+            }
+        });
+        terminals.collect()
+    }
+
+    fn add(&mut self, label: String, nodes: [usize; 2], kind: Kind) {
+        self.parts.push(Part { label, nodes, kind });
+    }
+}
+
+/// The tanks' inductance: low enough that feed capacitors leave each tank a positive one of its own, and
+/// high enough that a capacitor can make each feed.
+fn inductance(circuit: &Circuit) -> f64 {
+    let graph = &circuit.graph;
+    let feeds = graph.edge_references().filter_map(|edge| match (*edge.weight(), graph[edge.source()]) {
+        (Edge::Feed { external_q }, source) if source != Node::Tap => Some(external_q),
+        _ => None,
+    });
+    let least_q = feeds.fold(f64::INFINITY, f64::min);
+    // A feed takes at most √(X / (Z₀ Q)) of the capacitance of a tank whose reactance is X.
+    let matched = circuit.impedance_ohm / (TAU * circuit.centre_hz);
+    INDUCTANCE.min(matched * least_q / 5.0).max(matched)
+}

@@ -1,0 +1,68 @@
+//! Pucks in a row, coupled through the housing, with a feed arc under each end one.
+//!
+//! ```text
+//!   +------------------------------------------+
+//!   |       ___          ___          ___      |
+//!   | in   /   \        /   \        /   \  out|
+//!   |====((  1  )      (  2  )      (  3  ))===|
+//!   |     \\___/        \___/        \___//    |
+//!   |      `==  angle                 =='      |
+//!   +------------------------------------------+
+//!   |<-end->|<-spacing->|
+//! ```
+//!
+//! The arcs mirror each other. Two round one puck would meet, so there the output's takes the other side.
+
+use super::plan::ExitKind;
+use super::{Dimensions, Plan, Site, Topology, port, towards};
+use crate::spec::{FilterKind, Spec};
+use crate::structure::Shape;
+
+/// Where the bias line of a puck with two arcs leaves: between the input line and the output arc's end.
+pub(crate) const BETWEEN_ARCS: f64 = 140.0;
+
+pub(super) struct Bandpass;
+
+/// The radius of the outer of two arcs that share a puck.
+fn shared_radius(dimensions: &Dimensions) -> Option<f64> {
+    match dimensions.feeds {
+        [Some(input), Some(output)] if dimensions.spacings.is_empty() => {
+            Some(input.radius.max(output.radius))
+        }
+        _ => None,
+    }
+}
+
+impl Topology for Bandpass {
+    fn kind(&self) -> FilterKind {
+        FilterKind::Bandpass
+    }
+
+    fn sites(&self, dimensions: &Dimensions) -> Vec<Site> {
+        let (way_out, clear_at) =
+            shared_radius(dimensions).map_or((90.0, 0.0), |radius| (BETWEEN_ARCS, radius));
+        let site = |(i, x)| Site { number: i + 1, at: [x, dimensions.width / 2.0], way_out, clear_at };
+        dimensions.axes().into_iter().enumerate().map(site).collect()
+    }
+
+    fn draw(&self, spec: &Spec, dimensions: &Dimensions, sites: &[Site], plan: &mut Plan) {
+        let output_turn = if shared_radius(dimensions).is_some() { 1.0 } else { -1.0 };
+        let ends = [
+            (ExitKind::Input, "IN", sites.first(), 180.0, 1.0),
+            (ExitKind::Output, "OUT", sites.last(), 0.0, output_turn),
+        ];
+        for ((kind, net, site, start, turn), feed) in ends.into_iter().zip(dimensions.feeds) {
+            let (Some(site), Some(feed)) = (site, feed) else { continue };
+            let (centre, radius, width) = (site.at, feed.radius, dimensions.line_width);
+            let from = port(spec, dimensions, kind, centre[1], net, plan);
+            plan.copper(net, Shape::Line { from, to: towards(centre, radius, start), width });
+            // The arc starts at the far edge of the line, so that it covers the line's end.
+            let overlap = (width / 2.0 / radius).min(1.0).asin().to_degrees();
+            let (from, to) = (start - turn * overlap, start + turn * feed.angle);
+            plan.copper(net, Shape::Arc { centre, radius, from, to, width: feed.width });
+            if kind == ExitKind::Input {
+                plan.dimension("feed radius", centre, towards(centre, radius, start + feed.angle / 2.0));
+            }
+        }
+    }
+}

@@ -1,0 +1,121 @@
+//! Every number that a topology needs, in millimetres and degrees. Materials come from the spec.
+
+use serde::{Deserialize, Serialize};
+
+/// The geometry of a filter, or of a cell cut from one.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Dimensions {
+    pub puck: Size,
+    pub spacer: Size,
+    /// Of the cavity, along y.
+    pub width: f64,
+    /// Of the cavity, from the ground plane.
+    pub height: f64,
+    /// From each end wall to the nearest puck's axis.
+    pub ends: [f64; 2],
+    /// Along x, from each puck's axis to the next.
+    pub spacings: Vec<f64>,
+    pub screw_diameter: f64,
+    /// The least and the greatest depth that a screw is meant to take.
+    pub screw_travel: [f64; 2],
+    /// One for each puck.
+    pub stations: Vec<Station>,
+    /// Of a track with the ports' impedance.
+    pub line_width: f64,
+    /// From a wall to a port's track.
+    pub port_gap: f64,
+    /// The input and the output of a bandpass. A cell may lack either.
+    pub feeds: [Option<Feed>; 2],
+    /// The line of a bandstop. Without it, the pucks stand on the centre line.
+    pub line: Option<ThroughLine>,
+}
+
+impl Dimensions {
+    /// Of the cavity, along x.
+    pub fn length(&self) -> f64 {
+        self.ends[0] + self.spacings.iter().sum::<f64>() + self.ends[1]
+    }
+
+    /// The x of each puck's axis.
+    pub fn axes(&self) -> Vec<f64> {
+        (0..=self.spacings.len()).map(|i| self.ends[0] + self.spacings[..i].iter().sum::<f64>()).collect()
+    }
+}
+
+/// An upright cylinder.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Size {
+    pub diameter: f64,
+    pub height: f64,
+}
+
+/// What sets one puck's frequency.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Station {
+    /// Below the lid; zero is no screw.
+    pub screw_depth: f64,
+    pub tuner: Option<TunerSize>,
+}
+
+/// A tuner, centred on a puck's axis.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TunerSize {
+    /// To the middle of its track.
+    pub radius: f64,
+    /// Of its track.
+    pub width: f64,
+    /// The bias line between the track's outer edge and the choke.
+    pub stub: f64,
+}
+
+/// An open-ended arc round an end puck.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Feed {
+    /// From the puck's axis to the middle of the arc.
+    pub radius: f64,
+    /// From the axis of the port's line to the open end.
+    pub angle: f64,
+    /// Of the arc. One wider than the port's line couples harder.
+    pub width: f64,
+}
+
+/// A line from wall to wall that passes every puck.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ThroughLine {
+    /// Of its straight runs.
+    pub y: f64,
+    /// Of the turns into and out of a bend, to the middle of the track.
+    pub turn_radius: f64,
+    /// One for each puck.
+    pub passes: Vec<Pass>,
+    /// Of each section between two pucks.
+    pub widths: Vec<f64>,
+}
+
+/// How the line passes a puck.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Pass {
+    /// From the puck's axis to the middle of the track, where they are nearest.
+    pub offset: f64,
+    /// Half the angle for which the track circles the puck; zero is a straight line.
+    pub bend: f64,
+    /// Whether the puck is on the side of greater y.
+    pub above: bool,
+}
+
+impl Pass {
+    /// 1 above the line, and −1 below.
+    pub fn side(&self) -> f64 {
+        if self.above { 1.0 } else { -1.0 }
+    }
+
+    /// The y of the puck's axis, less that of the straight runs.
+    pub fn rise(&self, turn_radius: f64) -> f64 {
+        self.side() * ((self.offset + turn_radius) * self.bend.to_radians().cos() - turn_radius)
+    }
+
+    /// Along x, from the puck's axis to where the line runs straight again.
+    pub fn reach(&self, turn_radius: f64) -> f64 {
+        (self.offset + turn_radius) * self.bend.to_radians().sin()
+    }
+}
