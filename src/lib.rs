@@ -6,6 +6,10 @@ pub mod diagnostics;
 
 mod digest;
 
+pub mod emit;
+
+pub mod layout;
+
 pub mod parts;
 
 pub mod spec;

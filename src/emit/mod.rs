@@ -1,0 +1,158 @@
+//! Plug-ins that turn a design and its layout into files.
+//!
+//! An emitter only writes: it computes no dimension, touches no disk, and gives the same bytes on every run and
+//! processor. It puts [`Job::mark`] in each of its files, and escapes the spec's text for its format.
+
+mod bom;
+mod canvas;
+mod drawing;
+mod gds;
+mod kicad;
+mod plot;
+mod stored;
+
+use crate::design::Design;
+use crate::layout::{self, Layout, Mark};
+use crate::{Error, Result};
+
+/// The formats that `build` writes, in order.
+const BUILT_IN: &[&dyn Emitter] = &[
+    &stored::DesignFile,
+    &stored::StructureFile,
+    &gds::Gds,
+    &drawing::Drawing,
+    &plot::Plot,
+    &bom::Bom,
+    &kicad::Kicad,
+];
+
+/// An output format.
+pub trait Emitter: Sync {
+    /// One word in lower case, such as `gds`.
+    fn name(&self) -> &str;
+
+    /// What it writes, in one line.
+    fn description(&self) -> &str;
+
+    /// Its files.
+    fn emit(&self, job: &Job) -> Result<Vec<Artifact>>;
+}
+
+/// What an emitter draws from.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Job<'a> {
+    /// The design.
+    pub design: &'a Design,
+    /// Its board.
+    pub layout: &'a Layout,
+}
+
+impl Job<'_> {
+    /// The warning that every file must carry, if any: one line of ASCII.
+    pub fn mark(&self) -> Option<&'static str> {
+        self.layout.mark.map(Mark::line)
+    }
+
+    /// The spec's name as one line of printable ASCII.
+    pub fn title(&self) -> String {
+        layout::plain(&self.design.spec.name)
+    }
+
+    /// The spec's name as the stem of a file name.
+    pub fn stem(&self) -> String {
+        self.design.spec.file_stem()
+    }
+}
+
+/// A file, not yet written.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Artifact {
+    path: String,
+    bytes: Vec<u8>,
+}
+
+impl Artifact {
+    /// A file at a path inside the output folder: ASCII letters, digits and `-_.+`, with `/` between folders.
+    pub fn new(path: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into() }
+    }
+
+    /// Where it goes, from the output folder.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// What it holds.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+/// The built-in formats.
+pub fn emitters() -> &'static [&'static dyn Emitter] {
+    BUILT_IN
+}
+
+/// Lays out a design and gives the files of every built-in format.
+pub fn emit_all(design: &Design) -> Result<Vec<Artifact>> {
+    emit_with(design, BUILT_IN)
+}
+
+/// Lays out a design and gives the files of some formats. No path leaves the output folder or is used twice.
+pub fn emit_with(design: &Design, emitters: &[&dyn Emitter]) -> Result<Vec<Artifact>> {
+    let job = Job { design, layout: &Layout::new(design)? };
+    let mut files: Vec<Artifact> = Vec::new();
+    for emitter in emitters {
+        for file in emitter.emit(&job)? {
+            let refuse = |why: &str| {
+                Err(Error::input(format!("the format `{}` wrote {:?}, {why}", emitter.name(), file.path)))
+            };
+            if !stays_inside(&file.path) {
+                return refuse("which is not a plain path inside the output folder");
+            }
+            // Some file systems ignore case.
+            if files.iter().any(|other| other.path.eq_ignore_ascii_case(&file.path)) {
+                return refuse("which is already written");
+            }
+            files.push(file);
+        }
+    }
+    Ok(files)
+}
+
+fn stays_inside(path: &str) -> bool {
+    let plain = |c: char| c.is_ascii_alphanumeric() || "-_.+".contains(c);
+    path.split('/').all(|name| !name.is_empty() && !name.ends_with('.') && name.chars().all(plain))
+}
+
+/// The program and its version, for a header.
+const GENERATOR: &str = concat!("drfilter ", env!("CARGO_PKG_VERSION"));
+
+/// A name as an identifier of ASCII letters, digits and `_`.
+fn identifier(name: &str) -> String {
+    name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
+}
+
+/// Text as one line that keeps its accents and scripts, less what XML forbids and what reorders a line.
+fn one_line(text: &str) -> String {
+    let hidden =
+        |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control() || hidden(c));
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_plain_relative_paths_stay_inside() {
+        for path in ["a", "kicad/x-1.pretty/D_0402.kicad_mod", "bias/step-1-2.5V.s2p"] {
+            assert!(stays_inside(path), "{path}");
+        }
+        for path in ["", "/a", "a/", "../a", "a/../b", "./a", "a//b", "C:a", "a\\b", "a\nb", "a."] {
+            assert!(!stays_inside(path), "{path}");
+        }
+    }
+}

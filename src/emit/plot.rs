@@ -1,0 +1,190 @@
+//! The response as SVG: transmission above reflection, with one trace for each bias step.
+
+use num_complex::Complex64;
+use svg::Node;
+use svg::node::element::{Group, Path};
+
+use super::canvas::{self, ALERT, At, INK, chain, fitted, line, rectangle, text, upright};
+use super::{Artifact, Emitter, Job};
+use crate::Result;
+use crate::spec::FilterKind;
+
+pub(super) struct Plot;
+
+const PAGE: At = [960.0, 680.0];
+const LEFT: f64 = 70.0;
+const RIGHT: f64 = 770.0;
+const GRID: &str = "#dde1e6";
+
+/// One setting of the filter.
+struct Trace {
+    label: String,
+    colour: String,
+    /// Frequency in GHz, then S21 and S11 in dB.
+    points: Vec<[f64; 3]>,
+}
+
+/// From blue through green to orange, dark enough for a white page.
+fn colour(share: f64) -> String {
+    let stops = [[31.0, 78.0, 170.0], [16.0, 150.0, 120.0], [222.0, 120.0, 10.0]];
+    let index = usize::from(share > 0.5);
+    let within = 2.0 * share - index as f64;
+    let [r, g, b] =
+        [0, 1, 2].map(|i| (stops[index][i] * (1.0 - within) + stops[index + 1][i] * within) as u8);
+    format!("#{r:02x}{g:02x}{b:02x}")
+}
+
+fn traces(job: &Job) -> Vec<Trace> {
+    let db = |s: Complex64| 10.0 * libm::log10(s.norm_sqr().max(1e-30));
+    let sweep = |step| job.design.sweep(step).iter().map(|s| [s.hz / 1e9, db(s.s21), db(s.s11)]).collect();
+    let Some(tuning) = &job.design.tuning else {
+        return vec![Trace { label: String::new(), colour: colour(0.0), points: sweep(None) }];
+    };
+    let traces = tuning.steps.iter().enumerate().map(|(index, step)| Trace {
+        label: format!("{:.1} V, {:.4} GHz", step.bias_v, step.centre_hz / 1e9),
+        colour: colour(index as f64 / (tuning.steps.len() as f64 - 1.0).max(1.0)),
+        points: sweep(Some(index)),
+    });
+    traces.collect()
+}
+
+/// The round step that divides a span into at most `most` parts, and the decimals that show it.
+fn tick(span: f64, most: f64) -> (f64, usize) {
+    let steps = (-7..=3).flat_map(|power: i32| {
+        [1.0, 2.0, 5.0].map(|m| (m * libm::exp10(power.into()), (-power).max(0) as usize))
+    });
+    steps.into_iter().find(|step| span <= step.0 * most).unwrap_or((span, 0))
+}
+
+struct Panel {
+    top: f64,
+    bottom: f64,
+    /// The span in GHz.
+    band: [f64; 2],
+    /// The lowest level in dB.
+    floor: f64,
+}
+
+impl Panel {
+    fn at(&self, ghz: f64, db: f64) -> At {
+        let x = (ghz - self.band[0]) / (self.band[1] - self.band[0]);
+        [LEFT + x * (RIGHT - LEFT), self.top + (db / self.floor).clamp(0.0, 1.0) * (self.bottom - self.top)]
+    }
+
+    fn draw(&self, name: &str, traces: &[Trace], column: usize) -> Group {
+        let mut group = Group::new();
+        let (step, decimals) = tick(self.band[1] - self.band[0], 10.0);
+        let ticks = (0..=10).map(|i| ((self.band[0] / step).ceil() + f64::from(i)) * step);
+        for ghz in ticks.filter(|&ghz| ghz <= self.band[1]) {
+            let [x, _] = self.at(ghz, 0.0);
+            group.append(line(&[[x, self.top], [x, self.bottom]], GRID, 1.0));
+            group.append(text(&format!("{ghz:.decimals$}"), [x, self.bottom + 17.0], 12.0, "middle"));
+        }
+        for db in (0..=-self.floor as i32).step_by(10).map(|down| -down) {
+            let [_, y] = self.at(0.0, db.into());
+            group.append(line(&[[LEFT, y], [RIGHT, y]], GRID, 1.0));
+            group.append(text(&db.to_string().replace('-', "−"), [LEFT - 8.0, y + 4.0], 12.0, "end"));
+        }
+        group.append(upright(name, [LEFT - 44.0, (self.top + self.bottom) / 2.0], 13.0));
+        group.append(
+            rectangle([LEFT, self.top], [RIGHT, self.bottom]).set("fill", "none").set("stroke", "#7a828c"),
+        );
+        for trace in traces {
+            // A trace leaves the panel at its floor, and does not run along it.
+            let runs = trace
+                .points
+                .chunk_by(|a, b| a[column].max(b[column]) > self.floor)
+                .filter(|run| run.len() > 1);
+            let data: String = runs
+                .map(|run| chain(&run.iter().map(|p| self.at(p[0], p[column])).collect::<Vec<_>>()))
+                .collect();
+            let path = line(&[], &trace.colour, 1.6).set("d", data);
+            group.append(path.set("class", "trace").set("stroke-linejoin", "round"));
+        }
+        group
+    }
+}
+
+/// A triangle whose tip is the level that the trace must not rise above.
+fn limit([x, y]: At) -> Path {
+    Path::new().set("d", chain(&[[x, y], [x - 5.0, y - 9.0], [x + 5.0, y - 9.0]]) + "Z").set("fill", INK)
+}
+
+impl Emitter for Plot {
+    fn name(&self) -> &str {
+        "plot"
+    }
+
+    fn description(&self) -> &str {
+        "The response as an SVG plot, with one trace for each bias step"
+    }
+
+    fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
+        let (spec, traces) = (&job.design.spec, traces(job));
+        let frequencies = traces.iter().flat_map(|trace| &trace.points).map(|point| point[0]);
+        let band = frequencies.fold([f64::MAX, f64::MIN], |band, ghz| [band[0].min(ghz), band[1].max(ghz)]);
+        let asked = spec.filter.rejection.iter().map(|rejection| rejection.at_least.db()).fold(0.0, f64::max);
+        let floor = -((asked / 10.0).ceil() * 10.0 + 10.0).clamp(60.0, 160.0);
+        let upper = Panel { top: 80.0, bottom: 400.0, band, floor };
+        let lower = Panel { top: 440.0, bottom: 625.0, band, floor: -40.0 };
+
+        let mut page = canvas::page(PAGE, "", &spec.name)
+            .add(
+                text(&fitted(&spec.name, 18.0, RIGHT - LEFT), [LEFT, 30.0], 18.0, "start")
+                    .set("font-weight", "bold"),
+            )
+            .add(text(
+                &format!("{}, {} wide", job.layout.summary, spec.filter.bandwidth),
+                [LEFT, 50.0],
+                13.0,
+                "start",
+            ))
+            .add(upper.draw("|S21| (dB)", &traces, 1))
+            .add(lower.draw("|S11| (dB)", &traces, 2))
+            .add(text("Frequency (GHz)", [(LEFT + RIGHT) / 2.0, 665.0], 13.0, "middle"));
+        if let Some(mark) = job.mark() {
+            page.append(
+                text(mark, [LEFT, 69.0], 13.0, "start").set("fill", ALERT).set("font-weight", "bold"),
+            );
+        }
+
+        let mut y = upper.top + 10.0;
+        let spacing = (500.0 / traces.len() as f64).min(20.0);
+        for trace in traces.iter().filter(|trace| !trace.label.is_empty()) {
+            page.append(line(&[[RIGHT + 14.0, y], [RIGHT + 36.0, y]], &trace.colour, 2.4));
+            page.append(text(&trace.label, [RIGHT + 43.0, y + 4.0], spacing.min(12.0), "start"));
+            y += spacing;
+        }
+        let mut limits = Vec::new();
+        for rejection in &spec.filter.rejection {
+            let ends = [-1.0, 1.0].map(|side| spec.filter.centre.ghz() + side * rejection.offset.ghz());
+            let shown = ends.into_iter().filter(|ghz| (band[0]..=band[1]).contains(ghz));
+            limits.extend(shown.map(|ghz| upper.at(ghz, -rejection.at_least.db())));
+        }
+        if !limits.is_empty() {
+            let what =
+                if spec.filter.kind == FilterKind::Bandpass { "Rejection asked" } else { "Depth asked" };
+            page.append(text(what, [RIGHT + 43.0, y + 4.0], 12.0, "start"));
+            limits.into_iter().chain([[RIGHT + 25.0, y + 4.0]]).for_each(|at| page.append(limit(at)));
+        }
+        Ok(vec![Artifact::new("response.svg", canvas::file(&page))])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ticks_are_round_and_show_their_last_digit() {
+        let (step, decimals) = tick(0.14, 10.0);
+        assert!((step - 0.02).abs() < 1e-15 && decimals == 2);
+        assert_eq!(tick(7.0, 10.0), (1.0, 0));
+    }
+
+    #[test]
+    fn a_level_lands_on_its_grid_line() {
+        let panel = Panel { top: 100.0, bottom: 400.0, band: [3.0, 4.0], floor: -60.0 };
+        assert_eq!(panel.at(3.5, -30.0), [(LEFT + RIGHT) / 2.0, 250.0]);
+    }
+}

@@ -1,0 +1,119 @@
+//! Copies what the plan puts inside the cavity. The only copper added is that across the port gaps.
+
+use std::collections::BTreeSet;
+
+use super::bias::net_at;
+use super::geometry::{Rect, Xy, nm, polygon, rounded, welds};
+use super::sketch::Sketch;
+use super::types::{Dimension, Hole, HoleKind, Pad, Part, PartKind, Puck, Rules};
+use crate::structure::Shape;
+use crate::topology::plan::{Component, ComponentKind, ExitKind, Plan};
+use crate::{Error, Result};
+
+/// Draws the copper and places the components.
+pub(super) fn draw(sketch: &mut Sketch, plan: &Plan) -> Result<()> {
+    let structure = &plan.structure;
+    let count = |kind| plan.exits.iter().filter(|exit| exit.kind == kind).count();
+    if plan.nets.len() != structure.copper.len() || [ExitKind::Input, ExitKind::Output].map(count) != [1, 1] {
+        return Err(Error::input("the design's plan needs a net for each shape, one input and one output"));
+    }
+    let ports = || plan.exits.iter().filter(|exit| exit.kind != ExitKind::Bias);
+    let gaps = structure.ports.iter().filter_map(|port| {
+        let at = Rect::around(&polygon(&port.gap)).centre();
+        Some((&port.gap, &ports().min_by_key(|exit| Xy::from_mm(exit.at).distance(at))?.net))
+    });
+    let exits = plan.exits.iter().map(|exit| Rect::centred(Xy::from_mm(exit.at), [0; 2]));
+    let mut extent = exits.fold(sketch.cavity, Rect::joined);
+    for (shape, net) in structure.copper.iter().zip(&plan.nets).chain(gaps) {
+        let outline = polygon(shape);
+        let bounds = Rect::around(&outline);
+        extent = extent.joined(bounds);
+        sketch.top.add(net_at(plan, net, bounds.centre()), outline);
+    }
+    for net in plan.nets.iter().collect::<BTreeSet<_>>() {
+        let own: Vec<_> =
+            structure.copper.iter().zip(&plan.nets).filter(|s| s.1 == net).map(|s| s.0).collect();
+        for weld in welds(&own) {
+            sketch.top.add(net_at(plan, net, weld[0]), weld);
+        }
+    }
+    if !sketch.cavity.grown(1).holds(extent) {
+        return Err(Error::infeasible("a track lies outside the cavity")
+            .with_hint("make `housing.width` larger")
+            .at_key("housing.width"));
+    }
+    sketch.notes.extend(arcs(plan));
+    sketch.top.clear.push(sketch.cavity.into());
+    for component in &plan.components {
+        let part = part(sketch, plan, component);
+        sketch.parts.push(part);
+    }
+    Ok(())
+}
+
+/// The sizes of the feed arcs, which no straight dimension shows.
+fn arcs(plan: &Plan) -> Option<String> {
+    let feeds = plan.exits.iter().filter(|exit| exit.kind != ExitKind::Bias).filter_map(|exit| {
+        let own = plan.structure.copper.iter().zip(&plan.nets).filter(|shape| *shape.1 == exit.net);
+        let arcs: Vec<_> =
+            own.map(|shape| shape.0).filter(|shape| matches!(shape, Shape::Arc { .. })).collect();
+        let &[&Shape::Arc { radius, from, to, width, .. }] = &arcs[..] else { return None };
+        let (radius, width, sweep) = (rounded(nm(radius)), rounded(nm(width)), (to - from).abs());
+        Some(format!("{} radius {radius}, {width} wide, {sweep:.2} degrees from end to end", exit.net))
+    });
+    let feeds: Vec<_> = feeds.collect();
+    (!feeds.is_empty()).then(|| format!("Feed arcs: {}.", feeds.join("; ")))
+}
+
+fn part(sketch: &Sketch, plan: &Plan, component: &Component) -> Part {
+    let kind = match component.kind {
+        ComponentKind::Varactor => PartKind::Varactor,
+        ComponentKind::Resistor => PartKind::Resistor,
+        ComponentKind::Inductor => PartKind::Inductor,
+        ComponentKind::Capacitor => PartKind::Capacitor,
+    };
+    let ends = component.pads.map(Xy::from_mm);
+    let (along, half) = (ends[1] - ends[0], ends[0].distance(ends[1]) / 2);
+    let pad = |index: usize, x| {
+        let net = net_at(plan, &component.nets[index], ends[index]);
+        Pad::on_top(index + 1, net, Xy::new(x, 0), component.pad_size.map(nm))
+    };
+    let degrees = libm::atan2(along.y as f64, along.x as f64).to_degrees();
+    Part {
+        designator: sketch.designator(kind),
+        kind,
+        value: component.value.clone(),
+        package: component.package.clone(),
+        manufacturer: None,
+        part_number: component.part_number.clone(),
+        at: ends[0].midway(ends[1]),
+        rotation: ((degrees * 1e3).round() / 1e3 + 360.0) % 360.0,
+        body: Rect::centred(Xy::default(), [nm(component.body[0]), nm(component.body[1])]),
+        pads: vec![pad(0, -half), pad(1, half)],
+    }
+}
+
+pub(super) fn vias(plan: &Plan, rules: &Rules) -> Vec<Hole> {
+    let vias = plan.structure.vias.iter().map(|via| (Xy::from_mm(via.at), nm(via.diameter)));
+    vias.map(|(at, drill)| Hole { kind: HoleKind::Via, at, drill, pad: drill + 2 * rules.ring }).collect()
+}
+
+pub(super) fn pucks(plan: &Plan) -> Vec<Puck> {
+    let pucks = plan.structure.pucks.iter().enumerate().map(|(index, puck)| Puck {
+        designator: format!("DR{}", index + 1),
+        at: Xy::from_mm(puck.at),
+        diameter: nm(puck.body.diameter),
+        height: nm(puck.body.height),
+        spacer_diameter: puck.spacer.map_or(0, |spacer| nm(spacer.diameter)),
+        spacer_height: nm(puck.lift()),
+    });
+    pucks.collect()
+}
+
+pub(super) fn dimensions(plan: &Plan) -> Vec<Dimension> {
+    let dimensions = plan.dimensions.iter().map(|dimension| {
+        let (from, to) = (Xy::from_mm(dimension.from), Xy::from_mm(dimension.to));
+        Dimension { name: dimension.name.clone(), from, to, length: from.distance(to) }
+    });
+    dimensions.collect()
+}

@@ -1,0 +1,266 @@
+//! The line from a port of the cavity to its jack, at the port's impedance all the way.
+//!
+//! ```text
+//!   board edge                          wall        cavity
+//!      | o o o o o o o o o o o o  o o |o o o o|
+//!      |=========== ==== ===========>==========|=====
+//!      | o o o o o o o o o o o o  o o |o o o o|
+//!         jack's pad  line    twin  taper  mouse hole
+//! ```
+//!
+//! On a thin board the jack's pad is too wide for the impedance. A twin of the pad then follows it, at the
+//! distance where the two reflections cancel at the centre frequency.
+
+use std::f64::consts::PI;
+
+use super::coplanar::{Coplanar, root};
+use super::geometry::{Nm, Rect, Xy, mm, nm, round_up, rounded};
+use super::sketch::Sketch;
+use super::types::{Label, Mount, MouseHole, Pad, Part, PartKind};
+use crate::spec::Spec;
+use crate::structure::Substrate;
+use crate::topology::plan::{Exit, ExitKind, GROUND};
+use crate::{Error, Result};
+
+/// The diameter of an SMA's dielectric, in millimetres. The grounds meet the jack's face no farther apart.
+const SMA_BORE: f64 = 4.1;
+/// The reflection of a jack's pad, 26 dB down, above which it is cancelled.
+const TOLERATED_REFLECTION: f64 = 0.05;
+/// The least ratio of a mouse hole's cut-off as a waveguide to the centre frequency.
+const CUT_OFF_MARGIN: f64 = 1.25;
+
+/// A cross-section of the line, at a distance from the inside of the wall. Straight edges join the stations.
+#[derive(Debug, Clone, Copy)]
+struct Station {
+    distance: Nm,
+    width: Nm,
+    opening: Nm,
+}
+
+struct Designer<'a> {
+    spec: &'a Spec,
+    board: &'a Substrate,
+    /// The least gap, with room for the slant of a taper.
+    least_gap: f64,
+}
+
+impl Designer<'_> {
+    fn matched(&self, opening: f64, lid: Option<f64>) -> Coplanar {
+        let (impedance, track) = (self.spec.filter.impedance.ohms(), self.spec.fab.min_track.mm());
+        Coplanar { width: 0.0, opening, lid }.matched(self.board, impedance, track, self.least_gap)
+    }
+
+    /// The line under the wall, in the widest slot that does not guide waves of its own.
+    fn mouse_hole(&self, track: f64, depth: f64, via_pad: f64) -> Result<Coplanar> {
+        let floor = self.board.thickness;
+        let lid = mm(round_up(nm((2.0 * floor).max(1.0)), nm(0.1))).min(depth);
+        let filling = ((floor + lid) / (floor / self.board.permittivity + lid)).sqrt();
+        let widest = self.spec.filter.centre.wavelength().mm() / (2.0 * filling * CUT_OFF_MARGIN) - via_pad;
+        let openings = [0.75, 0.5, 0.25].map(|share| {
+            mm(round_up(nm(track + 2.0 * (share * floor).max(self.least_gap).max(0.25)), nm(0.1)))
+        });
+        let opening = openings.into_iter().find(|&opening| opening <= widest).ok_or_else(|| {
+            Error::infeasible(format!(
+                "the {track:.2} mm line needs a {:.1} mm hole in the wall, but one over {widest:.1} mm leaks at {}",
+                openings[2], self.spec.filter.centre
+            ))
+            .with_hint("use a thinner board, which has a narrower line")
+            .at_key("substrate.thickness")
+        })?;
+        Ok(self.matched(opening, Some(lid)))
+    }
+
+    /// The line under the jack's pin: no narrower than the maker's pad, and inside the jack's bore and legs.
+    fn pad(&self) -> Coplanar {
+        let jack = &self.spec.connector;
+        let between_legs = 2.0 * jack.ground_offset.mm() - jack.ground_pad[1].mm();
+        let (land, widest) = (jack.signal_pad[1].mm(), SMA_BORE.min(between_legs - 0.5));
+        let gap = self.board.thickness.max(self.least_gap).max(0.3);
+        let with_gap = |width: f64| Coplanar { width, opening: width + 2.0 * gap, lid: None };
+        let width = root(land, widest.max(land), |width| {
+            with_gap(width).line(self.board).0 - self.spec.filter.impedance.ohms()
+        });
+        let opening = (width + 2.0 * gap).min(widest).max(land + 2.0 * self.least_gap);
+        Coplanar { width: self.matched(opening, None).width.max(land), opening, lid: None }
+    }
+
+    /// The phase constant in radians per millimetre, and the impedance over the port's.
+    fn wave(&self, line: Coplanar) -> (f64, f64) {
+        let (impedance, permittivity) = line.line(self.board);
+        let filter = &self.spec.filter;
+        (
+            2.0 * PI * permittivity.sqrt() / filter.centre.wavelength().mm(),
+            impedance / filter.impedance.ohms(),
+        )
+    }
+
+    /// The lines from the taper to the edge of the board, with their lengths. The last is the jack's pad.
+    fn sections(&self) -> Vec<(Coplanar, f64)> {
+        let (pad, length) = (self.pad(), self.spec.connector.signal_pad[0].mm());
+        let (beta, z) = self.wave(pad);
+        let (sin, cos) = libm::sincos(beta * length);
+        let mismatch = (z - 1.0 / z) / 2.0 * sin;
+        if mismatch.abs() / (1.0 + mismatch * mismatch).sqrt() <= TOLERATED_REFLECTION {
+            return vec![(pad, length)];
+        }
+        // Two like lossless obstacles cancel when the delay through one and the line between make 90 degrees,
+        // or that and a multiple of 180.
+        let line = self.matched(pad.opening, None);
+        let delay = libm::atan2((z + 1.0 / z) / 2.0 * sin, cos);
+        let between = (PI / 2.0 - delay).rem_euclid(PI) / self.wave(line).0;
+        vec![(line, 0.5), (pad, length), (line, between), (pad, length)]
+    }
+}
+
+fn stations(wall: Nm, hole: Coplanar, sections: &[(Coplanar, f64)]) -> Vec<Station> {
+    // Sizes are whole micrometres, and each gap is rounded upwards.
+    let station = |distance: Nm, line: Coplanar| Station {
+        distance,
+        width: nm(line.width) / 1000 * 1000,
+        opening: round_up(nm(line.opening), 1000),
+    };
+    let first = sections[0].0;
+    let taper = (first.width - hole.width).abs().max((first.opening - hole.opening).abs()).max(1.0);
+    let mut distance = wall + round_up(nm(taper), nm(0.5));
+    let mut stations = vec![station(0, hole), station(wall, hole)];
+    for &(line, length) in sections {
+        stations.push(station(distance, line));
+        distance += round_up(nm(length), nm(0.01));
+        stations.push(station(distance, line));
+    }
+    stations
+}
+
+/// Draws the line and the jack of one port. `depth` is the height of the lid above the board.
+pub(super) fn draw(
+    sketch: &mut Sketch,
+    spec: &Spec,
+    board: &Substrate,
+    exit: &Exit,
+    depth: Nm,
+) -> Result<()> {
+    let designer = Designer { spec, board, least_gap: 1.2 * spec.fab.min_space.mm() };
+    let hole = designer.mouse_hole(exit.width, mm(depth), mm(sketch.via_pad()))?;
+    let sections = designer.sections();
+    let stations = stations(sketch.wall, hole, &sections);
+    let (under_wall, at_jack) = (stations[0], stations[stations.len() - 1]);
+
+    let input = exit.kind == ExitKind::Input;
+    let (origin, outwards) = (Xy::from_mm(exit.at), if input { -1 } else { 1 });
+    let point = |distance: Nm, offset: Nm| origin + Xy::new(outwards * distance, offset);
+    let edge = |side: Nm, end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
+        stations.iter().map(|s| point(s.distance.min(end), side * size(s) / 2)).collect()
+    };
+    let band = |end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
+        edge(1, end, size).into_iter().chain(edge(-1, end, size).into_iter().rev()).collect()
+    };
+    let (reach, via_pad) = (at_jack.distance, sketch.via_pad());
+    sketch.top.add(&exit.net, band(reach - sketch.rules.edge, &|s| s.width));
+    sketch.top.clear.push(band(reach, &|s| s.opening).into());
+    sketch.top.bare.push(band(reach, &|s| s.opening).into());
+    for side in [1, -1] {
+        let mut row = edge(side, reach - sketch.rules.edge - via_pad / 2, &|s| s.opening + via_pad * 6 / 5);
+        // The row carries on from the fence's last via.
+        row[0].x += outwards * via_pad / 2;
+        sketch.via_rows.push(row);
+    }
+    let across = |from: Nm, size: Nm| Rect::new(point(from, -size / 2), point(sketch.wall, size / 2));
+    sketch.mouse_holes.push(MouseHole {
+        slot: across(0, under_wall.opening),
+        height: nm(hole.lid.unwrap_or_default()),
+        net: exit.net.clone(),
+        terminal: across(sketch.wall - Sketch::TERMINAL, under_wall.width),
+        kind: exit.kind,
+    });
+
+    let jack = jack(sketch, spec, &exit.net, point(reach, 0), input, at_jack.width);
+    let legs = nm(spec.connector.ground_offset.mm() + spec.connector.ground_pad[1].mm() / 2.0);
+    let text = format!("{} {}", jack.designator, if input { "IN" } else { "OUT" });
+    sketch.label(Label::new(text, point((reach + sketch.wall) / 2, legs + nm(1.3)), nm(0.8)));
+    sketch.outline = sketch.outline.joined(Rect::new(jack.at, point(0, -legs - nm(1.0))));
+    sketch.parts.push(jack);
+    if input {
+        let twin = if sections.len() > 1 { " A twin of each jack's pad cancels its reflection." } else { "" };
+        sketch.notes.push(format!(
+            "Port lines: {} ohm grounded coplanar, {} wide in a {} slot under the wall and {} in {} at the jack.{twin}",
+            spec.filter.impedance.ohms(),
+            rounded(under_wall.width),
+            rounded(under_wall.opening),
+            rounded(at_jack.width),
+            rounded(at_jack.opening),
+        ));
+    }
+    Ok(())
+}
+
+/// A jack whose origin is where its axis meets the edge of the board, and whose x points into the board.
+fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, signal_width: Nm) -> Part {
+    let (jack, edge) = (&spec.connector, sketch.rules.edge);
+    let pad = |number, net, length: Nm, offset, width| {
+        Pad::on_top(number, net, Xy::new((edge + length) / 2, offset), [length - edge, width])
+    };
+    let (offset, [length, width]) = (nm(jack.ground_offset.mm()), jack.ground_pad.map(|size| nm(size.mm())));
+    let mut pads = vec![pad(1, net, nm(jack.signal_pad[0].mm()), 0, signal_width)];
+    for mount in [Mount::Top, Mount::Bottom] {
+        pads.extend([offset, -offset].map(|offset| Pad { mount, ..pad(2, GROUND, length, offset, width) }));
+    }
+    Part {
+        designator: sketch.designator(PartKind::Jack),
+        kind: PartKind::Jack,
+        value: "SMA".to_owned(),
+        package: "SMA edge launch".to_owned(),
+        manufacturer: Some(jack.manufacturer.clone()),
+        part_number: Some(jack.part_number.clone()),
+        at,
+        rotation: if input { 0.0 } else { 180.0 },
+        body: Rect::new(Xy::new(0, -offset - width / 2), Xy::new(length, offset + width / 2)),
+        pads,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex64;
+
+    use super::*;
+
+    /// The reflection of the sections, by the telegrapher's equation from the matched jack inwards.
+    fn reflection(designer: &Designer, sections: &[(Coplanar, f64)]) -> f64 {
+        let load = sections.iter().rev().fold(Complex64::ONE, |load, &(line, length)| {
+            let (beta, z) = designer.wave(line);
+            let t = Complex64::new(0.0, (beta * length).tan());
+            z * (load + z * t) / (z + load * t)
+        });
+        ((load - 1.0) / (load + 1.0)).norm()
+    }
+
+    #[test]
+    fn the_launch_is_matched_on_thin_and_thick_boards() {
+        let mut twins = 0;
+        for ghz in [1.9, 5.8, 10.0] {
+            for (thickness, permittivity) in
+                [(0.254, 3.66), (0.508, 3.55), (0.787, 2.2), (1.575, 2.2), (0.635, 9.4)]
+            {
+                let spec = Spec::from_yaml(&format!(
+                    "name: launch\nfilter: {{type: bandpass, response: butterworth, centre: {ghz} GHz, \
+                     bandwidth: 20 MHz, order: 2}}\nresonator: {{permittivity: 36, qf: 40000 GHz}}\n\
+                     substrate: {{permittivity: {permittivity}, thickness: {thickness} mm, loss_tangent: 0.001}}"
+                ))
+                .unwrap();
+                let board = Substrate {
+                    thickness,
+                    permittivity,
+                    loss_tangent: 0.0,
+                    conductivity: None,
+                    copper_thickness: 0.035,
+                };
+                let designer = Designer { spec: &spec, board: &board, least_gap: 0.18 };
+                let sections = designer.sections();
+                twins += usize::from(sections.len() > 1);
+                let reflection = reflection(&designer, &sections);
+                assert!(reflection <= TOLERATED_REFLECTION, "{ghz} GHz on {thickness} mm: {reflection}");
+            }
+        }
+        assert!((1..15).contains(&twins));
+    }
+}

@@ -1,0 +1,204 @@
+//! A design as one board with its cover, in integer nanometres. Every drawing is made from this.
+//!
+//! - The origin and axes are those of the structure file, and both faces are seen from above.
+//! - Inside the cavity, the top copper is the structure's copper and its port gaps, and nothing else.
+//! - A `Layout` has passed the fab's rules: there is no other way to make one.
+//! - The same design gives the same layout on every processor.
+
+mod bias;
+mod bill;
+mod cavity;
+mod coplanar;
+mod cover;
+mod fence;
+mod geometry;
+mod launch;
+mod legend;
+mod mark;
+mod mask;
+mod region;
+mod rules;
+mod sketch;
+#[cfg(test)]
+mod tests;
+mod types;
+
+pub use bill::Item;
+pub use geometry::{Nm, Rect, Xy};
+pub(crate) use geometry::{circle, decimal, mm, nm, rounded};
+pub(crate) use legend::plain;
+pub use mark::Mark;
+pub use region::Region;
+pub(crate) use region::{difference, intersection};
+pub use types::{
+    Copper, Cover, Dimension, Face, Hole, HoleKind, Label, Mount, MouseHole, Pad, Part, PartKind, Puck,
+    Rules, Screw, TuningScrew,
+};
+
+use crate::design::Design;
+use crate::spec::Spec;
+use crate::topology::plan::{ExitKind, GROUND, Plan};
+use crate::{Error, Result};
+use geometry::round_up;
+use sketch::{Layer, Sketch};
+
+/// The longest side of a board. Sheets of laminate are 48 inches long at most.
+const LARGEST_BOARD: Nm = nm(1200.0);
+
+/// The board, the cover, and everything on them.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Layout {
+    /// What the filter is, such as `3.26 GHz tunable bandpass`.
+    pub summary: String,
+    /// The warning that every output must carry, if any.
+    pub mark: Option<Mark>,
+    /// The edge of the board.
+    pub outline: Rect,
+    /// Of the dielectric.
+    pub thickness: Nm,
+    /// Of each face's copper.
+    pub copper_thickness: Nm,
+    /// The least sizes on the board.
+    pub rules: Rules,
+    /// The face that the cover stands on.
+    pub top: Face,
+    /// The ground plane.
+    pub bottom: Face,
+    /// The vias and the screw holes. The holes for pins are in the pads of `parts`.
+    pub holes: Vec<Hole>,
+    /// What is soldered on.
+    pub parts: Vec<Part>,
+    /// The top silkscreen.
+    pub labels: Vec<Label>,
+    /// The cover.
+    pub cover: Cover,
+    /// The pucks, from the input onwards.
+    pub pucks: Vec<Puck>,
+    /// The screws in the lid.
+    pub tuning_screws: Vec<TuningScrew>,
+    /// The distances in the cavity that set the response.
+    pub dimensions: Vec<Dimension>,
+    /// What the board house and the assembler need to know, a sentence or two each. Lengths are millimetres.
+    pub notes: Vec<String>,
+    /// The bill of materials.
+    pub bill: Vec<Item>,
+}
+
+impl Layout {
+    /// Draws the board of a design, or says which requirement keeps it from being made.
+    pub fn new(design: &Design) -> Result<Self> {
+        Self::draw(&design.spec, &design.plan, Mark::of(design))
+    }
+
+    /// The nets: ground, then the others in the order of the top copper.
+    pub fn nets(&self) -> Vec<&str> {
+        let mut nets: Vec<&str> = self.top.copper.iter().map(|piece| piece.net.as_str()).collect();
+        nets.dedup();
+        nets
+    }
+
+    pub(crate) fn draw(spec: &Spec, plan: &Plan, mark: Option<Mark>) -> Result<Self> {
+        let (structure, board) = (&plan.structure, &plan.structure.substrate);
+        let depth = nm(structure.housing.height - board.thickness);
+        let mut sketch = start(spec, plan)?;
+        cavity::draw(&mut sketch, plan)?;
+        for kind in [ExitKind::Input, ExitKind::Output] {
+            for exit in plan.exits.iter().filter(|exit| exit.kind == kind) {
+                launch::draw(&mut sketch, spec, board, exit, depth)?;
+            }
+        }
+        bias::draw(&mut sketch, spec, plan, depth)?;
+        legend::title(&mut sketch, spec, mark);
+        sketch.outline.max.y = sketch.outline.min.y + round_up(sketch.outline.width(), nm(0.5));
+        fits_a_sheet(sketch.outline)?;
+
+        let (cover, screws) =
+            cover::draw(&sketch, structure, depth, nm(spec.filter.centre.wavelength().mm()))?;
+        let mut holes = [cavity::vias(plan, &sketch.rules), screws].concat();
+        let fence = fence::draw(&sketch, &mut holes);
+        let pour = |layer: &Layer| {
+            let mut copper = layer.merge(sketch.outline.grown(-sketch.rules.edge));
+            // Scraps of the pour that no via reaches would float.
+            copper.retain(|piece| {
+                piece.net != GROUND
+                    || sketch.cavity.meets(piece.region.bounds())
+                    || holes.iter().any(|hole| piece.region.contains(hole.at))
+            });
+            copper
+        };
+        let [top_bare, bottom_bare] = mask::openings(&sketch);
+        let mut layout = Self {
+            summary: legend::summary(spec),
+            mark,
+            outline: sketch.outline,
+            thickness: nm(board.thickness),
+            copper_thickness: nm(board.copper_thickness),
+            rules: sketch.rules,
+            top: Face { copper: pour(&sketch.top), bare: top_bare },
+            bottom: Face { copper: pour(&sketch.bottom), bare: bottom_bare },
+            holes,
+            pucks: cavity::pucks(plan),
+            tuning_screws: cover::tuning_screws(structure, &cover),
+            cover,
+            dimensions: cavity::dimensions(plan),
+            notes: [legend::notes(spec, &sketch.rules), vec![fence], sketch.notes].concat(),
+            parts: sketch.parts,
+            labels: sketch.labels,
+            bill: Vec::new(),
+        };
+        rules::check(&layout)?;
+        layout.bill = bill::items(&layout, spec);
+        Ok(layout)
+    }
+}
+
+/// An empty board a little wider than the cover.
+fn start(spec: &Spec, plan: &Plan) -> Result<Sketch> {
+    let (fab, housing, board) = (&spec.fab, &plan.structure.housing, &plan.structure.substrate);
+    let rules = Rules {
+        track: nm(fab.min_track.mm()),
+        space: nm(fab.min_space.mm()),
+        drill: nm(fab.min_drill.mm()),
+        ring: nm((fab.min_via_pad.mm() - fab.min_drill.mm()) / 2.0),
+        hole_gap: nm(0.3),
+        edge: nm(0.25),
+    };
+    let cavity = Rect::new(Xy::default(), Xy::from_mm([housing.length, housing.width]));
+    let sizes =
+        [rules.track, rules.space, rules.drill, rules.ring, cavity.max.x, cavity.max.y, nm(board.thickness)];
+    if sizes.iter().any(|&size| size <= 0) {
+        return Err(Error::input("the design has a housing, a board or a fab rule of no size"));
+    }
+    let wall = spec.housing.wall_thickness.map_or(cover::default_wall(cavity), |wall| nm(wall.mm()));
+    fits_a_sheet(cavity.grown(wall))?;
+    let wavelength = nm(spec.filter.centre.wavelength().mm() / board.permittivity.sqrt());
+    Ok(Sketch {
+        rules,
+        cavity,
+        wall,
+        via_drill: fence::drill(&rules, wavelength, nm(board.thickness)),
+        outline: cavity.grown(wall + nm(2.0)),
+        top: Layer::default(),
+        bottom: Layer::default(),
+        parts: Vec::new(),
+        labels: Vec::new(),
+        mouse_holes: Vec::new(),
+        via_rows: Vec::new(),
+        notes: Vec::new(),
+    })
+}
+
+fn fits_a_sheet(outline: Rect) -> Result<()> {
+    let longest = outline.length().max(outline.width());
+    if longest <= LARGEST_BOARD {
+        return Ok(());
+    }
+    Err(Error::infeasible(format!(
+        "the board would be {:.0} mm long or more, and a sheet of laminate is {} mm at most",
+        mm(longest),
+        rounded(LARGEST_BOARD)
+    ))
+    .with_hint("lower the order, or use a ceramic and a board of higher permittivity")
+    .at_key("filter.order"))
+}
