@@ -3,6 +3,7 @@
 mod estimate;
 mod figures;
 mod report;
+mod seal;
 #[cfg(test)]
 mod tests;
 
@@ -81,10 +82,10 @@ impl Design {
 
     /// The text of `design.json`.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("a design has no map with keys that are not text") + "\n"
+        seal::sealed(self).expect("a design has no map with keys that are not text")
     }
 
-    /// Reads the text of `design.json`.
+    /// Reads the text of `design.json`, which must not have been edited.
     pub fn from_json(json: &str) -> Result<Self> {
         #[derive(Deserialize)]
         struct Version {
@@ -102,7 +103,8 @@ impl Design {
                 Error::input(message).with_hint("update drfilter, or build the design again from its spec")
             );
         }
-        serde_json::from_str(json).map_err(unreadable)
+        let stored = serde_json::from_str(json).map_err(unreadable)?;
+        serde_json::from_value(seal::unsealed(stored)?).map_err(unreadable)
     }
 
     /// The bias of a step of [`Schedule::steps`], or with `None` of the centre setting.
