@@ -1,15 +1,18 @@
 //! The command line: arguments, files and streams. Nothing else in the crate does I/O.
 
+mod build;
+mod check;
 mod files;
 mod folder;
+mod summary;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
 use self::files::{print, report};
-use crate::{Error, ErrorKind, Result, spec};
+use crate::{Error, ErrorKind, Result, design, spec};
 
 /// Designs dielectric-resonator microstrip filters, from a YAML spec to artwork, netlist and bill of materials.
 #[derive(Parser)]
@@ -31,6 +34,41 @@ Exit status:
 
 #[derive(Subcommand)]
 enum Command {
+    /// Designs a filter and writes every output
+    Build {
+        /// The YAML spec
+        spec: PathBuf,
+        /// The output folder, made if need be
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+        /// Uses the closed-form models alone, and marks every output as an estimate
+        #[arg(long)]
+        quick: bool,
+    },
+    /// Writes the outputs of a saved design again, byte for byte
+    Emit {
+        /// The design.json of an earlier build
+        design: PathBuf,
+        /// The output folder, made if need be
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
+    /// Fails if a folder is stale against its spec or was edited; writes and solves nothing
+    Check {
+        /// The YAML spec
+        spec: PathBuf,
+        /// The folder that was built from it
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
+    /// Compares the closed-form models of a spec's puck, and tabulates its couplings
+    Resonator {
+        /// The YAML spec
+        spec: PathBuf,
+        /// Prints JSON
+        #[arg(long)]
+        json: bool,
+    },
     /// Gives a commented spec to start from
     Init {
         /// A new file to write it to, in place of standard output
@@ -61,6 +99,10 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
+        Command::Build { spec, output, quick } => build::build(&spec, &output, quick),
+        Command::Emit { design, output } => build::emit(&design, &output),
+        Command::Check { spec, output } => check::check(&spec, &output),
+        Command::Resonator { spec, json } => resonator(&spec, json),
         Command::Init { file: None } => print(spec::STARTER),
         Command::Init { file: Some(path) } => {
             files::create_file(&path, spec::STARTER.as_bytes())?;
@@ -76,6 +118,29 @@ fn run(command: Command) -> Result<()> {
     }
 }
 
+fn resonator(path: &Path, json: bool) -> Result<()> {
+    let file = files::read_spec(path)?;
+    let models = design::resonator_report(file.spec()).map_err(|error| file.locate(error).in_file(path))?;
+    if json { print_json(&models) } else { print(models) }
+}
+
 fn print_json(value: &impl serde::Serialize) -> Result<()> {
     print(serde_json::to_string_pretty(value).map_err(|error| Error::input(error.to_string()))? + "\n")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_names_every_command_and_flag() {
+        let manual = include_str!("../../docs/commands.md");
+        Arguments::command().debug_assert();
+        for command in Arguments::command().get_subcommands() {
+            assert!(manual.contains(&format!("`drfilter {}", command.get_name())), "{}", command.get_name());
+            for flag in command.get_arguments().filter_map(clap::Arg::get_long) {
+                assert!(manual.contains(&format!("--{flag}")), "--{flag}");
+            }
+        }
+    }
 }

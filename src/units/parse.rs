@@ -75,11 +75,7 @@ pub(crate) fn parse_number(text: &str) -> Result<f64> {
 /// A number to at most `digits` significant digits, with an exponent only where it is extreme.
 pub(crate) fn show_number(value: f64, digits: usize) -> String {
     let value = round(value, digits);
-    if value == 0.0 || (1e-6..1e9).contains(&value.abs()) {
-        format!("{value}")
-    } else {
-        format!("{value:e}")
-    }
+    if value == 0.0 || (1e-6..1e9).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
 }
 
 fn round(value: f64, digits: usize) -> f64 {

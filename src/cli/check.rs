@@ -1,0 +1,91 @@
+//! `check`: is a folder what its spec and its saved design say it should be?
+//!
+//! Specs are compared once resolved, so a comment or a change of unit makes nothing stale.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::build::MAX_DESIGN_BYTES;
+use super::files::{print, read_spec};
+use super::folder::Folder;
+use crate::design::Design;
+use crate::diagnostics::Printable;
+use crate::emit::emit_all;
+use crate::{Error, Result, text};
+
+const DESIGN: &str = "design.json";
+
+pub(super) fn check(spec_path: &Path, output: &Path) -> Result<()> {
+    let file = read_spec(spec_path)?;
+    let folder = Folder(output);
+    let differences = match saved_design(&folder) {
+        Err(error) => vec![error.in_file(&output.join(DESIGN))],
+        Ok(design) => {
+            let [asked, saved] = [file.spec(), &design.spec].map(|spec| serde_json::json!(spec));
+            let changed = |key| Error::input("changed since the folder was built").at_key(key);
+            let keys = changed_keys("", &asked, &saved).into_iter();
+            keys.map(|key| file.locate(changed(key)).in_file(spec_path))
+                .chain(changed_files(&design, &folder))
+                .collect()
+        }
+    };
+    let (spec_path, output) = (spec_path.display(), output.display());
+    if differences.is_empty() {
+        return print(format_args!("{}\n", Printable(&format!("{output} is up to date with {spec_path}"))));
+    }
+    differences.iter().try_for_each(|difference| print(format_args!("{difference}\n")))?;
+    Err(Error::infeasible(format!("{output} is stale against {spec_path}, or was edited"))
+        .with_hint(format!("run: drfilter build {spec_path} -o {output}")))
+}
+
+fn saved_design(folder: &Folder) -> Result<Design> {
+    let bytes = folder.read(DESIGN)?.ok_or_else(|| Error::input("missing"))?;
+    Design::from_json(&text::decode(&bytes, MAX_DESIGN_BYTES)?)
+}
+
+fn changed_keys(path: &str, asked: &Value, saved: &Value) -> Vec<String> {
+    let below = |key: &str| if path.is_empty() { key.to_owned() } else { format!("{path}.{key}") };
+    match (asked, saved) {
+        _ if asked == saved => Vec::new(),
+        (Value::Object(new), Value::Object(old)) => {
+            let keys = new.keys().chain(old.keys().filter(|key| !new.contains_key(*key)));
+            keys.flat_map(|key| changed_keys(&below(key), &asked[key], &saved[key])).collect()
+        }
+        _ => vec![path.to_owned()],
+    }
+}
+
+fn changed_files(design: &Design, folder: &Folder) -> Vec<Error> {
+    let artifacts = match emit_all(design) {
+        Ok(artifacts) => artifacts,
+        Err(error) => return vec![error.in_file(&folder.0.join(DESIGN))],
+    };
+    let differences = artifacts.iter().filter_map(|artifact| {
+        let difference = match folder.read(artifact.path()) {
+            Ok(Some(found)) => compare(&found, artifact.bytes())?,
+            Ok(None) => Error::input("missing"),
+            Err(error) => error,
+        };
+        Some(difference.in_file(&folder.0.join(artifact.path())))
+    });
+    differences.collect()
+}
+
+fn compare(found: &[u8], expected: &[u8]) -> Option<Error> {
+    if found == expected {
+        return None;
+    }
+    let error = Error::input("differs from what the saved design gives");
+    if expected.contains(&0) {
+        return Some(error);
+    }
+    let [found_bare, expected_bare] =
+        [found, expected].map(|bytes| bytes.iter().filter(|&&byte| byte != b'\r'));
+    if found_bare.eq(expected_bare) {
+        let remedy = "stop Git converting them: put `* -text` in a .gitattributes file in the folder";
+        return Some(Error::input("its line ends were changed").with_hint(remedy));
+    }
+    let same = found.iter().zip(expected).take_while(|(a, b)| a == b);
+    Some(error.at_line(1 + same.filter(|(byte, _)| **byte == b'\n').count()))
+}
