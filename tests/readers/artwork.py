@@ -1,0 +1,63 @@
+"""What the checks of the artwork share: a GDS file as KLayout reads it, and a runner."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import klayout.db as db
+
+NM_PER_MM = 1_000_000
+
+
+def require(holds: object, fault: str) -> None:
+    """Stops a check. Unlike `assert`, no flag turns it off."""
+    if not holds:
+        raise ValueError(fault)
+
+
+def gds_layers(folder: Path) -> dict[int, db.Region]:
+    """The merged polygons of each layer, in nanometres."""
+    layout = db.Layout()
+    layout.read(str(folder / "layout.gds"))
+    layers = {}
+    for index in layout.layer_indexes():
+        layers[layout.get_info(index).layer] = region = db.Region()
+        region.insert(layout.top_cell().shapes(index))
+        region.merge()
+    return layers
+
+
+def region_of(polygons: Iterable[Iterable[Sequence[float]]]) -> db.Region:
+    """The union of polygons whose corners are in nanometres."""
+    region = db.Region()
+    for corners in polygons:
+        region.insert(db.Polygon([db.Point(round(x), round(y)) for x, y in corners]))
+    return region.merged()
+
+
+def require_same(a: db.Region, b: db.Region, within_nm: int, what: str) -> None:
+    """Fails if the two differ by any patch that is wider than a tolerance."""
+    require(not a.is_empty(), f"{what}: there is nothing to compare")
+    patches = (a ^ b).sized(-within_nm // 2)
+    require(patches.is_empty(), f"{what} differ within {patches.bbox()} nm")
+
+
+def mark(folder: Path) -> str:
+    """The word that every output of the design must carry, if any."""
+    fidelity = json.loads((folder / "design.json").read_text(encoding="utf-8"))["fidelity"]
+    return "ESTIMATE" if fidelity == "estimate" else ""
+
+
+def run(check: Callable[[Path], str]) -> None:
+    """Checks each folder on the command line, and exits with 1 if any fails."""
+    folders = [Path(argument) for argument in sys.argv[1:]]
+    require(folders, "name at least one output folder")
+    failed = False
+    with ProcessPoolExecutor() as pool:
+        for folder, result in [(folder, pool.submit(check, folder)) for folder in folders]:
+            fault = result.exception()
+            failed |= fault is not None
+            print(f"{folder.name}: {result.result() if fault is None else f'FAILED: {fault}'}", flush=True)
+    sys.exit(int(failed))

@@ -1,0 +1,73 @@
+"""Reads layout.gds with gdstk and KLayout, and compares it with structure.yaml as PyYAML reads that."""
+
+import cmath
+import math
+from pathlib import Path
+from typing import Any
+
+import gdstk
+from artwork import NM_PER_MM, gds_layers, mark, region_of, require, require_same, run
+
+import yaml
+
+# Twice the 0.5 um by which the artwork's polygons may stray from true arcs.
+TOLERANCE_NM = 1000
+
+Polygon = list[tuple[float, float]]
+
+
+def nanometres(points: list[complex]) -> Polygon:
+    return [(point.real * NM_PER_MM, point.imag * NM_PER_MM) for point in points]
+
+
+def arc(centre: complex, radius: float, start: float, end: float) -> list[complex]:
+    steps = 2000
+    return [
+        centre + cmath.rect(radius, math.radians(start + (end - start) * i / steps)) for i in range(steps + 1)
+    ]
+
+
+def outline(item: dict[str, Any]) -> Polygon:
+    if "line" in item:
+        start, end = complex(*item["line"]["from"]), complex(*item["line"]["to"])
+        side = 1j * (end - start) / abs(end - start) * item["line"]["width"] / 2
+        return nanometres([start - side, end - side, end + side, start + side])
+    if "arc" in item:
+        centre, radius, half = (
+            complex(*item["arc"]["centre"]),
+            item["arc"]["radius"],
+            item["arc"]["width"] / 2,
+        )
+        ends = item["arc"]["from"], item["arc"]["to"]
+        return nanometres(arc(centre, radius + half, *ends) + arc(centre, radius - half, *ends)[::-1])
+    return nanometres([complex(*corner) for corner in item["polygon"]])
+
+
+def discs(items: list[dict[str, float]]) -> list[Polygon]:
+    return [nanometres(arc(complex(item["x"], item["y"]), item["diameter"] / 2, 0, 360)) for item in items]
+
+
+def check(folder: Path) -> str:
+    library = gdstk.read_gds(str(folder / "layout.gds"))
+    require(math.isclose(library.unit, 1e-6) and math.isclose(library.precision, 1e-9), "the units are wrong")
+    (cell,) = library.cells
+    require(
+        isinstance(cell, gdstk.Cell) and any(mark(folder) in label.text for label in cell.labels), "no mark"
+    )
+
+    structure = yaml.safe_load((folder / "structure.yaml").read_text(encoding="utf-8"))
+    layers = gds_layers(folder)
+    length, width = structure["housing"]["length"], structure["housing"]["width"]
+    cavity = region_of([nanometres([0, length, complex(length, width), complex(0, width)])])
+    copper = region_of(outline(item) for item in structure["copper"] + structure["ports"])
+    require_same(layers[10], cavity, 2, "layer 10 and the housing")
+    require_same(layers[1] & cavity, copper, TOLERANCE_NM, "layer 1 and the structure's copper")
+    require_same(layers[2] & cavity, cavity, 2, "layer 2 and a whole ground plane")
+    require_same(layers[11], region_of(discs(structure["pucks"])), TOLERANCE_NM, "layer 11 and the pucks")
+    vias = region_of(discs(structure.get("vias", [])))
+    require_same(cavity - layers[3], cavity - vias, TOLERANCE_NM, "layer 3 and the structure's vias")
+    return f"{layers[1].count()} pieces of top copper and {layers[3].count()} holes agree with the structure"
+
+
+if __name__ == "__main__":
+    run(check)
