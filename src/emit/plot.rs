@@ -156,7 +156,8 @@ impl Emitter for Plot {
             y += spacing;
         }
         let mut limits = Vec::new();
-        for rejection in &spec.filter.rejection {
+        // The limits move with a tunable filter's centre, so no one place would be true of all its traces.
+        for rejection in spec.filter.rejection.iter().filter(|_| job.design.tuning.is_none()) {
             let ends = [-1.0, 1.0].map(|side| spec.filter.centre.ghz() + side * rejection.offset.ghz());
             let shown = ends.into_iter().filter(|ghz| (band[0]..=band[1]).contains(ghz));
             limits.extend(shown.map(|ghz| upper.at(ghz, -rejection.at_least.db())));

@@ -66,7 +66,7 @@ pub(super) fn net_at<'a>(plan: &Plan, net: &'a str, at: Xy) -> &'a str {
     if net == BIAS && nearest.is_some_and(far) && !exits().all(far) { FAR_BIAS } else { net }
 }
 
-/// Draws the feed, if the plan has bias tracks. `depth` is the height of the lid above the board.
+/// Draws the feed, if the plan has bias tracks. `depth` is that of the cover's cavity.
 pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan, depth: Nm) -> Result<()> {
     let walls = walls(plan, sketch.cover());
     let Some(first) = walls.iter().map(|wall| nm(wall.exits[0].at[0])).min() else { return Ok(()) };

@@ -42,7 +42,7 @@ pub(super) fn draw(sketch: &mut Sketch, plan: &Plan) -> Result<()> {
             .with_hint("make `housing.width` larger")
             .at_key("housing.width"));
     }
-    sketch.notes.extend(arcs(plan));
+    sketch.notes.push(lines(plan));
     sketch.top.clear.push(sketch.cavity.into());
     for component in &plan.components {
         let part = part(sketch, plan, component);
@@ -51,18 +51,25 @@ pub(super) fn draw(sketch: &mut Sketch, plan: &Plan) -> Result<()> {
     Ok(())
 }
 
-/// The sizes of the feed arcs, which no straight dimension shows.
-fn arcs(plan: &Plan) -> Option<String> {
-    let feeds = plan.exits.iter().filter(|exit| exit.kind != ExitKind::Bias).filter_map(|exit| {
-        let own = plan.structure.copper.iter().zip(&plan.nets).filter(|shape| *shape.1 == exit.net);
-        let arcs: Vec<_> =
-            own.map(|shape| shape.0).filter(|shape| matches!(shape, Shape::Arc { .. })).collect();
-        let &[&Shape::Arc { radius, from, to, width, .. }] = &arcs[..] else { return None };
-        let (radius, width, sweep) = (rounded(nm(radius)), rounded(nm(width)), (to - from).abs());
-        Some(format!("{} radius {radius}, {width} wide, {sweep:.2} degrees from end to end", exit.net))
-    });
-    let feeds: Vec<_> = feeds.collect();
-    (!feeds.is_empty()).then(|| format!("Feed arcs: {}.", feeds.join("; ")))
+/// The widths of the RF lines and the sweep of the feed arcs, which no straight dimension shows.
+fn lines(plan: &Plan) -> String {
+    let mut nets: Vec<_> =
+        plan.exits.iter().filter(|exit| exit.kind != ExitKind::Bias).map(|exit| &exit.net).collect();
+    nets.dedup();
+    let describe = |net: &String| {
+        let (mut widths, mut arcs) = (Vec::new(), Vec::new());
+        for (shape, _) in plan.structure.copper.iter().zip(&plan.nets).filter(|shape| shape.1 == net) {
+            if let Shape::Line { width, .. } | Shape::Arc { width, .. } = *shape {
+                widths.push(rounded(nm(width)));
+            }
+            if let Shape::Arc { from, to, .. } = shape {
+                arcs.push(format!(", its arc {:.2} degrees from end to end", (to - from).abs()));
+            }
+        }
+        widths.dedup();
+        format!("{net} {} wide{}", widths.join(", then "), if let [arc] = &arcs[..] { arc } else { "" })
+    };
+    format!("Lines in the cavity: {}.", nets.into_iter().map(describe).collect::<Vec<_>>().join("; "))
 }
 
 fn part(sketch: &Sketch, plan: &Plan, component: &Component) -> Part {

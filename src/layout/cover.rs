@@ -22,9 +22,9 @@ pub(super) fn default_wall(cavity: Rect) -> Nm {
     nm(if cavity.width() < nm(20.0) { 5.0 } else { 6.0 })
 }
 
-/// The cover, and the holes in the board for its screws. `depth` is the height of the lid above the board.
+/// The cover, and the holes in the board for its screws. `depth` is that of the cover's cavity.
 pub(super) fn draw(
-    sketch: &Sketch,
+    sketch: &mut Sketch,
     structure: &Structure,
     depth: Nm,
     wavelength: Nm,
@@ -42,7 +42,7 @@ pub(super) fn draw(
         .at_key("housing.wall_thickness")
     })?;
     let [diameter, pitch, drill, head] = size.map(nm);
-    let below = nm(structure.substrate.thickness) + WASHER;
+    let below = nm(structure.substrate.thickness + 2.0 * structure.substrate.copper_thickness) + WASHER;
     let needed = below + diameter * 3 / 2;
     let length = STOCK_LENGTHS.map(nm).into_iter().find(|&length| length >= needed).unwrap_or(needed);
 
@@ -61,6 +61,12 @@ pub(super) fn draw(
     let keep_off = (drill / 2 + beside_hole + nm(0.1)).max(head / 2);
     let spacing = (wavelength / 4).clamp(nm(12.0), nm(25.0));
     let places = screw_places(&cover, sketch.wall, spacing, keep_off, head + nm(1.0));
+    sketch.notes.push(format!(
+        "Cover: {} holes of {} in the board, for M{} screws from below.",
+        places.len(),
+        rounded(drill),
+        rounded(diameter)
+    ));
     let holes = places.into_iter().map(|at| Hole { kind: HoleKind::Screw, at, drill, pad: head });
     Ok((cover, holes.collect()))
 }

@@ -89,11 +89,15 @@ pub(super) fn draw(sketch: &Sketch, holes: &mut Vec<Hole>) -> String {
         }
     }
 
-    // The rest only stitches the two grounds, so it gives way to screw heads and lettering.
+    // The rest only stitches the two grounds, so it gives way to screw heads, parts and lettering.
     let heads = fence.holes.iter().filter(|hole| hole.kind == HoleKind::Screw);
     let heads: Vec<Rect> = heads.map(|hole| Rect::centred(hole.at, [hole.pad; 2])).collect();
     let labels = sketch.labels.iter().map(|label| label.bounds());
-    fence.obstacles.extend(heads.into_iter().chain(labels).map(|rect| obstacle(rect.into())));
+    let parts = sketch
+        .parts
+        .iter()
+        .flat_map(|part| part.pads.iter().map(|pad| Rect::around(&part.pad_outline(pad, nm(0.1)))));
+    fence.obstacles.extend(heads.into_iter().chain(labels).chain(parts).map(|rect| obstacle(rect.into())));
     let rim = sketch.outline.grown(-sketch.rules.edge - pad / 2 - nm(0.15));
     for ring in [sketch.cover().grown(-pad / 2 - nm(0.3)), rim] {
         for (from, to) in sides(&ring.corners()) {

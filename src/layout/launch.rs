@@ -131,7 +131,7 @@ fn stations(wall: Nm, hole: Coplanar, sections: &[(Coplanar, f64)]) -> Vec<Stati
     stations
 }
 
-/// Draws the line and the jack of one port. `depth` is the height of the lid above the board.
+/// Draws the line and the jack of one port. `depth` is that of the cover's cavity.
 pub(super) fn draw(
     sketch: &mut Sketch,
     spec: &Spec,

@@ -100,7 +100,7 @@ impl Layout {
 
     pub(crate) fn draw(spec: &Spec, plan: &Plan, mark: Option<Mark>) -> Result<Self> {
         let (structure, board) = (&plan.structure, &plan.structure.substrate);
-        let depth = nm(structure.housing.height - board.thickness);
+        let depth = nm(structure.housing.height - board.thickness - board.copper_thickness);
         let mut sketch = start(spec, plan)?;
         cavity::draw(&mut sketch, plan)?;
         for kind in [ExitKind::Input, ExitKind::Output] {
@@ -114,7 +114,7 @@ impl Layout {
         fits_a_sheet(sketch.outline)?;
 
         let (cover, screws) =
-            cover::draw(&sketch, structure, depth, nm(spec.filter.centre.wavelength().mm()))?;
+            cover::draw(&mut sketch, structure, depth, nm(spec.filter.centre.wavelength().mm()))?;
         let mut holes = [cavity::vias(plan, &sketch.rules), screws].concat();
         let fence = fence::draw(&sketch, &mut holes);
         let pour = |layer: &Layer| {

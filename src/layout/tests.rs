@@ -124,11 +124,10 @@ fn the_fence_touches_the_wall_and_has_no_gap_but_the_mouse_holes() {
 fn no_mask_or_ink_lies_on_the_rf_path_or_under_the_cover() {
     let layout = layout();
     assert_eq!(difference(&copper(&layout.top, |net| net == "RF"), &layout.top.bare), []);
-    let pads = layout
-        .parts
-        .iter()
-        .flat_map(|part| part.pads.iter().map(|pad| part.pad_outline(pad, nm(0.2)).into()));
-    let allowed = union(&layout.top.bare, &pads.collect::<Vec<_>>());
+    // Each diode's pads span 2 by 0.7 mm, and its dam ends 0.2 mm beyond them.
+    let dams =
+        [[10.0, 25.3], [14.0, 4.7]].map(|at| Rect::centred(Xy::from_mm(at), [nm(1.1), nm(2.4)]).into());
+    let allowed = union(&layout.top.bare, &dams);
     assert_eq!(difference(&[layout.cover.outline.into()], &allowed), []);
     assert!(layout.labels.len() >= 8);
     for (index, label) in layout.labels.iter().enumerate() {
@@ -240,4 +239,9 @@ fn strips_that_meet_end_to_end_are_one_piece_at_any_angle() {
         let expected = 3.1 * angle.to_radians() + 2.2 * 0.6 * 60f64.to_radians();
         assert!(pieces.len() == 1 && (area(&pieces) - expected).abs() < 2e-3);
     }
+}
+
+#[test]
+fn a_cover_standing_on_the_copper_puts_the_lid_where_the_structure_has_it() {
+    assert_eq!(layout().cover.depth, nm(15.0 - 0.8 - 0.035));
 }

@@ -1,4 +1,4 @@
-//! What a [`Layout`](super::Layout) is made of. Lengths are nanometres, and heights are from the top of the board.
+//! What a [`Layout`](super::Layout) is made of. Lengths are nanometres.
 
 use super::geometry::{Nm, Rect, Xy, circle, nm};
 use super::region::Region;
@@ -95,11 +95,12 @@ impl Part {
 
     /// The room that it takes, in its own frame.
     pub fn courtyard(&self) -> Rect {
-        self.pads
-            .iter()
-            .map(|pad| Rect::centred(pad.at, pad.size))
-            .fold(self.body, Rect::joined)
-            .grown(nm(0.05))
+        self.land().joined(self.body).grown(nm(0.05))
+    }
+
+    /// The least rectangle that holds its pads, in its own frame.
+    pub(crate) fn land(&self) -> Rect {
+        self.pads.iter().map(|pad| Rect::centred(pad.at, pad.size)).reduce(Rect::joined).unwrap_or_default()
     }
 
     pub(crate) fn place_rect(&self, local: Rect) -> Vec<Xy> {
@@ -184,7 +185,7 @@ pub enum Mount {
     Through(Nm),
 }
 
-/// The milled cover, which stands on the top face.
+/// The milled cover. Its heights are from its foot, which stands on the top copper.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Cover {
@@ -239,7 +240,7 @@ impl Screw {
     }
 }
 
-/// A puck and its spacer.
+/// A puck and its spacer, which stands on the bare dielectric.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Puck {

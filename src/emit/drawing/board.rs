@@ -12,7 +12,7 @@ use crate::layout::{
 pub(super) const SUBSTRATE: &str = "#f3eddc";
 pub(super) const COPPER: &str = "#d9a05b";
 pub(super) const CERAMIC: &str = "#9db9d9";
-const MASK: &str = "#0e5c3a";
+const MASK: &str = "#0b6b45";
 const HOLE: &str = "#33302b";
 const OUTLINE: &str = "#27496d";
 
@@ -65,11 +65,13 @@ fn artwork(layout: &Layout, view: View, window: Rect) -> Group {
     {
         holes.append(disc(point(hole.at), mm(hole.drill)));
     }
+    let masked = difference(&board, &layout.top.bare);
     let mut group = view
         .group()
         .add(filled(&board, SUBSTRATE))
+        .add(filled(&masked, INK))
         .add(filled(copper, COPPER))
-        .add(filled(&difference(&board, &layout.top.bare), MASK).set("opacity", 0.8))
+        .add(filled(&masked, MASK).set("opacity", 0.72))
         .add(holes)
         .add(filled(&board, "none").set("stroke", INK).set("stroke-width", number(2.0 * thin)));
     let mut overlay =
@@ -96,9 +98,9 @@ fn artwork(layout: &Layout, view: View, window: Rect) -> Group {
     all
 }
 
-/// Whether a dimension runs along the filter, so that it can be stacked above the board.
-fn runs_along(dimension: &Dimension) -> bool {
-    dimension.from.y == dimension.to.y
+/// Whether a dimension runs along the filter and beyond a puck, and so stands above the board, not in the detail.
+fn is_stacked(layout: &Layout, dimension: &Dimension) -> bool {
+    dimension.from.y == dimension.to.y && layout.pucks.iter().all(|puck| 2 * dimension.length > puck.diameter)
 }
 
 /// The tier of each dimension, the lowest at which neither its line nor its label meets another.
@@ -118,13 +120,12 @@ fn tiers(view: View, dimensions: &[&Dimension]) -> Vec<usize> {
 /// The whole board, with its outer sizes and the plan's dimensions along it.
 pub(super) fn whole(layout: &Layout, area: Area) -> Group {
     let (outline, cover) = (layout.outline, &layout.cover);
-    // Those within a puck are left to the detail.
-    let widest = layout.pucks.iter().map(|puck| puck.diameter).max().unwrap_or(0);
-    let along: Vec<_> = layout.dimensions.iter().filter(|d| runs_along(d) && 2 * d.length > widest).collect();
-    let fit = |tiers: usize| View::fit(outline, area, [12.0, 5.0 + TIER * tiers as f64, 22.0, 20.0]);
+    let along: Vec<_> = layout.dimensions.iter().filter(|each| is_stacked(layout, each)).collect();
+    let fit = |tiers: usize| View::fit(outline, area, [12.0, 4.0 + TIER * tiers as f64, 22.0, 14.0]);
     let view = fit(tiers(fit(2), &along).into_iter().max().map_or(1, |top| top + 2).min(8));
     let ([left, bottom], [right, top]) = (view.at(outline.min), view.at(outline.max));
-    let mut group = artwork(layout, view, outline).add(view.caption("BOARD, COVER REMOVED", area));
+    let mut group = artwork(layout, view, outline)
+        .add(view.caption("BOARD, COVER REMOVED", [[left, top], [right, bottom + 20.0]]));
 
     let tiers = tiers(view, &along);
     let level = |tier: usize| top - TIER * (tier + 1) as f64;
@@ -148,13 +149,12 @@ pub(super) fn whole(layout: &Layout, area: Area) -> Group {
         group.append(projected(view.at(Xy::default()), view.at(axis), 1, left - 5.0, &rounded(axis.y)));
     }
     for puck in &layout.pucks {
-        let ([x, y], size) = (view.at(puck.at), (view.scale * mm(puck.diameter) / 5.0).min(TEXT));
-        group.append(text(
-            &puck.designator,
-            [x, y + view.scale * mm(puck.diameter) / 16.0 + size],
-            size,
-            "middle",
-        ));
+        // Off the rim, on the side that has no feed arc and no through line.
+        let line = cover.mouse_holes.first().map_or(0, |input| input.slot.centre().y);
+        let above = puck.at.y >= line;
+        let [x, y] =
+            view.at(puck.at + Xy::new(puck.diameter / 2, 0).turned(if above { 45.0 } else { -45.0 }));
+        group.append(text(&puck.designator, [x + 0.5, y + if above { -0.5 } else { 2.2 }], 2.3, "start"));
     }
     if let Some(puck) = layout.pucks.first() {
         // The cutting plane, seen from the output's end.
@@ -173,11 +173,10 @@ pub(super) fn whole(layout: &Layout, area: Area) -> Group {
 /// One puck with its feed and tuner, and the dimensions and designators that are too small for the whole board.
 pub(super) fn detail(layout: &Layout, puck: &Puck, area: Area) -> Group {
     let cavity = layout.cover.cavity;
-    let reach = (puck.diameter * 3 / 4).max(cavity.width() / 2);
-    let across = |x| Rect::new(Xy::new(x, cavity.min.y), Xy::new(x, cavity.max.y));
-    let window = across((puck.at.x - reach).max(0))
-        .joined(across((puck.at.x + reach).min(cavity.max.x)))
-        .grown(nm(1.2));
+    let own = |d: &&Dimension| [d.from, d.to].contains(&puck.at) && !is_stacked(layout, d);
+    let ends = layout.dimensions.iter().filter(own).map(|d| Rect::new(d.from, d.to));
+    let subject = ends.fold(Rect::centred(puck.at, [puck.diameter; 2]), Rect::joined);
+    let window = subject.grown(puck.diameter / 10).joined(Rect::centred(puck.at, [puck.diameter * 3 / 2, 0]));
     let view = View::fit(window, area, [0.0, 0.0, 0.0, 6.0]);
     let frame = rectangle(view.at(window.min), view.at(window.max));
     let mut group = Group::new()
@@ -185,9 +184,6 @@ pub(super) fn detail(layout: &Layout, puck: &Puck, area: Area) -> Group {
         .add(artwork(layout, view, window).set("clip-path", "url(#detail)"))
         .add(frame.set("fill", "none").set("stroke", INK).set("stroke-width", THIN))
         .add(view.caption(&format!("DETAIL AT {}", puck.designator), area));
-    let own = |d: &&Dimension| {
-        window.holds(Rect::new(d.from, d.to)) && !(runs_along(d) && 2 * d.length > puck.diameter)
-    };
     for each in layout.dimensions.iter().filter(own) {
         group.append(dimension(view.at(each.from), view.at(each.to), &rounded(each.length)));
     }

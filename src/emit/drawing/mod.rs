@@ -37,7 +37,7 @@ impl Emitter for Drawing {
         let frame = rectangle([10.0, 10.0], [410.0, 287.0]).set("fill", "none").set("stroke", INK);
         let mut page = canvas::page([420.0, 297.0], "mm", &job.design.spec.name)
             .add(frame.set("stroke-width", 0.5))
-            .add(board::whole(layout, [[14.0, 13.0], [406.0, 158.0]]));
+            .add(board::whole(layout, [[14.0, 11.0], [406.0, 156.0]]));
         if let Some(puck) = layout.pucks.first() {
             page.append(section::draw(layout, puck, [[14.0, 162.0], [140.0, 244.0]]));
             page.append(board::detail(layout, puck, [[144.0, 162.0], [254.0, 244.0]]));

@@ -1,4 +1,4 @@
-//! A cut across the filter through one puck. Its x is the layout's y, and its y the height above the board.
+//! A cut across the filter through one puck. Its x is the layout's y, and its y the height above the cover's foot.
 
 use svg::Node;
 use svg::node::element::{Group, Pattern, Rectangle};
@@ -36,7 +36,7 @@ pub(super) fn draw(layout: &Layout, puck: &Puck, area: Area) -> Group {
     let tuner = layout.tuning_screws.iter().find(|tuner| tuner.at.distance(puck.at) < puck.diameter / 2);
     let summit = tuner.map_or(0, |tuner| cover.depth - tuner.depth + tuner.screw.length).max(cover.height);
     let extent = Rect::new(Xy::new(outer[0], -layout.thickness), Xy::new(outer[1], summit));
-    let view = View::fit(extent, area, [12.0, 0.0, 34.0, 13.0]);
+    let view = View::fit(extent, area, [12.0, 0.0, 32.0, 13.0]);
     let at = |y: Nm, z: Nm| view.at(Xy::new(y, z));
     let solid = |[from, to]: [Nm; 2], low: Nm, high: Nm, colour: &str| -> Rectangle {
         rectangle(at(from, low), at(to, high))
@@ -46,21 +46,22 @@ pub(super) fn draw(layout: &Layout, puck: &Puck, area: Area) -> Group {
     };
     let about = |diameter: Nm| [axis - diameter / 2, axis + diameter / 2];
 
-    let top = puck.spacer_height + puck.height;
+    let (seat, plane) = (-layout.copper_thickness, -layout.copper_thickness - layout.thickness);
+    let (base, top) = (seat + puck.spacer_height, seat + puck.spacer_height + puck.height);
     let mut group = Group::new()
         .add(hatching())
         .add(solid(outer, 0, cover.height, "url(#hatch)"))
-        .add(solid(inner, 0, cover.depth, "white"))
-        .add(solid(outer, -layout.thickness, 0, SUBSTRATE))
-        .add(solid(about(puck.spacer_diameter), 0, puck.spacer_height, "#f7f7f7"))
-        .add(solid(about(puck.diameter), puck.spacer_height, top, CERAMIC))
+        .add(solid(inner, seat, cover.depth, "white"))
+        .add(solid(outer, plane, seat, SUBSTRATE))
+        .add(solid(about(puck.spacer_diameter), seat, base, "#f7f7f7"))
+        .add(solid(about(puck.diameter), base, top, CERAMIC))
         .add(view.caption("SECTION A–A", area));
     for hole in &cover.mouse_holes {
         spans(&[hole.slot.into()], layout, puck.at.x)
             .into_iter()
             .for_each(|span| group.append(solid(span, 0, hole.height, "white")));
     }
-    for (face, z) in [(&layout.top, 0), (&layout.bottom, -layout.thickness)] {
+    for (face, z) in [(&layout.top, 0), (&layout.bottom, plane)] {
         let copper: Vec<Region> = face.copper.iter().map(|piece| piece.region.clone()).collect();
         for [from, to] in spans(&copper, layout, puck.at.x) {
             group.append(line(&[at(from, z), at(to, z)], COPPER, 0.5));

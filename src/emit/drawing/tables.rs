@@ -52,7 +52,8 @@ pub(super) fn figures(layout: &Layout, [[left, top], [right, bottom]]: Area) -> 
     let rows: Vec<_> =
         layout.dimensions.iter().map(|each| vec![each.name.clone(), fixed(each.length)]).collect();
     let columns = if rows.len() > 18 { 2 } else { 1 };
-    let (per_column, width) = (rows.len().div_ceil(columns).max(1), (right - left - 62.0) / columns as f64);
+    let (per_column, width) =
+        (rows.len().div_ceil(columns).max(1), ((right - left - 62.0) / columns as f64).min(60.0));
     let pitch = ((bottom - top) / (per_column + 1) as f64).min(4.2);
     for (index, rows) in rows.chunks(per_column).enumerate() {
         let rows = [&[vec!["Dimension".to_owned(), "mm".to_owned()]], rows].concat();

@@ -102,7 +102,7 @@ pub(super) fn projected(a: At, b: At, axis: usize, level: f64, label: &str) -> G
     let mut group = Group::new();
     for end in [a, b] {
         let beyond = level + (level - end[1 - axis]).signum();
-        group.append(line(&[end, moved(end, beyond)], INK, THIN * 0.7));
+        group.append(line(&[end, moved(end, beyond)], INK, THIN * 0.7).set("opacity", 0.55));
     }
     group.add(dimension(moved(a, level), moved(b, level), label))
 }

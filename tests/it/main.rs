@@ -1,0 +1,3 @@
+//! Integration tests, as one binary so that the crate is linked once.
+
+mod outputs;
