@@ -13,6 +13,8 @@
 
 use std::f64::consts::PI;
 
+use num_complex::Complex64;
+
 use super::coplanar::{Coplanar, root};
 use super::geometry::{Nm, Rect, Xy, mm, nm, round_up, rounded};
 use super::sketch::Sketch;
@@ -26,6 +28,8 @@ use crate::{Error, Result};
 const SMA_BORE: f64 = 4.1;
 /// The reflection of a jack's pad, 26 dB down, above which it is cancelled.
 const TOLERATED_REFLECTION: f64 = 0.05;
+/// The share of the power, 20 dB down, whose reflection from a whole port line earns a note.
+const POOR_MATCH: f64 = 0.01;
 /// The least ratio of a mouse hole's cut-off as a waveguide to the centre frequency.
 const CUT_OFF_MARGIN: f64 = 1.25;
 
@@ -94,9 +98,21 @@ impl Designer<'_> {
         )
     }
 
+    /// The share of the power that some lines reflect at the centre frequency, with a matched load after the last.
+    fn reflected(&self, lines: &[(Coplanar, f64)]) -> f64 {
+        let load = lines.iter().rev().fold(Complex64::ONE, |load, &(line, length)| {
+            let (beta, z) = self.wave(line);
+            let t = Complex64::new(0.0, libm::tan(beta * length));
+            z * (load + z * t) / (z + load * t)
+        });
+        ((load - 1.0) / (load + 1.0)).norm_sqr()
+    }
+
     /// The lines from the taper to the edge of the board, with their lengths. The last is the jack's pad.
     fn sections(&self) -> Vec<(Coplanar, f64)> {
-        let (pad, length) = (self.pad(), self.spec.connector.signal_pad[0].mm());
+        let jack = &self.spec.connector;
+        // The taper starts beyond the jack's legs, which may be longer than its pin.
+        let (pad, length) = (self.pad(), jack.signal_pad[0].mm().max(jack.ground_pad[0].mm()));
         let (beta, z) = self.wave(pad);
         let (sin, cos) = libm::sincos(beta * length);
         let mismatch = (z - 1.0 / z) / 2.0 * sin;
@@ -189,6 +205,16 @@ pub(super) fn draw(
             rounded(at_jack.width),
             rounded(at_jack.opening),
         ));
+        let reflected = designer.reflected(&[&[(hole, mm(sketch.wall))], &sections[..]].concat());
+        if reflected > POOR_MATCH {
+            let loss = -10.0 * libm::log10(reflected);
+            sketch
+                .notes
+                .push(format!("The fab's limits leave each port line a return loss of only {loss:.0} dB."));
+        }
+        if (spec.filter.impedance.ohms() - 50.0).abs() > 1.0 {
+            sketch.notes.push("The jacks are 50 ohm parts, unlike the filter.".to_owned());
+        }
     }
     Ok(())
 }
@@ -220,19 +246,7 @@ fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, signal_wid
 
 #[cfg(test)]
 mod tests {
-    use num_complex::Complex64;
-
     use super::*;
-
-    /// The reflection of the sections, by the telegrapher's equation from the matched jack inwards.
-    fn reflection(designer: &Designer, sections: &[(Coplanar, f64)]) -> f64 {
-        let load = sections.iter().rev().fold(Complex64::ONE, |load, &(line, length)| {
-            let (beta, z) = designer.wave(line);
-            let t = Complex64::new(0.0, (beta * length).tan());
-            z * (load + z * t) / (z + load * t)
-        });
-        ((load - 1.0) / (load + 1.0)).norm()
-    }
 
     #[test]
     fn the_launch_is_matched_on_thin_and_thick_boards() {
@@ -257,7 +271,7 @@ mod tests {
                 let designer = Designer { spec: &spec, board: &board, least_gap: 0.18 };
                 let sections = designer.sections();
                 twins += usize::from(sections.len() > 1);
-                let reflection = reflection(&designer, &sections);
+                let reflection = designer.reflected(&sections).sqrt();
                 assert!(reflection <= TOLERATED_REFLECTION, "{ghz} GHz on {thickness} mm: {reflection}");
             }
         }

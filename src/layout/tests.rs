@@ -245,3 +245,22 @@ fn strips_that_meet_end_to_end_are_one_piece_at_any_angle() {
 fn a_cover_standing_on_the_copper_puts_the_lid_where_the_structure_has_it() {
     assert_eq!(layout().cover.depth, nm(15.0 - 0.8 - 0.035));
 }
+
+#[test]
+fn a_jack_whose_legs_outreach_its_pin_keeps_its_ground_on_a_thick_board() {
+    let mut plan = plan();
+    plan.structure.substrate.thickness = 3.0;
+    let layout = Layout::draw(&spec("connector: SMA-J-P-X-ST-EM1"), &plan, None).unwrap();
+    assert!(layout.outline.min.x + nm(4.2 + 1.0) <= layout.cover.outline.min.x);
+}
+
+#[test]
+fn a_port_line_that_cannot_be_matched_is_noted() {
+    let noted = |layout: Layout| layout.notes.iter().any(|note| note.contains("return loss of only"));
+    // No track of 0.15 mm or more on this board comes near 150 ohms.
+    let mut high = spec("");
+    high.filter.impedance = crate::units::Resistance::from_ohms(150.0);
+    let mut thin = plan();
+    thin.structure.substrate.thickness = 0.1;
+    assert!(noted(Layout::draw(&high, &thin, None).unwrap()) && !noted(layout()));
+}

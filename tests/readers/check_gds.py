@@ -47,6 +47,13 @@ def discs(items: list[dict[str, float]]) -> list[Polygon]:
     return [nanometres(arc(complex(item["x"], item["y"]), item["diameter"] / 2, 0, 360)) for item in items]
 
 
+def holds_text(value: object) -> bool:
+    """YAML 1.1 reads a number such as `8e-5` as text."""
+    if isinstance(value, dict):
+        value = list(value.values())
+    return any(map(holds_text, value)) if isinstance(value, list) else isinstance(value, str)
+
+
 def check(folder: Path) -> str:
     library = gdstk.read_gds(str(folder / "layout.gds"))
     require(math.isclose(library.unit, 1e-6) and math.isclose(library.precision, 1e-9), "the units are wrong")
@@ -56,6 +63,7 @@ def check(folder: Path) -> str:
     )
 
     structure = yaml.safe_load((folder / "structure.yaml").read_text(encoding="utf-8"))
+    require(not holds_text(structure), "a number of the structure reads as text")
     layers = gds_layers(folder)
     length, width = structure["housing"]["length"], structure["housing"]["width"]
     cavity = region_of([nanometres([0, length, complex(length, width), complex(0, width)])])
