@@ -9,7 +9,9 @@ mod drawing;
 mod gds;
 mod kicad;
 mod plot;
+mod spice;
 mod stored;
+mod touchstone;
 
 use crate::design::Design;
 use crate::layout::{self, Layout, Mark};
@@ -21,6 +23,8 @@ const BUILT_IN: &[&dyn Emitter] = &[
     &stored::StructureFile,
     &gds::Gds,
     &drawing::Drawing,
+    &spice::Spice,
+    &touchstone::Touchstone,
     &plot::Plot,
     &bom::Bom,
     &kicad::Kicad,

@@ -13,7 +13,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::can::Mode;
-use super::{Stack, bessel};
+use super::{Stack, bessel, classic};
 use crate::numeric::{evenly, root};
 use crate::structure::Point;
 use crate::structure::curve::{Xy, xy};
@@ -69,9 +69,11 @@ impl Walls {
     }
 
     /// The radius of the round can that reflects the slowest wave as these walls do, for a puck at a point.
-    pub fn can_radius(&self, stack: &Stack, at: Point, k0: f64) -> f64 {
+    pub fn can_radius(&self, stack: &Stack, at: Point) -> f64 {
         let nearest =
             (at[0] - self.x[0]).min(self.x[1] - at[0]).min(at[1] - self.y[0]).min(self.y[1] - at[1]);
+        // The radius hardly depends on the frequency, so a rough one serves.
+        let k0 = classic::cohn_second(stack).unwrap_or(0.0);
         // As the decay vanishes, the can tends to the one of equal area, which the clamp keeps near.
         let decay = decay(stack, 1, k0).unwrap_or(0.0).max(0.5 / nearest);
         let images = self.sum(decay, at, at, 2.0 * nearest);

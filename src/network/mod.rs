@@ -13,7 +13,7 @@ mod ideal;
 pub(crate) mod netlist;
 mod prototype;
 #[cfg(test)]
-mod thesis;
+mod tests;
 
 pub(crate) use band::{Band, Response, Sample, loss_db};
 pub(crate) use circuit::Circuit;

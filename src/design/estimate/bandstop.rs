@@ -1,6 +1,6 @@
 //! Offsets and bends from the external Qs, and spacings from the line's electrical length.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::frame::{tidy, track_width};
 use super::{Cell, Draft, SPARE_COUPLING};
@@ -21,8 +21,9 @@ const ALTERNATE_BEND: f64 = 60.0;
 const WALL: f64 = 0.62;
 /// How far along x a puck's field is followed, over its diameter.
 const WINDOW: f64 = 1.8;
-/// The most direct coupling between neighbours, over their coupling through the line, k √(Q₁ Q₂).
-const STRAY: f64 = 0.1;
+/// The most direct coupling between neighbours, over their coupling through the line, k √(Q₁ Q₂). Two pucks
+/// leak about this share of the wave at the centre, so it leaves a notch 26 dB deep.
+const STRAY: f64 = 0.05;
 
 /// The line, and what is the same at every puck.
 struct Line<'a> {
@@ -31,8 +32,6 @@ struct Line<'a> {
     strips: Vec<Strip>,
     impedances: Vec<f64>,
     turn_radius: f64,
-    /// The least offset.
-    nearest: f64,
 }
 
 impl Line<'_> {
@@ -75,9 +74,10 @@ impl Line<'_> {
 
     /// For one bend: the offset at which each puck couples hardest, and its external Q there.
     fn strongest(&self, bend: f64) -> Vec<(f64, f64)> {
-        let offsets = evenly(self.nearest, self.nearest.max(0.45 * self.cell.frame.puck.diameter), 4);
-        let best = |i| {
-            let trials = offsets.clone().map(|offset| (offset, self.alone(i, offset, bend)));
+        let best = |i: usize| {
+            let nearest = self.cell.inside + self.strips[i].width.max(self.strips[i + 1].width) / 2.0;
+            let offsets = evenly(nearest, nearest.max(0.45 * self.cell.frame.puck.diameter), 4);
+            let trials = offsets.map(|offset| (offset, self.alone(i, offset, bend)));
             trials.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
         };
         (0..self.strips.len() - 1).map(best).collect()
@@ -96,7 +96,8 @@ impl Line<'_> {
     }
 }
 
-pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
+/// No bend is less, and no section shorter, than in the `earlier` draft, so that successive drafts settle.
+pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Result<Draft> {
     let (spec, frame, order) = (cell.spec, cell.frame, network.order);
     let stepped = network.line.as_ref().ok_or_else(|| Error::input("this network is not a bandstop"))?;
     let (wanted, z0) = (&stepped.external_q, spec.filter.impedance.ohms());
@@ -110,11 +111,13 @@ pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
     let strips = impedances.iter().map(strip).collect::<Result<Vec<_>>>()?;
     let widest = extremes(strips.iter().map(|strip| strip.width))[1];
     let turn_radius = tidy(widest.max(frame.puck.diameter / 6.0));
-    let line = Line { cell, strips, impedances, turn_radius, nearest: cell.inside + widest / 2.0 };
+    let line = Line { cell, strips, impedances, turn_radius };
 
     let alternate = spec.filter.sides == Some(Sides::Alternate) && order > 1;
-    let (bend, closest) = bend(&line, wanted, alternate)?;
-    let farthest = line.nearest + 1.5 * frame.puck.diameter;
+    let earlier_bend = earlier.and_then(|draft| Some(draft.dimensions.line.as_ref()?.passes.first()?.bend));
+    let (bend, closest) =
+        bend(&line, wanted, earlier_bend.unwrap_or(if alternate { ALTERNATE_BEND } else { 0.0 }))?;
+    let farthest = cell.inside + widest + 1.5 * frame.puck.diameter;
     let solve = |i: usize, far: f64, q: &dyn Fn(f64) -> f64| {
         let offset = root(|offset| (q(offset) / wanted[i]).ln(), closest[i], far, 1e-6);
         let pass = offset.map(|offset| Pass { offset, bend, above: !alternate || i.is_multiple_of(2) });
@@ -156,7 +159,10 @@ pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
         let detours = line.detour(i + 1, a, &long) + line.detour(i + 1, b, &long);
         let least = frame.least_spacing().max(extent(a) + extent(b));
         let direct = |d| cell.source.coupling(&long, [0.0, a.rise(turn_radius)], [d, b.rise(turn_radius)]);
-        let quarters = (1..60).step_by(2).map(|count| f64::from(count) * FRAC_PI_2);
+        let shortest = earlier
+            .map_or(0.0, |draft| draft.lines[i + 1].delay_s * TAU * spec.filter.centre.hz() - FRAC_PI_2);
+        let quarters =
+            (1..60).step_by(2).map(|count| f64::from(count) * FRAC_PI_2).filter(|&phase| phase > shortest);
         let mut options = quarters.map(|phase| (phase, (phase - detours) / line.strips[i + 1].bare.phase));
         let found =
             options.find(|&(_, d)| d >= least && direct(d) * (wanted[i] * wanted[i + 1]).sqrt() <= STRAY);
@@ -182,19 +188,19 @@ pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
 
 /// The least bend that couples every puck hard enough with some to spare, or else the one that couples
 /// hardest; and with it each puck's least useful offset.
-fn bend(line: &Line, wanted: &[f64], alternate: bool) -> Result<(f64, Vec<f64>)> {
-    let mut best: Option<(f64, f64, Vec<(f64, f64)>)> = None;
-    for bend in BENDS.into_iter().filter(|&bend| !alternate || bend >= ALTERNATE_BEND) {
+fn bend(line: &Line, wanted: &[f64], from: f64) -> Result<(f64, Vec<f64>)> {
+    let mut best = (0.0, from, Vec::new());
+    for bend in BENDS.into_iter().filter(|&bend| bend >= from) {
         let strongest = line.strongest(bend);
         let spare = extremes(strongest.iter().zip(wanted).map(|(got, wanted)| wanted / got.1))[0];
-        if best.as_ref().is_none_or(|best| spare > best.0) {
-            best = Some((spare, bend, strongest));
+        if spare > best.0 {
+            best = (spare, bend, strongest);
         }
         if spare >= SPARE_COUPLING {
             break;
         }
     }
-    let (spare, bend, strongest) = best.unwrap_or_default();
+    let (spare, bend, strongest) = best;
     let least = extremes(wanted.iter().copied())[0];
     if spare < 1.0 {
         return Err(line.cell.out_of_reach("the line", least, [least / spare, f64::INFINITY]));

@@ -169,8 +169,7 @@ impl Frame {
 
     /// The mode of a puck in a long housing of this width.
     pub fn mode(&self, depth: f64) -> Mode {
-        let near = crate::models::classic::cohn_first(&self.stack) / 1.2;
-        let radius = Walls::guide(self.width).can_radius(&self.stack, [0.0; 2], near);
+        let radius = Walls::guide(self.width).can_radius(&self.stack, [0.0; 2]);
         Mode::new(&self.stack, Some(Screw { at: [0.0; 2], diameter: self.screw_diameter, depth }), radius)
     }
 

@@ -177,7 +177,7 @@ struct Trim {
 
 /// One pass's result.
 struct Outcome {
-    dimensions: Dimensions,
+    draft: Draft,
     circuit: Circuit,
     /// The frequency that each puck must have in its can.
     needed: Vec<f64>,
@@ -187,7 +187,7 @@ struct Outcome {
     error: Trim,
 }
 
-fn pass(cell: &Cell, ideal: &Ideal, trim: Trim) -> Result<Outcome> {
+fn pass(cell: &Cell, ideal: &Ideal, trim: Trim, earlier: Option<&Draft>) -> Result<Outcome> {
     let (filter, damping) = (&cell.spec.filter, cell.source.mode.damping);
     let (centre, bias) =
         (filter.centre.hz(), cell.tuned.map_or(Voltage::from_volts(0.0), |tuned| tuned.centre_bias()));
@@ -195,14 +195,14 @@ fn pass(cell: &Cell, ideal: &Ideal, trim: Trim) -> Result<Outcome> {
     let corrected = ideal.corrected_for_loss(filter, &unloaded_q)?;
     let wanted = corrected.half_power_width(filter, &unloaded_q) * centre;
     let network = corrected.widened(filter, trim.width);
-    let Draft { dimensions, pulls, lines, strays } = match filter.kind {
+    let draft = match filter.kind {
         FilterKind::Bandpass => bandpass::draft(cell, &network)?,
-        FilterKind::Bandstop => bandstop::draft(cell, &network)?,
+        FilterKind::Bandstop => bandstop::draft(cell, &network, earlier)?,
     };
     let hz = centre * trim.frequency / cell.tuned.map_or(1.0, |tuned| tuned.lift);
-    let mut circuit =
-        Circuit::new(filter, &network, &vec![Resonator { hz, q: Some(1.0 / damping) }; ideal.order], &lines);
-    strays.into_iter().for_each(|(first, second, k)| circuit.couple(first, second, k));
+    let resonators = vec![Resonator { hz, q: Some(1.0 / damping) }; ideal.order];
+    let mut circuit = Circuit::new(filter, &network, &resonators, &draft.lines);
+    draft.strays.iter().for_each(|&(first, second, k)| circuit.couple(first, second, k));
     if let (Some(tuned), Some(tuning)) = (cell.tuned, &cell.spec.tuning) {
         circuit.tune(&tuning.varactor, std::iter::repeat(tuned.node()));
     }
@@ -210,9 +210,9 @@ fn pass(cell: &Cell, ideal: &Ideal, trim: Trim) -> Result<Outcome> {
         circuit.response(bias).band(filter.kind, centre, wanted).ok_or_else(|| too_lossy(cell.spec))?;
     let ring_pull = cell.tuned.map_or(0.0, |tuned| tuned.ring.pull);
     Ok(Outcome {
-        dimensions,
+        needed: draft.pulls.iter().map(|pull| hz / (1.0 + pull + ring_pull)).collect(),
+        draft,
         circuit,
-        needed: pulls.iter().map(|pull| hz / (1.0 + pull + ring_pull)).collect(),
         width_hz: band.width_hz,
         error: Trim { frequency: band.centre_hz / centre, width: band.width_hz / wanted },
     })
@@ -240,9 +240,9 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         Ok((frame, tuned.transpose()?, frame::source(spec, mode)?))
     };
     let (mut frame, mut tuned, mut source) = size(centre, None)?;
-    let (mut trim, mut passes) = (Trim { frequency: 1.0, width: 1.0 }, 0);
+    let (mut trim, mut passes, mut earlier) = (Trim { frequency: 1.0, width: 1.0 }, 0, None);
     let outcome = loop {
-        let outcome = pass(&Cell::new(spec, &frame, &source, tuned), ideal, trim)?;
+        let outcome = pass(&Cell::new(spec, &frame, &source, tuned), ideal, trim, earlier.as_ref())?;
         let error = outcome.error;
         let miss = (error.width - 1.0).abs().max((error.frequency - 1.0).abs() * centre / outcome.width_hz);
         passes += 1;
@@ -256,9 +256,10 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
             return Err(too_lossy(spec));
         }
         trim = Trim { frequency: trim.frequency / error.frequency, width: trim.width / error.width };
+        earlier = Some(outcome.draft);
     };
 
-    let Outcome { mut dimensions, circuit, needed, width_hz, .. } = outcome;
+    let Outcome { draft: Draft { mut dimensions, .. }, circuit, needed, width_hz, .. } = outcome;
     let curve = frame.screw_curve();
     for &hz in &needed {
         let depth = root(|depth| curve(depth) - hz, frame.travel[0], frame.travel[1], 1e-9);

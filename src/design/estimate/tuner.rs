@@ -12,7 +12,7 @@ use crate::models::track::Strip;
 use crate::models::wavenumber;
 use crate::network::circuit::Loop;
 use crate::numeric::{evenly, extremes, root};
-use crate::spec::{Spec, Tuning};
+use crate::spec::{FilterKind, Spec, Tuning};
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::TunerSize;
 use crate::topology::ring::{CHOKE_OHM, Seat, bias_width, choke, span};
@@ -25,8 +25,10 @@ const SPARE_RANGE: f64 = 1.04;
 const CLEAR: f64 = 0.12;
 /// The longest quarter ring, in radians. At a quarter wave the ring resonates whatever the diodes do.
 const LONGEST: f64 = 1.2;
-/// The widths to try beside the least, over the puck's diameter.
-const WIDTHS: [f64; 3] = [0.055, 0.09, 0.14];
+/// The widest track, over the puck's diameter, and the ratio of each width tried to the one before. A wider
+/// track has less inductance, so it tunes further and loses more.
+const WIDEST: f64 = 0.2;
+const WIDTH_STEP: f64 = 1.06;
 /// The shortest stub, in mm.
 const STUB: f64 = 0.25;
 
@@ -53,7 +55,15 @@ impl<'a> Tuned<'a> {
         outermost: f64,
     ) -> Result<Self> {
         let all = Self::candidates(spec, tuning, frame, mode, outermost)?;
-        let enough = all.iter().filter(|one| one.range_hz() >= SPARE_RANGE * tuning.range.hz());
+        // The line of a bandstop does not tune. Each section holds the band back by about half its length in
+        // radians times the fractional bandwidth.
+        let held_back = if spec.filter.kind == FilterKind::Bandstop {
+            4.0 * spec.filter.fractional_bandwidth()
+        } else {
+            0.0
+        };
+        let spare = SPARE_RANGE + held_back;
+        let enough = all.iter().filter(|one| one.range_hz() >= spare * tuning.range.hz());
         let best =
             enough.min_by(|a, b| b.clear.cmp(&a.clear).then(a.worst_damping().total_cmp(&b.worst_damping())));
         best.copied().ok_or_else(|| {
@@ -66,7 +76,7 @@ impl<'a> Tuned<'a> {
                     "narrow tuning.bias, or choose a varactor of another capacitance or a smaller package";
                 return Error::infeasible(message).with_hint(hint).at_key("tuning.varactor");
             }
-            let most = Frequency::from_hz(extremes(all.iter().map(Self::range_hz))[1] / SPARE_RANGE);
+            let most = Frequency::from_hz(extremes(all.iter().map(Self::range_hz))[1] / spare);
             Error::infeasible(format!(
                 "a loop with the {name} tunes this puck over {most:.3}, short of {}",
                 tuning.range
@@ -96,8 +106,10 @@ impl<'a> Tuned<'a> {
             }
             Some(width) => vec![width.mm()],
             None => {
-                let wider = WIDTHS.map(|ratio| tidy(ratio * frame.puck.diameter));
-                [least].into_iter().chain(wider.into_iter().filter(|&width| width > 1.1 * least)).collect()
+                let wider = |width: &f64| {
+                    Some(tidy(width * WIDTH_STEP)).filter(|&next| next < WIDEST * frame.puck.diameter)
+                };
+                std::iter::successors(Some(least), wider).collect()
             }
         };
         let centre_hz = spec.filter.centre.hz();
@@ -108,7 +120,7 @@ impl<'a> Tuned<'a> {
         let mut found = Vec::new();
         for width in widths.into_iter().filter(|width| inside + width < outermost) {
             let strip = Strip::new(&frame.stack, width, k0);
-            for radius in evenly(inside + width / 2.0, outermost - width / 2.0, 60).map(tidy) {
+            for radius in evenly(inside + width / 2.0, outermost - width / 2.0, 20).map(tidy) {
                 let seat = Seat::new(package, radius);
                 let gap = 2.0 * seat.half_gap.to_radians();
                 let fits = seat.least_width <= width
@@ -159,14 +171,14 @@ impl<'a> Tuned<'a> {
 
     /// At a bias: the frequency over the centre, and the loop's share of the reciprocal of the Q.
     pub fn at(&self, bias: Voltage) -> (f64, f64) {
-        (0..8).fold((1.0, 0.0), |(ratio, _), _| {
+        (0..5).fold((1.0, 0.0), |(ratio, _), _| {
             let (factor, damping) = self.ring.effect(ratio, self.diode(bias, ratio));
             (factor / self.lift, damping)
         })
     }
 
     fn centre_range(&mut self) {
-        for _ in 0..6 {
+        for _ in 0..5 {
             self.lift *= self.tuning.bias.map(|bias| self.at(bias).0).iter().sum::<f64>() / 2.0;
         }
     }

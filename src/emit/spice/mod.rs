@@ -1,0 +1,178 @@
+//! The circuit as one SPICE subcircuit, and a test bench for it.
+//!
+//! Values have exponents and no suffixes, every node has a path to ground, and the subcircuit takes no
+//! parameters. A name is the part's letter, what it does, and its label, so no two can run together.
+
+mod varactor;
+
+use std::f64::consts::FRAC_1_SQRT_2;
+
+use super::{Artifact, Emitter, GENERATOR, Job, identifier};
+use crate::Result;
+use crate::network::circuit::{Line, Loop};
+use crate::network::netlist::{GROUND, Kind, Netlist, Part};
+use crate::parts::Varactor;
+
+pub(super) struct Spice;
+
+/// Gives the ports a path for direct current, in ohms.
+const BLEED: f64 = 1e9;
+/// Some simulators raise any resistor under this.
+const LEAST_OHMS: f64 = 1e-3;
+
+impl Emitter for Spice {
+    fn name(&self) -> &str {
+        "spice"
+    }
+
+    fn description(&self) -> &str {
+        "a SPICE subcircuit and its test bench"
+    }
+
+    fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
+        // The prefix keeps a name such as `gnd` or `3` from meaning something else.
+        let name = format!("dr_{}", identifier(&job.stem()));
+        // The title is never at either end of its line, where `#` or `\` would have a meaning.
+        let header = |what: &str| {
+            let mut lines = vec![format!("* {what} \"{}\", from {GENERATOR}", job.title())];
+            lines.extend(job.mark().map(|mark| format!("* {mark}")));
+            lines
+        };
+        let file = |path, lines: [Vec<String>; 2]| Artifact::new(path, lines.concat().join("\n") + "\n");
+        Ok(vec![
+            file("filter.cir", [header("Filter"), subcircuit(job, &name)]),
+            file("bench.cir", [header("Test bench for"), bench(job, &name)]),
+        ])
+    }
+}
+
+/// Enough figures to place a resonance to a few hertz.
+fn number(value: f64) -> String {
+    format!("{value:.9e}")
+}
+
+fn subcircuit(job: &Job, name: &str) -> Vec<String> {
+    let circuit = &job.design.circuit;
+    let (netlist, diode) = (Netlist::new(circuit), circuit.varactor.as_ref());
+    let mut lines =
+        vec![format!("* Pins: input, output, ground{}", if diode.is_some() { ", bias" } else { "" })];
+    if let Some(tuning) = &job.design.spec.tuning {
+        let [low, high] = tuning.bias;
+        lines.push(format!("* The bias is {low} to {high}, and {} for the centre.", job.design.bias(None)));
+    }
+    lines.push(format!(".subckt {name} in out ref{}", if diode.is_some() { " bias" } else { "" }));
+    lines.extend(["in", "out"].map(|pin| format!("Rbleed_{pin} {pin} ref {BLEED:e}")));
+    for part in &netlist.parts {
+        lines.extend(cards(&netlist, part, diode));
+    }
+    lines.extend(diode.iter().flat_map(|diode| varactor::model(diode)));
+    lines.push(format!(".ends {name}"));
+    lines
+}
+
+fn cards(netlist: &Netlist, part: &Part, diode: Option<&Varactor>) -> Vec<String> {
+    let ([a, b], label) = (part.nodes.map(|node| netlist.nodes[node].as_str()), &part.label);
+    let plain = |letter: char, value: f64| vec![format!("{letter}{label} {a} {b} {}", number(value))];
+    match part.kind {
+        Kind::Resistor(ohms) => plain('R', ohms),
+        Kind::Capacitor(farads) => plain('C', farads),
+        Kind::Inductor(henries) if part.nodes[1] == GROUND => plain('L', henries),
+        // A ring of ideal inductors has no operating point.
+        Kind::Inductor(henries) => {
+            vec![
+                format!("L{label} {a} link{label} {}", number(henries)),
+                format!("Rlink{label} link{label} {b} {LEAST_OHMS:e}"),
+            ]
+        }
+        Kind::Tuned(henries, ring, k) => {
+            [plain('L', henries), diode.map(|diode| tuning_loop(label, ring, k, diode)).unwrap_or_default()]
+                .concat()
+        }
+        Kind::Line(line) => lossy_line(label, a, b, line),
+        Kind::Transformer { tank, ratio } => {
+            let (tank, ratio) = (&netlist.nodes[tank], number(ratio));
+            vec![
+                format!("* An ideal transformer puts puck {label} in series with the line"),
+                format!("Vtap{label} {a} sense{label} 0"),
+                format!("Etap{label} sense{label} {b} {tank} ref {ratio}"),
+                format!("Ftap{label} ref {tank} Vtap{label} {ratio}"),
+            ]
+        }
+    }
+}
+
+/// A lossless line behind a matched pad.
+fn lossy_line(
+    label: &str,
+    from: &str,
+    to: &str,
+    Line { impedance_ohm, delay_s, loss_db }: Line,
+) -> Vec<String> {
+    let line = |from: &str| {
+        format!("T{label} {from} ref {to} ref Z0={} TD={}", number(impedance_ohm), number(delay_s))
+    };
+    let nepers = loss_db * std::f64::consts::LN_10 / 20.0;
+    if impedance_ohm * nepers < LEAST_OHMS {
+        return vec![line(from)];
+    }
+    let (series, shunt) =
+        (number(impedance_ohm * nepers.sinh()), number(impedance_ohm / (nepers / 2.0).tanh()));
+    vec![
+        format!("* Line {label} and its loss of {loss_db:.3} dB"),
+        format!("Rpad{label}a {from} ref {shunt}"),
+        format!("Rpad{label}b {from} pad{label} {series}"),
+        format!("Rpad{label}c pad{label} ref {shunt}"),
+        line(&format!("pad{label}")),
+    ]
+}
+
+/// Two halves wound in opposite senses, each from ground through a diode to the choke.
+fn tuning_loop(label: &str, ring: Loop, k: f64, diode: &Varactor) -> Vec<String> {
+    let mut lines = vec![format!("* The tuning loop of puck {label}")];
+    let cathode = format!("cathode{label}");
+    for (side, sign) in [('a', 1.0), ('b', -1.0)] {
+        let half = format!("{label}{side}");
+        let mut end = format!("ring{half}");
+        let (from, to) = if sign > 0.0 { (end.as_str(), "ref") } else { ("ref", end.as_str()) };
+        lines.push(format!("Lring{half} {from} {to} {}", number(ring.inductance_h / 2.0)));
+        lines.push(format!("Kring{half} L{label} Lring{half} {}", number(k * FRAC_1_SQRT_2)));
+        let ohms = ring.resistance_ohm / 2.0 + diode.resistance.ohms();
+        for (part, node, value) in [("Rloss", "lead", ohms), ("Llead", "anode", diode.inductance.nh() * 1e-9)]
+        {
+            if value > 0.0 {
+                let next = format!("{node}{half}");
+                lines.push(format!("{part}{half} {end} {next} {}", number(value)));
+                end = next;
+            }
+        }
+        lines.extend(varactor::junction(diode, &half, &end, &cathode, 1.0 + sign * ring.imbalance));
+    }
+    // ngspice complains of a set of coupled inductors in which a pair is left out.
+    lines.push(format!("Kring{label} Lring{label}a Lring{label}b 0"));
+    lines.push(format!("Rchoke{label} bias {cathode} {}", number(ring.choke_ohm)));
+    lines
+}
+
+/// A source of 2 V makes the voltage at the output S21, and that at the input 1 + S11.
+fn bench(job: &Job, name: &str) -> Vec<String> {
+    let (design, (from, to, points)) = (job.design, job.design.grid());
+    let ohms = design.spec.filter.impedance.ohms();
+    let mut lines = vec!["* Run it with: ngspice -b bench.cir".to_owned(), ".include filter.cir".to_owned()];
+    if design.circuit.varactor.is_some() {
+        lines.push(format!("Vbias bias 0 DC {}", design.bias(None).volts()));
+    }
+    lines.extend([
+        "Vsource source 0 DC 0 AC 2".to_owned(),
+        format!("Rsource source in {ohms}"),
+        format!("Xfilter in s21 0{} {name}", if design.circuit.varactor.is_some() { " bias" } else { "" }),
+        format!("Rload s21 0 {ohms}"),
+        "Vincident incident 0 DC 0 AC 1".to_owned(),
+        "Ereflected s11 0 in incident 1".to_owned(),
+        "* For a transient run: without this, the lines' echoes crowd the time steps".to_owned(),
+format!(".options minbreak={:.1e}", 0.004 / design.spec.filter.centre.hz()),
+format!(".ac lin {points} {} {}", number(from), number(to)),
+        ".print ac vdb(s21) vdb(s11)".to_owned(),
+        ".end".to_owned(),
+    ]);
+    lines
+}

@@ -1,0 +1,62 @@
+//! The response as Touchstone 1.1, at the centre setting and at each bias step.
+
+use super::{Artifact, Emitter, GENERATOR, Job};
+use crate::Result;
+use crate::network::Sample;
+
+pub(super) struct Touchstone;
+
+impl Emitter for Touchstone {
+    fn name(&self) -> &str {
+        "touchstone"
+    }
+
+    fn description(&self) -> &str {
+        "S-parameters, with one more file for each bias step"
+    }
+
+    fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
+        let design = job.design;
+        let file = |path: String, step: Option<usize>| {
+            let mut comments = vec![format!("Filter \"{}\", from {GENERATOR}", job.title())];
+            comments.extend(job.mark().map(str::to_owned));
+            comments.extend(design.tuning.as_ref().map(|_| format!("Bias: {}", design.bias(step))));
+            comments.push("The reference planes are the inside of the end walls.".to_owned());
+            Artifact::new(path, text(&comments, design.spec.filter.impedance.ohms(), &design.sweep(step)))
+        };
+        let steps = design.tuning.iter().flat_map(|tuning| tuning.steps.iter().enumerate());
+        let stepped =
+            steps.map(|(i, step)| file(format!("bias/step-{:02}-{:.2}V.s2p", i + 1, step.bias_v), Some(i)));
+        Ok([file("filter.s2p".to_owned(), None)].into_iter().chain(stepped).collect())
+    }
+}
+
+/// A two-port file. Unlike any other, it lists S21 before S12.
+fn text(comments: &[String], ohms: f64, samples: &[Sample]) -> String {
+    let mut lines: Vec<_> = comments.iter().map(|comment| format!("! {comment}")).collect();
+    lines.push(format!("# GHz S RI R {ohms}"));
+    lines.push("! GHz, then the real and imaginary parts of S11, S21, S12 and S22".to_owned());
+    for sample in samples {
+        let waves = [sample.s11, sample.s21, sample.s12, sample.s22]
+            .map(|s| format!("{:15.7e} {:15.7e}", s.re, s.im));
+        lines.push(format!("{:.9} {}", sample.hz / 1e9, waves.join(" ")));
+    }
+    lines.join("\n") + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex64;
+
+    use super::*;
+
+    #[test]
+    fn s21_comes_before_s12() {
+        let [s11, s21, s12, s22] = [1.0, 2.0, 3.0, 4.0].map(|x| Complex64::new(x / 10.0, -x / 100.0));
+        let text = text(&["a".to_owned()], 75.0, &[Sample { hz: 3.26e9, s11, s21, s12, s22 }]);
+        let lines: Vec<_> = text.lines().filter(|line| !line.starts_with('!')).collect();
+        let numbers: Vec<f64> = lines[1].split_whitespace().map(|word| word.parse().unwrap()).collect();
+        assert_eq!(lines[0], "# GHz S RI R 75");
+        assert_eq!(numbers, [3.26, 0.1, -0.01, 0.2, -0.02, 0.3, -0.03, 0.4, -0.04]);
+    }
+}

@@ -1,0 +1,223 @@
+//! The worked examples of Virdee (1996), which takes its bandwidths as ripple widths, and the classical theory.
+
+use super::circuit::{Line, Resonator};
+use super::netlist::{Kind, Netlist};
+use super::{Circuit, Ideal, Prototype, loss_db};
+use crate::numeric::evenly;
+use crate::spec::{Filter, FilterKind, Spec};
+use crate::units::Voltage;
+
+fn filter(keys: &str) -> Filter {
+    Spec::from_yaml(&format!("filter: {{{keys}}}")).unwrap().filter
+}
+
+fn bandpass(mhz: u32, rest: &str) -> Filter {
+    filter(&format!(
+        "type: bandpass, centre: 3.26 GHz, bandwidth: {mhz} MHz, bandwidth_at: ripple, ripple: 0.01 dB, {rest}"
+    ))
+}
+
+fn bandstop(mhz: u32, order: usize) -> Filter {
+    filter(&format!(
+        "type: bandstop, centre: 3.22 GHz, bandwidth: {mhz} MHz, bandwidth_at: ripple, ripple: 0.5 dB, order: {order}"
+    ))
+}
+
+/// A network with quarter-wave lines, and resonators of one Q.
+fn circuit(filter: &Filter, network: &Ideal, q: Option<f64>) -> Circuit {
+    let (hz, z0) = (filter.centre.hz(), filter.impedance.ohms());
+    let sections = network.line.iter().flat_map(|line| line.impedances_ohm.iter().copied());
+    let line = |impedance_ohm| Line { impedance_ohm, delay_s: 0.25 / hz, loss_db: 0.0 };
+    let lines: Vec<_> = [z0].into_iter().chain(sections).chain([z0]).map(line).collect();
+    Circuit::new(filter, network, &vec![Resonator { hz, q }; network.order], &lines)
+}
+
+fn response(filter: &Filter, network: &Ideal, q: Option<f64>) -> super::Response<'static> {
+    circuit(filter, network, q).response(Voltage::from_volts(0.0))
+}
+
+#[test]
+fn section_5_4_2_orders() {
+    let order = |mhz, offset| {
+        Ideal::new(&bandpass(mhz, &format!("rejection: [{{offset: {offset} MHz, at_least: 25 dB}}]")))
+            .unwrap()
+            .order
+    };
+    assert_eq!([order(14, 35), order(18, 25)], [3, 4]);
+}
+
+#[test]
+fn section_5_4_2_capacitors() {
+    let two: &[_] =
+        &[("0_1", 0.020597), ("1_2", 0.0004556), ("2_3", 0.020597), ("1", 0.03190), ("2", 0.03191)];
+    let three: &[_] = &[
+        ("0_1", 0.01877),
+        ("1_2", 0.00029),
+        ("2_3", 0.00029),
+        ("3_4", 0.01877),
+        ("1", 0.03385),
+        ("2", 0.05232),
+        ("3", 0.03385),
+    ];
+    let four: &[_] = &[
+        ("0_1", 0.020018),
+        ("1_2", 0.00031547),
+        ("2_3", 0.0002322),
+        ("3_4", 0.0003161),
+        ("4_5", 0.020018),
+        ("1", 0.03264),
+        ("2", 0.0524),
+        ("3", 0.0524),
+        ("4", 0.03263),
+    ];
+    for (mhz, order, printed) in [(12, 2, two), (14, 3, three), (18, 4, four)] {
+        let filter = bandpass(mhz, &format!("order: {order}"));
+        let netlist = Netlist::new(&circuit(&filter, &Ideal::new(&filter).unwrap(), None));
+        for &(label, pf) in printed {
+            let found = netlist.parts.iter().find_map(|part| match part.kind {
+                Kind::Capacitor(farads) if part.label == label => Some(farads * 1e12),
+                _ => None,
+            });
+            // The thesis rounds as it goes: its two equal capacitors of the four-pole differ by 0.2 %, and
+            // the three-pole's couplings have two figures.
+            let tolerance = if pf == 0.00029 { 0.000005 } else { 0.0025 * pf };
+            assert!(
+                (found.unwrap() - pf).abs() < tolerance,
+                "C{label} of order {order} is {found:?} pF, not {pf}"
+            );
+        }
+    }
+}
+
+#[test]
+fn table_5_1_computed_bandwidths() {
+    for (mhz, order, printed, exact) in [(12, 2, 39.7, 39.64), (14, 3, 26.4, 26.28), (18, 4, 26.6, 26.40)] {
+        let filter = bandpass(mhz, &format!("order: {order}"));
+        let network = Ideal::new(&filter).unwrap();
+        let ladder = network.half_power_width(&filter, &vec![f64::INFINITY; order]) * 3260.0;
+        assert!((ladder - exact).abs() < 0.005, "{ladder} MHz");
+        // The thesis simulated the capacitors, which are inverters only near the centre.
+        let lumped =
+            response(&filter, &network, None).band(filter.kind, 3.26e9, 30e6).unwrap().width_hz / 1e6;
+        assert!((lumped / exact - 1.0).abs() < 1e-3 && (lumped / printed - 1.0).abs() < 0.01, "{lumped} MHz");
+    }
+}
+
+#[test]
+fn table_6_1_external_q() {
+    // The table has 652.56 for 650.56.
+    let rows: [(u32, &[f64]); 3] =
+        [(14, &[327.89, 650.56]), (20, &[201.72, 293.61, 201.72]), (25, &[154.22, 216.0, 108.87, 305.97])];
+    for (mhz, printed) in rows {
+        let found = Ideal::new(&bandstop(mhz, printed.len())).unwrap().external_q;
+        assert_eq!(found.len(), printed.len());
+        assert!(found.iter().zip(printed).all(|(q, printed)| (q / printed - 1.0).abs() < 1e-4), "{found:?}");
+    }
+}
+
+#[test]
+fn table_6_1_needs_a_stepped_line_for_an_even_order() {
+    let filter = bandstop(14, 2);
+    let mut network = Ideal::new(&filter).unwrap();
+    let ripple = |network: &Ideal| response(&filter, network, None).loss_range(|s| s.s21, 3.2271e9, 3.3e9)[1];
+    let line = network.line.clone().unwrap();
+    assert!(
+        (line.impedances_ohm[0] - 70.4).abs() < 0.05
+            && line.external_q.iter().all(|q| (q - 327.89).abs() < 0.02)
+    );
+    assert!((ripple(&network) - 0.5).abs() < 0.02, "{}", ripple(&network));
+
+    network.line = Some(super::ideal::SteppedLine {
+        external_q: network.external_q.clone(),
+        impedances_ohm: vec![50.0],
+    });
+    assert!(ripple(&network) > 1.2, "{}", ripple(&network));
+}
+
+#[test]
+fn design_1_in_the_norton_form() {
+    let filter = filter(
+        "type: bandpass, response: butterworth, centre: 3270 MHz, bandwidth: 30 MHz, order: 3, lumped_form: norton",
+    );
+    let network = Ideal::new(&filter).unwrap();
+    let band = response(&filter, &network, None).band(filter.kind, 3.27e9, 30e6).unwrap();
+    assert!((band.centre_hz - 3270e6).abs() < 0.2e6 && (band.width_hz - 30e6).abs() < 0.02e6, "{band:?}");
+    let parts = Netlist::new(&circuit(&filter, &network, None)).parts;
+    assert!(parts.iter().any(|part| part.label == "2_3" && matches!(part.kind, Kind::Inductor(_))));
+}
+
+#[test]
+fn every_order_and_form_follows_its_prototype() {
+    for shape in ["response: butterworth", "ripple: 0.01 dB", "ripple: 1 dB"] {
+        for kind in ["bandpass", "bandpass, lumped_form: norton", "bandstop"] {
+            for order in 1..=12 {
+                let filter = filter(&format!(
+                    "type: {kind}, centre: 5 GHz, bandwidth: 500 kHz, {shape}, order: {order}"
+                ));
+                let network = Ideal::new(&filter).unwrap();
+                let (response, prototype) =
+                    (response(&filter, &network, None), Prototype::new(filter.response, order));
+                for hz in evenly(4.9993e9, 5.0007e9, 24) {
+                    let omega = (hz / 5e9 - 5e9 / hz) / network.fractional_bandwidth;
+                    let ideal = prototype.attenuation_db(if filter.kind == FilterKind::Bandpass {
+                        omega
+                    } else {
+                        1.0 / omega
+                    });
+                    let sample = response.at(hz);
+                    let error = (loss_db(sample.s21) - ideal).abs();
+                    assert!(
+                        error < 0.05 || ideal > 80.0,
+                        "{kind}, {shape}, order {order}: {error} dB at {hz} Hz"
+                    );
+                    assert!((sample.s11.norm_sqr() + sample.s21.norm_sqr() - 1.0).abs() < 1e-7);
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn the_loss_correction_restores_the_bandwidth() {
+    for kind in ["bandpass", "bandstop"] {
+        for order in [1, 4, 5] {
+            let filter = filter(&format!(
+                "type: {kind}, centre: 5 GHz, bandwidth: 5 MHz, ripple: 0.1 dB, order: {order}"
+            ));
+            let ideal = Ideal::new(&filter).unwrap();
+            let width = |network: &Ideal| {
+                response(&filter, network, Some(5000.0)).band(filter.kind, 5e9, 5e6).unwrap().width_hz
+            };
+            let corrected = ideal.corrected_for_loss(&filter, &vec![5000.0; order]).unwrap();
+            assert!((width(&ideal) / 5e6 - 1.0).abs() > 0.01, "{kind} of order {order} needs no correction");
+            assert!(
+                (width(&corrected) / 5e6 - 1.0).abs() < 2e-3,
+                "{kind} of order {order}: {}",
+                width(&corrected)
+            );
+        }
+    }
+}
+
+#[test]
+fn midband_loss_follows_cohns_formula() {
+    let filter = filter("type: bandpass, response: butterworth, centre: 3 GHz, bandwidth: 30 MHz, order: 4");
+    let network = Ideal::new(&filter).unwrap();
+    let cohn = 4.343 * network.g[1..=4].iter().sum::<f64>() / (network.fractional_bandwidth * 10_000.0);
+    assert!((loss_db(response(&filter, &network, Some(10_000.0)).at(3e9).s21) / cohn - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn a_stored_circuit_gives_the_same_response_and_a_broken_one_is_refused() {
+    let filter = bandstop(20, 3);
+    let mut circuit = circuit(&filter, &Ideal::new(&filter).unwrap(), Some(8000.0));
+    circuit.couple(0, 2, -1e-4);
+    let json = serde_json::to_string(&circuit).unwrap();
+    let at = |circuit: &Circuit| circuit.response(Voltage::from_volts(0.0)).at(3.215e9);
+    assert_eq!(at(&serde_json::from_str(&json).unwrap()), at(&circuit));
+    for (from, to) in
+        [("\"to\":2", "\"to\":99"), ("\"output\"", "\"input\""), ("8000.0", "-1.0"), ("-0.0001", "7.0")]
+    {
+        assert!(serde_json::from_str::<Circuit>(&json.replace(from, to)).is_err(), "{to}");
+    }
+}

@@ -1,0 +1,137 @@
+"""scikit-rf reads every Touchstone file, and ngspice gets the same response from the netlist.
+
+For a tunable filter, ngspice also runs both ends of the bias range, and a transient for the diodes' harmonic.
+"""
+
+import json
+import re
+import subprocess
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+import numpy.typing as npt
+import skrf
+from artwork import mark, require, run
+
+TOLERANCE_DB = 0.05
+FLOOR_DB = -40
+
+Array = npt.NDArray[np.float64]
+
+
+def decibels(wave: npt.ArrayLike) -> Array:
+    return np.asarray(20 * np.log10(np.maximum(np.abs(wave), 1e-30)))
+
+
+def touchstone(path: Path, ohms: float, word: str) -> skrf.Network:
+    """A file that reads with no warning, and is passive and reciprocal."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        network = skrf.Network(str(path))
+    require(
+        network.nports == 2 and np.all(network.z0 == ohms), f"{path.name} is not a two-port of {ohms} ohm"
+    )
+    require(np.all(np.diff(network.f) > 0), f"the frequencies of {path.name} do not rise")
+    require(np.linalg.norm(network.s, 2, axis=(1, 2)).max() < 1 + 1e-6, f"{path.name} has gain")
+    require(np.abs(network.s[:, 0, 1] - network.s[:, 1, 0]).max() < 1e-6, f"{path.name} is not reciprocal")
+    require(word in network.comments, f"{path.name} is not marked {word}")
+    return network
+
+
+def centre(network: skrf.Network, bandpass: bool) -> float:
+    """Midway between the 3 dB points."""
+    level = decibels(network.s[:, 1, 0])
+    over = level - (level.max() - 10 * np.log10(2))
+    edges = np.flatnonzero(over[:-1] * over[1:] < 0)
+    if not bandpass:
+        notch = np.argmin(level)
+        edges = np.array([edges[edges < notch][-1], edges[edges >= notch][0]])
+    hz = network.f[edges] + np.diff(network.f)[edges] * over[edges] / (over[edges] - over[edges + 1])
+    return float(hz[0] + hz[-1]) / 2
+
+
+def ngspice(folder: Path, deck: str) -> Array:
+    """The table that a deck prints, without its index. Any warning is a fault."""
+    with tempfile.TemporaryDirectory() as scratch:
+        (Path(scratch) / "filter.cir").write_bytes((folder / "filter.cir").read_bytes())
+        (Path(scratch) / "bench.cir").write_text(deck, encoding="ascii")
+        done = subprocess.run(
+            ["ngspice", "-b", "bench.cir"], cwd=scratch, capture_output=True, text=True, check=True
+        )
+    # The title is the user's own text, and ngspice repeats it.
+    title = deck.splitlines()[0].lower()[:40]
+    said = [line for line in (done.stdout + done.stderr).splitlines() if title not in line.lower()]
+    complaints = [
+        line
+        for line in said
+        if re.search("warning|error|singular|fail|incomplete|unrecog", line, re.IGNORECASE)
+    ]
+    require(not complaints, f"ngspice says {complaints[:3]}")
+    return np.array([line.split()[1:] for line in said if re.match(r"\d+\t", line)], dtype=float)
+
+
+def compare(folder: Path, deck: str, network: skrf.Network) -> float:
+    """The greatest difference in dB between ngspice and a Touchstone file, above the floor."""
+    table = ngspice(folder, deck)
+    # ngspice's running sum of frequencies can overshoot the last one.
+    count = len(table)
+    require(len(network.f) - count in (0, 1), f"ngspice gave {count} of {len(network.f)} points")
+    require(np.allclose(table[:, 0], network.f[:count], rtol=1e-6), "ngspice swept other frequencies")
+    worst = 0.0
+    for theirs, wave in ((table[:, 1], network.s[:count, 1, 0]), (table[:, 2], network.s[:count, 0, 0])):
+        ours = decibels(wave)
+        worst = max(worst, float(np.abs(theirs - ours)[np.maximum(theirs, ours) > FLOOR_DB].max()))
+    require(worst <= TOLERANCE_DB, f"ngspice differs from {network.name} by {worst:.3f} dB")
+    return worst
+
+
+def harmonic(folder: Path, deck: str, hz: float) -> float:
+    """The second harmonic at the first loop's cathodes, which must grow as the square of the drive."""
+    cycles, samples = 8, 64
+    levels = []
+    for volts in (0.5, 1.0):
+        driven = deck.replace("DC 0 AC 2", f"SIN(0 {volts} {hz})")
+        step = 1 / hz / samples
+        analysis = f".tran {step} {200 / hz} {190 / hz} {step}\n.print tran v(xfilter.cathode1)\n"
+        table = ngspice(folder, re.sub(r"\.ac .*\n\.print .*\n", analysis, driven))
+        times = (191 + np.arange(cycles * samples) / samples) / hz
+        swing = np.interp(times, table[:, 0], table[:, 1])
+        levels.append(abs(np.fft.rfft((swing - swing.mean()) * np.hanning(len(swing)))[2 * cycles]))
+    slope = float(np.log2(levels[1] / levels[0]))
+    require(abs(slope - 2) < 0.1, f"the second harmonic grows as the power {slope:.2f} of the drive")
+    return slope
+
+
+def check(folder: Path) -> str:
+    design = json.loads((folder / "design.json").read_text(encoding="utf-8"))
+    asked, tuning, word = design["spec"]["filter"], design["tuning"], mark(folder)
+    netlist, deck = ((folder / name).read_text(encoding="ascii") for name in ("filter.cir", "bench.cir"))
+    require(word in netlist and word in deck, f"the netlist is not marked {word}")
+    pins = [line.split()[2:] for line in netlist.splitlines() if line.startswith(".subckt")]
+    require(pins == [["in", "out", "ref"] + ["bias"] * bool(tuning)], f"the subcircuits have the pins {pins}")
+
+    steps = tuning["steps"] if tuning else []
+    paths = [folder / "filter.s2p", *sorted(folder.glob("bias/*.s2p"))]
+    require(len(paths) == 1 + len(steps), f"{len(paths)} Touchstone files for {len(steps)} bias steps")
+    networks = [touchstone(path, asked["impedance"], word) for path in paths]
+    for network, hz in zip(networks, [asked["centre"]] + [step["centre_hz"] for step in steps], strict=True):
+        found = centre(network, asked["type"] == "bandpass")
+        require(
+            abs(found - hz) < 0.01 * asked["bandwidth"],
+            f"{network.name} is centred on {found:.0f} Hz, not {hz:.0f}",
+        )
+
+    worst = compare(folder, deck, networks[0])
+    if not tuning:
+        return f"ngspice within {worst:.4f} dB"
+    for step, network in ((steps[0], networks[1]), (steps[-1], networks[-1])):
+        biased = re.sub(r"(?m)^Vbias .*$", f"Vbias bias 0 DC {step['bias_v']}", deck)
+        worst = max(worst, compare(folder, biased, network))
+    slope = harmonic(folder, deck, asked["centre"])
+    return f"ngspice within {worst:.4f} dB at three biases; the harmonic has slope {slope:.2f}"
+
+
+if __name__ == "__main__":
+    run(check)
