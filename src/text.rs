@@ -9,8 +9,12 @@ pub(crate) fn decode(bytes: &[u8], limit: usize) -> Result<String> {
     if bytes.len() > limit {
         return Err(too_large(limit));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
-    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    let (encoding, mark) = encoding(bytes);
+    let (text, damaged) = if encoding == WINDOWS_1252 {
+        (legacy(bytes).into(), false)
+    } else {
+        encoding.decode_without_bom_handling(&bytes[mark..])
+    };
     // Some tools add a mark to a file that has one.
     let text = text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n");
     let line_at = |index: usize| 1 + text[..index].matches('\n').count();
@@ -37,14 +41,30 @@ pub(crate) fn too_large(limit: usize) -> Error {
         .with_hint("check that this is the file you meant")
 }
 
-/// Input files start with ASCII, which in UTF-16 has a zero in every other byte.
-fn guess(bytes: &[u8]) -> &'static Encoding {
-    match bytes {
-        [1..=0x7f, 0, ..] => UTF_16LE,
-        [0, 1..=0x7f, ..] => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+/// Whether [`decode`] has to guess a code page, which may not be the one that was meant.
+pub(crate) fn is_legacy(bytes: &[u8]) -> bool {
+    encoding(bytes).0 == WINDOWS_1252
+}
+
+/// The encoding, and the length of its mark.
+fn encoding(bytes: &[u8]) -> (&'static Encoding, usize) {
+    Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        // Input files start with ASCII, which in UTF-16 has a zero in every other byte.
+        [1..=0x7f, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=0x7f, ..] => (UTF_16BE, 0),
+        _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    })
+}
+
+/// A file that two editors have saved can mix UTF-8 with Windows-1252, which almost never looks like it.
+fn legacy(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
     }
+    text
 }
 
 /// A name without its case, spaces and punctuation, which people vary.
@@ -82,7 +102,7 @@ mod tests {
         let saved = "a: 35 µm\r\nb: é\r";
         let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
         let marked = format!("\u{feff}{saved}");
-        let files: [Vec<u8>; 7] = [
+        let files: [Vec<u8>; 8] = [
             saved.into(),
             marked.clone().into(),
             utf16(saved, u16::to_le_bytes),
@@ -90,6 +110,7 @@ mod tests {
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
             b"a: 35 \xb5m\r\nb: \xe9\r".into(),
+            b"a: 35 \xc2\xb5m\r\nb: \xe9\r".into(),
         ];
         for file in files {
             assert_eq!(decode(&file, 1024).unwrap(), "a: 35 µm\nb: é\n", "{file:?}");

@@ -52,6 +52,10 @@ impl SpecFile {
             .map_err(|error| Error::input(error.to_string()))?;
         let mut warnings = Vec::new();
         let spec = given.resolve(&mut warnings).map_err(|error| locate(&document, error))?;
+        if text::is_legacy(bytes) && !spec.name.is_ascii() {
+            let cause = format!("read as Windows-1252, this is `{}`", spec.name);
+            warnings.push(resolve::refuse("name", cause, "if that is wrong, save the file as UTF-8"));
+        }
         let warnings = warnings.into_iter().map(|warning| locate(&document, warning)).collect();
         Ok(Self { spec, warnings, document })
     }

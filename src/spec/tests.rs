@@ -173,6 +173,13 @@ fn what_is_assumed_or_ignored_gets_a_warning() {
 }
 
 #[test]
+fn a_name_in_a_guessed_code_page_gets_a_warning() {
+    let file = SpecFile::parse(&[b"name: caf\xe9", &FULL.as_bytes()[14..]].concat()).unwrap();
+    assert_eq!(file.spec.name, "café");
+    assert!(file.warnings()[0].message().contains("Windows-1252"));
+}
+
+#[test]
 fn a_later_stage_is_pointed_at_the_key_as_it_was_spelt() {
     let line = |file: &SpecFile, key| file.locate(Error::infeasible("no").at_key(key)).line();
     let file = edited("centre", "center").unwrap();

@@ -244,5 +244,6 @@ mod tests {
         assert_eq!(refusal("a: 1\n---\na: 2").line(), Some(3));
         assert!(Document::parse("---\na: 1\n---\n", 1000).is_ok());
         assert!(refusal("a:\n\tb: 1").hint().unwrap().contains("tab"));
+        assert!(refusal("```yaml\na: 1\n```").hint().unwrap().contains("Markdown"));
     }
 }
