@@ -1,3 +1,4 @@
 //! Integration tests, as one binary so that the crate is linked once.
 
+mod cli;
 mod outputs;

@@ -1,0 +1,285 @@
+//! The program as a user runs it: exit statuses, streams, and what is left in the folder.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use serde_json::Value;
+use tempfile::TempDir;
+
+const FIXED: &str = include_str!("../../examples/bandpass-3.yaml");
+const TUNABLE: &str = include_str!("../../examples/bandpass-2-tunable.yaml");
+
+/// An empty working folder.
+struct Desk(TempDir);
+
+/// What a run printed.
+struct Printed {
+    out: String,
+    err: String,
+}
+
+impl Desk {
+    fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// With `spec.yaml`, built into `out`.
+    fn built(spec: impl AsRef<[u8]>) -> Self {
+        let desk = Self::new();
+        desk.write("spec.yaml", spec);
+        desk.run("build spec.yaml -o out --quick", 0);
+        desk
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    fn text(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    #[track_caller]
+    fn run(&self, arguments: &str, status: i32) -> Printed {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_drfilter"));
+        let output = command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        assert_eq!(output.status.code(), Some(status), "drfilter {arguments}\n{out}{err}");
+        Printed { out, err }
+    }
+
+    /// Every file under a folder, by its path there.
+    fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+        let mut files = BTreeMap::new();
+        for entry in fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap) {
+            let name = entry.file_name().into_string().unwrap();
+            if entry.path().is_dir() {
+                let inner = self.files(&format!("{folder}/{name}"));
+                files.extend(inner.into_iter().map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)));
+            } else {
+                files.insert(name, fs::read(entry.path()).unwrap());
+            }
+        }
+        files
+    }
+}
+
+#[test]
+fn every_example_builds_twice_and_emits_to_the_same_bytes() {
+    let examples = fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples")).unwrap();
+    let specs: Vec<_> =
+        examples.map(|e| e.unwrap().path()).filter(|p| p.extension() == Some("yaml".as_ref())).collect();
+    assert!(specs.len() >= 15);
+    for spec in specs {
+        let desk = Desk::built(fs::read(&spec).unwrap());
+        desk.run("build spec.yaml -o again --quick", 0);
+        desk.run("emit out/design.json -o emitted", 0);
+        desk.run("check spec.yaml -o out", 0);
+        let files = desk.files("out");
+        assert!(files == desk.files("again") && files == desk.files("emitted"), "{}", spec.display());
+    }
+}
+
+#[test]
+fn a_quick_build_writes_the_named_outputs_and_marks_each_as_an_estimate() {
+    let desk = Desk::new();
+    desk.write("spec.yaml", FIXED);
+    let summary = desk.run("build spec.yaml -o out --quick", 0).out;
+    assert!(
+        ["estimate", "asked", "predicted", "3.26"].iter().all(|word| summary.contains(word)),
+        "{summary}"
+    );
+    let files = desk.files("out");
+    let drawings = ["layout.gds", "layout.svg", "kicad/bandpass-3.kicad_pcb", "kicad/bandpass-3.kicad_pro"];
+    for name in
+        ["design.json", "structure.yaml", "filter.cir", "filter.s2p", "bom.csv"].iter().chain(&drawings)
+    {
+        let text = String::from_utf8_lossy(&files[*name]).to_lowercase();
+        assert!(text.contains("estimate"), "{name}");
+    }
+    let design: Value = serde_json::from_slice(&files["design.json"]).unwrap();
+    assert!(design["format"].is_u64() && design["tuning"].is_null());
+    assert_eq!((&design["fidelity"], &design["network"]["order"]), (&"estimate".into(), &3.into()));
+    // Matthaei, Young and Jones, Table 4.05-2(a).
+    assert!((design["network"]["g"][1].as_f64().unwrap() - 0.6291).abs() < 2e-4);
+}
+
+#[test]
+fn a_spec_saved_or_typed_another_way_gives_the_same_files() {
+    let expected = Desk::built(FIXED).files("out");
+    let typed = FIXED.replace("3.26 GHz", "3260MHz").replace("type: bandpass", "type: Bandpass");
+    let typed = typed.replace("0.794 mm", "794 µm").replace('\n', "\r\n");
+    let utf16: Vec<u8> = format!("\u{feff}{typed}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let windows_1252: Vec<u8> = typed.chars().map(|c| u8::try_from(c).unwrap()).collect();
+    for bytes in [utf16, windows_1252] {
+        assert!(Desk::built(bytes).files("out") == expected);
+    }
+}
+
+#[test]
+fn a_failed_build_names_the_line_and_leaves_the_folder_as_it_was() {
+    let desk = Desk::built(FIXED);
+    let before = desk.files("out");
+    let stock_puck = "qf: 40000 GHz\n  diameter: 17.145 mm\n  height: 7.722 mm";
+    for (spec, status, said) in [
+        (
+            FIXED.replace("3.26 GHz", "3,26 GHz"),
+            2,
+            "spec.yaml, line 7: filter.centre: `3,26 GHz` has a comma",
+        ),
+        (FIXED.replace("qf: 40000 GHz", stock_puck), 1, "spec.yaml, line "),
+        (FIXED.replace("25 dB", "120 dB"), 1, "rejection"),
+        (format!("{FIXED}{}", "# padding\n".repeat(30_000)), 2, "256 KiB"),
+    ] {
+        desk.write("spec.yaml", spec);
+        for folder in ["out", "new/out"] {
+            let err = desk.run(&format!("build spec.yaml -o {folder} --quick"), status).err;
+            assert!(err.contains(said) && err.contains("hint: "), "{err}");
+        }
+        assert!(desk.files("out") == before && !desk.path("new").exists());
+    }
+}
+
+#[test]
+fn bad_usage_exits_2_and_prints_no_result() {
+    let desk = Desk::new();
+    desk.write("spec.yaml", FIXED);
+    for arguments in [
+        "",
+        "frobnicate",
+        "build spec.yaml",
+        "build absent -o out",
+        "build . -o out",
+        "emit spec.yaml -o out",
+    ] {
+        let printed = desk.run(arguments, 2);
+        assert!(printed.out.is_empty() && !printed.err.is_empty(), "{arguments}");
+    }
+    desk.run("build spec.yaml -o spec.yaml --quick", 2);
+    assert_eq!(desk.files("."), BTreeMap::from([("spec.yaml".to_owned(), FIXED.into())]));
+}
+
+#[test]
+fn a_rebuild_removes_its_own_stale_files_and_no_others() {
+    let desk = Desk::built(TUNABLE);
+    desk.write("out/notes.txt", "mine");
+    desk.write("out/bom.csv", "my prices");
+    desk.write("spec.yaml", FIXED);
+    assert!(desk.run("build spec.yaml -o out --quick", 0).err.contains("bom.csv.bak"));
+    let mut expected = Desk::built(FIXED).files("out");
+    expected.extend([("notes.txt".into(), "mine".into()), ("bom.csv.bak".into(), "my prices".into())]);
+    assert!(desk.files("out") == expected, "{:?}", desk.files("out").keys());
+    desk.run("check spec.yaml -o out", 0);
+}
+
+#[test]
+fn check_names_what_differs_and_writes_nothing() {
+    let desk = Desk::built(FIXED);
+    desk.write("spec.yaml", format!("# A remark.\n{}", FIXED.replace("14 MHz", "0.014 GHz")));
+    desk.run("check spec.yaml -o out", 0);
+
+    desk.write("spec.yaml", FIXED.replace("14 MHz", "15 MHz"));
+    desk.write("out/filter.cir", desk.text("out/filter.cir").replacen('\n', "\n* mine\n", 1));
+    desk.write("out/filter.s2p", desk.text("out/filter.s2p").replace('\n', "\r\n"));
+    fs::remove_file(desk.path("out/layout.gds")).unwrap();
+    let before = desk.files(".");
+    let out = desk.run("check spec.yaml -o out", 1).out;
+    for said in [
+        "line 8: filter.bandwidth: changed",
+        "filter.cir, line 2",
+        "filter.s2p: its line ends",
+        "layout.gds: missing",
+    ] {
+        assert!(out.contains(said), "{out}");
+    }
+    assert!(!out.contains("bom.csv") && desk.run("check spec.yaml -o absent", 1).out.contains("missing"));
+    assert!(desk.files(".") == before && !desk.path("absent").exists());
+}
+
+#[test]
+fn a_damaged_edited_or_newer_design_is_refused() {
+    let desk = Desk::built(FIXED);
+    let saved = desk.text("out/design.json");
+    let edited = |pointer: &str, value: Value| {
+        let mut design: Value = serde_json::from_str(&saved).unwrap();
+        *design.pointer_mut(pointer).unwrap() = value;
+        design.to_string()
+    };
+    for (json, said) in [
+        (saved[..saved.len() / 2].to_owned(), "design.json"),
+        ("[".repeat(100_000), "design.json"),
+        (edited("/format", 999.into()), "999"),
+        (edited("/fidelity", "full-wave".into()), "edited"),
+        (edited("/network/g/1", 0.7.into()), "edited"),
+        (edited("/plan/structure/pucks", Value::Array(Vec::new())), "edited"),
+    ] {
+        desk.write("out/design.json", json);
+        assert!(desk.run("emit out/design.json -o other", 2).err.contains(said), "{said}");
+        assert!(desk.run("check spec.yaml -o out", 1).out.contains(said), "{said}");
+        assert!(!desk.path("other").exists());
+    }
+    // The same design, as another program would save it.
+    desk.write("copy.json", format!("\u{feff}{}", edited("/spec/filter/centre", 3_260_000_000_u64.into())));
+    desk.run("emit copy.json -o other", 0);
+    assert_eq!(desk.text("other/design.json"), saved);
+}
+
+#[test]
+fn a_hostile_name_stays_text_and_stays_in_the_folder() {
+    let name = "=../../x \"q\" <script>\n.end\u{1b}[2J";
+    let desk = Desk::new();
+    desk.write("spec.yaml", FIXED.replace("name: bandpass-3", &format!("name: {}", Value::from(name))));
+    let printed = desk.run("build spec.yaml -o a/b/out --quick", 0);
+    assert!(!printed.out.contains('\u{1b}'));
+    assert!(desk.files(".").keys().all(|path| path == "spec.yaml" || path.starts_with("a/b/out/")));
+    let text = |file| desk.text(&format!("a/b/out/{file}"));
+    assert_eq!(serde_json::from_str::<Value>(&text("design.json")).unwrap()["spec"]["name"], name);
+    assert!(!text("layout.svg").contains("<script"));
+    for file in ["filter.cir", "filter.s2p", "structure.yaml", "bom.csv"] {
+        assert!(
+            !text(file).contains("\n.end\u{1b}") && !text(file).lines().any(|line| line == ".end"),
+            "{file}"
+        );
+    }
+    assert!(!text("bom.csv").split([',', '\n']).any(|cell| cell.trim_start_matches('"').starts_with('=')));
+    desk.run("check spec.yaml -o a/b/out", 0);
+}
+
+#[test]
+fn the_starter_builds_with_and_without_its_options_and_replaces_nothing() {
+    let desk = Desk::new();
+    desk.run("init spec.yaml", 0);
+    let starter = desk.run("init", 0).out;
+    assert_eq!(desk.text("spec.yaml"), starter);
+    assert!(!desk.run("build spec.yaml -o out --quick", 0).err.contains("warning"));
+    let tunable = starter.replace("#tuning", "tuning").replace("\n#  ", "\n  ");
+    desk.write("spec.yaml", &tunable);
+    desk.run("build spec.yaml -o out --quick", 0);
+    assert!(desk.text("out/design.json").contains("centre_bias_v"));
+    desk.run("init spec.yaml", 2);
+    assert_eq!(desk.text("spec.yaml"), tunable);
+}
+
+#[test]
+fn the_spec_reference_is_current() {
+    let current = Desk::new().run("schema --markdown", 0).out;
+    let page = include_str!("../../docs/spec.md").replace("\r\n", "\n");
+    assert!(page == current, "run: cargo run -- schema --markdown > docs/spec.md");
+}
+
+#[test]
+fn results_go_to_standard_output() {
+    let desk = Desk::new();
+    desk.write("spec.yaml", FIXED);
+    let json = |arguments| serde_json::from_str::<Value>(&desk.run(arguments, 0).out).unwrap();
+    assert!(json("schema")["properties"]["filter"].is_object());
+    assert!(json("resonator spec.yaml --json").is_object());
+    assert!(desk.run("resonator spec.yaml", 0).out.contains("Itoh"));
+    assert!(desk.run("completions bash", 0).out.contains("--quick"));
+}
