@@ -49,9 +49,9 @@ impl<'a> Response<'a> {
         let reach = (if kind == FilterKind::Bandpass { 1.5 } else { 5.0 } * width_hz).min(near_hz / 2.0);
         let scan: Vec<_> = evenly(near_hz - reach, near_hz + reach, 151).map(|hz| (hz, loss(hz))).collect();
         let [near, deepest] = extremes(scan.iter().map(|point| point.1));
-// The skirts of a single notch are still falling where the scan ends.
-let far = (4.0 * reach).min(near_hz / 10.0);
-let loss_db = near.min(loss(near_hz - far)).min(loss(near_hz + far));
+        // The skirts of a single notch are still falling where the scan ends.
+        let far = (4.0 * reach).min(near_hz / 10.0);
+        let loss_db = near.min(loss(near_hz - far)).min(loss(near_hz + far));
         let edge = loss_db + 10.0 * 2f64.log10();
         let passes = |point: &(f64, f64)| point.1 < edge;
         // The last point before each edge.

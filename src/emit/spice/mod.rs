@@ -169,8 +169,8 @@ fn bench(job: &Job, name: &str) -> Vec<String> {
         "Vincident incident 0 DC 0 AC 1".to_owned(),
         "Ereflected s11 0 in incident 1".to_owned(),
         "* For a transient run: without this, the lines' echoes crowd the time steps".to_owned(),
-format!(".options minbreak={:.1e}", 0.004 / design.spec.filter.centre.hz()),
-format!(".ac lin {points} {} {}", number(from), number(to)),
+        format!(".options minbreak={:.1e}", 0.004 / design.spec.filter.centre.hz()),
+        format!(".ac lin {points} {} {}", number(from), number(to)),
         ".print ac vdb(s21) vdb(s11)".to_owned(),
         ".end".to_owned(),
     ]);
