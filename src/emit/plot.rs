@@ -75,7 +75,7 @@ impl Panel {
         let mut group = Group::new();
         let (step, decimals) = tick(self.band[1] - self.band[0], 10.0);
         let ticks = (0..=10).map(|i| ((self.band[0] / step).ceil() + f64::from(i)) * step);
-        for ghz in ticks.filter(|&ghz| ghz <= self.band[1]) {
+        for ghz in ticks.filter(|&ghz| ghz <= self.band[1] + step * 1e-6) {
             let [x, _] = self.at(ghz, 0.0);
             group.append(line(&[[x, self.top], [x, self.bottom]], GRID, 1.0));
             group.append(text(&format!("{ghz:.decimals$}"), [x, self.bottom + 17.0], 12.0, "middle"));
@@ -128,7 +128,8 @@ impl Emitter for Plot {
         let upper = Panel { top: 80.0, bottom: 400.0, band, floor };
         let lower = Panel { top: 440.0, bottom: 625.0, band, floor: -40.0 };
 
-        let mut page = canvas::page(PAGE, "", &spec.name)
+        let legend = job.design.tuning.is_some() || !spec.filter.rejection.is_empty();
+        let mut page = canvas::page([if legend { PAGE[0] } else { RIGHT + 30.0 }, PAGE[1]], "", &spec.name)
             .add(
                 text(&fitted(&spec.name, 18.0, RIGHT - LEFT), [LEFT, 30.0], 18.0, "start")
                     .set("font-weight", "bold"),
