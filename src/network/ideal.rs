@@ -140,7 +140,10 @@ impl Ideal {
         let blur = 4.0 / extremes(unloaded_q.iter().copied())[0];
         let (reach, peak) = match filter.kind {
             FilterKind::Bandpass => (2.0 * w * edge + blur, extremes(evenly(0.0, w, 101).map(gain))[1]),
-            FilterKind::Bandstop => (w + (w * blur).sqrt() * 2.0 * self.order as f64 + 2.0 * w / edge, 1.0),
+            FilterKind::Bandstop => {
+                let passband = evenly(1e-6, 1.0, 101).map(|omega| gain(w / omega));
+                (w + (w * blur).sqrt() * 2.0 * self.order as f64 + 2.0 * w / edge, extremes(passband)[1])
+            }
         };
         let mut scan: Vec<f64> = evenly(reach * 1e-6, reach, 81).collect();
         if filter.kind == FilterKind::Bandpass {

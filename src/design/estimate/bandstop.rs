@@ -19,11 +19,16 @@ const BENDS: [f64; 8] = [0.0, 30.0, 45.0, 60.0, 75.0, 90.0, 105.0, 120.0];
 const ALTERNATE_BEND: f64 = 60.0;
 /// The least distance from a puck's axis to a long wall, over its diameter.
 const WALL: f64 = 0.62;
+/// From an end wall to a puck's axis, over its diameter. A nearer wall would cut the puck's field off on one
+/// side, so that it coupled unequally to the two ports.
+const END: f64 = 1.2;
+/// How far an offset may move, over the puck's diameter, once the walls are fixed.
+const PLAY: f64 = 0.06;
 /// How far along x a puck's field is followed, over its diameter.
 const WINDOW: f64 = 1.8;
 /// The most direct coupling between neighbours, over their coupling through the line, k √(Q₁ Q₂). Two pucks
-/// leak about this share of the wave at the centre, so it leaves a notch 26 dB deep.
-const STRAY: f64 = 0.05;
+/// leak about this share of the wave at the centre, so it leaves a notch 34 dB deep.
+const STRAY: f64 = 0.02;
 
 /// The line, and what is the same at every puck.
 struct Line<'a> {
@@ -65,8 +70,10 @@ impl Line<'_> {
         let [low, high] = extremes(passes.iter().map(rise));
         let clear = ((frame.width - (high - low)) / 2.0)
             .max(WALL * frame.puck.diameter)
-            .max(cell.wall_distance(false));
-        let beside = extremes(self.strips.iter().map(|strip| strip.width))[1] / 2.0 + 2.0 * cell.margin();
+            .max(cell.wall_distance(false) + PLAY * frame.puck.diameter);
+        let beside = extremes(self.strips.iter().map(|strip| strip.width))[1] / 2.0
+            + cell.margin()
+            + PLAY * frame.puck.diameter;
         let tracks = passes.iter().map(|pass| rise(pass) - pass.side() * pass.offset).chain([0.0]);
         let y = extremes(tracks.flat_map(|y| [y - beside, y + beside]).chain([low - clear, high + clear]));
         Walls { y, ..Walls::guide(0.0) }
@@ -138,15 +145,15 @@ pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Re
             + widest / 2.0
             + cell.margin()
     };
-    let end = tidy(frame.end.max(1.1 * extent(passes[0]).max(extent(passes[order - 1])) + frame.port_gap()));
+    let past_bend =
+        extent(passes[0]).max(extent(passes[order - 1])) + PLAY * frame.puck.diameter + frame.port_gap();
+    let end = tidy(frame.end.max(END * frame.puck.diameter).max(past_bend));
     let behind = |at_end: bool| if at_end { end } else { f64::INFINITY };
     let mut pulls = Vec::new();
     for (i, pass) in passes.iter_mut().enumerate() {
         let walls = Walls { x: [-behind(i == 0), behind(i + 1 == order)], ..long };
         let at = |offset| line.loading([i, i + 1], Pass { offset, ..*pass }, &walls);
-        let found = solve(i, pass.offset + cell.margin().max(0.05 * frame.puck.diameter), &|offset| {
-            at(offset).external_q
-        })?;
+        let found = solve(i, pass.offset + PLAY * frame.puck.diameter, &|offset| at(offset).external_q)?;
         pulls.push(at(found.offset).pull + cell.source.wall_pull(&walls, [0.0, found.rise(turn_radius)]));
         *pass = found;
     }

@@ -17,7 +17,7 @@ use crate::models::microstrip::Microstrip;
 use crate::models::track::Strip;
 use crate::models::{hertz, wavenumber};
 use crate::network::circuit::{Line, Resonator};
-use crate::network::{Circuit, Ideal};
+use crate::network::{Circuit, Ideal, loss_db};
 use crate::numeric::{evenly, extremes, root};
 use crate::spec::{Filter, FilterKind, Spec};
 use crate::topology::clearance::AIR;
@@ -32,6 +32,8 @@ use tuner::Tuned;
 pub(super) const ARC_RADIUS: f64 = 0.487;
 /// A track should be able to couple this much harder than it must, so that it can be corrected either way.
 const SPARE_COUPLING: f64 = 1.25;
+/// A shallower notch has no 3 dB width to speak of.
+const LEAST_DEPTH_DB: f64 = 10.0;
 /// The room to give a loop, over the usual; each is tried if the one before fails.
 const LOOP_ROOM: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 /// The passes that size the puck, and the most passes in all.
@@ -206,8 +208,13 @@ fn pass(cell: &Cell, ideal: &Ideal, trim: Trim, earlier: Option<&Draft>) -> Resu
     if let (Some(tuned), Some(tuning)) = (cell.tuned, &cell.spec.tuning) {
         circuit.tune(&tuning.varactor, std::iter::repeat(tuned.node()));
     }
-    let band =
-        circuit.response(bias).band(filter.kind, centre, wanted).ok_or_else(|| too_lossy(cell.spec))?;
+    let response = circuit.response(bias);
+    let band = response.band(filter.kind, centre, wanted).ok_or_else(|| too_lossy(cell.spec))?;
+    if filter.kind == FilterKind::Bandstop
+        && loss_db(response.at(band.centre_hz).s21) - band.loss_db < LEAST_DEPTH_DB
+    {
+        return Err(too_lossy(cell.spec));
+    }
     let ring_pull = cell.tuned.map_or(0.0, |tuned| tuned.ring.pull);
     Ok(Outcome {
         needed: draft.pulls.iter().map(|pull| hz / (1.0 + pull + ring_pull)).collect(),

@@ -70,10 +70,10 @@ impl<'a> Tuned<'a> {
             let name = &tuning.varactor.name;
             if all.is_empty() {
                 let message = format!(
-                    "with the {name}, every loop that fits under the puck resonates in the band at some bias"
+                    "with the {name}, no loop both fits under the puck and keeps its own resonance off the band"
                 );
                 let hint =
-                    "narrow tuning.bias, or choose a varactor of another capacitance or a smaller package";
+                    "narrow tuning.bias, lower substrate.permittivity, or choose another tuning.varactor";
                 return Error::infeasible(message).with_hint(hint).at_key("tuning.varactor");
             }
             let most = Frequency::from_hz(extremes(all.iter().map(Self::range_hz))[1] / spare);
