@@ -153,6 +153,7 @@ impl fmt::Display for ResonatorReport {
             let (ghz, unloaded) = (show(model.hz.map(|hz| hz / 1e9), 4), show(model.unloaded_q, 0));
             writeln!(f, "  {:<28}{ghz:>9}{unloaded:>12}{:>10}", model.name, show(model.shield_q, 0))?;
         }
+        writeln!(f, "\nThe curves of coupling and external Q are with the screw at mid-travel.")?;
         let mut table = |title: String, heads: [&str; 2], rows: &[[f64; 2]], scale: f64, digits: usize| {
             writeln!(f, "\n{title}\n{:>14}{:>12}", heads[0], heads[1])?;
             rows.iter().try_for_each(|[x, y]| writeln!(f, "{x:>14.2}{:>12.digits$}", y * scale))

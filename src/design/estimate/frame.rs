@@ -29,6 +29,8 @@ const HEADROOM: [f64; 3] = [0.15, 0.4, 0.6];
 const WIDTH: [f64; 3] = [1.55, 1.55, 1.8];
 const WIDTH_IN_WAVES: f64 = 0.305;
 const NARROWEST: f64 = 1.35;
+/// In a housing wider than this, that mode comes within about 5 % of the band.
+pub(super) const WIDEST_IN_WAVES: f64 = 0.35;
 /// From an end wall to a puck's axis.
 const END: f64 = 0.83;
 const SCREW_DIAMETER: f64 = 0.55;
@@ -109,7 +111,7 @@ impl Frame {
             );
         }
         for (what, diameter, key) in [
-            ("the puck", d.max(d * 1.05 - 2.0 * AIR), "housing.width"),
+            ("the puck", 1.05 * d, "housing.width"),
             ("the spacer", spacer.diameter, "spacer.diameter"),
             ("the screw", screw_diameter, "screws.diameter"),
         ] {

@@ -7,7 +7,8 @@
 mod bandpass;
 mod bandstop;
 pub(super) mod frame;
-pub(super) mod tuner;
+mod refusal;
+mod tuner;
 
 use std::f64::consts::{LN_10, TAU};
 
@@ -26,6 +27,7 @@ use crate::topology::{self, Dimensions, ring};
 use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
 use frame::{Frame, tidy};
+use refusal::{out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
 
 /// The usual radius of an arc, over the puck's diameter: just inside the rim.
@@ -225,13 +227,6 @@ fn pass(cell: &Cell, ideal: &Ideal, trim: Trim, earlier: Option<&Draft>) -> Resu
     })
 }
 
-fn too_lossy(spec: &Spec) -> Error {
-    let remedy = if spec.tuning.is_some() { "lower tuning.range" } else { "raise resonator.qf" };
-    Error::infeasible(format!("the resonators lose too much to hold a band {} wide", spec.filter.bandwidth))
-        .with_hint(format!("widen filter.bandwidth, or {remedy}"))
-        .at_key("filter.bandwidth")
-}
-
 /// Designs with one network, and one allowance of room for the loops.
 fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
     let centre = spec.filter.centre.hz();
@@ -239,7 +234,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         let (frame, mode) = Frame::tuned_to(spec, hz, guess)?;
         // No loop or track moves a puck this far, and the models would only mislead.
         if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
-            return Err(unreachable(spec, &frame, centre / hz));
+            return Err(unreachable(spec, &frame, [hz; 2]));
         }
         let arc = spec.feed.arc_radius.map_or(loop_room * ARC_RADIUS * frame.puck.diameter, |r| r.mm());
         let outermost = arc - frame.line_width / 2.0 - margin(spec);
@@ -285,6 +280,10 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
     if tuned.is_some_and(|tuned| !tuned.clear) {
         warnings.push("at some bias the tuning loops have a resonance of their own near the band".to_owned());
     }
+    if dimensions.width > frame::WIDEST_IN_WAVES * spec.filter.centre.wavelength().mm() {
+        warnings
+            .push(format!("a housing {} mm wide may have modes of its own near the band", dimensions.width));
+    }
     let (format, fidelity) = (Design::FORMAT, Fidelity::Estimate);
     Ok(Design {
         format,
@@ -323,48 +322,4 @@ fn schedule(spec: &Spec, tuned: &Tuned, circuit: &Circuit, width_hz: f64) -> Res
             .at_key("tuning.range"));
     }
     Ok(schedule)
-}
-
-/// The refusal of pucks whose screws, which reach between two frequencies, cannot all be set.
-fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, most]: [f64; 2]) -> Error {
-    let [low, high] = extremes(needed.iter().copied());
-    if frame::stock(spec).is_some() && high - low < most - least {
-        return unreachable(spec, frame, spec.filter.centre.hz() / if low < least { low } else { high });
-    }
-    let [spread, travel] = [high - low, most - least].map(Frequency::from_hz);
-    let (key, hint) = match (spec.screws.diameter, spec.housing.height) {
-        (Some(_), _) => ("screws.diameter", "raise screws.diameter, or leave it out"),
-        (None, Some(_)) => ("housing.height", "change housing.height, or leave it out"),
-        (None, None) => ("filter.bandwidth", "narrow filter.bandwidth, or lower substrate.thickness"),
-    };
-    let message = format!(
-        "the tracks and walls pull the pucks {spread:.3} apart, too far for screws that span {travel:.3}"
-    );
-    Error::infeasible(message).with_hint(hint).at_key(key)
-}
-
-/// The refusal of a puck that cannot be brought to the centre, where tracks and loops raise it by `factor`.
-fn unreachable(spec: &Spec, frame: &Frame, factor: f64) -> Error {
-    let limit = |room: f64, end: usize| {
-        let frame = Frame::around(spec, frame.puck, room).unwrap_or(*frame);
-        Frequency::from_hz(factor * hertz(frame.mode(frame.travel[end]).k0))
-    };
-    let (puck, centre) = (frame.puck, spec.filter.centre);
-    let message = format!(
-        "a puck of {} × {} mm cannot reach {centre}: with the housing and the screw it covers {:.4} to {:.4}",
-        puck.diameter,
-        puck.height,
-        limit(1.0, 0),
-        limit(-1.0, 1)
-    );
-    match frame::stock(spec) {
-        Some(_) => Error::infeasible(message)
-            .with_hint(
-                "move filter.centre into that range, or leave out resonator.diameter and resonator.height",
-            )
-            .at_key("resonator.diameter"),
-        None => Error::infeasible(message)
-            .with_hint("leave out housing.width and housing.height")
-            .at_key("housing"),
-    }
 }

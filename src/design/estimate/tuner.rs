@@ -34,7 +34,7 @@ const STUB: f64 = 0.25;
 
 /// A loop, and what it does to its puck.
 #[derive(Debug, Clone, Copy)]
-pub(in crate::design) struct Tuned<'a> {
+pub(super) struct Tuned<'a> {
     pub tuning: &'a Tuning,
     centre_hz: f64,
     pub size: TunerSize,

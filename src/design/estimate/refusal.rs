@@ -1,0 +1,61 @@
+//! Why a filter cannot be built, and which requirement to relax.
+
+use super::frame::{self, Frame};
+use crate::Error;
+use crate::models::hertz;
+use crate::numeric::extremes;
+use crate::spec::Spec;
+use crate::units::Frequency;
+
+/// The refusal of a band that loss washes out.
+pub(super) fn too_lossy(spec: &Spec) -> Error {
+    let remedy = if spec.tuning.is_some() { "lower tuning.range" } else { "raise resonator.qf" };
+    Error::infeasible(format!("the resonators lose too much to hold a band {} wide", spec.filter.bandwidth))
+        .with_hint(format!("widen filter.bandwidth, or {remedy}"))
+        .at_key("filter.bandwidth")
+}
+
+/// The refusal of pucks whose screws, which reach between two frequencies, cannot all be set.
+pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, most]: [f64; 2]) -> Error {
+    let [low, high] = extremes(needed.iter().copied());
+    if frame::stock(spec).is_some() && high - low < most - least {
+        return unreachable(spec, frame, [low, high]);
+    }
+    let [spread, travel] = [high - low, most - least].map(Frequency::from_hz);
+    let (key, hint) = match (spec.screws.diameter, spec.housing.height) {
+        (Some(_), _) => ("screws.diameter", "raise screws.diameter, or leave it out"),
+        (None, Some(_)) => ("housing.height", "change housing.height, or leave it out"),
+        (None, None) => ("filter.bandwidth", "narrow filter.bandwidth, or lower substrate.thickness"),
+    };
+    let message = format!(
+        "the tracks and walls pull the pucks {spread:.3} apart, too far for screws that span {travel:.3}"
+    );
+    Error::infeasible(message).with_hint(hint).at_key(key)
+}
+
+/// The refusal of a puck that cannot be brought to the centre, for which the filter's pucks would need
+/// frequencies between two values in their cans.
+pub(super) fn unreachable(spec: &Spec, frame: &Frame, needed: [f64; 2]) -> Error {
+    let limit = |room: f64, end: usize| {
+        let frame = Frame::around(spec, frame.puck, room).unwrap_or(*frame);
+        Frequency::from_hz(spec.filter.centre.hz() / needed[end] * hertz(frame.mode(frame.travel[end]).k0))
+    };
+    let (puck, centre) = (frame.puck, spec.filter.centre);
+    let message = format!(
+        "a puck of {} × {} mm cannot reach {centre}: with the housing and the screw it covers {:.4} to {:.4}",
+        puck.diameter,
+        puck.height,
+        limit(1.0, 0),
+        limit(-1.0, 1)
+    );
+    match frame::stock(spec) {
+        Some(_) => Error::infeasible(message)
+            .with_hint(
+                "move filter.centre into that range, or leave out resonator.diameter and resonator.height",
+            )
+            .at_key("resonator.diameter"),
+        None => Error::infeasible(message)
+            .with_hint("leave out housing.width and housing.height")
+            .at_key("housing"),
+    }
+}

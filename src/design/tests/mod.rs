@@ -1,0 +1,177 @@
+mod properties;
+
+use super::*;
+use crate::ErrorKind;
+use crate::structure::curve::Xy;
+use crate::structure::{Puck, Shape};
+
+const BOARD: &str = "substrate: {permittivity: 2.17, thickness: 0.794 mm, loss_tangent: 0.0009}";
+const THESIS_PUCK: &str = ", diameter: 17.145 mm, height: 7.722 mm";
+
+/// The thesis's board and ceramic, with more keys for the filter, for the resonator and for the top level.
+fn spec(filter: &str, resonator: &str, rest: &str) -> Spec {
+    let ceramic = format!("resonator: {{permittivity: 36, qf: 40000 GHz{resonator}}}");
+    Spec::from_yaml(&format!("filter: {{{filter}}}\n{ceramic}\n{BOARD}\n{rest}")).unwrap()
+}
+
+fn three_poles(centre: &str) -> String {
+    format!("type: bandpass, centre: {centre}, bandwidth: 14 MHz, ripple: 0.01 dB, order: 3")
+}
+
+#[test]
+fn the_estimate_is_near_the_filter_that_was_tuned_with_a_field_solver() {
+    // The figures of tests/reference/bandpass-3.yaml.
+    let rest = "housing: {width: 28 mm, height: 17 mm}\nspacer: {height: 1 mm, diameter: 6 mm, permittivity: 2.2}\nfeed: {arc_radius: 8.8 mm}";
+    let design =
+        estimate(&spec(&three_poles("3.26 GHz"), ", diameter: 18.07 mm, height: 8 mm", rest)).unwrap();
+    let Dimensions { spacings, stations, feeds, .. } = &design.dimensions;
+    assert!(spacings.iter().all(|spacing| (spacing - 34.069).abs() < 0.3), "{spacings:?}");
+    assert!(feeds.iter().all(|feed| (feed.unwrap().angle - 101.068).abs() < 3.0), "{feeds:?}");
+    let depths = stations.iter().zip([2.6, 3.082, 2.6]);
+    assert!(
+        depths.clone().all(|(station, depth)| (station.screw_depth - depth).abs() < 0.25),
+        "{stations:?}"
+    );
+}
+
+#[test]
+fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
+    let design = estimate(&spec(&three_poles("3.26 GHz"), "", "tuning: {range: 20 MHz, steps: 3}")).unwrap();
+    let text = design.to_json();
+    assert_eq!(Design::from_json(&text).unwrap().to_json(), text);
+    let json: serde_json::Value = serde_json::from_str(&text).unwrap();
+    let near =
+        |path: &str, value: f64| (json.pointer(path).unwrap().as_f64().unwrap() / value - 1.0).abs() < 3e-4;
+    assert_eq!((&json["fidelity"], &json["network"]["order"]), (&"estimate".into(), &3.into()));
+    assert!(
+        near("/network/g/2", 0.9703)
+            && near("/network/couplings/1", 0.002928)
+            && near("/network/external_q/0", 275.0)
+    );
+    assert!(near("/tuning/steps/0/varactor_pf", 2.66) && near("/tuning/steps/2/bias_v", 30.0));
+
+    let schedule = design.tuning.as_ref().unwrap();
+    let [low, high] = [0, 2].map(|i| schedule.steps[i].centre_hz);
+    assert!(high - low >= 20e6 && ((low + high) / 2.0 - 3.26e9).abs() < 0.1e6, "{low} to {high}");
+    let drawn =
+        design.plan.structure.lumped.iter().filter(|part| part.varactor).map(|part| part.c_pf.unwrap());
+    let law = 2.37 / (1.0 + schedule.centre_bias_v / 0.77).sqrt() + 0.29;
+    assert_eq!(drawn.filter(|pf| (pf - law).abs() < 1e-9).count(), 6);
+}
+
+#[test]
+fn a_free_puck_leaves_its_screws_near_mid_travel() {
+    let dimensions = estimate(&spec(&three_poles("3.26 GHz"), "", "")).unwrap().dimensions;
+    let [least, most] = dimensions.screw_travel;
+    assert!(
+        dimensions
+            .stations
+            .iter()
+            .all(|s| (0.35..0.65).contains(&((s.screw_depth - least) / (most - least))))
+    );
+}
+
+#[test]
+fn the_thesis_puck_cannot_reach_3_26_ghz_and_can_reach_the_range_that_the_refusal_names() {
+    let error = estimate(&spec(&three_poles("3.26 GHz"), THESIS_PUCK, "")).unwrap_err();
+    assert_eq!((error.kind(), error.key()), (ErrorKind::Infeasible, Some("resonator.diameter")));
+    let range = error.message().split_once("covers ").unwrap().1;
+    let ghz: Vec<f64> = range.split(' ').filter_map(|word| word.parse().ok()).collect();
+    // No housing puts it lower than the two-inch box of tests/reference/puck-large-box.yaml.
+    assert!(ghz[0] > 3.322 && ghz[0] < 3.42 && ghz[1] > ghz[0] + 0.1, "{range}");
+    for centre in [ghz[0] + 0.01, ghz[1] - 0.02] {
+        let design = estimate(&spec(&three_poles(&format!("{centre} GHz")), THESIS_PUCK, "")).unwrap();
+        assert_eq!(design.dimensions.puck.diameter, 17.145);
+    }
+}
+
+#[test]
+fn each_refusal_names_the_requirement_to_relax() {
+    let band = |kind: &str, rest: &str| format!("type: {kind}, centre: 3.26 GHz, {rest}");
+    let usual = three_poles("3.26 GHz");
+    let cases = [
+        (
+            band("bandpass", "bandwidth: 14 MHz, order: 2, rejection: [{offset: 20 MHz, at_least: 30 dB}]"),
+            "",
+            "filter.rejection",
+            "raise filter.order to 3",
+        ),
+        (band("bandpass", "bandwidth: 400 MHz, order: 3"), "", "filter.bandwidth", "narrow filter.bandwidth"),
+        (band("bandpass", "bandwidth: 100 kHz, order: 3"), "", "filter.bandwidth", "widen filter.bandwidth"),
+        (
+            band("bandstop", "bandwidth: 200 MHz, order: 3"),
+            "",
+            "filter.bandwidth",
+            "raise substrate.thickness",
+        ),
+        (usual.clone(), "tuning: {range: 300 MHz}", "tuning.range", "lower tuning.range"),
+        (
+            usual.clone(),
+            "tuning: {range: 10 MHz, track_width: 0.3 mm}",
+            "tuning.track_width",
+            "raise tuning.track_width",
+        ),
+        (
+            usual.clone(),
+            "tuning: {range: 10 MHz}\nspacer: {height: 0.5 mm}",
+            "spacer.height",
+            "raise spacer.height to 0.80 mm",
+        ),
+        (usual.clone(), "tuning: {range: 10 MHz, tuner: magnet}", "tuning.tuner", "loop"),
+        (usual.clone(), "housing: {height: 9 mm}", "housing.height", "housing.height"),
+        (usual.clone(), "housing: {height: 60 mm}", "housing.height", "lower housing.height"),
+        (usual.clone(), "housing: {width: 17 mm}", "housing.width", "housing.width"),
+        (usual, "feed: {arc_radius: 3 mm}", "feed.arc_radius", "raise feed.arc_radius"),
+    ];
+    for (filter, rest, key, hint) in cases {
+        let error = estimate(&spec(&filter, "", rest)).unwrap_err();
+        assert!(
+            error.key() == Some(key) && error.hint().unwrap().contains(hint),
+            "{filter} {rest}: {error:?}"
+        );
+    }
+}
+
+#[test]
+fn loss_in_a_notch_raises_a_free_order_beyond_the_ideals() {
+    let spec = spec(
+        "type: bandstop, response: butterworth, centre: 3.26 GHz, bandwidth: 5 MHz, rejection: [{offset: 0 MHz, at_least: 30 dB}]",
+        "",
+        "",
+    );
+    assert_eq!(Ideal::new(&spec.filter).unwrap().order, 1);
+    let design = estimate(&spec).unwrap();
+    assert!(design.network.order == 2 && design.figures().iter().all(|figure| figure.met != Some(false)));
+}
+
+#[test]
+fn a_bandstop_bends_only_when_it_must_and_alternates_when_asked() {
+    let drawn = |keys: &str| {
+        estimate(&spec(&format!("type: bandstop, centre: 3.3 GHz, ripple: 0.5 dB, order: 3, {keys}"), "", ""))
+            .unwrap()
+            .plan
+            .structure
+    };
+    let (narrow, wide) = (drawn("bandwidth: 8 MHz"), drawn("bandwidth: 30 MHz, sides: alternate"));
+    assert!(matches!(narrow.copper[..], [Shape::Line { .. }]));
+    assert!(wide.copper.iter().any(|shape| matches!(shape, Shape::Arc { .. })));
+    let passes_below = |puck: &Puck| {
+        let below = |step: u32| Xy::new(puck.at[0], puck.at[1] - f64::from(step) / 10.0);
+        (0..200).any(|step| wide.copper.iter().any(|shape| shape.contains(below(step))))
+    };
+    assert_eq!(wide.pucks.iter().map(passes_below).collect::<Vec<_>>(), [true, false, true]);
+}
+
+#[test]
+fn the_resonator_report_takes_a_stock_puck_at_its_own_frequency() {
+    let rest = "housing: {width: 34 mm, height: 20 mm}\nscrews: {diameter: 0.5 mm}\nspacer: {height: 1 mm, diameter: 6 mm, permittivity: 2.2}";
+    let report = resonator_report(&spec(&three_poles("2 GHz"), THESIS_PUCK, rest)).unwrap();
+    let json = serde_json::to_value(&report).unwrap();
+    // The pairs of tests/reference are in this section, with end walls that raise them a little.
+    assert!((json["models"][4]["hz"].as_f64().unwrap() / 3.3498e9 - 1.0).abs() < 3e-3, "{}", json["models"]);
+    let curve: Vec<[f64; 2]> = serde_json::from_value(json["coupling_by_spacing"].clone()).unwrap();
+    let [a, b] = *curve.array_windows().find(|[_, b]| b[0] > 26.0).unwrap();
+    let k = a[1] * (b[1] / a[1]).powf((26.0 - a[0]) / (b[0] - a[0]));
+    assert!((k / 0.01127 - 1.0).abs() < 0.05, "{k}");
+    assert!(report.to_string().contains("Itoh and Rudokas"));
+}
