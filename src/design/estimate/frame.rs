@@ -194,7 +194,7 @@ impl Frame {
 
     /// From a port's wall to its track.
     pub fn port_gap(&self) -> f64 {
-        tidy((self.line_width / 8.0).clamp(0.05, 0.3))
+        tidy((self.line_width / 8.0).clamp(0.05, 0.3).max(self.puck.diameter / 200.0))
     }
 
     /// The dimensions of a row of pucks with no tracks and no screws.

@@ -249,9 +249,9 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         let miss = (error.width - 1.0).abs().max((error.frequency - 1.0).abs() * centre / outcome.width_hz);
         passes += 1;
         if passes < SIZING_PASSES {
-            // A screw has more range above mid-travel than below it.
+            // About a fifth of a screw's range lies below mid-travel.
             let [low, high] = extremes(outcome.needed.iter().copied());
-            (frame, tuned, source) = size(low + 0.3 * (high - low), Some(&frame))?;
+            (frame, tuned, source) = size(low + 0.2 * (high - low), Some(&frame))?;
         } else if miss < 2e-4 || passes == MOST_PASSES && miss < 0.01 {
             break outcome;
         } else if passes == MOST_PASSES {

@@ -21,14 +21,15 @@ pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, 
     if frame::stock(spec).is_some() && high - low < most - least {
         return unreachable(spec, frame, [low, high]);
     }
-    let [spread, travel] = [high - low, most - least].map(Frequency::from_hz);
+    let [low, high, least, most] = [low, high, least, most].map(Frequency::from_hz);
     let (key, hint) = match (spec.screws.diameter, spec.housing.height) {
         (Some(_), _) => ("screws.diameter", "raise screws.diameter, or leave it out"),
         (None, Some(_)) => ("housing.height", "change housing.height, or leave it out"),
         (None, None) => ("filter.bandwidth", "narrow filter.bandwidth, or lower substrate.thickness"),
     };
     let message = format!(
-        "the tracks and walls pull the pucks {spread:.3} apart, too far for screws that span {travel:.3}"
+        "to offset the tracks and walls, the pucks need {low:.5} to {high:.5}, and their screws \
+         reach {least:.5} to {most:.5}"
     );
     Error::infeasible(message).with_hint(hint).at_key(key)
 }
