@@ -134,6 +134,7 @@ fn a_failed_build_names_the_line_and_leaves_the_folder_as_it_was() {
             "spec.yaml, line 7: filter.centre: `3,26 GHz` has a comma",
         ),
         (FIXED.replace("qf: 40000 GHz", stock_puck), 1, "spec.yaml, line "),
+        (format!("{FIXED}feed: {{arc_radius: 30 mm}}"), 1, "line 20: feed.arc_radius"),
         (FIXED.replace("25 dB", "120 dB"), 1, "rejection"),
         (format!("{FIXED}{}", "# padding\n".repeat(30_000)), 2, "256 KiB"),
     ] {

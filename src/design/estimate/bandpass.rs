@@ -152,7 +152,15 @@ fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
     }
     barely.ok_or_else(|| {
         if !reached.is_empty() {
-            return cell.out_of_reach("a feed arc", wanted, crate::numeric::extremes(reached));
+            let reach = crate::numeric::extremes(reached);
+            return match spec.feed.arc_radius {
+                Some(radius) if reach[0] > wanted => Error::infeasible(format!(
+                    "a feed arc of radius {radius} cannot couple as hard as the band needs: an external Q of {wanted:.0}"
+                ))
+                .with_hint("leave feed.arc_radius out, or narrow filter.bandwidth")
+                .at_key("feed.arc_radius"),
+                _ => cell.out_of_reach("a feed arc", wanted, reach),
+            };
         }
         let least = cell.inside + frame.line_width / 2.0;
         match spec.feed.arc_radius {
