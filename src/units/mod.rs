@@ -15,12 +15,9 @@ pub(crate) use parse::{Dimension, Unit, parse_number, show_number};
 use crate::{Error, Result};
 
 /// A value with a dimension.
-pub(crate) trait Quantity: Copy {
+pub(crate) trait Quantity {
     /// Its units.
     const DIMENSION: &'static Dimension;
-
-    /// From a number in the base unit.
-    fn from_base(value: f64) -> Self;
 }
 
 macro_rules! quantity {
@@ -44,10 +41,6 @@ macro_rules! quantity {
 
         impl Quantity for $name {
             const DIMENSION: &'static Dimension = &$dimension;
-
-            fn from_base(value: f64) -> Self {
-                Self(value)
-            }
         }
 
         impl FromStr for $name {
