@@ -1,6 +1,5 @@
 # The tunable four-pole bandstop of Virdee's thesis, section 6.3.
 # The puck is left free, since the thesis's resonates above this band.
-# The board is twice as thick as the thesis's, to couple strongly enough for this width.
 name: bandstop-4-tunable
 filter:
   type: bandstop
@@ -15,7 +14,7 @@ resonator:
   qf: 40000 GHz
 substrate:
   permittivity: 2.17
-  thickness: 1.575 mm
+  thickness: 0.794 mm
   loss_tangent: 0.0009
 tuning:
   varactor: SMV1405
