@@ -28,11 +28,15 @@ pub mod spec;
 
 mod text;
 
+mod touchstone;
+
 pub mod units;
 
 mod yaml;
 
 pub mod structure;
+
+pub mod fullwave;
 
 pub mod topology;
 

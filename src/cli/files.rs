@@ -68,3 +68,39 @@ pub(super) fn create_file(path: &Path, bytes: &[u8]) -> Result<()> {
         cannot("write", path, &error)
     })
 }
+
+/// Refuses, before any long work, an output that could not be written or that would replace the input.
+pub(super) fn check_output(path: &Path, input: &Path) -> Result<()> {
+    let refuse = |kind: io::ErrorKind| Err(cannot("write", path, &kind.into()));
+    if path.is_dir() {
+        refuse(io::ErrorKind::IsADirectory)
+    } else if !folder_of(path).is_dir() {
+        refuse(io::ErrorKind::NotFound)
+    } else if fs::canonicalize(path)
+        .is_ok_and(|path| fs::canonicalize(input).is_ok_and(|input| input == path))
+    {
+        Err(Error::input("this output would replace the input")
+            .with_hint("choose another name")
+            .in_file(path))
+    } else {
+        Ok(())
+    }
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Writes a file whole or not at all, in place of any that is there.
+pub(super) fn replace_file(path: &Path, bytes: &[u8]) -> Result<()> {
+    let write = || {
+        // A device or a pipe, such as /dev/stdout, cannot be replaced.
+        if path.symlink_metadata().is_ok_and(|found| !found.is_file()) {
+            return fs::write(path, bytes);
+        }
+        let mut draft = tempfile::Builder::new().make_in(folder_of(path), |path| File::create_new(path))?;
+        draft.write_all(bytes)?;
+        draft.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(|error| cannot("write", path, &error))
+}

@@ -4,6 +4,8 @@ mod build;
 mod check;
 mod files;
 mod folder;
+mod progress;
+mod solve;
 mod summary;
 
 use std::path::{Path, PathBuf};
@@ -61,6 +63,8 @@ enum Command {
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
     },
+    /// Finds the modes and S-parameters of a structure file, by a full-wave solution
+    Solve(solve::Arguments),
     /// Compares the closed-form models of a spec's puck, and tabulates its couplings
     Resonator {
         /// The YAML spec
@@ -102,6 +106,7 @@ fn run(command: Command) -> Result<()> {
         Command::Build { spec, output, quick } => build::build(&spec, &output, quick),
         Command::Emit { design, output } => build::emit(&design, &output),
         Command::Check { spec, output } => check::check(&spec, &output),
+        Command::Solve(arguments) => solve::run(&arguments),
         Command::Resonator { spec, json } => resonator(&spec, json),
         Command::Init { file: None } => print(spec::STARTER),
         Command::Init { file: Some(path) } => {

@@ -3,12 +3,16 @@
 //! Lengths are millimetres and angles degrees, as in the structure file. The origin is the cavity's inside
 //! corner on the ground plane, and z points up. Nothing here knows of filters.
 
+mod check;
 pub(crate) mod curve;
+pub(crate) mod read;
 mod shape;
+pub(crate) mod solid;
 mod write;
 
 use serde::{Deserialize, Serialize};
 
+use crate::{Error, Result};
 pub use shape::{Point, Shape};
 
 /// A closed metal housing and everything in it.
@@ -133,4 +137,23 @@ pub struct Lumped {
     pub c_pf: Option<f64>,
     /// Whether the bias sets its capacitance.
     pub varactor: bool,
+}
+
+impl Structure {
+    /// The same structure with every varactor at a capacitance. If no part is marked as one, every capacitor is.
+    pub(crate) fn with_varactors(&self, picofarads: f64) -> Result<Self> {
+        let marked = self.lumped.iter().any(|part| part.varactor);
+        if !marked && self.lumped.iter().all(|part| part.c_pf.is_none()) {
+            return Err(Error::input("the structure has no varactor to set")
+                .with_hint("add a lumped part with `c_pf` and `varactor: true`"));
+        }
+        if !(1e-6..=1e12).contains(&picofarads) {
+            return Err(Error::input(format!("a varactor cannot be {picofarads} pF; it must be above 0")));
+        }
+        let mut tuned = self.clone();
+        let varactors =
+            tuned.lumped.iter_mut().filter(|part| if marked { part.varactor } else { part.c_pf.is_some() });
+        varactors.for_each(|part| part.c_pf = Some(picofarads));
+        Ok(tuned)
+    }
 }

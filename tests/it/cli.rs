@@ -284,3 +284,49 @@ fn results_go_to_standard_output() {
     assert!(desk.run("resonator spec.yaml", 0).out.contains("Itoh"));
     assert!(desk.run("completions bash", 0).out.contains("--quick"));
 }
+
+const CAVITY: &str = "housing: {length: 40, width: 30, height: 5}
+substrate: {thickness: 1, permittivity: 1}
+copper: [line: {from: [0.5, 15], to: [3, 15], width: 2}]
+ports: [line: {from: [0, 15], to: [0.5, 15], width: 2}]
+lumped: [{line: {from: [2, 16], to: [2, 30], width: 0.5}, c_pf: 0.01}]";
+
+#[test]
+fn solve_gives_modes_sweeps_and_a_picture_whatever_the_threads() {
+    let desk = Desk::new();
+    desk.write("box.yaml", CAVITY);
+    let arguments = "solve box.yaml --near 6200MHz --span 0.1 --accuracy draft --json --sweep 6 6.5 11 \
+                     --touchstone box.s1p --varactor 0.02 --picture mode.svg";
+    let printed = desk.run(arguments, 0).out;
+    let report: Value = serde_json::from_str(&printed).unwrap();
+    // The empty box resonates at c/2 × hypot(1/40, 1/30), and the probe is small.
+    assert!((report["modes"][0]["ghz"].as_f64().unwrap() / 6.2457 - 1.0).abs() < 0.01, "{printed}");
+    assert_eq!(report["varactor_steps"][0]["varactor_pf"], 0.02);
+    assert_eq!(desk.text("box.s1p").lines().filter(|line| line.starts_with('6')).count(), 11);
+    assert_ne!(desk.text("box.s1p"), desk.text("box-0.02pF.s1p"));
+    assert!(desk.text("mode.svg").contains("Electric field at 6.2"));
+
+    let mut alone = Command::new(env!("CARGO_BIN_EXE_drfilter"));
+    alone.args(arguments.split_whitespace()).current_dir(desk.path("")).env("RAYON_NUM_THREADS", "1");
+    assert_eq!(alone.output().unwrap().stdout, printed.as_bytes());
+}
+
+#[test]
+fn solve_refuses_bad_arguments_before_it_writes() {
+    let desk = Desk::new();
+    desk.write("box.yaml", CAVITY);
+    for (flags, status, words) in [
+        ("--near -3", 2, "above 0"),
+        ("--near 3,3", 2, "comma"),
+        ("--near 6 --span 20", 2, "fraction"),
+        ("--near 6 --sweep 7 6 11 --touchstone a.s1p", 2, "must rise"),
+        ("--near 6 --sweep 6 7 0 --touchstone a.s1p", 2, "points"),
+        ("--near 6 --sweep 6 7 3 --touchstone box.yaml", 2, "replace the input"),
+        ("--near 6 --varactor 0", 2, "above 0"),
+        ("--near 6 --memory 0.001 --picture a.svg", 1, "of memory"),
+    ] {
+        let printed = desk.run(&format!("solve box.yaml {flags}"), status);
+        assert!(printed.err.contains(words) && printed.out.is_empty(), "{flags}: {}", printed.err);
+    }
+    assert_eq!(desk.files("").into_keys().collect::<Vec<_>>(), ["box.yaml"]);
+}

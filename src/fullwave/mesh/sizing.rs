@@ -1,0 +1,66 @@
+//! How large a triangle may be at each point.
+//!
+//! Triangles are few and large, and accuracy comes from high order. There is no lower limit on their angles:
+//! a needle between two close outlines costs nothing, whereas grading away from it would.
+
+use std::f64::consts::{PI, TAU};
+
+use super::arrangement::Arrangement;
+use crate::fullwave::scene::Scene;
+use crate::structure::curve::{Curve, Xy, distance_to};
+use crate::structure::solid::{Item, Solid};
+
+pub(super) struct Sizing {
+    largest: f64,
+    discs: Vec<(Solid, f64)>,
+    outline: Vec<Curve>,
+    on_outline: f64,
+    /// The corners of the gaps, where a uniform current meets one that crowds to the edges.
+    corners: Vec<(Xy, f64)>,
+    /// How fast the size grows with the distance from a feature.
+    growth: f64,
+    /// The most that an edge may turn.
+    pub sweep: f64,
+}
+
+impl Sizing {
+    /// `scale` multiplies every size.
+    pub fn new(scene: &Scene, arrangement: &Arrangement, wavenumber: f64, scale: f64) -> Self {
+        let (housing, wavelength) = (&scene.structure.housing, TAU / wavenumber);
+        let in_board = wavelength / scene.structure.substrate.permittivity.sqrt();
+        let size = |solid: &Solid| match (solid.item, solid.fill) {
+            (Item::Via(_), _) => solid.diameter,
+            (Item::Spacer(_), Some(fill)) => wavelength / fill.permittivity.sqrt() / 2.0,
+            (_, Some(fill)) => (0.42 * solid.diameter).min(wavelength / fill.permittivity.sqrt() / 2.0),
+            (_, None) => 0.45 * solid.diameter,
+        };
+        let on_board = arrangement.pieces.iter().filter(|piece| piece.on_board);
+        Self {
+            largest: scale * (0.4 * housing.length.min(housing.width)).min(in_board / 4.0),
+            discs: scene.solids.iter().map(|solid| (*solid, scale * size(solid))).collect(),
+            outline: on_board.map(|piece| arrangement.curve(piece)).collect(),
+            on_outline: scale * (8.0 * scene.board).clamp(in_board / 40.0, in_board / 12.0),
+            corners: (scene.structure.gaps())
+                .flat_map(|gap| gap.edges())
+                .map(|edge| (edge.from, scale * scene.board))
+                .collect(),
+            growth: scale,
+            sweep: PI / 3.0 * scale.min(1.0),
+        }
+    }
+
+    pub fn at(&self, point: Xy) -> f64 {
+        let discs =
+            self.discs.iter().map(|(solid, size)| size + self.growth * solid.distance(point).max(0.0));
+        let corners =
+            self.corners.iter().map(|(corner, size)| size + self.growth * (point - corner).norm_sqr().sqrt());
+        discs
+            .chain(corners)
+            .fold(self.largest, f64::min)
+            .min(self.on_outline + self.growth * distance_to(&self.outline, point))
+    }
+
+    pub fn largest(&self) -> f64 {
+        self.largest
+    }
+}

@@ -1,0 +1,201 @@
+//! Draws a mode's electric field as SVG: a plan and a section, in colour for strength and arrows for direction.
+
+use std::fmt::Write;
+
+use faer::Mat;
+
+use super::dense::product;
+use super::dual::Dual;
+use super::element::Element;
+use super::{Mode, Solution};
+use crate::structure::curve::{Curve, Xy};
+use crate::structure::solid::Item;
+
+/// From weak to strong: the viridis scale (van der Walt and Smith, CC0).
+const COLOURS: [&str; 12] = [
+    "#440154", "#482173", "#433e85", "#38588c", "#2d708e", "#25858e", "#1e9b8a", "#2ab07f", "#52c569",
+    "#86d549", "#c2df23", "#fde725",
+];
+/// Each colour is this many decibels below the next.
+const STEP_DB: f64 = 3.0;
+/// Pixels between arrows.
+const ARROWS: usize = 12;
+
+/// One real field, ready to be sampled.
+struct Field<'a> {
+    elements: &'a [Element],
+    unknowns: Mat<f64>,
+}
+
+impl Field<'_> {
+    /// The field above a point of the floor, at each of some heights; zero in metal.
+    fn above(&self, point: Xy, heights: &[f64]) -> Vec<[f64; 3]> {
+        let is_near = |element: &&Element| {
+            let reach =
+                element.patch.sides.iter().map(|side| (side.to - side.from).norm_sqr()).fold(0.0, f64::max);
+            (element.patch.sides[0].from - point).norm_sqr() < 1.5 * reach
+        };
+        let mut holders = self.elements.iter().filter(is_near);
+        let Some((element, at)) = holders.find_map(|element| Some((element, element.patch.locate(point)?)))
+        else {
+            return vec![[0.0; 3]; heights.len()];
+        };
+        let (frame, lambda) = (element.patch.frame(at), Dual::barycentric(at));
+        let samples: Vec<_> = element.planars.iter().map(|planar| planar.sample(&lambda)).collect();
+        let mut amplitudes = vec![[0.0; 3]; element.profiles.len()];
+        for unknown in &element.unknowns {
+            let (sample, profile) = (samples[usize::from(unknown.node)], usize::from(unknown.profile));
+            let flat = frame.vector(sample.vector);
+            let direction = if element.profiles[profile].is_upright() {
+                [0.0, 0.0, sample.scalar]
+            } else {
+                [flat.re, flat.im, 0.0]
+            };
+            (0..3).for_each(|i| {
+                amplitudes[profile][i] += direction[i] * self.unknowns[(unknown.global as usize, 0)]
+            });
+        }
+        let component =
+            |z: f64, i: usize| element.profiles.iter().zip(&amplitudes).map(|(p, a)| a[i] * p.at(z).0).sum();
+        heights.iter().map(|&z| [0, 1, 2].map(|i| component(z, i))).collect()
+    }
+}
+
+/// Samples on a grid, column by column. Each holds the two components in the panel's plane and then the third.
+struct Panel(Vec<Vec<[f64; 3]>>);
+
+fn strength(e: &[f64; 3]) -> f64 {
+    e.iter().map(|part| part * part).sum::<f64>().sqrt()
+}
+
+impl Panel {
+    /// In units of one pixel, with y upward.
+    fn draw(&self, peak: f64) -> String {
+        let level =
+            |e: &[f64; 3]| (COLOURS.len() as f64 + 20.0 * (strength(e) / peak).log10() / STEP_DB) as usize;
+        let (mut paths, mut arrows) = (vec![String::new(); COLOURS.len()], String::new());
+        for (x, column) in self.0.iter().enumerate() {
+            let (levels, mut y): (Vec<usize>, _) =
+                (column.iter().map(|e| level(e).min(COLOURS.len() - 1)).collect(), 0);
+            for run in levels.chunk_by(|a, b| a == b) {
+                let _ = write!(paths[run[0]], "M{x} {y}h1v{}h-1z", run.len());
+                y += run.len();
+            }
+            for (y, e) in column
+                .iter()
+                .enumerate()
+                .skip(ARROWS / 2)
+                .step_by(ARROWS)
+                .filter(|_| x % ARROWS == ARROWS / 2)
+            {
+                let (centre, half) = (Xy::new(x as f64, y as f64), Xy::new(e[0], e[1]) / strength(e) * 3.8);
+                if levels[y] > 0 && half.norm() > 1.0 {
+                    let (tip, barb) = (centre + half, half * Xy::new(-0.6, 0.3));
+                    let points = [centre - half, tip, tip + barb, tip, tip + half * Xy::new(-0.6, -0.3)];
+                    let _ =
+                        write!(arrows, "M{}", points.map(|p| format!("{:.1} {:.1}", p.re, p.im)).join(" "));
+                }
+            }
+        }
+        let fills: String =
+            paths.iter().zip(COLOURS).map(|(d, fill)| format!(r#"<path fill="{fill}" d="{d}"/>"#)).collect();
+        format!(
+            r#"<g shape-rendering="crispEdges">{fills}</g><path fill="none" stroke="white" stroke-width="0.5" d="{arrows}"/>"#
+        )
+    }
+}
+
+impl Solution {
+    /// An SVG picture of the electric field of one of [`Self::modes`], counted from 0.
+    pub fn picture(&self, mode: usize) -> Option<String> {
+        let (mode, housing) = (self.modes.get(mode)?, &self.structure.housing);
+        let amplitudes = Mat::from_fn(mode.field.len(), 1, |i, _| mode.field[i].re);
+        let field =
+            Field { elements: &self.elements, unknowns: product(self.fields.as_ref(), amplitudes.as_ref()) };
+        let (y, z) = self.cuts(mode);
+        let pixel = (housing.length / 600.0).max((housing.width + housing.height) / 330.0);
+        let centres = |size: f64| -> Vec<f64> {
+            (0..(size / pixel).round().max(1.0) as usize).map(|i| (i as f64 + 0.5) * pixel).collect()
+        };
+        let (xs, ys, zs) = (centres(housing.length), centres(housing.width), centres(housing.height));
+        let plan = Panel(
+            xs.iter().map(|&x| ys.iter().flat_map(|&y| field.above(Xy::new(x, y), &[z])).collect()).collect(),
+        );
+        let upright =
+            |x: f64| field.above(Xy::new(x, y), &zs).into_iter().map(|[x, y, z]| [x, z, y]).collect();
+        let section = Panel(xs.iter().copied().map(upright).collect());
+        // The field at a metal edge has no bound, so the scale tops out just below the strongest pixels.
+        let mut strengths: Vec<f64> = plan.0.iter().chain(&section.0).flatten().map(strength).collect();
+        strengths.sort_by(f64::total_cmp);
+        let peak = strengths[strengths.len() * 995 / 1000];
+
+        let (plan_foot, section_foot) = (40 + ys.len(), 62 + ys.len() + zs.len());
+        let (width, height) = (xs.len().max(240) + 20, section_foot + 36);
+        let text = |x: usize, y: usize, words: &str| format!(r#"<text x="{x}" y="{y}">{words}</text>"#);
+        let panel = |foot: usize, colours: String, outlines: String| {
+            let style = format!(r#"fill="none" stroke="white" stroke-width="{:.4}""#, 0.8 * pixel);
+            let scale = 1.0 / pixel;
+            format!(
+                r#"<g transform="translate(10 {foot}) scale(1 -1)">{colours}<path transform="scale({scale:.4})" {style} d="{outlines}"/></g>"#
+            )
+        };
+        let key = |(i, fill): (usize, &&str)| {
+            format!(
+                r#"<rect x="{}" y="{}" width="12" height="8" fill="{fill}"/>"#,
+                50 + 12 * i,
+                section_foot + 16
+            )
+        };
+        let quality = mode.q.map_or("lossless".into(), |q| format!("Q {q:.0}"));
+        let (plan_lines, section_lines) = self.outlines(y);
+        Some([
+            format!(r#"<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}" viewBox="0 0 {width} {height}" "#, 2 * width, 2 * height),
+            format!(r#"font-family="sans-serif" font-size="8"><rect width="{width}" height="{height}" fill="white"/>"#),
+            text(10, 16, &format!("Electric field at {:.5} GHz, {quality}{}", mode.ghz, if mode.te01d { ", TE01δ" } else { "" })),
+            text(10, 35, &format!("Plan at z = {z:.2} mm; {} × {} mm", (housing.length * 100.0).round() / 100.0, (housing.width * 100.0).round() / 100.0)),
+            panel(plan_foot, plan.draw(peak), plan_lines),
+            text(10, plan_foot + 17, &format!("Section at y = {y:.2} mm")),
+            panel(section_foot, section.draw(peak), section_lines),
+            text(10, section_foot + 23, &format!("−{} dB", STEP_DB * COLOURS.len() as f64)),
+            COLOURS.iter().enumerate().map(key).collect(),
+            text(200, section_foot + 23, "0 dB"),
+            "</svg>\n".into(),
+        ].concat())
+    }
+
+    /// The y of the section and the z of the plan: through the puck that the mode stirs most, if there is one.
+    fn cuts(&self, mode: &Mode) -> (f64, f64) {
+        let (housing, board) = (&self.structure.housing, self.structure.substrate.thickness);
+        match self.structure.pucks.iter().zip(&mode.swirls).max_by(|a, b| a.1.norm().total_cmp(&b.1.norm())) {
+            Some((puck, _)) => (puck.at[1], board + puck.lift() + puck.body.height / 2.0),
+            None => (housing.width / 2.0, (board + housing.height) / 2.0),
+        }
+    }
+
+    /// SVG path data in millimetres for the plan, and for the section at `y`.
+    fn outlines(&self, y: f64) -> (String, String) {
+        let (structure, solids) = (&self.structure, self.structure.solids());
+        let rims = solids
+            .iter()
+            .filter(|solid| !matches!(solid.item, Item::Spacer(_)))
+            .flat_map(|solid| solid.rim());
+        let path = |curve: Curve| {
+            let (a, b) = (curve.from, curve.to);
+            let turn = curve
+                .carrier()
+                .map_or("L".into(), |(_, r)| format!("A{r:.3} {r:.3} 0 0 {} ", u8::from(curve.sweep > 0.0)));
+            format!("M{:.3} {:.3}{turn}{:.3} {:.3}", a.re, a.im, b.re, b.im)
+        };
+        let plan = rims.chain(structure.copper.iter().flat_map(|shape| shape.edges())).map(path).collect();
+        let mut section = format!("M0 {:.3}h{:.3}", structure.substrate.thickness, structure.housing.length);
+        for solid in &solids {
+            let half = (solid.diameter.powi(2) / 4.0 - (y - solid.at[1]).powi(2)).sqrt();
+            if half > 0.0 {
+                let (left, right) = (solid.at[0] - half, solid.at[0] + half);
+                let _ =
+                    write!(section, "M{left:.3} {:.3}H{right:.3}V{:.3}H{left:.3}z", solid.bottom, solid.top);
+            }
+        }
+        (plan, section)
+    }
+}

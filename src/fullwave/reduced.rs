@@ -1,0 +1,192 @@
+//! The structure reduced to a few dozen fields, from which come its modes and S-parameters.
+//!
+//! With s = jk, the fields' amplitudes x and the gaps' currents i obey
+//!
+//! ```text
+//! (K + j·metal + s² (1 − j·dielectric)) x + s η B i = 0
+//!                            s Bᵀx − s Z(s) i = s · source
+//! ```
+//!
+//! which is symmetric and passive whatever the fields are. The lumped parts enter only here, so their values
+//! may be changed at no cost.
+
+use faer::linalg::solvers::Solve;
+use faer::{Mat, MatRef};
+use num_complex::Complex64;
+
+use super::assembly::{Assembly, Form};
+use super::dense::{breakdown, combination, eigen, inner};
+use super::loss::Sink;
+use super::mode::{Losses, Mode};
+use super::{ETA, LIGHT, wavenumber};
+use crate::Result;
+use crate::structure::Structure;
+
+#[derive(Debug, Clone)]
+pub(super) struct Reduced {
+    /// The wavenumber at which the skin depths hold.
+    wavenumber: f64,
+    /// The diagonal of K, which is all of it.
+    pub(super) stiffness: Vec<f64>,
+    losses: Vec<(Sink, Mat<f64>)>,
+    gaps: Mat<f64>,
+    swirls: Mat<f64>,
+    /// s Z(s) of each gap as a quadratic in s, the ports first.
+    branches: Vec<[f64; 3]>,
+    ports: usize,
+}
+
+/// An overlap with rigid rotation above which a mode is TE01δ. That mode has about 0.85, and others under 0.2.
+const CIRCULATING: f64 = 0.6;
+
+fn branches(structure: &Structure) -> Vec<[f64; 3]> {
+    let ports = structure.ports.iter().map(|port| [0.0, port.impedance, 0.0]);
+    let parts =
+        structure.lumped.iter().map(|p| [p.c_pf.map_or(0.0, |c| 1e3 / (LIGHT * c)), p.r_ohm, LIGHT * p.l_nh]);
+    ports.chain(parts).collect()
+}
+
+impl Reduced {
+    /// Projects the problem on to some fields that are orthonormal under M. Also returns the combinations of them
+    /// that make K diagonal, to which the model's amplitudes refer.
+    pub(super) fn new(
+        structure: &Structure,
+        assembly: &Assembly,
+        fields: &Mat<f64>,
+        wavenumber: f64,
+    ) -> Result<(Self, Mat<f64>)> {
+        let project = |form: Form, fields: MatRef<f64>| inner(fields, assembly.apply(form, fields).as_ref());
+        let (stiffness, turn) = eigen(project(Form::Stiffness, fields.as_ref()).as_ref())?;
+        let fields = combination(fields.as_ref(), turn.as_ref());
+        let sinks = Sink::ALL.into_iter().filter(|&sink| assembly.has(Form::Loss(sink)));
+        let reduced = Self {
+            wavenumber,
+            stiffness,
+            losses: sinks.map(|sink| (sink, project(Form::Loss(sink), fields.as_ref()))).collect(),
+            gaps: inner(fields.as_ref(), assembly.gaps.as_ref()),
+            swirls: inner(fields.as_ref(), assembly.swirls.as_ref()),
+            branches: branches(structure),
+            ports: structure.ports.len(),
+        };
+        Ok((reduced, fields))
+    }
+
+    /// The same fields, with the port impedances and lumped values of a structure of the same geometry.
+    pub fn with_parts(&self, structure: &Structure) -> Self {
+        Self { branches: branches(structure), ..self.clone() }
+    }
+
+    /// The system matrix as Σ `weights[n]` · (the coefficient of sⁿ), with skin depths at wavenumber `k`.
+    fn matrix(&self, weights: [Complex64; 3], k: f64) -> Mat<Complex64> {
+        let size = self.stiffness.len();
+        let mut matrix = Mat::<Complex64>::zeros(size + self.branches.len(), size + self.branches.len());
+        for (sink, loss) in &self.losses {
+            let weight =
+                if sink.is_metal() { weights[0] * (self.wavenumber / k).sqrt() } else { -weights[2] };
+            for j in 0..size {
+                let pairs = matrix.col_as_slice_mut(j).iter_mut().zip(loss.col_as_slice(j));
+                pairs.for_each(|(entry, loss)| *entry += Complex64::I * weight * loss);
+            }
+        }
+        (0..size).for_each(|i| matrix[(i, i)] += weights[0] * self.stiffness[i] + weights[2]);
+        // The unknown of a gap is η i.
+        for (gap, branch) in self.branches.iter().enumerate() {
+            matrix[(size + gap, size + gap)] =
+                -(0..3).map(|n| weights[n] * branch[n]).sum::<Complex64>() / ETA;
+            for i in 0..size {
+                matrix[(i, size + gap)] = weights[1] * self.gaps[(i, gap)];
+                matrix[(size + gap, i)] = weights[1] * self.gaps[(i, gap)];
+            }
+        }
+        matrix
+    }
+
+    /// The amplitudes and gap unknowns for a unit wave into each port.
+    fn driven(&self, ghz: f64) -> Mat<Complex64> {
+        let (k, size) = (wavenumber(ghz), self.stiffness.len());
+        let s = Complex64::new(0.0, k);
+        let source = |row: usize, port: usize| {
+            s * if row == size + port { 2.0 * self.branches[port][1].sqrt() } else { 0.0 }
+        };
+        let matrix = self.matrix([Complex64::ONE, s, s * s], k);
+        matrix.partial_piv_lu().solve(Mat::from_fn(matrix.nrows(), self.ports, source))
+    }
+
+    /// S[i][j] is the wave out of port i for a wave into port j.
+    pub fn s_parameters(&self, ghz: f64) -> Vec<Vec<Complex64>> {
+        let (solution, size) = (self.driven(ghz), self.stiffness.len());
+        let wave = |i: usize, j: usize| {
+            solution[(size + i, j)] * self.branches[i][1].sqrt() / ETA + f64::from(i == j)
+        };
+        (0..self.ports).map(|i| (0..self.ports).map(|j| wave(i, j)).collect()).collect()
+    }
+
+    /// Every mode whose complex frequency is within `span` × `near` of `near`, sorted by frequency.
+    pub fn modes(&self, near: f64, span: f64) -> Result<Vec<Mode>> {
+        let (k, size) = (wavenumber(near), self.stiffness.len() + self.branches.len());
+        if size == 0 {
+            return Ok(Vec::new());
+        }
+        // With s = pole + 1/μ the problem is monic in μ. No passive mode has a pole's positive real part.
+        let (pole, [zero, one]) = (Complex64::new(0.05 * k, k), [Complex64::ZERO, Complex64::ONE]);
+        let at_pole = self.matrix([one, pole, pole * pole], k).partial_piv_lu();
+        let [linear, constant] =
+            [[zero, one, 2.0 * pole], [zero, zero, one]].map(|w| at_pole.solve(self.matrix(w, k)));
+        let companion = Mat::from_fn(2 * size, 2 * size, |i, j| match (i < size, j < size) {
+            (true, true) => -linear[(i, j)] * k,
+            (true, false) => -constant[(i, j - size)] * k * k,
+            (false, _) => Complex64::from(f64::from(i - size == j)),
+        });
+        if !companion.is_all_finite() {
+            return Err(breakdown());
+        }
+        let found = companion.eigen().map_err(|_| breakdown())?;
+        let roots = found.S().column_vector().iter().map(|mu| (pole + k / mu) / Complex64::I).enumerate();
+        let mut modes: Vec<Mode> = roots
+            .filter(|(_, root)| (root - k).norm() <= span * k)
+            .map(|(i, root)| self.mode(root, k, found.U().submatrix(0, i, size, 1)))
+            .collect();
+        modes.sort_by(|a, b| a.ghz.total_cmp(&b.ghz));
+        Ok(modes)
+    }
+
+    /// A mode from its complex wavenumber, found with the skin depths at wavenumber `k`.
+    fn mode(&self, root: Complex64, k: f64, vector: MatRef<Complex64>) -> Mode {
+        let size = self.stiffness.len();
+        let norm = vector.subrows(0, size).norm_l2();
+        // The phase that makes the field most nearly real.
+        let phase = Complex64::cis(-(0..size).map(|i| vector[(i, 0)].powi(2)).sum::<Complex64>().arg() / 2.0);
+        let mut field: Vec<Complex64> = vector.col(0).iter().map(|value| value * phase / norm).collect();
+        let currents = field.split_off(size);
+        let weigh = |weights: &[f64]| field.iter().zip(weights).map(|(x, w)| x * w).sum::<Complex64>();
+
+        // Each power is its sink's part in the imaginary part of k².
+        let (mut losses, mut as_solved) = (Losses::default(), 0.0);
+        for (sink, matrix) in &self.losses {
+            let form =
+                (0..size).map(|j| (field[j].conj() * weigh(matrix.col_as_slice(j))).re).sum::<f64>().max(0.0);
+            let power =
+                |k: f64| form * if sink.is_metal() { (self.wavenumber / k).sqrt() } else { root.norm_sqr() };
+            *losses.of(*sink) = power(root.re);
+            as_solved += power(k);
+        }
+        for (gap, (current, branch)) in currents.iter().zip(&self.branches).enumerate() {
+            let power = root.re * branch[1] * current.norm_sqr() / ETA;
+            *(if gap < self.ports { &mut losses.ports } else { &mut losses.lumped }) += power;
+            as_solved += power;
+        }
+        let total = losses.total();
+        let q = (as_solved > 0.0 && root.im > 3e-10 * root.re)
+            .then(|| root.re / (2.0 * root.im) * as_solved / total);
+        let swirls: Vec<Complex64> =
+            (0..self.swirls.ncols()).map(|puck| weigh(self.swirls.col_as_slice(puck))).collect();
+        Mode {
+            ghz: root.re / wavenumber(1.0),
+            q,
+            te01d: swirls.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt() > CIRCULATING,
+            losses: q.map(|_| losses.shares()),
+            swirls,
+            field,
+        }
+    }
+}

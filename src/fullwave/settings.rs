@@ -1,0 +1,105 @@
+//! What to solve for, and how finely.
+
+use super::krylov::Band;
+use super::wavenumber;
+use crate::{Error, Result};
+
+/// How finely to resolve the field.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Accuracy {
+    /// For a first look.
+    Draft,
+    /// For design.
+    #[default]
+    Default,
+    /// For a last check.
+    Fine,
+}
+
+/// The numbers behind an accuracy.
+pub(super) struct Level {
+    /// Multiplies the size of every triangle.
+    pub size: f64,
+    /// The least share of the field for which a function is kept.
+    pub tolerance: f64,
+    /// The widths of the functions that steepen toward metal edges.
+    pub steep: &'static [f64],
+    /// The residual at which the Lanczos iteration stops.
+    pub residual: f64,
+}
+
+impl Accuracy {
+    pub(super) fn level(self) -> Level {
+        match self {
+            Self::Draft => Level { size: 1.2, tolerance: 0.04, steep: &[0.03], residual: 1e-2 },
+            Self::Default => Level { size: 1.0, tolerance: 0.015, steep: &[0.06, 0.006], residual: 3e-3 },
+            Self::Fine => Level { size: 0.8, tolerance: 0.006, steep: &[0.05, 0.004], residual: 1e-3 },
+        }
+    }
+}
+
+/// The band to solve, the accuracy, and the memory to stay within.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The frequency in GHz round which to look.
+    pub near: f64,
+    /// Modes are found within this fraction of `near`.
+    pub span: f64,
+    /// The lowest and highest frequency in GHz at which S-parameters are wanted, if beyond the span.
+    pub sweep: Option<[f64; 2]>,
+    /// How finely to resolve the field.
+    pub accuracy: Accuracy,
+    /// A solve that would need more bytes than this is refused.
+    pub memory: Option<u64>,
+}
+
+impl Settings {
+    /// A span of 0.2 round a frequency in GHz, at the default accuracy and with no limit on memory.
+    pub fn near(ghz: f64) -> Self {
+        Self { near: ghz, span: 0.2, sweep: None, accuracy: Accuracy::Default, memory: None }
+    }
+
+    /// The frequencies in GHz between which a solution holds.
+    pub(super) fn limits(&self) -> [f64; 2] {
+        let [low, high] = self.sweep.unwrap_or([self.near; 2]);
+        [low.min(self.near * (1.0 - self.span)), high.max(self.near * (1.0 + self.span))]
+    }
+
+    /// The mesh is made for `near`, and keeps most of its accuracy a fifth above that.
+    pub(super) fn mesh_wavenumber(&self) -> f64 {
+        wavenumber(self.near.max(self.limits()[1] / 1.2))
+    }
+
+    pub(super) fn band(&self) -> Result<Band> {
+        if !(self.near.is_finite() && self.near > 0.0) {
+            return Err(Error::input(format!(
+                "the frequency to solve near is {} GHz; it must be above 0",
+                self.near
+            )));
+        }
+        if !(self.span > 0.0 && self.span <= 0.9) {
+            return Err(Error::input(format!(
+                "the span is {}; it must be above 0 and at most 0.9",
+                self.span
+            ))
+            .with_hint("it is a fraction of the frequency: 0.05 is 5 % either side"));
+        }
+        if let Some([low, high]) =
+            self.sweep.filter(|&[low, high]| !(low > 0.0 && low <= high && high.is_finite()))
+        {
+            return Err(Error::input(format!(
+                "the sweep runs from {low} to {high} GHz; it must rise from above 0"
+            )));
+        }
+        let [low, high] = self.limits().map(|ghz| wavenumber(ghz).powi(2));
+        // A wide band converges fastest from its middle.
+        let shift = if self.sweep.is_some() && high > 2.5 * low {
+            (low + high) / 2.0
+        } else {
+            wavenumber(self.near).powi(2)
+        };
+        Ok(Band { shift, low, high, tolerance: self.accuracy.level().residual })
+    }
+}

@@ -1,0 +1,110 @@
+//! The field solver against the converged results of an independent one, in `tests/reference`.
+//!
+//! `cargo test --test it validation -- --include-ignored --nocapture` runs every case and prints the table.
+
+use std::path::Path;
+
+use drfilter::fullwave::{Settings, solve};
+use drfilter::structure::Structure;
+use serde_json::Value;
+
+fn read(name: &str) -> String {
+    std::fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reference").join(name)).unwrap()
+}
+
+/// The centre and 3 dB width in GHz, and the least loss in dB.
+fn passband(response: &[(f64, f64)]) -> [f64; 3] {
+    let peak = response.iter().map(|point| point.1).fold(f64::MIN, f64::max);
+    let crossings: Vec<f64> = (response.windows(2))
+        .filter(|pair| (pair[0].1 > peak - 3.0) != (pair[1].1 > peak - 3.0))
+        .map(|pair| pair[0].0 + (pair[1].0 - pair[0].0) * (peak - 3.0 - pair[0].1) / (pair[1].1 - pair[0].1))
+        .collect();
+    let [low, high] = crossings[..] else { panic!("{crossings:?}") };
+    [(low + high) / 2.0, high - low, -peak]
+}
+
+/// Prints a case's row of the table, and returns what is out of tolerance.
+fn compare(name: &str, case: &Value) -> Vec<String> {
+    let structure = Structure::from_yaml(read(&format!("{name}.yaml")).as_bytes()).unwrap();
+    let mut settings = Settings::near(case["near"].as_f64().unwrap());
+    settings.span = case["span"].as_f64().unwrap();
+    let solution = solve(&structure, &settings, &|_| ()).unwrap();
+    let (modes, expected) = (solution.modes(), case["modes"].as_array().unwrap());
+    let kinds: Vec<(bool, bool)> =
+        expected.iter().map(|mode| (mode["te01d"] == true, !mode["q"].is_null())).collect();
+    assert_eq!(modes.iter().map(|mode| (mode.te01d, mode.q.is_some())).collect::<Vec<_>>(), kinds, "{name}");
+
+    // Each is a column of the table, the error and its tolerance.
+    let mut errors = Vec::new();
+    let main = if structure.lumped.is_empty() { 2e-4 } else { 5e-4 };
+    for (mode, reference) in modes.iter().zip(expected) {
+        let error = mode.ghz / reference["ghz"].as_f64().unwrap() - 1.0;
+        errors.push(if mode.te01d { (0, error, main) } else { (1, error, 3e-3) });
+        if let Some(q) = reference["q"].as_f64() {
+            let error = mode.q.unwrap() / q - 1.0;
+            errors.push(if mode.losses.unwrap().ports > 0.5 { (3, error, 0.03) } else { (4, error, 0.05) });
+        }
+    }
+    let pair: Vec<_> = modes.iter().zip(expected).filter(|(mode, _)| mode.te01d).collect();
+    if let [(a, reference_a), (b, reference_b)] = pair[..] {
+        let coupling = |low: f64, high: f64| (high * high - low * low) / (high * high + low * low);
+        let reference = coupling(reference_a["ghz"].as_f64().unwrap(), reference_b["ghz"].as_f64().unwrap());
+        errors.push((2, coupling(a.ghz, b.ghz) / reference - 1.0, 0.01));
+    }
+    let mut row = format!("| `{name}` | {} |", settings.near);
+    for column in 0..5 {
+        let worst =
+            errors.iter().filter(|e| e.0 == column).map(|e| e.1).max_by(|a, b| a.abs().total_cmp(&b.abs()));
+        row += &match (worst, column) {
+            (None, _) => " |".into(),
+            (Some(error), 0 | 1) => format!(" {:+.0} |", 1e6 * error),
+            (Some(error), _) => format!(" {:+.2} |", 100.0 * error),
+        };
+    }
+    println!("{row}");
+
+    if name == "bandpass-3" {
+        let text = read("bandpass-3.s2p");
+        let rows = text
+            .lines()
+            .skip(1)
+            .map(|line| line.split_whitespace().map(|word| word.parse().unwrap()).collect());
+        let reference: Vec<(f64, f64)> =
+            rows.map(|row: Vec<f64>| (row[0], 20.0 * row[3].hypot(row[4]).log10())).collect();
+        let ours =
+            |&(ghz, _): &(f64, f64)| (ghz, 20.0 * solution.s_parameters(ghz).unwrap()[1][0].norm().log10());
+        let (ours, theirs) =
+            (passband(&reference.iter().map(ours).collect::<Vec<_>>()), passband(&reference));
+        let whole = [ours[0] / theirs[0] - 1.0, ours[1] / theirs[1] - 1.0, ours[2] - theirs[2]];
+        println!(
+            "The filter: centre {:+.0} ppm, bandwidth {:+.2} %, loss {:+.3} dB",
+            1e6 * whole[0],
+            100.0 * whole[1],
+            whole[2]
+        );
+        errors.extend(
+            whole.into_iter().zip([2e-4, 0.02, 0.15]).map(|(error, tolerance)| (5, error, tolerance)),
+        );
+    }
+    errors.iter().filter(|e| e.1.abs() > e.2).map(|e| format!("{name}: {} against {}", e.1, e.2)).collect()
+}
+
+fn validate(wanted: impl Fn(&str) -> bool) {
+    let parse = |file| serde_json::from_str::<serde_json::Map<String, Value>>(&read(file)).unwrap();
+    let cases: Vec<_> = ["expected.json", "expected-bands.json"].into_iter().flat_map(parse).collect();
+    let chosen: Vec<_> = cases.iter().filter(|(name, _)| wanted(name)).collect();
+    assert!(!chosen.is_empty());
+    let misses: Vec<String> = chosen.into_iter().flat_map(|(name, case)| compare(name, case)).collect();
+    assert!(misses.is_empty(), "{misses:#?}");
+}
+
+#[test]
+fn a_puck_a_pair_a_feed_and_a_loop_are_within_tolerance() {
+    validate(|name| ["puck", "pair-26", "arc-100", "loop-1.83pf"].contains(&name));
+}
+
+#[test]
+#[ignore = "takes a minute; .ci/run runs it"]
+fn every_reference_is_within_tolerance() {
+    validate(|_| true);
+}
