@@ -8,7 +8,7 @@ pub(super) struct Bom;
 /// A spreadsheet runs a cell that starts with one of these as a formula, even in quotes.
 const FORMULA: [char; 4] = ['=', '+', '-', '@'];
 
-fn cell(text: &str) -> String {
+pub(super) fn cell(text: &str) -> String {
     let text = one_line(text);
     let guard = if text.starts_with(FORMULA) { "'" } else { "" };
     format!("\"{guard}{}\"", text.replace('"', "\"\""))

@@ -3,7 +3,7 @@
 use gds21::{GdsBoundary, GdsDateTime, GdsLibrary, GdsPoint, GdsStruct, GdsTextElem};
 
 use super::{Artifact, Emitter, Job, identifier};
-use crate::layout::{Face, Layout, Mount, Region, Xy, circle};
+use crate::layout::{Face, Layout, Region, Xy, circle};
 use crate::{Error, Result};
 
 pub(super) struct Gds;
@@ -14,17 +14,11 @@ const TEXT_LAYER: i16 = 63;
 fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 11] {
     let copper = |face: &Face| face.copper.iter().flat_map(|piece| piece.region.simple_polygons()).collect();
     let bare = |face: &Face| face.bare.iter().flat_map(Region::simple_polygons).collect();
-    let pins = layout.parts.iter().flat_map(|part| {
-        part.pads.iter().filter_map(|pad| match pad.mount {
-            Mount::Through(drill) => Some(circle(part.place(pad.at), drill)),
-            Mount::Top | Mount::Bottom => None,
-        })
-    });
     let spacers = layout.pucks.iter().filter(|puck| puck.spacer_diameter > 0);
     [
         (1, copper(&layout.top)),
         (2, copper(&layout.bottom)),
-        (3, layout.holes.iter().map(|hole| circle(hole.at, hole.drill)).chain(pins).collect()),
+        (3, layout.drills().map(|(at, drill)| circle(at, drill)).collect()),
         (4, bare(&layout.top)),
         (5, bare(&layout.bottom)),
         (10, vec![layout.cover.cavity.corners()]),

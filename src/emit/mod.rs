@@ -6,16 +6,22 @@
 mod bom;
 mod canvas;
 mod drawing;
+mod fab;
 mod gds;
 mod kicad;
 mod plot;
 mod spice;
 mod stored;
+mod template;
 mod touchstone;
+
+use std::sync::OnceLock;
 
 use crate::design::Design;
 use crate::layout::{self, Layout, Mark};
+use crate::network::Sample;
 use crate::{Error, Result};
+pub use template::Template;
 
 /// The formats that `build` writes, in order.
 const BUILT_IN: &[&dyn Emitter] = &[
@@ -28,6 +34,8 @@ const BUILT_IN: &[&dyn Emitter] = &[
     &plot::Plot,
     &bom::Bom,
     &kicad::Kicad,
+    &fab::Fab,
+    &template::PLACEMENT,
 ];
 
 /// An output format.
@@ -50,9 +58,27 @@ pub struct Job<'a> {
     pub design: &'a Design,
     /// Its board.
     pub layout: &'a Layout,
+    shared: &'a Shared,
+}
+
+/// What several emitters need, worked out when the first one asks.
+#[derive(Debug, Default)]
+struct Shared {
+    /// At the centre setting, then at each bias step.
+    sweeps: OnceLock<Vec<Vec<Sample>>>,
+    variables: OnceLock<minijinja::Value>,
 }
 
 impl Job<'_> {
+    /// The response at a bias step, or with `None` at the centre setting.
+    fn sweep(&self, step: Option<usize>) -> &[Sample] {
+        let steps = self.design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
+        let settings = std::iter::once(None).chain((0..steps).map(Some));
+        let sweeps =
+            self.shared.sweeps.get_or_init(|| settings.map(|step| self.design.sweep(step)).collect());
+        &sweeps[step.map_or(0, |step| step + 1)]
+    }
+
     /// The warning that every file must carry, if any: one line of ASCII.
     pub fn mark(&self) -> Option<&'static str> {
         self.layout.mark.map(Mark::line)
@@ -105,7 +131,7 @@ pub fn emit_all(design: &Design) -> Result<Vec<Artifact>> {
 
 /// Lays out a design and gives the files of some formats. No path leaves the output folder or is used twice.
 pub fn emit_with(design: &Design, emitters: &[&dyn Emitter]) -> Result<Vec<Artifact>> {
-    let job = Job { design, layout: &Layout::new(design)? };
+    let job = Job { design, layout: &Layout::new(design)?, shared: &Shared::default() };
     let mut files: Vec<Artifact> = Vec::new();
     for emitter in emitters {
         for file in emitter.emit(&job)? {

@@ -36,7 +36,7 @@ fn colour(share: f64) -> String {
 
 fn traces(job: &Job) -> Vec<Trace> {
     let db = |s: Complex64| 10.0 * libm::log10(s.norm_sqr().max(1e-30));
-    let sweep = |step| job.design.sweep(step).iter().map(|s| [s.hz / 1e9, db(s.s21), db(s.s11)]).collect();
+    let sweep = |step| job.sweep(step).iter().map(|s| [s.hz / 1e9, db(s.s21), db(s.s11)]).collect();
     let Some(tuning) = &job.design.tuning else {
         return vec![Trace { label: String::new(), colour: colour(0.0), points: sweep(None) }];
     };

@@ -22,7 +22,7 @@ impl Emitter for Touchstone {
             comments.extend(job.mark().map(str::to_owned));
             comments.extend(design.tuning.as_ref().map(|_| format!("Bias: {}", design.bias(step))));
             comments.push("The reference planes are the inside of the end walls.".to_owned());
-            Artifact::new(path, text(&comments, design.spec.filter.impedance.ohms(), &design.sweep(step)))
+            Artifact::new(path, text(&comments, design.spec.filter.impedance.ohms(), job.sweep(step)))
         };
         let steps = design.tuning.iter().flat_map(|tuning| tuning.steps.iter().enumerate());
         let stepped =

@@ -11,6 +11,7 @@ mod cavity;
 mod coplanar;
 mod cover;
 mod fence;
+mod font;
 mod geometry;
 mod launch;
 mod legend;
@@ -96,6 +97,17 @@ impl Layout {
         let mut nets: Vec<&str> = self.top.copper.iter().map(|piece| piece.net.as_str()).collect();
         nets.dedup();
         nets
+    }
+
+    /// The centre and the diameter of every hole in the board, those for pins included.
+    pub fn drills(&self) -> impl Iterator<Item = (Xy, Nm)> {
+        let pins = self.parts.iter().flat_map(|part| {
+            part.pads.iter().filter_map(|pad| match pad.mount {
+                Mount::Through(drill) => Some((part.place(pad.at), drill)),
+                Mount::Top | Mount::Bottom => None,
+            })
+        });
+        self.holes.iter().map(|hole| (hole.at, hole.drill)).chain(pins)
     }
 
     pub(crate) fn draw(spec: &Spec, plan: &Plan, mark: Option<Mark>) -> Result<Self> {

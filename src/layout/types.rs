@@ -141,6 +141,11 @@ impl PartKind {
         }
     }
 
+    /// Whether it is fitted to the bottom of the board.
+    pub fn is_underneath(self) -> bool {
+        self == Self::Link
+    }
+
     /// Whether a machine places it on solder paste.
     pub fn is_reflowed(self) -> bool {
         !matches!(self, Self::Jack | Self::Header | Self::Link)

@@ -158,7 +158,7 @@ impl Footprint {
                 &pad.net,
             );
         }
-        let side = if part.kind == PartKind::Link { 'B' } else { 'F' };
+        let side = if part.kind.is_underneath() { 'B' } else { 'F' };
         this.rectangle(part.body, &format!("{side}.Fab"), 0.05);
         this.rectangle(part.courtyard(), &format!("{side}.CrtYd"), 0.05);
         if part.kind == PartKind::Varactor {
