@@ -31,17 +31,9 @@ impl Emitter for Touchstone {
     }
 }
 
-/// A two-port file. Unlike any other, it lists S21 before S12.
 fn text(comments: &[String], ohms: f64, samples: &[Sample]) -> String {
-    let mut lines: Vec<_> = comments.iter().map(|comment| format!("! {comment}")).collect();
-    lines.push(format!("# GHz S RI R {ohms}"));
-    lines.push("! GHz, then the real and imaginary parts of S11, S21, S12 and S22".to_owned());
-    for sample in samples {
-        let waves = [sample.s11, sample.s21, sample.s12, sample.s22]
-            .map(|s| format!("{:15.7e} {:15.7e}", s.re, s.im));
-        lines.push(format!("{:.9} {}", sample.hz / 1e9, waves.join(" ")));
-    }
-    lines.join("\n") + "\n"
+    let point = |s: &Sample| (s.hz / 1e9, vec![vec![s.s11, s.s12], vec![s.s21, s.s22]]);
+    crate::touchstone::write(comments, &[ohms; 2], &samples.iter().map(point).collect::<Vec<_>>())
 }
 
 #[cfg(test)]

@@ -175,6 +175,7 @@ fn built_or_refused(specs: impl Strategy<Value = String>) -> f64 {
         match estimate(&spec) {
             Ok(design) => {
                 check_response(&design)?;
+                prop_assert_eq!(design.plan.structure.check(), Ok(()));
                 // The layout may find the board longer than a sheet of laminate, but no broken rule.
                 let fault = Layout::new(&design).err().filter(|error| error.key() != Some("filter.order"));
                 prop_assert!(fault.is_none(), "{fault:?}");
