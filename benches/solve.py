@@ -10,8 +10,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-import yaml
 from timing import FULLWAVE, REFERENCE, Run, program, run
+
+import yaml
 
 
 def accurate(name: str, result: Run) -> bool:
@@ -67,7 +68,9 @@ def main() -> int:
             path.write_text(stretched(pucks))
             runs.append(ours([str(path), *sweep]))
     time, memory = runs[1].seconds / runs[0].seconds, runs[1].gigabytes / runs[0].gigabytes
-    print(f"\nThree pucks: {runs[0]}. Twelve: {runs[1]}, {time:.1f} times the time and {memory:.1f} the memory.")
+    print(
+        f"\nThree pucks: {runs[0]}. Twelve: {runs[1]}, {time:.1f} times the time and {memory:.1f} the memory."
+    )
     return 0 if sound and max(time, memory) <= 6 else 1
 
 

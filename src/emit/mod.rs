@@ -9,6 +9,7 @@ mod drawing;
 mod fab;
 mod gds;
 mod kicad;
+mod mechanical;
 mod plot;
 mod spice;
 mod stored;
@@ -36,6 +37,8 @@ const BUILT_IN: &[&dyn Emitter] = &[
     &kicad::Kicad,
     &fab::Fab,
     &template::PLACEMENT,
+    &mechanical::Cover,
+    &mechanical::Jig,
 ];
 
 /// An output format.

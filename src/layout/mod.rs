@@ -13,6 +13,7 @@ mod cover;
 mod fence;
 mod font;
 mod geometry;
+mod jig;
 mod launch;
 mod legend;
 mod mark;
@@ -26,7 +27,8 @@ mod types;
 
 pub use bill::Item;
 pub use geometry::{Nm, Rect, Xy};
-pub(crate) use geometry::{circle, decimal, mm, nm, rounded};
+pub(crate) use geometry::{circle, decimal, mm, nm, rounded, sides};
+pub use jig::{CentringRing, Jig};
 pub(crate) use legend::plain;
 pub use mark::Mark;
 pub use region::Region;
@@ -74,6 +76,8 @@ pub struct Layout {
     pub labels: Vec<Label>,
     /// The cover.
     pub cover: Cover,
+    /// The tools that place the pucks.
+    pub jig: Jig,
     /// The pucks, from the input onwards.
     pub pucks: Vec<Puck>,
     /// The screws in the lid.
@@ -153,6 +157,7 @@ impl Layout {
             pucks: cavity::pucks(plan),
             tuning_screws: cover::tuning_screws(structure, &cover),
             cover,
+            jig: Jig::default(),
             dimensions: cavity::dimensions(plan),
             notes: [legend::notes(spec, &sketch.rules), vec![fence], sketch.notes].concat(),
             parts: sketch.parts,
@@ -160,6 +165,7 @@ impl Layout {
             bill: Vec::new(),
         };
         rules::check(&layout)?;
+        layout.jig = jig::draw(&layout, plan);
         layout.bill = bill::items(&layout, spec);
         Ok(layout)
     }

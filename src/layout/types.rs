@@ -198,6 +198,10 @@ pub struct Cover {
     pub outline: Rect,
     /// The inside of its walls.
     pub cavity: Rect,
+    /// Of the cavity's four upright corners, which the structure has square.
+    pub corner_radius: Nm,
+    /// The diameter of the cutter that the corners allow for.
+    pub cutter: Nm,
     /// The height of the underside of the lid.
     pub depth: Nm,
     /// The height of the top of the lid.
@@ -208,6 +212,8 @@ pub struct Cover {
     pub screw: Screw,
     /// How deep their holes are tapped.
     pub tapped_depth: Nm,
+    /// How deep their holes are drilled; `height` if they go through.
+    pub drilled_depth: Nm,
 }
 
 /// A slot in the foot of a wall, and the track in it.
@@ -239,6 +245,11 @@ pub struct Screw {
 }
 
 impl Screw {
+    /// The diameter of the hole that is drilled for its thread.
+    pub fn tap_drill(&self) -> Nm {
+        self.diameter - self.pitch
+    }
+
     /// Such as `M10x0.75`.
     pub fn thread(&self) -> String {
         format!("M{}x{}", super::rounded(self.diameter), super::rounded(self.pitch))

@@ -16,6 +16,8 @@ mod tables;
 mod view;
 
 use svg::Node;
+pub(super) use tables::wrapped;
+pub(super) use view::{SCALES, ratio};
 
 use super::canvas::{self, INK, rectangle};
 use super::{Artifact, Emitter, Job};

@@ -67,7 +67,8 @@ pub(super) fn figures(layout: &Layout, [[left, top], [right, bottom]]: Area) -> 
     group
 }
 
-fn wrapped(words: &str, size: f64, room: f64) -> Vec<String> {
+/// Text broken into lines no longer than `room`.
+pub(in crate::emit) fn wrapped(words: &str, size: f64, room: f64) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
     for word in words.split_whitespace() {
         match lines.last_mut() {

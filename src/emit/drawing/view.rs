@@ -14,8 +14,13 @@ pub(super) const TEXT: f64 = 2.6;
 /// The width of a thin line.
 pub(super) const THIN: f64 = 0.15;
 
-const SCALES: [f64; 17] =
+pub(in crate::emit) const SCALES: [f64; 17] =
     [20.0, 15.0, 10.0, 8.0, 6.0, 5.0, 4.0, 3.0, 2.5, 2.0, 1.5, 1.25, 1.0, 0.8, 0.5, 0.4, 0.25];
+
+/// A scale as a drawing gives it, such as `1:2`.
+pub(in crate::emit) fn ratio(scale: f64) -> String {
+    if scale < 1.0 { format!("1:{}", number(1.0 / scale)) } else { format!("{scale}:1") }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct View {
@@ -56,13 +61,8 @@ impl View {
 
     /// The view's name and scale, at the foot of its area.
     pub fn caption(&self, name: &str, area: Area) -> Text {
-        let ratio = if self.scale < 1.0 {
-            format!("1:{}", number(1.0 / self.scale))
-        } else {
-            format!("{}:1", self.scale)
-        };
         let at = [(area[0][0] + area[1][0]) / 2.0, area[1][1] - 1.0];
-        text(&format!("{name} ({ratio})"), at, 3.2, "middle").set("font-weight", "bold")
+        text(&format!("{name} ({})", ratio(self.scale)), at, 3.2, "middle").set("font-weight", "bold")
     }
 }
 
