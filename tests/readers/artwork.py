@@ -1,14 +1,19 @@
 """What the checks of the artwork share: a GDS file as KLayout reads it, and a runner."""
 
 import json
+import os
+import shutil
+import subprocess
 import sys
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 import klayout.db as db
 
 NM_PER_MM = 1_000_000
+KICAD_PYTHON = os.environ.get("KICAD_PYTHON", "/usr/bin/python3")
 
 
 def require(holds: object, fault: str) -> None:
@@ -48,6 +53,20 @@ def mark(folder: Path) -> str:
     """The word that every output of the design must carry, if any."""
     fidelity = json.loads((folder / "design.json").read_text(encoding="utf-8"))["fidelity"]
     return "ESTIMATE" if fidelity == "estimate" else ""
+
+
+def copy_of_board(folder: Path, scratch: Path) -> Path:
+    """The board in a copy of the KiCad project, since KiCad leaves files beside a project that it opens."""
+    (board,) = Path(shutil.copytree(folder / "kicad", scratch / "kicad")).glob("*.kicad_pcb")
+    return board
+
+
+def ask_pcbnew(question: str, board: Path) -> dict[str, Any]:
+    """The answer of a function of kicad_probe.py."""
+    command = [KICAD_PYTHON, str(Path(__file__).with_name("kicad_probe.py")), question, str(board)]
+    result = subprocess.run(command, capture_output=True, text=True, check=False)
+    require(result.returncode == 0, f"KiCad failed: {result.stderr}")
+    return dict(json.loads(result.stdout))
 
 
 def run(check: Callable[[Path], str]) -> None:

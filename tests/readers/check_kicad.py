@@ -2,27 +2,28 @@
 
 import csv
 import json
-import os
 import re
-import shutil
-import subprocess
 import tempfile
 from pathlib import Path
 
-from artwork import NM_PER_MM, gds_layers, mark, region_of, require, require_same, run
+from artwork import (
+    NM_PER_MM,
+    ask_pcbnew,
+    copy_of_board,
+    gds_layers,
+    mark,
+    region_of,
+    require,
+    require_same,
+    run,
+)
 
-KICAD_PYTHON = os.environ.get("KICAD_PYTHON", "/usr/bin/python3")
 CLEAN = ["Found 0 DRC violations", "Found 0 unconnected pads", "Found 0 Footprint errors"]
 
 
 def check(folder: Path) -> str:
-    # KiCad leaves files of its own beside a project that it opens.
     with tempfile.TemporaryDirectory() as scratch:
-        (board,) = Path(shutil.copytree(folder / "kicad", Path(scratch) / "kicad")).glob("*.kicad_pcb")
-        command = [KICAD_PYTHON, str(Path(__file__).with_name("kicad_probe.py")), str(board)]
-        result = subprocess.run(command, capture_output=True, text=True, check=False)
-    require(result.returncode == 0, f"KiCad failed: {result.stderr}")
-    found = json.loads(result.stdout)
+        found = ask_pcbnew("probe", copy_of_board(folder, Path(scratch)))
 
     spec = json.loads((folder / "design.json").read_text(encoding="utf-8"))["spec"]
     require(

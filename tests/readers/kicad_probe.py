@@ -75,5 +75,19 @@ def probe(path: Path) -> dict[str, Any]:
     return found | {"drc_shorted": drc(board)}
 
 
+def netlist(path: Path) -> dict[str, Any]:
+    """Each part's value, footprint, tie to its symbol, and the net of each pin."""
+    return {
+        footprint.GetReference(): [
+            footprint.GetValue(),
+            str(footprint.GetFPID().GetUniStringLibId()),
+            footprint.GetPath().AsString(),
+            sorted({(pad.GetNumber(), pad.GetNetname()) for pad in footprint.Pads()}),
+        ]
+        for footprint in pcbnew.LoadBoard(str(path)).GetFootprints()
+        if not footprint.GetAttributes() & pcbnew.FP_BOARD_ONLY
+    }
+
+
 if __name__ == "__main__":
-    json.dump(probe(Path(sys.argv[1])), sys.stdout)
+    json.dump({"probe": probe, "netlist": netlist}[sys.argv[1]](Path(sys.argv[2])), sys.stdout)

@@ -1,8 +1,8 @@
 //! The `.kicad_pcb` file.
 
 use super::footprint::Footprint;
-use super::syntax::{VERSION, font, net_number, points, quoted, stamp, xy};
-use crate::emit::{GENERATOR, Job};
+use super::syntax::{VERSION, font, net_number, points, quoted, stamp, title_block, xy};
+use crate::emit::Job;
 use crate::layout::{Layout, Nm, Pad, Region, Xy, decimal, nm};
 use crate::topology::plan::GROUND;
 
@@ -93,13 +93,7 @@ pub(super) fn write(job: &Job, footprints: &[Footprint]) -> String {
     let thickness = decimal(layout.thickness + 2 * layout.copper_thickness + nm(0.02));
 
     let mut text = format!("(kicad_pcb {VERSION}\n(general (thickness {thickness}))\n{}", paper(layout));
-    text += &format!("(title_block (title {})", quoted(&job.title()));
-    for (index, comment) in
-        [Some(&*layout.summary), Some(GENERATOR), job.mark()].into_iter().flatten().enumerate()
-    {
-        text += &format!(" (comment {} {})", index + 1, quoted(comment));
-    }
-    text += &format!(")\n{LAYERS}{}(net 0 \"\")\n", setup(job, origin));
+    text += &format!("{}{LAYERS}{}(net 0 \"\")\n", title_block(job), setup(job, origin));
     text.extend(nets.iter().map(|net| format!("(net {} {})\n", net_number(&nets, net), quoted(net))));
     text.extend(footprints.iter().map(|footprint| footprint.for_board(Some(&library), origin, &nets)));
     text += &Footprint::feeds(job).for_board(None, origin, &nets);

@@ -1,6 +1,6 @@
 //! Footprints, which are written alike on the board and in the library.
 
-use super::syntax::{VERSION, font, net_number, points, quoted, size, stamp, xy};
+use super::syntax::{VERSION, font, net_number, points, quoted, size, stamp, uuid, xy};
 use crate::emit::{Job, identifier};
 use crate::layout::{
     Hole, Layout, Mount, Nm, Part, PartKind, Rect, Region, Xy, decimal, difference, intersection, nm,
@@ -28,7 +28,7 @@ pub(super) struct Footprint {
 }
 
 /// The pad number of a net of the filter: 1 input, 2 output, 3 ground, 4 and 5 bias, then the tuners' own.
-fn pin(layout: &Layout, net: &str) -> usize {
+pub(super) fn pin(layout: &Layout, net: &str) -> usize {
     let exits = |kind| {
         layout.cover.mouse_holes.iter().filter(move |hole| hole.kind == kind).map(|hole| hole.net.as_str())
     };
@@ -64,7 +64,7 @@ impl Footprint {
     pub fn filter(job: &Job) -> Self {
         let (layout, cover) = (job.layout, &job.layout.cover);
         let mut this = Self::new(job, job.stem(), "FL1", &job.title(), &layout.summary);
-        this.attributes = "through_hole exclude_from_pos_files";
+        this.attributes = "through_hole exclude_from_pos_files exclude_from_bom";
         this.caption.0 = Xy::new(cover.outline.max.x - nm(2.0), cover.outline.max.y + nm(1.0));
         let area = [Region::from(cover.outline)];
         for (face, side) in [(&layout.top, 'F'), (&layout.bottom, 'B')] {
@@ -134,12 +134,15 @@ impl Footprint {
         this
     }
 
+    /// The name of a part's footprint. No stem has two underscores together, so this is never the filter's.
+    pub fn name_of(part: &Part) -> String {
+        let package: String = identifier(&part.package).chars().take(40).collect();
+        format!("{}__{package}", part.kind.letter())
+    }
+
     /// A soldered part.
     pub fn part(job: &Job, part: &Part) -> Self {
-        // No stem has two underscores together, so this is never the name of the filter's footprint.
-        let package: String = identifier(&part.package).chars().take(40).collect();
-        let name = format!("{}__{package}", part.kind.letter());
-        let mut this = Self::new(job, name, &part.designator, &part.value, &part.package);
+        let mut this = Self::new(job, Self::name_of(part), &part.designator, &part.value, &part.package);
         (this.at, this.rotation) = (part.at, part.rotation);
         this.caption = (part.body.centre(), (part.body.width().min(part.body.length()) / 2).min(nm(1.0)));
         let paste = if part.kind.is_reflowed() { " \"F.Paste\"" } else { "" };
@@ -224,8 +227,10 @@ impl Footprint {
     pub fn for_board(&self, library: Option<&str>, origin: Xy, nets: &[&str]) -> String {
         let name = library.map(|library| format!("{library}:")).unwrap_or_default() + &self.name;
         let (identity, at) = (stamp(&self.reference), xy(origin + self.at));
+        // The path ties it to its symbol.
+        let path = library.map(|_| format!(" (path \"/{}\")", uuid(&self.reference))).unwrap_or_default();
         let header =
-            format!("{} locked (layer \"F.Cu\") {identity} (at {at} {})", quoted(&name), self.rotation);
+            format!("{} locked (layer \"F.Cu\") {identity} (at {at} {}){path}", quoted(&name), self.rotation);
         self.write(&header, &self.reference, self.rotation, &|net| {
             format!(" (net {} {})", net_number(nets, net), quoted(net))
         })

@@ -41,9 +41,10 @@ pub(super) fn settings(job: &Job) -> String {
     format!("{project:#}\n")
 }
 
-pub(super) fn library_table(job: &Job) -> String {
+/// The table of the `fp` or the `sym` libraries, which lists the one with some extension.
+pub(super) fn library_table(job: &Job, kind: &str, extension: &str) -> String {
     let (stem, note) = (job.stem(), quoted(job.mark().unwrap_or_default()));
     format!(
-        "(fp_lib_table\n  (lib (name \"{stem}\")(type \"KiCad\")(uri \"${{KIPRJMOD}}/{stem}.pretty\")(options \"\")(descr {note}))\n)\n"
+        "({kind}_lib_table\n  (lib (name \"{stem}\")(type \"KiCad\")(uri \"${{KIPRJMOD}}/{stem}.{extension}\")(options \"\")(descr {note}))\n)\n"
     )
 }
