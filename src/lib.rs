@@ -18,6 +18,8 @@ pub mod diagnostics;
 
 mod digest;
 
+mod registry;
+
 pub mod emit;
 
 pub mod layout;

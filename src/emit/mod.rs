@@ -21,11 +21,12 @@ use std::sync::OnceLock;
 use crate::design::Design;
 use crate::layout::{self, Layout, Mark};
 use crate::network::Sample;
+use crate::registry::Registry;
 use crate::{Error, Result};
 pub use template::Template;
 
 /// The formats that `build` writes, in order.
-const BUILT_IN: &[&dyn Emitter] = &[
+static BUILT_IN: &[&dyn Emitter] = &[
     &stored::DesignFile,
     &stored::StructureFile,
     &gds::Gds,
@@ -40,6 +41,8 @@ const BUILT_IN: &[&dyn Emitter] = &[
     &mechanical::Cover,
     &mechanical::Jig,
 ];
+
+static FORMATS: Registry<dyn Emitter> = Registry::new("format", |each| each.name(), BUILT_IN);
 
 /// An output format.
 pub trait Emitter: Sync {
@@ -122,14 +125,23 @@ impl Artifact {
     }
 }
 
-/// The built-in formats.
-pub fn emitters() -> &'static [&'static dyn Emitter] {
-    BUILT_IN
+/// Adds a format to [`emitters`], for the rest of the process.
+///
+/// # Errors
+///
+/// If its name is taken, or holds anything but lower-case letters, digits, `-` and `_`.
+pub fn register(emitter: impl Emitter + 'static) -> Result<()> {
+    FORMATS.add(Box::leak(Box::new(emitter)))
 }
 
-/// Lays out a design and gives the files of every built-in format.
+/// The built-in formats, then the registered ones.
+pub fn emitters() -> Vec<&'static dyn Emitter> {
+    FORMATS.all()
+}
+
+/// Lays out a design and gives the files of all [`emitters`].
 pub fn emit_all(design: &Design) -> Result<Vec<Artifact>> {
-    emit_with(design, BUILT_IN)
+    emit_with(design, &emitters())
 }
 
 /// Lays out a design and gives the files of some formats. No path leaves the output folder or is used twice.

@@ -164,6 +164,9 @@ impl Layout {
             labels: sketch.labels,
             bill: Vec::new(),
         };
+        layout.notes.extend(
+            mark.filter(|&mark| mark == Mark::Estimate).and(crate::topology::caveat(spec)).map(str::to_owned),
+        );
         rules::check(&layout)?;
         layout.jig = jig::draw(&layout, plan);
         layout.bill = bill::items(&layout, spec);

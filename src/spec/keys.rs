@@ -148,6 +148,8 @@ const FILTER: &[Key] = &[
         .default("inverters"),
     optional("sides", Kind::Choice(&[&["alternate", "type 1"], &["same", "type 2"]]),
         "Whether a bandstop filter's pucks take each side of the line in turn. Chosen if left out."),
+    optional("topology", Kind::Text(64),
+        "The plug-in that places the pucks and the tracks. Leave it out for the built-in one."),
 ];
 
 #[rustfmt::skip]

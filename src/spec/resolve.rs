@@ -72,6 +72,7 @@ struct GivenFilter {
     impedance: Resistance,
     lumped_form: LumpedForm,
     sides: Option<Sides>,
+    topology: Option<String>,
 }
 
 impl GivenFilter {
@@ -111,6 +112,7 @@ impl GivenFilter {
             impedance: self.impedance,
             lumped_form: self.lumped_form,
             sides: self.sides,
+            topology: self.topology.map(|name| name.to_lowercase()),
         })
     }
 

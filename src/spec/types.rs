@@ -89,6 +89,8 @@ pub struct Filter {
     pub lumped_form: LumpedForm,
     /// Where the pucks of a bandstop filter stand.
     pub sides: Option<Sides>,
+    /// The name of a topology plug-in, in lower case; `None` is the built-in one. The designer checks it.
+    pub topology: Option<String>,
 }
 
 impl Filter {

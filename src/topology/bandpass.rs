@@ -34,6 +34,10 @@ fn shared_radius(dimensions: &Dimensions) -> Option<f64> {
 }
 
 impl Topology for Bandpass {
+    fn name(&self) -> &'static str {
+        "bandpass"
+    }
+
     fn kind(&self) -> FilterKind {
         FilterKind::Bandpass
     }

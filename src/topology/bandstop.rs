@@ -22,6 +22,10 @@ const NET: &str = "RF";
 pub(super) struct Bandstop;
 
 impl Topology for Bandstop {
+    fn name(&self) -> &'static str {
+        "bandstop"
+    }
+
     fn kind(&self) -> FilterKind {
         FilterKind::Bandstop
     }
@@ -33,7 +37,7 @@ impl Topology for Bandstop {
                 Some((line.y + pass.rise(line.turn_radius), pass.side()))
             });
             let (y, side) = beside.unwrap_or((dimensions.width / 2.0, 1.0));
-            Site { number: i + 1, at: [x, y], way_out: 90.0 * side, clear_at: 0.0 }
+            Site::new(i + 1, [x, y], 90.0 * side)
         };
         dimensions.axes().into_iter().enumerate().map(site).collect()
     }

@@ -4,8 +4,11 @@ use serde::{Deserialize, Serialize};
 
 /// The geometry of a filter, or of a cell cut from one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Dimensions {
+#[non_exhaustive]
+pub struct Dimensions {
+    /// The ceramic of every puck.
     pub puck: Size,
+    /// The support under each.
     pub spacer: Size,
     /// Of the cavity, along y.
     pub width: f64,
@@ -15,6 +18,7 @@ pub(crate) struct Dimensions {
     pub ends: [f64; 2],
     /// Along x, from each puck's axis to the next.
     pub spacings: Vec<f64>,
+    /// Of every tuning screw.
     pub screw_diameter: f64,
     /// The least and the greatest depth that a screw is meant to take.
     pub screw_travel: [f64; 2],
@@ -44,22 +48,28 @@ impl Dimensions {
 
 /// An upright cylinder.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Size {
+#[non_exhaustive]
+pub struct Size {
+    /// Its diameter.
     pub diameter: f64,
+    /// Its height.
     pub height: f64,
 }
 
 /// What sets one puck's frequency.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Station {
+#[non_exhaustive]
+pub struct Station {
     /// Below the lid; zero is no screw.
     pub screw_depth: f64,
+    /// `None` for a fixed filter.
     pub tuner: Option<TunerSize>,
 }
 
 /// A tuner, centred on a puck's axis.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct TunerSize {
+#[non_exhaustive]
+pub struct TunerSize {
     /// To the middle of its track.
     pub radius: f64,
     /// Of its track.
@@ -70,7 +80,8 @@ pub(crate) struct TunerSize {
 
 /// An open-ended arc round an end puck.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Feed {
+#[non_exhaustive]
+pub struct Feed {
     /// From the puck's axis to the middle of the arc.
     pub radius: f64,
     /// From the axis of the port's line to the open end.
@@ -81,7 +92,8 @@ pub(crate) struct Feed {
 
 /// A line from wall to wall that passes every puck.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct ThroughLine {
+#[non_exhaustive]
+pub struct ThroughLine {
     /// Of its straight runs.
     pub y: f64,
     /// Of the turns into and out of a bend, to the middle of the track.
@@ -94,7 +106,8 @@ pub(crate) struct ThroughLine {
 
 /// How the line passes a puck.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Pass {
+#[non_exhaustive]
+pub struct Pass {
     /// From the puck's axis to the middle of the track, where they are nearest.
     pub offset: f64,
     /// Half the angle for which the track circles the puck; zero is a straight line.
@@ -105,17 +118,17 @@ pub(crate) struct Pass {
 
 impl Pass {
     /// 1 above the line, and −1 below.
-    pub fn side(&self) -> f64 {
+    pub(crate) fn side(&self) -> f64 {
         if self.above { 1.0 } else { -1.0 }
     }
 
     /// The y of the puck's axis, less that of the straight runs.
-    pub fn rise(&self, turn_radius: f64) -> f64 {
+    pub(crate) fn rise(&self, turn_radius: f64) -> f64 {
         self.side() * ((self.offset + turn_radius) * self.bend.to_radians().cos() - turn_radius)
     }
 
     /// Along x, from the puck's axis to where the line runs straight again.
-    pub fn reach(&self, turn_radius: f64) -> f64 {
+    pub(crate) fn reach(&self, turn_radius: f64) -> f64 {
         (self.offset + turn_radius) * self.bend.to_radians().sin()
     }
 }

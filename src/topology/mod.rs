@@ -11,18 +11,21 @@ pub(crate) mod ring;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use dimensions::Dimensions;
+pub use dimensions::{Dimensions, Feed, Pass, Size, Station, ThroughLine, TunerSize};
 pub use plan::Plan;
 
+use crate::registry::Registry;
 use crate::spec::{FilterKind, Spec, Tuning};
 use crate::structure::{Cylinder, Housing, Point, Port, Puck, Screw, Shape, Structure, Substrate};
 use crate::units::Voltage;
 use crate::{Error, Result};
-use dimensions::{Size, TunerSize};
 use plan::{Exit, ExitKind};
 
 /// An arrangement of pucks, and the tracks that join them to the ports.
-pub(crate) trait Topology: Sync {
+pub trait Topology: Sync {
+    /// Its name in a spec's `filter.topology`.
+    fn name(&self) -> &'static str;
+
     /// The kind of filter that it makes.
     fn kind(&self) -> FilterKind;
 
@@ -34,8 +37,8 @@ pub(crate) trait Topology: Sync {
 }
 
 /// Copper and diodes that pull one puck's frequency.
-pub(crate) trait Tuner: Sync {
-    /// Its name in a spec.
+pub trait Tuner: Sync {
+    /// Its name in a spec's `tuning.tuner`.
     fn name(&self) -> &'static str;
 
     /// Adds one tuner with its bias line, its diodes at `bias`.
@@ -50,14 +53,46 @@ pub(crate) trait Tuner: Sync {
     );
 }
 
-const TOPOLOGIES: &[&dyn Topology] = &[&bandpass::Bandpass, &bandstop::Bandstop];
-const TUNERS: &[&dyn Tuner] = &[&ring::Ring];
+static TOPOLOGIES: Registry<dyn Topology> =
+    Registry::new("topology", |each| each.name(), &[&bandpass::Bandpass, &bandstop::Bandstop]);
+static TUNERS: Registry<dyn Tuner> = Registry::new("tuner", |each| each.name(), &[&ring::Ring]);
+
+/// Lets specs name a topology, for the rest of the process. It is given the dimensions that the closed forms find
+/// for the built-in topology of its kind.
+///
+/// # Errors
+///
+/// If its name is taken, or holds anything but lower-case letters, digits, `-` and `_`.
+pub fn register_topology(topology: impl Topology + 'static) -> Result<()> {
+    TOPOLOGIES.add(Box::leak(Box::new(topology)))
+}
+
+/// Lets specs name a tuner, for the rest of the process. It is given the size that the closed forms find for `loop`.
+///
+/// # Errors
+///
+/// As for [`register_topology`].
+pub fn register_tuner(tuner: impl Tuner + 'static) -> Result<()> {
+    TUNERS.add(Box::leak(Box::new(tuner)))
+}
+
+/// The topology of some name, such as `bandpass`, for another to build on.
+pub fn find_topology(name: &str) -> Result<&'static dyn Topology> {
+    TOPOLOGIES.find(name)
+}
+
+/// The tuner of some name, such as `loop`, for another to build on.
+pub fn find_tuner(name: &str) -> Result<&'static dyn Tuner> {
+    TUNERS.find(name)
+}
 
 /// A puck's place, and the way out for its bias line.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Site {
+#[non_exhaustive]
+pub struct Site {
     /// From 1 at the input.
     pub number: usize,
+    /// The puck's axis.
     pub at: Point,
     /// A direction, in degrees, that is free of tracks. Its sign names the long wall to make for.
     pub way_out: f64,
@@ -65,21 +100,40 @@ pub(crate) struct Site {
     pub clear_at: f64,
 }
 
+impl Site {
+    /// A place whose bias line may make straight for a long wall: `way_out` is 90 or −90.
+    pub fn new(number: usize, at: Point, way_out: f64) -> Self {
+        Self { number, at, way_out, clear_at: 0.0 }
+    }
+}
+
+/// The topology that a spec names, or else the first of its kind.
+fn topology(spec: &Spec) -> Result<&'static dyn Topology> {
+    let named = spec.filter.topology.as_deref().map(find_topology).transpose();
+    let named = named.map_err(|error| error.at_key("filter.topology"))?;
+    let choices = named.map_or_else(|| TOPOLOGIES.all(), |named| vec![named]);
+    choices.into_iter().find(|topology| topology.kind() == spec.filter.kind).ok_or_else(|| {
+        Error::input("this topology does not make this type of filter")
+            .with_hint("leave out filter.topology, or change filter.type")
+            .at_key("filter.topology")
+    })
+}
+
 /// The tuner that a spec names.
 pub(crate) fn tuner(tuning: &Tuning) -> Result<&'static dyn Tuner> {
-    TUNERS.iter().copied().find(|tuner| tuner.name() == tuning.tuner).ok_or_else(|| {
-        let names: Vec<_> = TUNERS.iter().map(|tuner| tuner.name()).collect();
-        Error::input(format!("there is no tuner called {:?}", tuning.tuner))
-            .with_hint(format!("the tuners are: {}", names.join(", ")))
-            .at_key("tuning.tuner")
-    })
+    find_tuner(&tuning.tuner).map_err(|error| error.at_key("tuning.tuner"))
+}
+
+/// What to tell the user of an estimate whose spec names a registered plug-in.
+pub(crate) fn caveat(spec: &Spec) -> Option<&'static str> {
+    let added = spec.filter.topology.as_ref().is_some_and(|name| !TOPOLOGIES.is_built_in(name))
+        || spec.tuning.as_ref().is_some_and(|tuning| !TUNERS.is_built_in(&tuning.tuner));
+    added.then_some("A plug-in drew this filter, but the estimated response is that of the built-in shapes.")
 }
 
 /// Draws a filter with its varactors at `bias`, and checks that its solids clear each other.
 pub(crate) fn draw(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Result<Plan> {
-    let topology = TOPOLOGIES.iter().find(|topology| topology.kind() == spec.filter.kind);
-    let topology =
-        topology.ok_or_else(|| Error::input("no topology makes this filter").at_key("filter.type"))?;
+    let topology = topology(spec)?;
     let sites = topology.sites(dimensions);
     let mut plan = Plan::new(solids(spec, dimensions, &sites));
     for pair in sites.windows(2) {

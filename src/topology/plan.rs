@@ -40,13 +40,13 @@ impl Plan {
     }
 
     /// Adds copper on a net.
-    pub(super) fn copper(&mut self, net: &str, shape: Shape) {
+    pub fn copper(&mut self, net: &str, shape: Shape) {
         self.structure.copper.push(shape);
         self.nets.push(net.to_owned());
     }
 
     /// Marks a distance for the drawing.
-    pub(super) fn dimension(&mut self, name: impl Into<String>, from: Point, to: Point) {
+    pub fn dimension(&mut self, name: impl Into<String>, from: Point, to: Point) {
         self.dimensions.push(Dimension { name: name.into(), from, to });
     }
 }
