@@ -1,7 +1,8 @@
 //! The cover, the screws that hold it, and the tuning screws in its lid.
 
-use super::geometry::{Nm, Rect, Xy, nm, polygon, round_up, rounded};
-use super::region::{Region, intersection};
+use super::corners;
+use super::geometry::{Nm, Rect, Xy, nm, round_up, rounded};
+use super::region::Region;
 use super::sketch::Sketch;
 use super::types::{Cover, Hole, HoleKind, Screw, TuningScrew};
 use crate::structure::Structure;
@@ -20,12 +21,6 @@ const THREADS: [f64; 34] = [
     1.0, 1.1, 1.2, 1.4, 1.6, 1.8, 2.0, 2.2, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0, 6.0, 7.0, 8.0, 10.0, 12.0, 14.0,
     16.0, 18.0, 20.0, 22.0, 24.0, 27.0, 30.0, 33.0, 36.0, 39.0, 42.0, 45.0, 48.0, 52.0,
 ];
-/// The diameters of stock end mills.
-const CUTTERS: [f64; 11] = [1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 16.0];
-/// How many of its diameters a long end mill reaches.
-const REACH: Nm = 5;
-/// A corner's radius is this much more than the cutter's, which then does not stall in it.
-const EASE: Nm = nm(0.25);
 const WASHER: Nm = nm(0.5);
 
 /// A wall that holds screws in proportion to the cavity.
@@ -63,12 +58,10 @@ pub(super) fn draw(
     let tapped_depth = round_up(length - below + nm(1.0), nm(0.5)).min(height);
     // A tap needs some turns of room beyond its thread.
     let drilled_depth = round_up(tapped_depth + 4 * pitch, nm(0.5));
-    let cutter = cutter(sketch, structure, depth)?;
     let cover = Cover {
         outline: sketch.cover(),
         cavity: sketch.cavity,
-        corner_radius: cutter / 2 + EASE,
-        cutter,
+        corners: corners::choose(sketch, structure, depth)?,
         depth,
         height,
         mouse_holes: sketch.mouse_holes.clone(),
@@ -95,50 +88,17 @@ pub(super) fn draw(
     Ok((cover, holes.collect()))
 }
 
-/// The thinnest cutter that reaches the lid, or a thinner one if its corners would come near anything.
-fn cutter(sketch: &Sketch, structure: &Structure, depth: Nm) -> Result<Nm> {
-    let (cavity, middle) = (sketch.cavity, sketch.cavity.centre());
-    let slots = sketch.mouse_holes.iter().map(|hole| hole.slot.grown(EASE).into());
-    let flat: Vec<Region> = structure.copper.iter().map(|shape| polygon(shape).into()).chain(slots).collect();
-    let pucks = structure.pucks.iter().flat_map(|puck| {
-        [Some(puck.body), puck.spacer].into_iter().flatten().map(|solid| (puck.at, solid.diameter))
-    });
-    let round: Vec<_> =
-        pucks.chain(structure.screws.iter().map(|screw| (screw.at, screw.diameter))).collect();
-    let fits = |cutter: &Nm| {
-        // A triangle that holds the corner's metal with room to spare.
-        let leg = cutter / 2 + 2 * EASE;
-        let wedge = |corner: Xy| {
-            let [x, y] = [middle.x - corner.x, middle.y - corner.y].map(|inwards| inwards.signum() * leg);
-            Region::from(vec![corner, corner + Xy::new(x, 0), corner + Xy::new(0, y)])
-        };
-        let wedges: Vec<Region> = cavity.corners().into_iter().map(wedge).collect();
-        let clears =
-            |wedge: &Region| round.iter().all(|&(at, size)| -wedge.depth(Xy::from_mm(at)) > nm(size) / 2);
-        2 * leg < cavity.length().min(cavity.width())
-            && wedges.iter().all(clears)
-            && intersection(&wedges, &flat).is_empty()
-    };
-    let stock = CUTTERS.map(nm);
-    let reaching = stock.iter().position(|cutter| REACH * cutter >= depth).unwrap_or(stock.len() - 1);
-    stock[..=reaching].iter().copied().rfind(fits).ok_or_else(|| {
-        Error::infeasible(
-            "a track or a puck lies so near a corner of the cavity that no cutter can make that corner",
-        )
-        .with_hint("make `housing.width` larger")
-        .at_key("housing.width")
-    })
-}
-
 /// Places on the middle of the wall: the corners, each side of a port, and evenly between, clear of the mouse holes.
 fn screw_places(cover: &Cover, wall: Nm, spacing: Nm, keep_off: Nm, apart: Nm) -> Vec<Xy> {
     let path = cover.cavity.grown(wall / 2);
     let slots: Vec<Region> = cover.mouse_holes.iter().map(|hole| hole.slot.into()).collect();
+    let reliefs = cover.corners.reliefs(cover.cavity);
     let mut places: Vec<Xy> = Vec::new();
     let mut offer = |choices: &mut dyn Iterator<Item = Xy>, apart: Nm| {
         let free = |at: &Xy| {
             path.holds(Rect::new(*at, *at))
                 && slots.iter().all(|slot| -slot.depth(*at) >= keep_off)
+                && reliefs.iter().all(|relief| -relief.depth(*at) >= cover.screw.diameter * 3 / 4)
                 && places.iter().all(|other| other.distance(*at) >= apart)
         };
         let found = choices.filter(free).take(1).last();

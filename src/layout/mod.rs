@@ -9,6 +9,7 @@ mod bias;
 mod bill;
 mod cavity;
 mod coplanar;
+mod corners;
 mod cover;
 mod fence;
 mod font;
@@ -26,6 +27,7 @@ mod tests;
 mod types;
 
 pub use bill::Item;
+pub use corners::Corners;
 pub use geometry::{Nm, Rect, Xy};
 pub(crate) use geometry::{circle, decimal, mm, nm, rounded, sides};
 pub use jig::{CentringRing, Jig};

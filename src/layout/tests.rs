@@ -266,14 +266,13 @@ fn a_port_line_that_cannot_be_matched_is_noted() {
 }
 
 #[test]
-fn the_covers_corners_shrink_to_clear_a_track() {
+fn the_covers_corners_are_relieved_if_a_track_is_in_one() {
     let mut plan = plan();
-    let radius = |plan: &Plan| Layout::draw(&spec(""), plan, None).map(|layout| layout.cover.corner_radius);
+    let corners = |plan: &Plan| Layout::draw(&spec(""), plan, None).unwrap().cover.corners;
     // The cavity is 14.2 mm deep, which a 3 mm cutter reaches.
-    assert_eq!(radius(&plan).unwrap(), nm(1.75));
+    let rounded = Corners { cutter: nm(3.0), radius: nm(1.75), relieved: false };
+    assert_eq!(corners(&plan), rounded);
     add(&mut plan, GROUND, line([0.8, 1.2], [3.0, 1.2], 0.8));
     plan.structure.vias.push(Via { at: [2.0, 1.2], diameter: 0.3 });
-    assert_eq!(radius(&plan).unwrap(), nm(1.25));
-    add(&mut plan, GROUND, line([1.2, 1.2], [0.4, 0.4], 0.4));
-    assert_eq!(radius(&plan).unwrap_err().key(), Some("housing.width"));
+    assert_eq!(corners(&plan), Corners { relieved: true, ..rounded });
 }

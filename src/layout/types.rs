@@ -198,10 +198,8 @@ pub struct Cover {
     pub outline: Rect,
     /// The inside of its walls.
     pub cavity: Rect,
-    /// Of the cavity's four upright corners, which the structure has square.
-    pub corner_radius: Nm,
-    /// The diameter of the cutter that the corners allow for.
-    pub cutter: Nm,
+    /// The cavity's upright corners, which the structure has square.
+    pub corners: super::Corners,
     /// The height of the underside of the lid.
     pub depth: Nm,
     /// The height of the top of the lid.

@@ -109,11 +109,10 @@ def check_cover(
     housing, board = structure["housing"], structure["substrate"]
     length, width = housing["length"], housing["width"]
     depth, height = housing["height"] - board["thickness"] - board["copper_thickness"], cover.box[5]
-    require(
-        any(near(box, (0, 0, depth, length, width, depth)) for box in cover.planes), "the lid is misplaced"
-    )
-    radius = next((x for x, y, size in cover.cylinders if near((x, y), (size / 2, size / 2))), 0)
-    corners = [(x, y, 2 * radius) for x in (radius, length - radius) for y in (radius, width - radius)]
+    radius, inset = next((x, y) for x, y, size in cover.cylinders if near((x,), (size / 2,)) and 0 <= y <= x)
+    corners = [(x, y, 2 * radius) for x in (radius, length - radius) for y in (inset, width - inset)]
+    lid = (0, inset - radius, depth, length, width + radius - inset, depth)
+    require(any(near(box, lid) for box in cover.planes), "the lid is misplaced")
     tuners = [(s["x"], s["y"], s["diameter"] - FINE.get(s["diameter"], 1.0)) for s in structure["screws"]]
     holes = [(x, y, TAP_DRILLS[round(size, 1)]) for x, y, size in fixings] + tuners
     require_rounds(list(cover.cylinders), corners + holes, "the cover's cylinders")
@@ -135,7 +134,7 @@ def check_cover(
         require(over, f"the wall stands on the track at {left}, {low}")
 
     volume = (cover.box[3] - cover.box[0]) * (cover.box[4] - cover.box[1]) * height
-    volume -= (length * width - (4 - math.pi) * radius**2) * depth
+    volume -= (length * width + (math.pi - 4 if inset else 2 * math.pi) * radius**2) * depth
     volume -= sum((box[3] - box[0]) * (box[4] - box[1]) * box[2] for box in slots)
     for axis, (low, high) in cover.cylinders.items():
         if any(near(axis, tuner) for tuner in tuners):

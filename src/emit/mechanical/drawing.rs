@@ -10,6 +10,7 @@
 //! ```
 
 use super::sheet::{Anchor, Figure, Pen, Sheet, TEXT, arrowhead};
+use super::solid::{Edge, rim};
 use super::tables::{Family, families, hole_table, in_end_wall, notes, tagged, title_block};
 use crate::emit::Job;
 use crate::emit::canvas::At;
@@ -48,19 +49,24 @@ impl Views<'_> {
     }
 
     fn foot(&mut self) {
-        let (&Cover { outline, cavity, corner_radius, .. }, scale) = (self.cover, self.sheet.scale);
+        let (&Cover { outline, cavity, corners, .. }, scale) = (self.cover, self.sheet.scale);
         let [near, far, inner, beyond] =
             [outline.min, outline.max, cavity.min, cavity.max].map(|at| self.below(at));
-        let radius = scale * mm(corner_radius);
+        let radius = scale * mm(corners.radius);
         self.sheet.rectangle(Pen::Outline, near, far);
-        for (x, y, from) in [(1, 0, 0.0), (0, 0, 90.0), (0, 1, 180.0), (1, 1, 270.0)] {
-            let centre =
-                [[inner[0] + radius, beyond[0] - radius][x], [inner[1] + radius, beyond[1] - radius][y]];
-            self.sheet.add(Pen::Outline, Figure::Arc(centre, radius, [from, from + 90.0]));
-        }
-        for [x, y] in [inner, beyond] {
-            self.sheet.path(Pen::Outline, &[[inner[0] + radius, y], [beyond[0] - radius, y]]);
-            self.sheet.path(Pen::Outline, &[[x, inner[1] + radius], [x, beyond[1] - radius]]);
+        for Edge { from, to, bend } in rim(cavity, corners) {
+            let ends = [to.0, from.0].map(|at| self.below(at));
+            let Some(centre) = bend.map(|bend| self.below(bend.centre)) else {
+                self.sheet.path(Pen::Outline, &ends);
+                continue;
+            };
+            // From below, an arc runs the other way.
+            let start = libm::atan2(centre[1] - ends[0][1], ends[0][0] - centre[0])
+                .to_degrees()
+                .round()
+                .rem_euclid(360.0);
+            let sweep = if corners.relieved { 180.0 } else { 90.0 };
+            self.sheet.add(Pen::Outline, Figure::Arc(centre, radius, [start + 0.0, start + sweep]));
         }
         for hole in &self.cover.mouse_holes {
             let [a, b] = [hole.slot.min, hole.slot.max].map(|at| self.below(at));
@@ -95,15 +101,18 @@ impl Views<'_> {
         }
 
         let slant = std::f64::consts::FRAC_1_SQRT_2;
-        let on_corner = beyond.map(|side| side - radius * (1.0 - slant));
+        let centre = [beyond[0] - radius, beyond[1] - if corners.relieved { 0.0 } else { radius }];
+        let on_corner = centre.map(|middle| middle + radius * slant);
         let label = on_corner.map(|side| side - (radius + 1.0).max(3.0));
         self.sheet.path(Pen::Dimensions, &[on_corner, label, [label[0] - 1.5, label[1]]]);
         self.sheet.add(Pen::Dimensions, arrowhead(on_corner, [slant; 2]));
-        let words = format!("R{}", rounded(corner_radius));
+        let words = format!("R{}", rounded(corners.radius));
         self.sheet.text(Pen::Dimensions, &words, [label[0] - 2.0, label[1] + 1.0], TEXT, Anchor::End);
 
         let wall = cavity.min - outline.min;
-        let (bottom, right) = (beyond[1] - radius, beyond[0] - radius);
+        // Where the straight walls end.
+        let [along, across] = if corners.relieved { [2.0 * radius, 0.0] } else { [radius; 2] };
+        let (bottom, right) = (beyond[1] - across, beyond[0] - along);
         self.sheet.dimension([[near[0], far[1]], [inner[0], bottom]], 0, far[1] + 9.0, wall.x);
         self.sheet.dimension([[inner[0], bottom], [beyond[0], bottom]], 0, far[1] + 9.0, cavity.length());
         self.sheet.dimension([[near[0], far[1]], far], 0, far[1] + 15.0, outline.length());

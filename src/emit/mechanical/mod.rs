@@ -33,7 +33,7 @@ fn cover(layout: &Layout) -> Shell {
     Shell {
         outline: cover.outline,
         cavity: cover.cavity,
-        corner_radius: cover.corner_radius,
+        corners: cover.corners,
         depth: cover.depth,
         height: cover.height,
         slots: cover.mouse_holes.iter().map(|hole| (hole.slot, hole.height)).collect(),

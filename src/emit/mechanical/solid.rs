@@ -4,7 +4,7 @@
 //! - Seen from outside, a face lies to the left of its edges, and its first loop is the outer one.
 //! - Each edge belongs to two faces, once in each direction, and meets other edges only at its ends.
 
-use crate::layout::{CentringRing, Nm, Rect, Region, Xy, sides};
+use crate::layout::{CentringRing, Corners, Nm, Rect, Region, Xy, sides};
 
 /// A position in plan, and a height.
 pub(super) type Vertex = (Xy, Nm);
@@ -78,20 +78,22 @@ fn circle(centre: Xy, diameter: Nm, inside: bool) -> Contour {
     vec![Edge { from: ends[0], to: ends[1], bend }, Edge { from: ends[1], to: ends[0], bend }]
 }
 
-/// A rectangle with round corners, anticlockwise.
-fn rounded(rect: Rect, radius: Nm) -> Contour {
-    let centres = rect.grown(-radius).corners();
-    let out = [(-radius, 0), (0, -radius), (radius, 0), (0, radius)].map(|(x, y)| Xy::new(x, y));
-    let corner = |i: usize| {
-        let (centre, next) = (centres[i], (i + 1) % 4);
-        let [start, end, beyond] =
-            [centre + out[i], centre + out[next], centres[next] + out[next]].map(|at| (at, 0));
-        [
-            Edge { from: start, to: end, bend: Some(Bend { centre, anticlockwise: true }) },
-            Edge::line(end, beyond),
-        ]
+/// The cavity in plan, anticlockwise.
+pub(super) fn rim(cavity: Rect, Corners { radius: r, relieved, .. }: Corners) -> Contour {
+    // From a corner to the start, the centre and the end of its arc, at the origin and then along x.
+    let pair = if relieved {
+        [[(0, 0), (r, 0), (2 * r, 0)], [(-2 * r, 0), (-r, 0), (0, 0)]]
+    } else {
+        [[(0, r), (r, r), (r, 0)], [(-r, 0), (-r, r), (0, r)]]
     };
-    (0..4).flat_map(corner).collect()
+    let arcs = cavity.corners().into_iter().zip([(0, 1), (1, 1), (0, -1), (1, -1)]).map(
+        |(corner, (which, turn))| {
+            let [from, centre, to] = pair[which].map(|(x, y)| corner + Xy::new(turn * x, turn * y));
+            Edge { from: (from, 0), to: (to, 0), bend: Some(Bend { centre, anticlockwise: true }) }
+        },
+    );
+    let arcs: Vec<Edge> = arcs.collect();
+    (0..4).flat_map(|i| [arcs[i], Edge::line(arcs[i].to, arcs[(i + 1) % 4].from)]).collect()
 }
 
 impl Solid {
@@ -135,7 +137,7 @@ pub(super) struct Bore {
 pub(super) struct Shell {
     pub outline: Rect,
     pub cavity: Rect,
-    pub corner_radius: Nm,
+    pub corners: Corners,
     pub depth: Nm,
     pub height: Nm,
     /// Each runs through the foot of a wall, up to a height below the lid. There is at least one.
@@ -169,7 +171,7 @@ impl Shell {
 
     pub fn solid(&self) -> Solid {
         let mut solid = Solid::default();
-        let (outside, inside) = (polygon(&self.outline.corners()), rounded(self.cavity, self.corner_radius));
+        let (outside, inside) = (polygon(&self.outline.corners()), rim(self.cavity, self.corners));
         let in_lid = |bore: &Bore| self.cavity.meets(Rect::new(bore.at, bore.at));
         solid.cap(
             "top",
@@ -251,7 +253,7 @@ pub(super) mod tests {
         Shell {
             outline: rect([-5.0, -5.0], [25.0, 15.0]),
             cavity: rect([0.0, 0.0], [20.0, 10.0]),
-            corner_radius: nm(2.0),
+            corners: Corners { cutter: nm(3.0), radius: nm(2.0), relieved: false },
             depth: nm(7.0),
             height: nm(10.0),
             slots: vec![(rect([-5.0, 4.0], [0.0, 6.0]), nm(1.0)), (rect([9.0, 10.0], [10.0, 15.0]), nm(2.0))],

@@ -86,7 +86,7 @@ pub(super) fn notes(sheet: &mut Sheet, cover: &Cover, families: &[Family]) {
             .to_owned(),
         "Cavity sizes and all of X and Y ±0.05; the rest ISO 2768-m. Foot flat within 0.05. Ra 0.8 in the cavity and on the foot."
             .to_owned(),
-        format!("The cavity's four corners are alike, and suit a Ø{} cutter; they may be sharper. Deburr, but do not chamfer the foot.", rounded(cover.cutter)),
+        format!("The cavity's four corners are alike, and suit a Ø{} cutter; they may be sharper. Deburr, but do not chamfer the foot.", rounded(cover.corners.cutter)),
         "Do not anodise, paint or nickel-plate: the cavity, the foot and the threads must conduct.".to_owned(),
     ];
     let lines: Vec<String> = callouts.chain(general).flat_map(|note| wrapped(&note, 2.6, 242.0)).collect();
