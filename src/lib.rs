@@ -50,4 +50,9 @@ mod models;
 
 pub mod design;
 
+mod measure;
+
+#[cfg(test)]
+mod mutation;
+
 pub use diagnostics::{Error, ErrorKind, Result};

@@ -4,6 +4,7 @@ mod build;
 mod check;
 mod files;
 mod folder;
+mod measure;
 mod progress;
 mod solve;
 mod summary;
@@ -65,6 +66,8 @@ enum Command {
     },
     /// Finds the modes and S-parameters of a structure file, by a full-wave solution
     Solve(solve::Arguments),
+    /// Gives the figures of a measured filter or resonator, and its tuning over several biases
+    Measure(measure::Arguments),
     /// Compares the closed-form models of a spec's puck, and tabulates its couplings
     Resonator {
         /// The YAML spec
@@ -107,6 +110,7 @@ fn run(command: Command) -> Result<()> {
         Command::Emit { design, output } => build::emit(&design, &output),
         Command::Check { spec, output } => check::check(&spec, &output),
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Measure(arguments) => measure::run(&arguments),
         Command::Resonator { spec, json } => resonator(&spec, json),
         Command::Init { file: None } => print(spec::STARTER),
         Command::Init { file: Some(path) } => {

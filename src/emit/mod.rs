@@ -3,6 +3,7 @@
 //! An emitter only writes: it computes no dimension, touches no disk, and gives the same bytes on every run and
 //! processor. It puts [`Job::mark`] in each of its files, and escapes the spec's text for its format.
 
+pub(crate) mod bias_table;
 mod bom;
 mod canvas;
 mod drawing;
@@ -10,7 +11,7 @@ mod fab;
 mod gds;
 mod kicad;
 mod mechanical;
-mod plot;
+pub(crate) mod plot;
 mod spice;
 mod stored;
 mod template;
@@ -33,6 +34,7 @@ static BUILT_IN: &[&dyn Emitter] = &[
     &drawing::Drawing,
     &spice::Spice,
     &touchstone::Touchstone,
+    &bias_table::BiasTable,
     &plot::Plot,
     &bom::Bom,
     &kicad::Kicad,

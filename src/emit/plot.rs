@@ -7,6 +7,7 @@ use svg::node::element::{Group, Path};
 use super::canvas::{self, ALERT, At, INK, chain, fitted, line, rectangle, text, upright};
 use super::{Artifact, Emitter, Job};
 use crate::Result;
+use crate::numeric::extremes;
 use crate::spec::FilterKind;
 
 pub(super) struct Plot;
@@ -80,7 +81,8 @@ impl Panel {
             group.append(line(&[[x, self.top], [x, self.bottom]], GRID, 1.0));
             group.append(text(&format!("{ghz:.decimals$}"), [x, self.bottom + 17.0], 12.0, "middle"));
         }
-        for db in (0..=-self.floor as i32).step_by(10).map(|down| -down) {
+        let down = if self.floor < -20.0 { 10 } else { tick(-self.floor, 10.0).0.max(1.0) as usize };
+        for db in (0..=-self.floor as i32).step_by(down).map(|down| -down) {
             let [_, y] = self.at(0.0, db.into());
             group.append(line(&[[LEFT, y], [RIGHT, y]], GRID, 1.0));
             group.append(text(&db.to_string().replace('-', "−"), [LEFT - 8.0, y + 4.0], 12.0, "end"));
@@ -108,6 +110,63 @@ impl Panel {
 /// A triangle whose tip is the level that the trace must not rise above.
 fn limit([x, y]: At) -> Path {
     Path::new().set("d", chain(&[[x, y], [x - 5.0, y - 9.0], [x + 5.0, y - 9.0]]) + "Z").set("fill", INK)
+}
+
+/// Names the traces from a height down, and gives the height of the next line.
+fn key(page: &mut svg::Document, traces: &[Trace], mut y: f64) -> f64 {
+    let spacing = (500.0 / traces.len() as f64).min(20.0);
+    for trace in traces.iter().filter(|trace| !trace.label.is_empty()) {
+        page.append(line(&[[RIGHT + 14.0, y], [RIGHT + 36.0, y]], &trace.colour, 2.4));
+        page.append(text(
+            &fitted(&trace.label, 12.0, PAGE[0] - RIGHT - 48.0),
+            [RIGHT + 43.0, y + 4.0],
+            spacing.min(12.0),
+            "start",
+        ));
+        y += spacing;
+    }
+    y
+}
+
+/// Measured responses, each a label and points as in [`Trace`]. A level that was not measured is NaN.
+pub(crate) fn measured(title: &str, subtitle: &str, responses: Vec<(String, &[[f64; 3]])>) -> String {
+    let last = (responses.len() as f64 - 1.0).max(1.0);
+    let trace = |(index, (label, points))| Trace {
+        label,
+        colour: colour(index as f64 / last),
+        points: thinned(points),
+    };
+    let traces: Vec<_> = responses.into_iter().enumerate().map(trace).collect();
+    let range =
+        |column: usize| extremes(traces.iter().flat_map(|trace| &trace.points).map(|point| point[column]));
+    let width = if traces.len() > 1 { PAGE[0] } else { RIGHT + 30.0 };
+    let mut page = canvas::page([width, PAGE[1]], "", title)
+        .add(text(&fitted(title, 18.0, RIGHT - LEFT), [LEFT, 30.0], 18.0, "start").set("font-weight", "bold"))
+        .add(text(subtitle, [LEFT, 50.0], 13.0, "start"))
+        .add(text("Frequency (GHz)", [(LEFT + RIGHT) / 2.0, 665.0], 13.0, "middle"));
+    let mut shown = vec![(1, "Transmission (dB)"), (2, "Reflection (dB)")];
+    shown.retain(|&(column, _)| range(column)[0].is_finite());
+    let places: &[At] = if shown.len() == 2 { &[[80.0, 400.0], [440.0, 625.0]] } else { &[[80.0, 625.0]] };
+    for ((column, name), &[top, bottom]) in shown.into_iter().zip(places) {
+        let depth = -range(column)[0];
+        let floor =
+            -[2.0, 5.0].into_iter().find(|&floor| depth < floor).unwrap_or((depth / 10.0).ceil() * 10.0);
+        page.append(
+            Panel { top, bottom, band: range(0), floor: floor.max(-120.0) }.draw(name, &traces, column),
+        );
+    }
+    key(&mut page, &traces, 90.0);
+    canvas::file(&page)
+}
+
+/// A few points to a pixel, among them every peak and notch.
+fn thinned(points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+    let outermost = |group: &[[f64; 3]]| {
+        let ranges = [0, 1, 2].map(|column| extremes(group.iter().map(|point| point[column])));
+        let kept = |point: &&[f64; 3]| (0..3).any(|column| ranges[column].contains(&point[column]));
+        group.iter().filter(kept).copied().collect::<Vec<_>>()
+    };
+    points.chunks(points.len() / 1000 + 1).flat_map(outermost).collect()
 }
 
 impl Emitter for Plot {
@@ -149,13 +208,7 @@ impl Emitter for Plot {
             );
         }
 
-        let mut y = upper.top + 10.0;
-        let spacing = (500.0 / traces.len() as f64).min(20.0);
-        for trace in traces.iter().filter(|trace| !trace.label.is_empty()) {
-            page.append(line(&[[RIGHT + 14.0, y], [RIGHT + 36.0, y]], &trace.colour, 2.4));
-            page.append(text(&trace.label, [RIGHT + 43.0, y + 4.0], spacing.min(12.0), "start"));
-            y += spacing;
-        }
+        let y = key(&mut page, &traces, upper.top + 10.0);
         let mut limits = Vec::new();
         // The limits move with a tunable filter's centre, so no one place would be true of all its traces.
         for rejection in spec.filter.rejection.iter().filter(|_| job.design.tuning.is_none()) {

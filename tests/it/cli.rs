@@ -12,41 +12,41 @@ const FIXED: &str = include_str!("../../examples/bandpass-3.yaml");
 const TUNABLE: &str = include_str!("../../examples/bandpass-2-tunable.yaml");
 
 /// An empty working folder.
-struct Desk(TempDir);
+pub(crate) struct Desk(TempDir);
 
 /// What a run printed.
-struct Printed {
-    out: String,
-    err: String,
+pub(crate) struct Printed {
+    pub out: String,
+    pub err: String,
 }
 
 impl Desk {
-    fn new() -> Self {
+    pub(crate) fn new() -> Self {
         Self(TempDir::new().unwrap())
     }
 
     /// With `spec.yaml`, built into `out`.
-    fn built(spec: impl AsRef<[u8]>) -> Self {
+    pub(crate) fn built(spec: impl AsRef<[u8]>) -> Self {
         let desk = Self::new();
         desk.write("spec.yaml", spec);
         desk.run("build spec.yaml -o out --quick", 0);
         desk
     }
 
-    fn path(&self, name: &str) -> PathBuf {
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
 
-    fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+    pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
         fs::write(self.path(name), bytes).unwrap();
     }
 
-    fn text(&self, name: &str) -> String {
+    pub(crate) fn text(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }
 
     #[track_caller]
-    fn run(&self, arguments: &str, status: i32) -> Printed {
+    pub(crate) fn run(&self, arguments: &str, status: i32) -> Printed {
         let mut command = Command::new(env!("CARGO_BIN_EXE_drfilter"));
         let output = command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());

@@ -2,6 +2,7 @@
 
 mod cli;
 mod fullwave;
+mod measure;
 mod outputs;
 mod structure;
 mod validation;

@@ -1,0 +1,76 @@
+//! S-parameters as a file gives them, whatever its format.
+
+use std::ops::Range;
+
+use num_complex::Complex64;
+
+use crate::units::Frequency;
+use crate::{Error, Result};
+
+/// One S-parameter, with a finite value at each frequency of its sweep.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Trace {
+    /// The port that the wave leaves, then the port that is driven, from 1: S21 is `[2, 1]`.
+    pub ports: [usize; 2],
+    pub values: Vec<Complex64>,
+    /// False for scalar data, whose values are their magnitudes.
+    pub has_phase: bool,
+}
+
+/// A measured or simulated response, with the cables still in it.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Sweep {
+    /// At least one, none negative, strictly rising.
+    pub hz: Vec<f64>,
+    pub ports: usize,
+    /// Only what was measured: a parameter that the file fills with zeros is left out.
+    pub traces: Vec<Trace>,
+    /// The reference impedance of each port, if the file states them.
+    pub ohms: Option<Vec<f64>>,
+    /// From a comment such as `! Bias: 9 V`.
+    pub bias_v: Option<f64>,
+    pub warnings: Vec<Error>,
+}
+
+impl Sweep {
+    /// The wave out of port `to` for one into port `from`.
+    pub fn s(&self, to: usize, from: usize) -> Option<&Trace> {
+        self.traces.iter().find(|trace| trace.ports == [to, from])
+    }
+
+    /// S21, or failing that S12, or any other path.
+    pub fn transmission(&self) -> Option<&Trace> {
+        self.s(2, 1).or_else(|| self.traces.iter().find(|trace| trace.ports[0] != trace.ports[1]))
+    }
+
+    /// The reflection at the port that drives the transmission, or failing that at any.
+    pub fn reflection(&self) -> Option<&Trace> {
+        let driven = self.transmission().map_or(1, |trace| trace.ports[1]);
+        self.s(driven, driven).or_else(|| self.traces.iter().find(|trace| trace.ports[0] == trace.ports[1]))
+    }
+
+    /// The points between two frequencies, both included.
+    pub fn between(&self, low_hz: f64, high_hz: f64) -> Range<usize> {
+        let start = self.hz.partition_point(|&hz| hz < low_hz);
+        start..self.hz.partition_point(|&hz| hz <= high_hz).max(start)
+    }
+
+    /// The first and the last frequency, in words.
+    pub fn span(&self) -> String {
+        let [low, high] = [self.hz[0], self.hz[self.hz.len() - 1]].map(Frequency::from_hz);
+        format!("{low} to {high}")
+    }
+
+    /// The part between two frequencies.
+    pub fn cropped(mut self, low_hz: f64, high_hz: f64) -> Result<Self> {
+        let kept = self.between(low_hz, high_hz);
+        if kept.is_empty() {
+            let [low, high] = [low_hz, high_hz].map(Frequency::from_hz);
+            return Err(Error::input(format!("the file has no point from {low} to {high}"))
+                .with_hint(format!("it covers {}", self.span())));
+        }
+        self.hz = self.hz[kept.clone()].to_vec();
+        self.traces.iter_mut().for_each(|trace| trace.values = trace.values[kept.clone()].to_vec());
+        Ok(self)
+    }
+}

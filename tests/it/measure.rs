@@ -1,0 +1,92 @@
+//! `drfilter measure` as a user runs it.
+
+use serde_json::Value;
+
+use crate::cli::Desk;
+
+/// One resonator at 3 GHz, with a loaded Q of 1000 and an unloaded Q of 4000, computed in four ways.
+const SAMPLES: [(&str, &str, &str); 4] = [
+    ("a.s2p", "transmission", include_str!("../measured/one-path.s2p")),
+    ("a.ts", "reflection", include_str!("../measured/reflection.ts")),
+    ("a.csv", "notch", include_str!("../measured/notch.csv")),
+    ("a.txt", "transmission", include_str!("../measured/scalar.txt")),
+];
+
+fn json(desk: &Desk, arguments: &str) -> Value {
+    serde_json::from_str(&desk.run(&format!("measure {arguments} --json"), 0).out).unwrap()
+}
+
+#[track_caller]
+fn near(found: &Value, expected: f64, within: f64) {
+    assert!((found.as_f64().unwrap() - expected).abs() <= within, "{found}, not {expected}");
+}
+
+#[test]
+fn each_form_gives_the_resonator_and_a_plot() {
+    let desk = Desk::new();
+    for (name, kind, text) in SAMPLES {
+        desk.write(name, text);
+        let found = json(&desk, &format!("{name} --plot a.svg"));
+        assert!(found["kind"] == kind && found["points"] == 41 && found.get("coupling").is_none(), "{found}");
+        near(&found["centre_hz"], 3e9, 1e4);
+        near(&found["loaded_q"], 1000.0, 1.0);
+        near(&found["unloaded_q"], 4000.0, 4.0);
+        assert_eq!(
+            desk.text("a.svg").matches("class=\"trace\"").count(),
+            if name == "a.s2p" { 2 } else { 1 }
+        );
+    }
+    assert!(desk.run("measure a.csv", 0).out.contains("unloaded Q         4000\n"));
+    near(&json(&desk, "a.txt --through -1dB")["insertion_loss_db"], 1.499, 0.001);
+}
+
+#[test]
+fn the_independent_solver_s_filter_is_a_bandpass() {
+    let desk = Desk::new();
+    desk.write("a.s2p", include_str!("../reference/bandpass-3.s2p"));
+    let found = json(&desk, "a.s2p");
+    assert!(found["kind"] == "bandpass" && found.get("loaded_q").is_none(), "{found}");
+}
+
+#[test]
+fn a_design_s_own_sweeps_give_back_its_bias_table() {
+    let desk = Desk::built(include_str!("../../examples/bandpass-2-tunable.yaml"));
+    let names = std::fs::read_dir(desk.path("out/bias")).unwrap().map(|entry| entry.unwrap().file_name());
+    let files: Vec<_> = names.map(|name| format!("out/bias/{}", name.display())).collect();
+    let found = json(&desk, &format!("{} --bias-table table.csv", files.join(" ")));
+    let [designed, measured] = ["out/bias.csv", "table.csv"].map(|name| {
+        let numbers = |row: &str| row.split(',').take(2).map(|cell| cell.parse().unwrap()).collect();
+        desk.text(name).lines().skip(1).map(numbers).collect::<Vec<Vec<f64>>>()
+    });
+    assert!(designed.len() == files.len() && measured.len() == files.len());
+    for (a, b) in designed.iter().zip(&measured) {
+        assert!(a[0] == b[0] && (a[1] - b[1]).abs() < 1e4, "{a:?} {b:?}");
+    }
+    near(&found["tuning"]["range_hz"], designed[files.len() - 1][1] - designed[0][1], 2e4);
+}
+
+#[test]
+fn bad_input_names_its_cause_and_writes_nothing() {
+    let desk = Desk::new();
+    desk.write("a.csv", SAMPLES[2].2);
+    desk.write("cut.s2p", &SAMPLES[0].2[..SAMPLES[0].2.len() - 5]);
+    std::fs::File::create(desk.path("huge.s2p")).unwrap().set_len((64 << 20) + 1).unwrap();
+    for (arguments, cause) in [
+        ("cut.s2p", "cut.s2p, line 43"),
+        ("huge.s2p", "limit of 64 MiB"),
+        ("a.csv --band 5 6", "it covers 2.992 GHz to 3.008 GHz"),
+        ("a.csv --band 2 3 --as notch", "does not cover"),
+        ("a.csv --as reflection", "no reflection"),
+        ("a.csv --unit GHz", "stated in MHz"),
+        ("a.csv --columns GHz,volts", "`volts`"),
+        ("a.csv --through 1dB", "to 0dB"),
+        ("a.csv a.csv --bias 1", "each file"),
+        ("a.csv a.csv --bias 1,1", "two files are at 1 V"),
+        ("a.csv a.csv --bias-table t.csv", "--bias"),
+        ("a.csv --bias-table a.csv", "replace the input"),
+    ] {
+        let printed = desk.run(&format!("measure {arguments} --plot a.svg"), 2);
+        assert!(printed.err.contains(cause) && printed.out.is_empty(), "{arguments}: {}", printed.err);
+        assert!(!desk.path("a.svg").exists());
+    }
+}
