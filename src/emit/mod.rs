@@ -6,11 +6,13 @@
 pub(crate) mod bias_table;
 mod bom;
 mod canvas;
+mod chart;
 mod drawing;
 mod fab;
 mod gds;
 mod kicad;
 mod mechanical;
+mod pictures;
 pub(crate) mod plot;
 mod spice;
 mod stored;
@@ -42,6 +44,7 @@ static BUILT_IN: &[&dyn Emitter] = &[
     &template::PLACEMENT,
     &mechanical::Cover,
     &mechanical::Jig,
+    &template::REPORT,
 ];
 
 static FORMATS: Registry<dyn Emitter> = Registry::new("format", |each| each.name(), BUILT_IN);
@@ -181,11 +184,14 @@ fn identifier(name: &str) -> String {
     name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect()
 }
 
-/// Text as one line that keeps its accents and scripts, less what XML forbids and what reorders a line.
+/// Whether a character breaks or reorders a line, or is forbidden in XML.
+fn is_hidden(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
+/// Text as one line that keeps its accents and scripts.
 fn one_line(text: &str) -> String {
-    let hidden =
-        |c: char| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}');
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control() || hidden(c));
+    let words = text.split(|c: char| c.is_whitespace() || is_hidden(c));
     words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
 }
 

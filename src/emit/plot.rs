@@ -1,10 +1,10 @@
 //! The response as SVG: transmission above reflection, with one trace for each bias step.
 
-use num_complex::Complex64;
 use svg::Node;
 use svg::node::element::{Group, Path};
 
-use super::canvas::{self, ALERT, At, INK, chain, fitted, line, rectangle, text, upright};
+use super::canvas::{self, ALERT, At, INK, chain, fitted, line, text};
+use super::chart::{Chart, decibels as db, floor};
 use super::{Artifact, Emitter, Job};
 use crate::Result;
 use crate::numeric::extremes;
@@ -15,7 +15,6 @@ pub(super) struct Plot;
 const PAGE: At = [960.0, 680.0];
 const LEFT: f64 = 70.0;
 const RIGHT: f64 = 770.0;
-const GRID: &str = "#dde1e6";
 
 /// One setting of the filter.
 struct Trace {
@@ -36,7 +35,6 @@ fn colour(share: f64) -> String {
 }
 
 fn traces(job: &Job) -> Vec<Trace> {
-    let db = |s: Complex64| 10.0 * libm::log10(s.norm_sqr().max(1e-30));
     let sweep = |step| job.sweep(step).iter().map(|s| [s.hz / 1e9, db(s.s21), db(s.s11)]).collect();
     let Some(tuning) = &job.design.tuning else {
         return vec![Trace { label: String::new(), colour: colour(0.0), points: sweep(None) }];
@@ -49,62 +47,17 @@ fn traces(job: &Job) -> Vec<Trace> {
     traces.collect()
 }
 
-/// The round step that divides a span into at most `most` parts, and the decimals that show it.
-fn tick(span: f64, most: f64) -> (f64, usize) {
-    let steps = (-7..=3).flat_map(|power: i32| {
-        [1.0, 2.0, 5.0].map(|m| (m * libm::exp10(power.into()), (-power).max(0) as usize))
-    });
-    steps.into_iter().find(|step| span <= step.0 * most).unwrap_or((span, 0))
+/// The chart between two heights of the page, over a span in GHz and down to a level in dB.
+fn chart([top, bottom]: [f64; 2], band: [f64; 2], floor: f64) -> Chart {
+    Chart { frame: [[LEFT, top], [RIGHT, bottom]], spans: [band, [floor, 0.0]] }
 }
 
-struct Panel {
-    top: f64,
-    bottom: f64,
-    /// The span in GHz.
-    band: [f64; 2],
-    /// The lowest level in dB.
-    floor: f64,
-}
-
-impl Panel {
-    fn at(&self, ghz: f64, db: f64) -> At {
-        let x = (ghz - self.band[0]) / (self.band[1] - self.band[0]);
-        [LEFT + x * (RIGHT - LEFT), self.top + (db / self.floor).clamp(0.0, 1.0) * (self.bottom - self.top)]
-    }
-
-    fn draw(&self, name: &str, traces: &[Trace], column: usize) -> Group {
-        let mut group = Group::new();
-        let (step, decimals) = tick(self.band[1] - self.band[0], 10.0);
-        let ticks = (0..=10).map(|i| ((self.band[0] / step).ceil() + f64::from(i)) * step);
-        for ghz in ticks.filter(|&ghz| ghz <= self.band[1] + step * 1e-6) {
-            let [x, _] = self.at(ghz, 0.0);
-            group.append(line(&[[x, self.top], [x, self.bottom]], GRID, 1.0));
-            group.append(text(&format!("{ghz:.decimals$}"), [x, self.bottom + 17.0], 12.0, "middle"));
-        }
-        let down = if self.floor < -20.0 { 10 } else { tick(-self.floor, 10.0).0.max(1.0) as usize };
-        for db in (0..=-self.floor as i32).step_by(down).map(|down| -down) {
-            let [_, y] = self.at(0.0, db.into());
-            group.append(line(&[[LEFT, y], [RIGHT, y]], GRID, 1.0));
-            group.append(text(&db.to_string().replace('-', "−"), [LEFT - 8.0, y + 4.0], 12.0, "end"));
-        }
-        group.append(upright(name, [LEFT - 44.0, (self.top + self.bottom) / 2.0], 13.0));
-        group.append(
-            rectangle([LEFT, self.top], [RIGHT, self.bottom]).set("fill", "none").set("stroke", "#7a828c"),
-        );
-        for trace in traces {
-            // A trace leaves the panel at its floor, and does not run along it.
-            let runs = trace
-                .points
-                .chunk_by(|a, b| a[column].max(b[column]) > self.floor)
-                .filter(|run| run.len() > 1);
-            let data: String = runs
-                .map(|run| chain(&run.iter().map(|p| self.at(p[0], p[column])).collect::<Vec<_>>()))
-                .collect();
-            let path = line(&[], &trace.colour, 1.6).set("d", data);
-            group.append(path.set("class", "trace").set("stroke-linejoin", "round"));
-        }
-        group
-    }
+/// One column of the traces.
+fn panel(chart: &Chart, name: &str, traces: &[Trace], column: usize) -> Group {
+    traces.iter().fold(chart.axes(["", name]), |group, trace| {
+        let points: Vec<_> = trace.points.iter().map(|point| [point[0], point[column]]).collect();
+        group.add(chart.trace(&points, &trace.colour))
+    })
 }
 
 /// A triangle whose tip is the level that the trace must not rise above.
@@ -147,13 +100,11 @@ pub(crate) fn measured(title: &str, subtitle: &str, responses: Vec<(String, &[[f
     let mut shown = vec![(1, "Transmission (dB)"), (2, "Reflection (dB)")];
     shown.retain(|&(column, _)| range(column)[0].is_finite());
     let places: &[At] = if shown.len() == 2 { &[[80.0, 400.0], [440.0, 625.0]] } else { &[[80.0, 625.0]] };
-    for ((column, name), &[top, bottom]) in shown.into_iter().zip(places) {
+    for ((column, name), &heights) in shown.into_iter().zip(places) {
         let depth = -range(column)[0];
         let floor =
             -[2.0, 5.0].into_iter().find(|&floor| depth < floor).unwrap_or((depth / 10.0).ceil() * 10.0);
-        page.append(
-            Panel { top, bottom, band: range(0), floor: floor.max(-120.0) }.draw(name, &traces, column),
-        );
+        page.append(panel(&chart(heights, range(0), floor.max(-120.0)), name, &traces, column));
     }
     key(&mut page, &traces, 90.0);
     canvas::file(&page)
@@ -182,10 +133,7 @@ impl Emitter for Plot {
         let (spec, traces) = (&job.design.spec, traces(job));
         let frequencies = traces.iter().flat_map(|trace| &trace.points).map(|point| point[0]);
         let band = frequencies.fold([f64::MAX, f64::MIN], |band, ghz| [band[0].min(ghz), band[1].max(ghz)]);
-        let asked = spec.filter.rejection.iter().map(|rejection| rejection.at_least.db()).fold(0.0, f64::max);
-        let floor = -((asked / 10.0).ceil() * 10.0 + 10.0).clamp(60.0, 160.0);
-        let upper = Panel { top: 80.0, bottom: 400.0, band, floor };
-        let lower = Panel { top: 440.0, bottom: 625.0, band, floor: -40.0 };
+        let (upper, lower) = (chart([80.0, 400.0], band, floor(spec)), chart([440.0, 625.0], band, -40.0));
 
         let legend = job.design.tuning.is_some() || !spec.filter.rejection.is_empty();
         let mut page = canvas::page([if legend { PAGE[0] } else { RIGHT + 30.0 }, PAGE[1]], "", &spec.name)
@@ -199,8 +147,8 @@ impl Emitter for Plot {
                 13.0,
                 "start",
             ))
-            .add(upper.draw("|S21| (dB)", &traces, 1))
-            .add(lower.draw("|S11| (dB)", &traces, 2))
+            .add(panel(&upper, "|S21| (dB)", &traces, 1))
+            .add(panel(&lower, "|S11| (dB)", &traces, 2))
             .add(text("Frequency (GHz)", [(LEFT + RIGHT) / 2.0, 665.0], 13.0, "middle"));
         if let Some(mark) = job.mark() {
             page.append(
@@ -208,13 +156,13 @@ impl Emitter for Plot {
             );
         }
 
-        let y = key(&mut page, &traces, upper.top + 10.0);
+        let y = key(&mut page, &traces, 90.0);
         let mut limits = Vec::new();
         // The limits move with a tunable filter's centre, so no one place would be true of all its traces.
         for rejection in spec.filter.rejection.iter().filter(|_| job.design.tuning.is_none()) {
             let ends = [-1.0, 1.0].map(|side| spec.filter.centre.ghz() + side * rejection.offset.ghz());
             let shown = ends.into_iter().filter(|ghz| (band[0]..=band[1]).contains(ghz));
-            limits.extend(shown.map(|ghz| upper.at(ghz, -rejection.at_least.db())));
+            limits.extend(shown.map(|ghz| upper.at([ghz, -rejection.at_least.db()])));
         }
         if !limits.is_empty() {
             let what =
@@ -223,23 +171,5 @@ impl Emitter for Plot {
             limits.into_iter().chain([[RIGHT + 25.0, y + 4.0]]).for_each(|at| page.append(limit(at)));
         }
         Ok(vec![Artifact::new("response.svg", canvas::file(&page))])
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn ticks_are_round_and_show_their_last_digit() {
-        let (step, decimals) = tick(0.14, 10.0);
-        assert!((step - 0.02).abs() < 1e-15 && decimals == 2);
-        assert_eq!(tick(7.0, 10.0), (1.0, 0));
-    }
-
-    #[test]
-    fn a_level_lands_on_its_grid_line() {
-        let panel = Panel { top: 100.0, bottom: 400.0, band: [3.0, 4.0], floor: -60.0 };
-        assert_eq!(panel.at(3.5, -30.0), [(LEFT + RIGHT) / 2.0, 250.0]);
     }
 }

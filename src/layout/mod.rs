@@ -105,6 +105,11 @@ impl Layout {
         nets
     }
 
+    /// The tuning screw over a puck, if it has one.
+    pub fn screw_over(&self, puck: &Puck) -> Option<&TuningScrew> {
+        self.tuning_screws.iter().find(|tuner| tuner.at.distance(puck.at) < puck.diameter / 2)
+    }
+
     /// The centre and the diameter of every hole in the board, those for pins included.
     pub fn drills(&self) -> impl Iterator<Item = (Xy, Nm)> {
         let pins = self.parts.iter().flat_map(|part| {

@@ -177,13 +177,21 @@ fn a_users_words_stay_text_in_every_format() {
         assert!(!file.path().contains("..") && !file.path().contains('='), "{}", file.path());
         assert!(!holds(file.bytes(), "\n.evil"), "{}", file.path());
     }
-    for name in ["layout.svg", "response.svg"] {
+    for name in ["layout.svg", "response.svg", "mechanical/cover.svg", "report.html"] {
         let svg = text(&files, name);
         assert!(svg.contains("&lt;evil") && !svg.contains("<evil") && !svg.contains(['\0', '\u{ffff}']));
     }
     let board = text(&files, ".kicad_pcb");
     assert!(board.contains("<evil") && !board.contains("${") && !board.contains("~{"));
     assert!(brackets(board) == brackets(text(clean, ".kicad_pcb")));
+    // The clean design's resistors have no part number.
+    let sheet = |files| {
+        brackets(&text(files, ".kicad_sch").lines().filter(|line| !line.contains("MPN")).collect::<String>())
+    };
+    assert!(sheet(&files) == sheet(clean));
+    assert!(text(&files, "cover.step").contains("<evil a=''&''>"));
+    assert_eq!(text(&files, ".gtl").matches('*').count(), text(clean, ".gtl").matches('*').count());
+    assert!(!text(&files, "placement.csv").contains(",\"="));
     let bom = text(&files, "bom.csv");
     assert!(bom.contains(",\"'=../../x\"\")") && !bom.contains(",\"="));
     assert_eq!(bom.lines().count(), text(clean, "bom.csv").lines().count());

@@ -16,12 +16,27 @@ mod tables;
 mod view;
 
 use svg::Node;
+use svg::node::element::Group;
 pub(super) use tables::wrapped;
 pub(super) use view::{SCALES, ratio};
 
-use super::canvas::{self, INK, rectangle};
+use super::canvas::{self, At, INK, rectangle};
 use super::{Artifact, Emitter, Job};
 use crate::Result;
+use crate::layout::{Layout, mm};
+
+/// The board, and the section beside the detail, for a page that is not to scale: each one's size, name and figures.
+pub(super) fn views(layout: &Layout) -> [(At, &'static str, Group); 2] {
+    const WIDTH: f64 = 250.0;
+    let height =
+        ((WIDTH - 34.0) * mm(layout.outline.width()) / mm(layout.outline.length())).min(110.0).round() + 42.0;
+    let close = layout.pucks.iter().take(1).fold(Group::new(), |group, puck| {
+        let section = section::draw(layout, puck, [[0.0, 2.0], [140.0, 84.0]]);
+        group.add(section).add(board::detail(layout, puck, [[144.0, 2.0], [WIDTH, 84.0]]))
+    });
+    let whole = board::whole(layout, [[0.0, 0.0], [WIDTH, height - 7.0]]);
+    [([WIDTH, height], "The board", whole), ([WIDTH, 86.0], "A section and a detail", close)]
+}
 
 pub(super) struct Drawing;
 

@@ -33,7 +33,7 @@ pub(super) fn draw(layout: &Layout, puck: &Puck, area: Area) -> Group {
     let (cover, axis) = (&layout.cover, puck.at.y);
     let (outer, inner) =
         ([cover.outline.min.y, cover.outline.max.y], [cover.cavity.min.y, cover.cavity.max.y]);
-    let tuner = layout.tuning_screws.iter().find(|tuner| tuner.at.distance(puck.at) < puck.diameter / 2);
+    let tuner = layout.screw_over(puck);
     let summit = tuner.map_or(0, |tuner| cover.depth - tuner.depth + tuner.screw.length).max(cover.height);
     let extent = Rect::new(Xy::new(outer[0], -layout.thickness), Xy::new(outer[1], summit));
     let view = View::fit(extent, area, [12.0, 0.0, 32.0, 13.0]);

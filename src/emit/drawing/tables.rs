@@ -31,7 +31,7 @@ pub(super) fn figures(layout: &Layout, [[left, top], [right, bottom]]: Area) -> 
     let fixed = |nm| format!("{:.3}", mm(nm));
     let mut pucks = vec![["Puck", "x", "y", "Screw depth"].map(String::from).to_vec()];
     pucks.extend(layout.pucks.iter().map(|puck| {
-        let screw = layout.tuning_screws.iter().find(|tuner| tuner.at.distance(puck.at) < puck.diameter / 2);
+        let screw = layout.screw_over(puck);
         vec![
             puck.designator.clone(),
             fixed(puck.at.x),

@@ -1,7 +1,7 @@
 //! A scaled view on the sheet, and the dimension lines drawn round it.
 
 use svg::Node;
-use svg::node::element::{Group, Path, Text};
+use svg::node::element::{Group, Path, TSpan, Text};
 
 use crate::emit::canvas::{At, INK, chain, length, line, number, text};
 use crate::layout::{Rect, Xy, mm};
@@ -62,7 +62,9 @@ impl View {
     /// The view's name and scale, at the foot of its area.
     pub fn caption(&self, name: &str, area: Area) -> Text {
         let at = [(area[0][0] + area[1][0]) / 2.0, area[1][1] - 1.0];
-        text(&format!("{name} ({})", ratio(self.scale)), at, 3.2, "middle").set("font-weight", "bold")
+        // A page that shows the view at another size hides the scale by its class.
+        let scale = TSpan::new(format!("({})", ratio(self.scale))).set("class", "scale");
+        text(name, at, 3.2, "middle").set("font-weight", "bold").add(scale)
     }
 }
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use minijinja::syntax::SyntaxConfig;
 use minijinja::{AutoEscape, Environment, Output, State, UndefinedBehavior, Value};
 
-use super::{Artifact, Emitter, Job, bom, one_line, stays_inside};
+use super::{Artifact, Emitter, Job, bom, is_hidden, stays_inside};
 use crate::{Error, Result};
 
 /// The most instructions that a template may run, and the most that it may write.
@@ -22,6 +22,9 @@ const MAX_OUTPUT: usize = 64 << 20;
 
 pub(super) static PLACEMENT: Template =
     Template::bundled("placement.csv.j2", include_str!("../../../templates/placement.csv.j2"));
+
+pub(super) static REPORT: Template =
+    Template::bundled("report.html.j2", include_str!("../../../templates/report.html.j2"));
 
 /// An output format made from a Jinja template. `parts/order.csv.j2` is the format `order`, and writes
 /// `parts/order.csv`. A comment at its start is its description.
@@ -181,9 +184,9 @@ fn write_value(
     let text = if value.is_none() { String::new() } else { value.to_string() };
     match state.auto_escape() {
         _ if value.is_safe() || value.is_number() => out.write_str(&text)?,
-        AutoEscape::Html => write!(out, "{}", minijinja::HtmlEscape(&one_line(&text)))?,
+        AutoEscape::Html => write!(out, "{}", minijinja::HtmlEscape(&text.replace(is_hidden, " ")))?,
         AutoEscape::Custom(format) if format == "csv" => out.write_str(&bom::cell(&text))?,
-        AutoEscape::Custom(_) => out.write_str(&text.replace(|c: char| c.is_control(), " "))?,
+        AutoEscape::Custom(_) => out.write_str(&text.replace(is_hidden, " "))?,
         _ => minijinja::escape_formatter(out, state, value)?,
     }
     Ok(())

@@ -1,0 +1,55 @@
+//! The pictures and figures of the report, which any template may use. Each picture is an element for an HTML page.
+
+mod network;
+mod physics;
+mod response;
+
+use svg::Document;
+
+use super::canvas::{self, At};
+use super::{Job, drawing};
+pub(super) use physics::physics;
+pub(super) use response::{Setting, settings};
+
+const BLUE: &str = "#1f4eaa";
+const ORANGE: &str = "#c96a08";
+
+/// A picture that takes the width that its page gives it.
+fn picture(size: At, title: &str) -> Document {
+    let mut picture = canvas::page(size, "", title).set("role", "img");
+    picture.get_attributes_mut().retain(|key, _| key != "width" && key != "height");
+    picture
+}
+
+/// An SVG file as an image, in which a browser runs no script and fetches nothing.
+fn image(svg: &str, description: &str) -> String {
+    let byte = |byte: u8| match byte {
+        b'%' | b'#' | b'"' | b'&' | b'<' | b'>' | ..b' ' | 0x7f.. => format!("%{byte:02X}"),
+        _ => char::from(byte).to_string(),
+    };
+    let encoded: String = svg.bytes().map(byte).collect();
+    format!("<img alt=\"{description}\" src=\"data:image/svg+xml,{encoded}\">")
+}
+
+/// Each picture, by its name in a template. Those that a design has nothing for are empty.
+pub(super) fn all(job: &Job, settings: &[Setting], field: &str) -> [(&'static str, String); 6] {
+    let [board, section] =
+        drawing::views(job.layout).map(|(size, title, view)| picture(size, title).add(view));
+    [
+        ("response", response::response(job, settings).to_string()),
+        ("tuning", response::tuning(job, settings).map(|picture| picture.to_string()).unwrap_or_default()),
+        ("layout", board.to_string()),
+        ("section", section.to_string()),
+        ("network", network::graph(&job.design.circuit).to_string()),
+        ("field", image(field, "The electric field")),
+    ]
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_stored_picture_cannot_leave_its_image() {
+        let image = super::image("\"><script>#é", "a");
+        assert_eq!(image, "<img alt=\"a\" src=\"data:image/svg+xml,%22%3E%3Cscript%3E%23%C3%A9\">");
+    }
+}

@@ -1,0 +1,147 @@
+//! The response at each bias with the spec's mask, and how the band follows the bias.
+
+use svg::node::element::Group;
+use svg::{Document, Node};
+
+use super::{BLUE, ORANGE, picture};
+use crate::emit::Job;
+use crate::emit::canvas::{ALERT, INK, disc, line, rectangle, text};
+use crate::emit::chart::{Chart, decibels, floor};
+use crate::network::Band;
+use crate::numeric::extremes;
+use crate::spec::{BandwidthAt, Filter, FilterKind};
+
+/// The filter at one bias.
+pub(in crate::emit) struct Setting {
+    /// `None` at the centre setting.
+    pub step: Option<usize>,
+    /// `None` for a fixed filter.
+    pub bias_v: Option<f64>,
+    pub band: Option<Band>,
+    /// Of a bandstop, below its passband.
+    pub depth_db: Option<f64>,
+}
+
+/// The centre setting and the bias steps, in rising order of bias.
+pub(in crate::emit) fn settings(job: &Job) -> Vec<Setting> {
+    let design = job.design;
+    let setting = |step| {
+        let (bias_v, band) = (design.tuning.as_ref().map(|_| design.bias(step).volts()), design.band(step));
+        let notch = band.filter(|_| design.spec.filter.kind == FilterKind::Bandstop);
+        let depth_db =
+            notch.map(|band| -decibels(design.response(step).at(band.centre_hz).s21) - band.loss_db);
+        Setting { step, bias_v, band, depth_db }
+    };
+    let steps = design.tuning.iter().flat_map(|tuning| 0..tuning.steps.len()).map(Some);
+    let mut settings: Vec<_> = steps.chain([None]).map(setting).collect();
+    settings.sort_by(|a, b| a.bias_v.unwrap_or(0.0).total_cmp(&b.bias_v.unwrap_or(0.0)));
+    settings
+}
+
+/// Where the spec keeps the transmission out of, as opposite corners in GHz and dB.
+fn mask(filter: &Filter, centre: f64, loss_db: Option<f64>) -> Vec<[[f64; 2]; 2]> {
+    let within = |offset: f64, [a, b]: [f64; 2]| vec![[[centre - offset, a], [centre + offset, b]]];
+    let beyond = |offset: f64, [a, b]: [f64; 2]| {
+        [-1.0, 1.0].map(|side| [[centre + side * offset, a], [side * f64::MAX, b]]).to_vec()
+    };
+    let (stops, passes): (&dyn Fn(_, _) -> _, &dyn Fn(_, _) -> _) =
+        if filter.kind == FilterKind::Bandpass { (&beyond, &within) } else { (&within, &beyond) };
+    let rejections =
+        filter.rejection.iter().flat_map(|each| stops(each.offset.ghz(), [0.0, -each.at_least.db()]));
+    // Loss rounds off the edges of a ripple band, so the spec sets no level there.
+    let loss_db = loss_db.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb);
+    let passband = loss_db.map(|loss| passes(filter.bandwidth.ghz() / 2.0, [-loss - 3.0, f64::MIN]));
+    rejections.chain(passband.into_iter().flatten()).collect()
+}
+
+/// One group of class `setting` for each setting, of which that of the centre is shown.
+pub(super) fn response(job: &Job, settings: &[Setting]) -> Document {
+    let (spec, frame) = (&job.design.spec, [[62.0, 34.0], [944.0, 414.0]]);
+    let band = extremes(job.sweep(None).iter().map(|sample| sample.hz / 1e9));
+    let chart = Chart { frame, spans: [band, [floor(spec), 0.0]] };
+    let mut picture =
+        picture([960.0, 464.0], "Transmission and reflection").add(chart.axes(["Frequency (GHz)", "dB"]));
+    for (x, name, colour) in [(62.0, "|S21|", BLUE), (152.0, "|S11|", ORANGE)] {
+        picture.append(line(&[[x, 16.0], [x + 26.0, 16.0]], colour, 2.4));
+        picture.append(text(name, [x + 32.0, 20.5], 13.0, "start"));
+    }
+    picture.append(rectangle([242.0, 9.0], [268.0, 23.0]).set("fill", ALERT).set("opacity", 0.13));
+    picture.append(text("Where |S21| must not go", [274.0, 20.5], 13.0, "start"));
+    picture.append(line(&[[452.0, 16.0], [478.0, 16.0]], INK, 1.0).set("stroke-dasharray", 4));
+    picture.append(text("Band asked", [484.0, 20.5], 13.0, "start"));
+
+    for setting in settings {
+        let tuned = setting.step.and(setting.band).map(|band| band.centre_hz / 1e9);
+        let centre = tuned.unwrap_or(spec.filter.centre.ghz());
+        let mut shade = Group::new().set("class", "mask").set("fill", ALERT).set("opacity", 0.13);
+        for corners in mask(&spec.filter, centre, setting.band.map(|band| band.loss_db)) {
+            let [a, b] = corners.map(|corner| chart.at(corner));
+            // A depth that is asked at the centre alone has no width.
+            let spread = if corners[0][0] == corners[1][0] { 2.0 } else { 0.0 };
+            shade.append(rectangle([a[0] - spread, a[1]], [b[0] + spread, b[1]]));
+        }
+        let mut group = Group::new().set("class", "setting").add(shade);
+        for side in [-0.5, 0.5] {
+            let [x, _] = chart.at([centre + side * spec.filter.bandwidth.ghz(), 0.0]);
+            group.append(line(&[[x, frame[0][1]], [x, frame[1][1]]], INK, 0.7).set("stroke-dasharray", 4));
+        }
+        let levels =
+            job.sweep(setting.step).iter().map(|s| [s.s11, s.s21].map(|wave| [s.hz / 1e9, decibels(wave)]));
+        let (reflected, passed): (Vec<_>, Vec<_>) = levels.map(|[s11, s21]| (s11, s21)).unzip();
+        group.append(chart.trace(&reflected, ORANGE).set("stroke-width", 1.3));
+        group.append(chart.trace(&passed, BLUE).set("stroke-width", 2).set("class", "trace s21"));
+        picture.append(if setting.step.is_some() { group.set("display", "none") } else { group });
+    }
+    picture
+}
+
+/// The centre, the width, and the loss or the depth, against the bias.
+pub(super) fn tuning(job: &Job, settings: &[Setting]) -> Option<Document> {
+    job.design.tuning.as_ref()?;
+    let stops = job.design.spec.filter.kind == FilterKind::Bandstop;
+    let names =
+        ["Centre (GHz)", "3 dB bandwidth (MHz)", if stops { "Depth (dB)" } else { "Insertion loss (dB)" }];
+    let mut picture = picture([960.0, 260.0], "The band against the bias");
+    for (index, name) in names.into_iter().enumerate() {
+        let point = |setting: &Setting| {
+            let band = setting.band?;
+            let values =
+                [band.centre_hz / 1e9, band.width_hz / 1e6, setting.depth_db.unwrap_or(band.loss_db)];
+            Some([setting.bias_v?, values[index]])
+        };
+        let points: Vec<_> = settings.iter().filter_map(point).collect();
+        let [bias, [low, high]] = [0, 1].map(|axis| extremes(points.iter().map(|point| point[axis])));
+        // A width or a loss that hardly moves should look flat.
+        let margin = (0.1 * (high - low)).max(if index == 0 { 1e-5 } else { 0.05 * high.abs() });
+        let left = 320.0 * index as f64 + 76.0;
+        let chart = Chart {
+            frame: [[left, 10.0], [left + 230.0, 210.0]],
+            spans: [bias, [low - margin, high + margin]],
+        };
+        picture.append(chart.axes(["Bias (V)", name]).add(chart.trace(&points, BLUE)));
+        points.iter().for_each(|&point| picture.append(disc(chart.at(point), 6.0).set("fill", BLUE)));
+    }
+    Some(picture)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::spec::Spec;
+
+    #[test]
+    fn the_mask_guards_the_skirts_of_a_bandpass_and_the_middle_of_a_bandstop() {
+        let mask = |kind: &str, offset: u32| {
+            let yaml = format!(
+                "filter: {{type: {kind}, centre: 4 GHz, bandwidth: 500 MHz, rejection: [{{offset: {offset} MHz, at_least: 30 dB}}]}}"
+            );
+            mask(&Spec::from_yaml(&yaml).unwrap().filter, 4.0, Some(1.0))
+        };
+        let (far, deep) = (f64::MAX, f64::MIN);
+        let skirts = [[[3.0, 0.0], [-far, -30.0]], [[5.0, 0.0], [far, -30.0]], [[3.75, -4.0], [4.25, deep]]];
+        assert_eq!(mask("bandpass", 1000), skirts);
+        let notch =
+            [[[3.875, 0.0], [4.125, -30.0]], [[3.75, -4.0], [-far, deep]], [[4.25, -4.0], [far, deep]]];
+        assert_eq!(mask("bandstop", 125), notch);
+    }
+}
