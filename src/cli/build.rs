@@ -4,17 +4,18 @@ use std::path::Path;
 
 use super::files::{print, read_spec, read_text, report};
 use super::folder::Folder;
+use super::formats::Formats;
 use super::summary::summary;
 use crate::design::{self, Design};
 use crate::diagnostics::Printable;
-use crate::emit::{Artifact, emit_all};
+use crate::emit::Artifact;
 use crate::spec::Spec;
 use crate::{Error, Result};
 
 /// The largest `design.json` that is read.
 pub(super) const MAX_DESIGN_BYTES: usize = 16 << 20;
 
-pub(super) fn build(spec_path: &Path, output: &Path, quick: bool) -> Result<()> {
+pub(super) fn build(spec_path: &Path, output: &Path, quick: bool, formats: &Formats) -> Result<()> {
     let file = read_spec(spec_path)?;
     let in_spec = |error| file.locate(error).in_file(spec_path);
     let design = if quick { design::estimate(file.spec()) } else { refined(file.spec()) }.map_err(in_spec)?;
@@ -28,7 +29,7 @@ pub(super) fn build(spec_path: &Path, output: &Path, quick: bool) -> Result<()> 
         let cause = format!("the design misses its spec, so nothing is written: {}", missed.join(", "));
         return Err(in_spec(Error::infeasible(cause).with_hint("relax what is marked as missed")));
     }
-    let artifacts = emit_all(&design).map_err(in_spec)?;
+    let artifacts = formats.emit(&design).map_err(in_spec)?;
     print(summary(&design, &figures))?;
     write(&artifacts, output)
 }
@@ -40,9 +41,9 @@ fn refined(spec: &Spec) -> Result<Design> {
     Ok(design)
 }
 
-pub(super) fn emit(design_path: &Path, output: &Path) -> Result<()> {
+pub(super) fn emit(design_path: &Path, output: &Path, formats: &Formats) -> Result<()> {
     let json = read_text(design_path, MAX_DESIGN_BYTES)?;
-    let artifacts = Design::from_json(&json).and_then(|design| emit_all(&design));
+    let artifacts = Design::from_json(&json).and_then(|design| formats.emit(&design));
     write(&artifacts.map_err(|error| error.in_file(design_path))?, output)
 }
 

@@ -9,14 +9,14 @@ use serde_json::Value;
 use super::build::MAX_DESIGN_BYTES;
 use super::files::{print, read_spec};
 use super::folder::Folder;
+use super::formats::Formats;
 use crate::design::Design;
 use crate::diagnostics::Printable;
-use crate::emit::emit_all;
 use crate::{Error, Result, text};
 
 const DESIGN: &str = "design.json";
 
-pub(super) fn check(spec_path: &Path, output: &Path) -> Result<()> {
+pub(super) fn check(spec_path: &Path, output: &Path, formats: &Formats) -> Result<()> {
     let file = read_spec(spec_path)?;
     let folder = Folder(output);
     let differences = match saved_design(&folder) {
@@ -26,7 +26,7 @@ pub(super) fn check(spec_path: &Path, output: &Path) -> Result<()> {
             let changed = |key| Error::input("changed since the folder was built").at_key(key);
             let keys = changed_keys("", &asked, &saved).into_iter();
             keys.map(|key| file.locate(changed(key)).in_file(spec_path))
-                .chain(changed_files(&design, &folder))
+                .chain(changed_files(&design, &folder, formats)?)
                 .collect()
         }
     };
@@ -36,7 +36,7 @@ pub(super) fn check(spec_path: &Path, output: &Path) -> Result<()> {
     }
     differences.iter().try_for_each(|difference| print(format_args!("{difference}\n")))?;
     Err(Error::infeasible(format!("{output} is stale against {spec_path}, or was edited"))
-        .with_hint(format!("run: drfilter build {spec_path} -o {output}")))
+        .with_hint(format!("run: drfilter build {spec_path} -o {output}{}", formats.flags(&folder))))
 }
 
 fn saved_design(folder: &Folder) -> Result<Design> {
@@ -56,10 +56,13 @@ fn changed_keys(path: &str, asked: &Value, saved: &Value) -> Vec<String> {
     }
 }
 
-fn changed_files(design: &Design, folder: &Folder) -> Vec<Error> {
-    let artifacts = match emit_all(design) {
-        Ok(artifacts) => artifacts,
-        Err(error) => return vec![error.in_file(&folder.0.join(DESIGN))],
+fn changed_files(design: &Design, folder: &Folder, formats: &Formats) -> Result<Vec<Error>> {
+    let (artifacts, strays) =
+        formats.expected(design, folder).map_err(|error| error.in_file(&folder.0.join(DESIGN)))?;
+    let stray = |name: &String| {
+        Error::input("no format gives this output")
+            .with_hint("if a template wrote it, give the same --templates")
+            .in_file(&folder.0.join(name))
     };
     let differences = artifacts.iter().filter_map(|artifact| {
         let difference = match folder.read(artifact.path()) {
@@ -69,7 +72,7 @@ fn changed_files(design: &Design, folder: &Folder) -> Vec<Error> {
         };
         Some(difference.in_file(&folder.0.join(artifact.path())))
     });
-    differences.collect()
+    Ok(differences.chain(strays.iter().map(stray)).collect())
 }
 
 fn compare(found: &[u8], expected: &[u8]) -> Option<Error> {

@@ -107,6 +107,11 @@ impl Folder<'_> {
         Ok(warnings)
     }
 
+    /// The paths of what the last run wrote.
+    pub fn outputs(&self) -> Result<Vec<String>> {
+        Ok(self.manifest()?.into_keys().collect())
+    }
+
     /// What the last run wrote. A line that cannot be read vouches for nothing.
     fn manifest(&self) -> Result<Manifest> {
         let bytes = self.read(MANIFEST)?.unwrap_or_default();

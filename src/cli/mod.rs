@@ -1,9 +1,11 @@
 //! The command line: arguments, files and streams. Nothing else in the crate does I/O.
 
+mod batch;
 mod build;
 mod check;
 mod files;
 mod folder;
+mod formats;
 mod measure;
 mod progress;
 mod solve;
@@ -39,11 +41,10 @@ Exit status:
 enum Command {
     /// Designs a filter and writes every output
     Build {
-        /// The YAML spec
-        spec: PathBuf,
-        /// The output folder, made if need be
-        #[arg(short, long, value_name = "DIR")]
-        output: PathBuf,
+        #[command(flatten)]
+        specs: batch::Specs,
+        #[command(flatten)]
+        formats: formats::Selection,
         /// Uses the closed-form models alone, and marks every output as an estimate
         #[arg(long)]
         quick: bool,
@@ -55,14 +56,21 @@ enum Command {
         /// The output folder, made if need be
         #[arg(short, long, value_name = "DIR")]
         output: PathBuf,
+        #[command(flatten)]
+        formats: formats::Selection,
     },
     /// Fails if a folder is stale against its spec or was edited; writes and solves nothing
     Check {
-        /// The YAML spec
-        spec: PathBuf,
-        /// The folder that was built from it
-        #[arg(short, long, value_name = "DIR")]
-        output: PathBuf,
+        #[command(flatten)]
+        specs: batch::Specs,
+        #[command(flatten)]
+        formats: formats::Selection,
+    },
+    /// Lists the output formats
+    Formats {
+        /// Lists those of a folder of .j2 templates too
+        #[arg(long, value_name = "DIR")]
+        templates: Option<PathBuf>,
     },
     /// Finds the modes and S-parameters of a structure file, by a full-wave solution
     Solve(solve::Arguments),
@@ -106,9 +114,16 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Build { spec, output, quick } => build::build(&spec, &output, quick),
-        Command::Emit { design, output } => build::emit(&design, &output),
-        Command::Check { spec, output } => check::check(&spec, &output),
+        Command::Build { specs, formats, quick } => {
+            let formats = formats.load()?;
+            specs.each(|spec, output| build::build(spec, output, quick, &formats))
+        }
+        Command::Emit { design, output, formats } => build::emit(&design, &output, &formats.load()?),
+        Command::Check { specs, formats } => {
+            let formats = formats.load()?;
+            specs.each(|spec, output| check::check(spec, output, &formats))
+        }
+        Command::Formats { templates } => formats::list(templates),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Measure(arguments) => measure::run(&arguments),
         Command::Resonator { spec, json } => resonator(&spec, json),

@@ -8,7 +8,7 @@ use std::process::Command;
 use serde_json::Value;
 use tempfile::TempDir;
 
-const FIXED: &str = include_str!("../../examples/bandpass-3.yaml");
+pub(crate) const FIXED: &str = include_str!("../../examples/bandpass-3.yaml");
 const TUNABLE: &str = include_str!("../../examples/bandpass-2-tunable.yaml");
 
 /// An empty working folder.
@@ -55,7 +55,7 @@ impl Desk {
     }
 
     /// Every file under a folder, by its path there.
-    fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
+    pub(crate) fn files(&self, folder: &str) -> BTreeMap<String, Vec<u8>> {
         let mut files = BTreeMap::new();
         for entry in fs::read_dir(self.path(folder)).unwrap().map(Result::unwrap) {
             let name = entry.file_name().into_string().unwrap();
@@ -156,7 +156,7 @@ fn bad_usage_exits_2_and_prints_no_result() {
         "frobnicate",
         "build spec.yaml",
         "build absent -o out",
-        "build . -o out",
+        "emit . -o out",
         "emit spec.yaml -o out",
     ] {
         let printed = desk.run(arguments, 2);

@@ -78,6 +78,11 @@ impl Template {
         Ok(formats)
     }
 
+    /// Whether a format is one of the bundled templates, which a user's may replace.
+    pub(crate) fn is_bundled(name: &str) -> bool {
+        [&PLACEMENT, &REPORT].iter().any(|template| template.name() == name)
+    }
+
     fn output(&self) -> &str {
         self.path.strip_suffix(Self::SUFFIX).unwrap_or(&self.path)
     }
