@@ -5,40 +5,73 @@ use std::path::Path;
 use super::files::{print, read_spec, read_text, report};
 use super::folder::Folder;
 use super::formats::Formats;
+use super::progress::{Progress, free_memory};
 use super::summary::summary;
-use crate::design::{self, Design};
+use crate::Result;
+use crate::design::{self, Design, Fidelity};
 use crate::diagnostics::Printable;
 use crate::emit::Artifact;
 use crate::spec::Spec;
-use crate::{Error, Result};
 
 /// The largest `design.json` that is read.
 pub(super) const MAX_DESIGN_BYTES: usize = 16 << 20;
 
-pub(super) fn build(spec_path: &Path, output: &Path, quick: bool, formats: &Formats) -> Result<()> {
+/// How to design.
+#[derive(clap::Args)]
+pub(super) struct Method {
+    /// Uses the closed-form models alone, and marks every output as an estimate
+    #[arg(long)]
+    quick: bool,
+    /// Writes the outputs of a design that misses its spec, marked as failing
+    #[arg(long, conflicts_with = "quick")]
+    keep_failing: bool,
+    /// Designs afresh, even if the folder holds a full-wave design of the same spec
+    #[arg(long)]
+    fresh: bool,
+}
+
+impl Method {
+    fn design(&self, spec: &Spec, output: &Path) -> Result<Design> {
+        if self.quick {
+            return design::estimate(spec);
+        }
+        // A saved design that cannot be read is simply out of date.
+        let saved = read_text(&output.join("design.json"), MAX_DESIGN_BYTES)
+            .and_then(|json| Design::from_json(&json));
+        match saved {
+            Ok(saved) if !self.fresh && saved.fidelity == Fidelity::FullWave && saved.spec == *spec => {
+                report("note", "the spec is unchanged, so the saved design is used and nothing is solved");
+                Ok(saved)
+            }
+            _ => {
+                let progress = Progress::new();
+                design::full_wave(spec, free_memory(), &|doing, done| progress.show(doing, done))
+            }
+        }
+    }
+}
+
+pub(super) fn build(spec_path: &Path, output: &Path, method: &Method, formats: &Formats) -> Result<()> {
     let file = read_spec(spec_path)?;
     let in_spec = |error| file.locate(error).in_file(spec_path);
-    let design = if quick { design::estimate(file.spec()) } else { refined(file.spec()) }.map_err(in_spec)?;
+    let design = method.design(file.spec(), output).map_err(in_spec)?;
     for warning in &design.warnings {
         report("warning", Printable(warning));
     }
     let figures = design.figures();
-    let missed: Vec<_> = figures.iter().filter(|f| f.met == Some(false)).map(|f| f.name.as_str()).collect();
-    if !missed.is_empty() {
-        print(summary(&design, &figures))?;
-        let cause = format!("the design misses its spec, so nothing is written: {}", missed.join(", "));
-        return Err(in_spec(Error::infeasible(cause).with_hint("relax what is marked as missed")));
-    }
-    let artifacts = formats.emit(&design).map_err(in_spec)?;
+    let miss = design.miss(&figures);
+    let artifacts = if miss.is_none() || method.keep_failing {
+        Some(formats.emit(&design).map_err(in_spec)?)
+    } else {
+        None
+    };
     print(summary(&design, &figures))?;
-    write(&artifacts, output)
-}
-
-/// The most exact design that this version can make.
-fn refined(spec: &Spec) -> Result<Design> {
-    let design = design::estimate(spec)?;
-    report("note", "this version dimensions with closed forms alone, so the result is that of --quick");
-    Ok(design)
+    match artifacts {
+        Some(artifacts) => write(&artifacts, output)?,
+        None if method.quick => report("note", "nothing is written"),
+        None => report("note", "nothing is written; --keep-failing writes the files, marked as failing"),
+    }
+    miss.map_or(Ok(()), |error| Err(in_spec(error)))
 }
 
 pub(super) fn emit(design_path: &Path, output: &Path, formats: &Formats) -> Result<()> {

@@ -45,9 +45,8 @@ enum Command {
         specs: batch::Specs,
         #[command(flatten)]
         formats: formats::Selection,
-        /// Uses the closed-form models alone, and marks every output as an estimate
-        #[arg(long)]
-        quick: bool,
+        #[command(flatten)]
+        method: build::Method,
     },
     /// Writes the outputs of a saved design again, byte for byte
     Emit {
@@ -114,9 +113,9 @@ pub fn main() -> ExitCode {
 
 fn run(command: Command) -> Result<()> {
     match command {
-        Command::Build { specs, formats, quick } => {
+        Command::Build { specs, formats, method } => {
             let formats = formats.load()?;
-            specs.each(|spec, output| build::build(spec, output, quick, &formats))
+            specs.each(|spec, output| build::build(spec, output, &method, &formats))
         }
         Command::Emit { design, output, formats } => build::emit(&design, &output, &formats.load()?),
         Command::Check { specs, formats } => {

@@ -4,11 +4,13 @@ use crate::design::{Design, Fidelity, Figure};
 use crate::diagnostics::Printable;
 
 pub(super) fn summary(design: &Design, figures: &[Figure]) -> String {
-    let method = match design.fidelity {
-        Fidelity::Estimate => "estimate from closed forms; verify it with a field solver before ordering",
-        Fidelity::FullWave => "full-wave design",
+    let (method, column) = match design.fidelity {
+        Fidelity::Estimate => {
+            ("estimate from closed forms; build without --quick before ordering", "predicted")
+        }
+        Fidelity::FullWave => ("full-wave design", "achieved"),
     };
-    let mut rows = vec![["", "asked", "predicted", ""]];
+    let mut rows = vec![["", "asked", column, ""]];
     rows.extend(figures.iter().map(|figure| {
         let verdict = if figure.met == Some(false) { "MISSED" } else { "" };
         [figure.name.as_str(), figure.asked.as_deref().unwrap_or("-"), figure.predicted.as_str(), verdict]

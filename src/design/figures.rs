@@ -1,7 +1,10 @@
 //! What was asked, against what the design gives.
 
+use super::limits::{END_WIDTH, Limits, SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
+use super::solved::Solved;
 use super::{Design, Schedule};
-use crate::network::{Band, Prototype, loss_db};
+use crate::Error;
+use crate::network::{Band, Sample, loss_db};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, FilterKind, Rejection};
 use crate::units::Frequency;
@@ -30,10 +33,6 @@ impl Figure {
     }
 }
 
-/// How far the centre and the bandwidth may be from the spec's, as fractions of each.
-const CENTRE_TOLERANCE: f64 = 5e-4;
-const WIDTH_TOLERANCE: f64 = 0.03;
-
 fn hertz(hz: f64, digits: usize) -> String {
     format!("{:.digits$}", Frequency::from_hz(hz))
 }
@@ -56,6 +55,7 @@ impl Design {
             let figure = Figure::new(format!("rejection at ±{}", rejection.offset), format!("{got:.1} dB"));
             figures.push(figure.against(format!("≥ {least}"), Some(got >= least.db())));
         }
+        figures.extend(self.solved.as_ref().map(|solved| self.spurious_figure(solved)));
         if let (Some(schedule), Some(tuning)) = (&self.tuning, &self.spec.tuning) {
             let range = Figure::new("tuning range", hertz(schedule.range_hz(), 3));
             figures.push(
@@ -84,15 +84,15 @@ impl Design {
     }
 
     fn band_figures(&self, band: Band) -> Vec<Figure> {
-        let (filter, response) = (&self.spec.filter, self.response(None));
+        let (filter, response, limits) = (&self.spec.filter, self.response(None), Limits::of(self));
         let within = |got: f64, asked: f64, tolerance| Some((got / asked - 1.0).abs() <= tolerance);
         let centre = Figure::new("centre", hertz(band.centre_hz, 6))
-            .against(filter.centre.to_string(), within(band.centre_hz, filter.centre.hz(), CENTRE_TOLERANCE));
+            .against(filter.centre.to_string(), within(band.centre_hz, filter.centre.hz(), limits.centre));
         let width = Figure::new("3 dB bandwidth", hertz(band.width_hz, 4));
         let width = match filter.bandwidth_at {
             BandwidthAt::ThreeDb => width.against(
                 filter.bandwidth.to_string(),
-                within(band.width_hz, filter.bandwidth.hz(), WIDTH_TOLERANCE),
+                within(band.width_hz, filter.bandwidth.hz(), limits.width),
             ),
             BandwidthAt::Ripple => {
                 width.against(format!("{} if lossless", hertz(self.ideal_width(), 4)), None)
@@ -101,22 +101,92 @@ impl Design {
         let loss = format!("{:.2} dB", band.loss_db);
         match filter.kind {
             FilterKind::Bandpass => {
-                let prototype = Prototype::new(filter.response, self.network.order);
-                let half = self.ideal_width() / 2.0 * prototype.matched_band() / prototype.half_power();
-                let worst = response.loss_range(|s| s.s11, band.centre_hz - half, band.centre_hz + half)[0];
-                let matched = Figure::new("return loss", format!("{worst:.1} dB"))
-                    .against(format!("{:.1} dB if lossless", prototype.return_loss_db()), None);
+                let matched =
+                    self.at_least("return loss", self.return_loss_db(None, band), limits.return_loss_db);
                 vec![centre, width, Figure::new("insertion loss", loss), matched]
             }
             FilterKind::Bandstop => {
                 let depth = loss_db(response.at(band.centre_hz).s21) - band.loss_db;
+                let side = |side: f64| {
+                    let [near, far] = limits.passband_hz.map(|offset| band.centre_hz + side * offset);
+                    response.loss_range(|s| s.s21, near, far)
+                };
+                let [least, most] = extremes([-1.0, 1.0].into_iter().flat_map(side));
+                let ripple = Figure::new("passband ripple", format!("{:.2} dB", most - least)).against(
+                    format!("≤ {:.2} dB", limits.ripple_db),
+                    self.verdict(most - least <= limits.ripple_db),
+                );
                 vec![
                     centre,
                     width,
                     Figure::new("passband loss", loss),
-                    Figure::new("depth", format!("{depth:.1} dB")),
+                    ripple,
+                    self.at_least("depth", depth, limits.depth_db),
                 ]
             }
+        }
+    }
+
+    /// The closed forms make no correction toward the finer requirements, so only a field solution is held to them.
+    fn verdict(&self, met: bool) -> Option<bool> {
+        self.solved.is_some().then_some(met)
+    }
+
+    fn at_least(&self, name: &str, got: f64, least: f64) -> Figure {
+        Figure::new(name, format!("{got:.1} dB"))
+            .against(format!("≥ {least:.1} dB"), self.verdict(got >= least))
+    }
+
+    /// The worst over the band in which a bandpass must be matched, at either port.
+    fn return_loss_db(&self, step: Option<usize>, band: Band) -> f64 {
+        let half = Limits::of(self).matched_hz;
+        let worse = |s: Sample| if s.s11.norm_sqr() > s.s22.norm_sqr() { s.s11 } else { s.s22 };
+        self.response(step).loss_range(worse, band.centre_hz - half, band.centre_hz + half)[0]
+    }
+
+    fn spurious_figure(&self, solved: &Solved) -> Figure {
+        let centre = self.spec.filter.centre.hz();
+        let offset = solved.nearest_spurious_hz.map(|hz| hz / centre - 1.0);
+        let found = offset.map_or(format!("beyond {:.0} %", 100.0 * SPURIOUS_SPAN), |offset| {
+            format!("{}, {:+.1} %", hertz(centre * (1.0 + offset), 4), 100.0 * offset)
+        });
+        let clear = offset.is_none_or(|offset| offset.abs() >= SPURIOUS_CLEARANCE);
+        Figure::new("nearest spurious mode", found)
+            .against(format!("beyond {:.0} %", 100.0 * SPURIOUS_CLEARANCE), Some(clear))
+    }
+
+    /// By how much the design misses its spec and what to relax, if any of its figures is missed.
+    pub(crate) fn miss(&self, figures: &[Figure]) -> Option<Error> {
+        let missed: Vec<&Figure> = figures.iter().filter(|figure| figure.met == Some(false)).collect();
+        let gap = |figure: &&Figure| {
+            format!("{} is {}, for {}", figure.name, figure.predicted, figure.asked.as_deref().unwrap_or("-"))
+        };
+        let gaps: Vec<String> = missed.iter().map(gap).collect();
+        let remedy = self.remedy(missed.first()?);
+        Some(Error::infeasible(format!("the design misses its spec: {}", gaps.join("; "))).with_hint(remedy))
+    }
+
+    fn remedy(&self, figure: &Figure) -> &'static str {
+        let (name, tunable) = (figure.name.as_str(), self.spec.tuning.is_some());
+        match name {
+            _ if name.starts_with("rejection") => "raise filter.order, or relax filter.rejection",
+            _ if name.ends_with("over the range") => "lower tuning.range, or narrow tuning.bias",
+            "tuning range" => "lower tuning.range, or widen tuning.bias",
+            "nearest spurious mode" if tunable => {
+                "narrow tuning.bias, lower substrate.thickness, or raise resonator.permittivity"
+            }
+            "nearest spurious mode" => {
+                "lower substrate.thickness, raise resonator.permittivity, or leave the housing's size out"
+            }
+            "centre" if self.spec.resonator.size.is_some() => {
+                "leave out resonator.diameter and resonator.height"
+            }
+            "depth" => "widen filter.bandwidth, raise filter.order, or raise resonator.qf",
+            "passband ripple" => "lower substrate.thickness, raise resonator.qf, or narrow filter.bandwidth",
+            "return loss" => {
+                "widen filter.bandwidth if the loss is high and narrow it if not, or allow more ripple"
+            }
+            _ => "narrow filter.bandwidth, or change substrate.thickness",
         }
     }
 
@@ -134,11 +204,24 @@ impl Design {
         }
         if let (Some(low), Some(high)) = (self.band(Some(0)), self.band(Some(schedule.steps.len() - 1))) {
             let widths = format!("{} to {}", hertz(low.width_hz, 4), hertz(high.width_hz, 4));
-            figures.push(Figure::new("bandwidth over the range", widths));
+            let filter = &self.spec.filter;
+            let middle = self.band(None).filter(|_| filter.bandwidth_at == BandwidthAt::Ripple);
+            let wanted = middle.map_or(filter.bandwidth.hz(), |band| band.width_hz);
+            let kept = [low, high].iter().all(|band| (band.width_hz / wanted - 1.0).abs() <= END_WIDTH);
+            let asked = format!("within {:.0} %", 100.0 * END_WIDTH);
+            figures.push(Figure::new("bandwidth over the range", widths).against(asked, self.verdict(kept)));
             if self.spec.filter.kind == FilterKind::Bandpass {
                 figures.push(Figure::new(
                     "loss over the range",
                     format!("{:.2} dB to {:.2} dB", low.loss_db, high.loss_db),
+                ));
+                let worst = self
+                    .return_loss_db(Some(0), low)
+                    .min(self.return_loss_db(Some(schedule.steps.len() - 1), high));
+                figures.push(self.at_least(
+                    "return loss over the range",
+                    worst,
+                    Limits::of(self).end_return_loss_db,
                 ));
             }
         }

@@ -2,8 +2,11 @@
 
 mod estimate;
 mod figures;
+mod limits;
+mod refine;
 mod report;
 mod seal;
+pub(crate) mod solved;
 #[cfg(test)]
 mod tests;
 
@@ -11,6 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use estimate::estimate;
 pub use figures::Figure;
+pub use refine::full_wave;
 pub use report::{ResonatorReport, resonator_report};
 
 use crate::network::{Circuit, Ideal, Prototype, Response, Sample};
@@ -41,6 +45,8 @@ pub struct Design {
     pub(crate) circuit: Circuit,
     /// What the dimensions draw.
     pub plan: Plan,
+    /// `None` for an estimate.
+    pub(crate) solved: Option<solved::Solved>,
 }
 
 /// How far a design can be trusted.
@@ -117,7 +123,10 @@ impl Design {
 
     /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
     pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
-        self.circuit.response(self.bias(step))
+        match &self.solved {
+            Some(solved) => step.and_then(|i| solved.steps.get(i)).unwrap_or(&solved.response).response(),
+            None => self.circuit.response(self.bias(step)),
+        }
     }
 
     /// The ideal's 3 dB width in hertz.

@@ -62,7 +62,7 @@ impl Settings {
     }
 
     /// The frequencies in GHz between which a solution holds.
-    pub(super) fn limits(&self) -> [f64; 2] {
+    pub(crate) fn limits(&self) -> [f64; 2] {
         let [low, high] = self.sweep.unwrap_or([self.near; 2]);
         [low.min(self.near * (1.0 - self.span)), high.max(self.near * (1.0 + self.span))]
     }

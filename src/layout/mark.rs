@@ -8,12 +8,19 @@ use crate::design::{Design, Fidelity};
 pub enum Mark {
     /// Its dimensions come from closed forms alone.
     Estimate,
+    /// A field solution shows that it misses its spec.
+    Failing,
 }
 
 impl Mark {
     /// The mark that a design needs, if any.
     pub fn of(design: &Design) -> Option<Self> {
-        (design.fidelity == Fidelity::Estimate).then_some(Self::Estimate)
+        match design.fidelity {
+            Fidelity::Estimate => Some(Self::Estimate),
+            Fidelity::FullWave => {
+                design.solved.as_ref().is_none_or(|solved| !solved.meets_spec).then_some(Self::Failing)
+            }
+        }
     }
 
     /// One word in capitals.
@@ -25,6 +32,7 @@ impl Mark {
     pub fn line(self) -> &'static str {
         match self {
             Self::Estimate => "ESTIMATE: dimensions from closed forms, not confirmed by a field solve",
+            Self::Failing => "FAILING: a field solve shows that this design misses its spec",
         }
     }
 }

@@ -43,14 +43,18 @@ impl<'a> Response<'a> {
         (self.0)(hz)
     }
 
+    /// The farthest offset at which a notch's passband level is sought. The skirts of a single notch reach far.
+    pub fn farthest(near_hz: f64, width_hz: f64) -> f64 {
+        (20.0 * width_hz).min(near_hz / 10.0)
+    }
+
     /// The band near a frequency and of roughly a width, if there is one.
     pub fn band(&self, kind: FilterKind, near_hz: f64, width_hz: f64) -> Option<Band> {
         let loss = |hz: f64| loss_db(self.at(hz).s21);
         let reach = (if kind == FilterKind::Bandpass { 1.5 } else { 5.0 } * width_hz).min(near_hz / 2.0);
         let scan: Vec<_> = evenly(near_hz - reach, near_hz + reach, 151).map(|hz| (hz, loss(hz))).collect();
         let [near, deepest] = extremes(scan.iter().map(|point| point.1));
-        // The skirts of a single notch are still falling where the scan ends.
-        let far = (4.0 * reach).min(near_hz / 10.0);
+        let far = if kind == FilterKind::Bandpass { 0.0 } else { Self::farthest(near_hz, width_hz) };
         let loss_db = near.min(loss(near_hz - far)).min(loss(near_hz + far));
         let edge = loss_db + 10.0 * 2f64.log10();
         let passes = |point: &(f64, f64)| point.1 < edge;

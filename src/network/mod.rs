@@ -6,16 +6,20 @@
 //!
 //! Values are in SI units. The S-parameters are those of the very parts that the SPICE file lists.
 
+mod adjust;
 mod analysis;
 mod band;
 pub(crate) mod circuit;
 mod ideal;
 pub(crate) mod netlist;
 mod prototype;
+mod rational;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use adjust::{Scale, Value};
 pub(crate) use band::{Band, Response, Sample, loss_db};
 pub(crate) use circuit::Circuit;
 pub(crate) use ideal::Ideal;
 pub(crate) use prototype::Prototype;
+pub(crate) use rational::Rational;

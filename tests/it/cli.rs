@@ -151,14 +151,9 @@ fn a_failed_build_names_the_line_and_leaves_the_folder_as_it_was() {
 fn bad_usage_exits_2_and_prints_no_result() {
     let desk = Desk::new();
     desk.write("spec.yaml", FIXED);
-    for arguments in [
-        "",
-        "frobnicate",
-        "build spec.yaml",
-        "build absent -o out",
-        "emit . -o out",
-        "emit spec.yaml -o out",
-    ] {
+    for arguments in
+        ["", "frobnicate", "build spec.yaml", "build absent -o out", "emit . -o out", "emit spec.yaml -o out"]
+    {
         let printed = desk.run(arguments, 2);
         assert!(printed.out.is_empty() && !printed.err.is_empty(), "{arguments}");
     }
@@ -329,4 +324,40 @@ fn solve_refuses_bad_arguments_before_it_writes() {
         assert!(printed.err.contains(words) && printed.out.is_empty(), "{flags}: {}", printed.err);
     }
     assert_eq!(desk.files("").into_keys().collect::<Vec<_>>(), ["box.yaml"]);
+}
+
+const ONE_POLE: &str = "name: one
+filter: {type: bandpass, response: butterworth, centre: 5 GHz, bandwidth: 25 MHz, order: 1}
+resonator: {permittivity: 38, qf: 40000 GHz}
+substrate: {laminate: RO4003C, thickness: 0.813 mm}
+";
+
+#[test]
+fn a_full_wave_design_is_unmarked_and_is_solved_only_once() {
+    let desk = Desk::new();
+    desk.write("spec.yaml", ONE_POLE);
+    assert!(desk.run("build spec.yaml -o out", 0).out.contains("achieved"));
+    let first = desk.files("out");
+    assert!(desk.text("out/design.json").contains(r#""fidelity": "full-wave""#));
+    assert!(first.values().all(|bytes| !String::from_utf8_lossy(bytes).contains("ESTIMATE")));
+
+    assert!(desk.run("build spec.yaml -o out", 0).err.contains("nothing is solved"));
+    desk.run("check spec.yaml -o out", 0);
+    desk.run("emit out/design.json -o again", 0);
+    assert!(desk.files("out") == first && desk.files("again") == first);
+}
+
+#[test]
+fn a_design_that_misses_says_by_how_much_and_is_written_only_on_request() {
+    let desk = Desk::new();
+    // One pole reflects the share of the bandwidth that its own loss takes, which here is a half.
+    desk.write("spec.yaml", ONE_POLE.replace("40000 GHz", "2000 GHz"));
+    let printed = desk.run("build spec.yaml -o out", 1);
+    assert!(printed.out.contains("MISSED") && printed.err.contains("return loss is"), "{}", printed.err);
+    assert!(printed.err.contains("hint:") && !desk.path("out").exists());
+
+    desk.run("build spec.yaml -o out --keep-failing", 1);
+    for name in ["layout.svg", "structure.yaml", "filter.cir", "filter.s2p", "bom.csv"] {
+        assert!(desk.text(&format!("out/{name}")).contains("FAILING"), "{name}");
+    }
 }

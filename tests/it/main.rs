@@ -1,6 +1,7 @@
 //! Integration tests, as one binary so that the crate is linked once.
 
 mod cli;
+mod design_loop;
 mod formats;
 mod fullwave;
 mod measure;

@@ -17,6 +17,9 @@ from artwork import mark, require, run
 
 TOLERANCE_DB = 0.05
 FLOOR_DB = -40
+# For the circuit of a full-wave design: in the passband, and down to the floor.
+FITTED_DB = (0.3, 2.0)
+FITTED_FLOOR_DB = -30
 
 Array = npt.NDArray[np.float64]
 
@@ -72,6 +75,18 @@ def ngspice(folder: Path, deck: str) -> Array:
     return np.array([line.split()[1:] for line in said if re.match(r"\d+\t", line)], dtype=float)
 
 
+def fitted(theirs: Array, network: skrf.Network, name: str) -> float:
+    """How far a fitted circuit's transmission is from the field solution's, within 3 dB of its peak."""
+    ours = decibels(network.s[: len(theirs), 1, 0])
+    errors = np.abs(theirs - ours)
+    passband, skirts = errors[ours > ours.max() - 3].max(), errors[ours > FITTED_FLOOR_DB].max()
+    require(
+        passband <= FITTED_DB[0] and skirts <= FITTED_DB[1],
+        f"ngspice differs from {name} by {passband:.2f} dB in the passband and {skirts:.2f} dB on the skirts",
+    )
+    return float(passband)
+
+
 def compare(folder: Path, deck: str, network: skrf.Network) -> float:
     """The greatest difference in dB between ngspice and a Touchstone file, above the floor."""
     table = ngspice(folder, deck)
@@ -79,6 +94,8 @@ def compare(folder: Path, deck: str, network: skrf.Network) -> float:
     count = len(table)
     require(len(network.f) - count in (0, 1), f"ngspice gave {count} of {len(network.f)} points")
     require(np.allclose(table[:, 0], network.f[:count], rtol=1e-6), "ngspice swept other frequencies")
+    if mark(folder) != "ESTIMATE":
+        return fitted(table[:, 1], network, network.name)
     worst = 0.0
     for theirs, wave in ((table[:, 1], network.s[:count, 1, 0]), (table[:, 2], network.s[:count, 0, 0])):
         ours = decibels(wave)

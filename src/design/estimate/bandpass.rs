@@ -1,12 +1,15 @@
 //! Spacings from the couplings, and feed arcs from the external Q.
 
 use super::frame::tidy;
-use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING};
+use super::predict::Surroundings;
+use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING, margin};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
 use crate::numeric::{evenly, root};
+use crate::spec::Spec;
 use crate::structure::Shape;
+use crate::topology::Dimensions;
 use crate::topology::bandpass::BETWEEN_ARCS;
 use crate::topology::dimensions::Feed;
 use crate::topology::ring::bias_width;
@@ -113,26 +116,9 @@ fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
             x: [-end, if network.order == 1 { end } else { f64::INFINITY }],
             ..Walls::guide(housing)
         };
-        let strips = [Strip::new(&frame.stack, width, cell.k0)];
-        let at = |angle: f64| {
-            let arc = Shape::Arc { centre: [0.0; 2], radius, from: 180.0, to: 180.0 + angle, width };
-            loading(
-                cell.source,
-                &walls,
-                [0.0; 2],
-                &[arc],
-                &strips,
-                [End::Load(spec.filter.impedance.ohms()), End::Open],
-            )
-        };
-        // The open end must clear the port's line; on a lone puck, the other port's too, or the bias line.
-        let beside = |half: f64| (half / (radius - width / 2.0)).min(1.0).asin().to_degrees();
-        let shortest = beside(frame.line_width / 2.0).min(60.0) + 5.0;
-        let longest = match (network.order, &spec.tuning) {
-            (1, Some(_)) => BETWEEN_ARCS - beside(bias_width(spec).max(0.64) / 2.0 + cell.margin()),
-            (1, None) => 180.0 - beside(frame.line_width / 2.0 + cell.margin()),
-            _ => LONGEST,
-        };
+        let strip = Strip::new(&frame.stack, width, cell.k0);
+        let at = |angle: f64| arc_loading(cell, &walls, &strip, radius, angle);
+        let [shortest, longest] = arc_limits(spec, network.order, frame.line_width, radius - width / 2.0);
         let scan: Vec<_> =
             evenly(shortest, longest.max(shortest), 15).map(|angle| (angle, at(angle).external_q)).collect();
         reached.extend(scan.iter().map(|point| point.1));
@@ -172,4 +158,55 @@ fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
             _ => cell.too_narrow("the feed arcs and any bias lines"),
         }
     })
+}
+
+/// What the walls and the feeds of some dimensions do.
+pub(super) fn surroundings(cell: &Cell, dimensions: &Dimensions) -> Surroundings {
+    let (axes, y) = (dimensions.axes(), dimensions.width / 2.0);
+    let walls = Walls::closed(dimensions.length(), dimensions.width);
+    let mut found = Surroundings {
+        pulls: axes.iter().map(|&x| cell.source.wall_pull(&walls, [x, y])).collect(),
+        couplings: axes.windows(2).map(|x| cell.source.coupling(&walls, [x[0], y], [x[1], y])).collect(),
+        ..Surroundings::default()
+    };
+    for (feed, puck) in dimensions.feeds.iter().flatten().zip([0, axes.len() - 1]) {
+        // The output is the input's mirror image.
+        let walls = Walls { x: [-axes[0], dimensions.length() - axes[0]], ..Walls::guide(dimensions.width) };
+        let loading = arc_loading(
+            cell,
+            &walls,
+            &Strip::new(&cell.frame.stack, feed.width, cell.k0),
+            feed.radius,
+            feed.angle,
+        );
+        found.pulls[puck] += loading.pull;
+        found.external_q.push(loading.external_q);
+    }
+    found
+}
+
+/// The loading of a puck at the origin by an open-ended arc that starts on its left.
+fn arc_loading(cell: &Cell, walls: &Walls, strip: &Strip, radius: f64, angle: f64) -> Loading {
+    let arc = Shape::Arc { centre: [0.0; 2], radius, from: 180.0, to: 180.0 + angle, width: strip.width };
+    loading(
+        cell.source,
+        walls,
+        [0.0; 2],
+        &[arc],
+        &[*strip],
+        [End::Load(cell.spec.filter.impedance.ohms()), End::Open],
+    )
+}
+
+/// The least and the greatest angle of an arc whose inner edge has some radius.
+pub(in crate::design) fn arc_limits(spec: &Spec, order: usize, line_width: f64, inner: f64) -> [f64; 2] {
+    // The open end must clear the port's line; on a lone puck, the other port's too, or the bias line.
+    let beside = |half: f64| (half / inner).min(1.0).asin().to_degrees();
+    let shortest = beside(line_width / 2.0).min(60.0) + 5.0;
+    let longest = match (order, &spec.tuning) {
+        (1, Some(_)) => BETWEEN_ARCS - beside(bias_width(spec).max(0.64) / 2.0 + margin(spec)),
+        (1, None) => 180.0 - beside(line_width / 2.0 + margin(spec)),
+        _ => LONGEST,
+    };
+    [shortest, longest]
 }

@@ -3,12 +3,14 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::frame::{tidy, track_width};
+use super::predict::Surroundings;
 use super::{Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
 use crate::numeric::{evenly, extremes, root};
 use crate::spec::Sides;
+use crate::topology::Dimensions;
 use crate::topology::bandstop::route;
 use crate::topology::dimensions::{Pass, ThroughLine};
 use crate::{Error, Result};
@@ -213,4 +215,30 @@ fn bend(line: &Line, wanted: &[f64], from: f64) -> Result<(f64, Vec<f64>)> {
         return Err(line.cell.out_of_reach("the line", least, [least / spare, f64::INFINITY]));
     }
     Ok((bend, strongest.into_iter().map(|(offset, _)| offset).collect()))
+}
+
+/// What the walls and the line of some dimensions do.
+pub(super) fn surroundings(cell: &Cell, network: &Ideal, dimensions: &Dimensions) -> Surroundings {
+    let mut found = Surroundings::default();
+    let Some((through, stepped)) = dimensions.line.as_ref().zip(network.line.as_ref()) else { return found };
+    let (ends, z0) = ([dimensions.line_width], [cell.spec.filter.impedance.ohms()]);
+    let strip = |width: f64| Strip::new(&cell.frame.stack, width, cell.k0);
+    let line = Line {
+        cell,
+        strips: [&ends, &through.widths[..], &ends].concat().into_iter().map(strip).collect(),
+        impedances: [&z0, &stepped.impedances_ohm[..], &z0].concat(),
+        turn_radius: through.turn_radius,
+    };
+    let long = Walls { y: [-through.y, dimensions.width - through.y], ..Walls::guide(0.0) };
+    for (i, (&pass, x)) in through.passes.iter().zip(dimensions.axes()).enumerate() {
+        let walls = Walls { x: [-x, dimensions.length() - x], ..long };
+        let loading = line.loading([i, i + 1], pass, &walls);
+        found.pulls.push(loading.pull + cell.source.wall_pull(&walls, [0.0, pass.rise(line.turn_radius)]));
+        found.external_q.push(loading.external_q);
+    }
+    for (i, (pair, spacing)) in through.passes.windows(2).zip(&dimensions.spacings).enumerate() {
+        let detours: f64 = pair.iter().map(|&pass| line.detour(i + 1, pass, &long)).sum();
+        found.phases.push(line.strips[i + 1].bare.phase * spacing + detours);
+    }
+    found
 }

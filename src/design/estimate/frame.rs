@@ -74,6 +74,16 @@ pub(super) fn track_width(spec: &Spec, ohms: f64, key: &str) -> Result<f64> {
     })
 }
 
+fn stack(spec: &Spec, puck: Size, spacer: Size, height: f64) -> Stack {
+    let conductivity = Some(spec.housing.metal.conductivity.siemens_per_metre());
+    Stack {
+        substrate: topology::substrate(spec),
+        puck: topology::puck(spec, puck, spacer, [0.0; 2]),
+        height,
+        conductivity,
+    }
+}
+
 impl Frame {
     /// The frame of a puck. `room` runs from −1, the tightest housing, through 0, the usual, to 1.
     pub fn around(spec: &Spec, puck: Size, room: f64) -> Result<Self> {
@@ -119,7 +129,6 @@ impl Frame {
                 return refuse(needed(what, diameter + 2.0 * AIR, "wide", width), key);
             }
         }
-        let conductivity = Some(spec.housing.metal.conductivity.siemens_per_metre());
         Ok(Self {
             puck,
             spacer,
@@ -128,13 +137,17 @@ impl Frame {
             screw_diameter,
             travel: TRAVEL.map(|share| share * (height - top)),
             line_width: track_width(spec, spec.filter.impedance.ohms(), "filter.impedance")?,
-            stack: Stack {
-                substrate,
-                puck: topology::puck(spec, puck, spacer, [0.0; 2]),
-                height,
-                conductivity,
-            },
+            stack: stack(spec, puck, spacer, height),
         })
+    }
+
+    /// The frame that some dimensions have.
+    pub fn of(spec: &Spec, dimensions: &Dimensions) -> Self {
+        let Dimensions {
+            puck, spacer, width, height, screw_diameter, screw_travel: travel, line_width, ..
+        } = *dimensions;
+        let stack = stack(spec, puck, spacer, height);
+        Self { puck, spacer, width, end: dimensions.ends[0], screw_diameter, travel, line_width, stack }
     }
 
     /// The frame whose puck resonates as near to a frequency as it can with its screw at mid-travel, and

@@ -4,9 +4,10 @@
 //! draft's circuit. What that misses of the centre and the bandwidth is carried into the next pass. The screws
 //! then take up what the walls and tracks do to each puck.
 
-mod bandpass;
+pub(super) mod bandpass;
 mod bandstop;
 pub(super) mod frame;
+pub(super) mod predict;
 mod refusal;
 mod tuner;
 
@@ -30,6 +31,8 @@ use frame::{Frame, tidy};
 use refusal::{out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
 
+/// How the warnings end that guess at spurious modes, which a field solution settles.
+pub(super) const GUESS: &str = "near the band";
 /// The usual radius of an arc, over the puck's diameter: just inside the rim.
 pub(super) const ARC_RADIUS: f64 = 0.487;
 /// A track should be able to couple this much harder than it must, so that it can be corrected either way.
@@ -108,7 +111,7 @@ struct Draft {
 }
 
 /// The space between tracks, or from a track to a wall, that keeps them from coupling much.
-fn margin(spec: &Spec) -> f64 {
+pub(super) fn margin(spec: &Spec) -> f64 {
     spec.substrate.thickness.mm().max(2.0 * spec.fab.min_space.mm())
 }
 
@@ -277,12 +280,11 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         Voltage::from_volts(tuning.as_ref().map_or(0.0, |t| t.centre_bias_v)),
     )?;
     let mut warnings = Vec::new();
-    if tuned.is_some_and(|tuned| !tuned.clear) {
-        warnings.push("at some bias the tuning loops have a resonance of their own near the band".to_owned());
+    if tuned.is_some_and(|tuned| tuned.clear == 0) {
+        warnings.push(format!("at some bias the tuning loops have a resonance of their own {GUESS}"));
     }
     if dimensions.width > frame::WIDEST_IN_WAVES * spec.filter.centre.wavelength().mm() {
-        warnings
-            .push(format!("a housing {} mm wide may have modes of its own near the band", dimensions.width));
+        warnings.push(format!("a housing {} mm wide may have modes of its own {GUESS}", dimensions.width));
     }
     let (format, fidelity) = (Design::FORMAT, Fidelity::Estimate);
     Ok(Design {
@@ -295,6 +297,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         dimensions,
         circuit,
         plan,
+        solved: None,
     })
 }
 

@@ -23,6 +23,9 @@ use crate::{Error, Result};
 const SPARE_RANGE: f64 = 1.04;
 /// How far from the band, as a fraction, the loop's own resonances must stay at every bias.
 const CLEAR: f64 = 0.12;
+/// Likewise for the resonance through the via, from the least to the best. Its model leaves out the pads and the
+/// coupling between loops, which lower it.
+const COMMON_CLEAR: [f64; 3] = [0.12, 0.15, 0.18];
 /// The longest quarter ring, in radians. At a quarter wave the ring resonates whatever the diodes do.
 const LONGEST: f64 = 1.2;
 /// The widest track, over the puck's diameter, and the ratio of each width tried to the one before. A wider
@@ -39,8 +42,8 @@ pub(super) struct Tuned<'a> {
     centre_hz: f64,
     pub size: TunerSize,
     pub ring: Ring,
-    /// Whether the resonance in which both diodes conduct the same way keeps clear of the band.
-    pub clear: bool,
+    /// How many of [`COMMON_CLEAR`] the resonance keeps in which both diodes conduct the same way.
+    pub clear: usize,
     /// The middle of the range, over the frequency of the puck with the gaps open.
     pub lift: f64,
 }
@@ -86,6 +89,22 @@ impl<'a> Tuned<'a> {
         })
     }
 
+    /// A loop of a given size, whether or not it is a good one.
+    pub fn sized(spec: &Spec, tuning: &'a Tuning, mode: &Mode, size: TunerSize) -> Self {
+        let centre_hz = spec.filter.centre.hz();
+        let (k0, gap) = (wavenumber(centre_hz), Seat::new(&tuning.varactor.package, size.radius).half_gap);
+        let ring = Ring::new(
+            mode,
+            &Strip::new(&mode.stack, size.width, k0),
+            size.radius,
+            2.0 * gap.to_radians(),
+            k0,
+        );
+        let mut one = Self { tuning, centre_hz, size, ring, clear: 0, lift: 1.0 };
+        one.centre_range();
+        one
+    }
+
     fn candidates(
         spec: &Spec,
         tuning: &'a Tuning,
@@ -128,7 +147,7 @@ impl<'a> Tuned<'a> {
                     && (2.0 * radius - width) * (gap / 2.0).sin() > spec.fab.min_space.mm();
                 let ring = Ring::new(mode, &strip, radius, gap, k0);
                 let size = TunerSize { radius, width, stub: STUB };
-                let mut one = Self { tuning, centre_hz, size, ring, clear: false, lift: 1.0 };
+                let mut one = Self { tuning, centre_hz, size, ring, clear: 0, lift: 1.0 };
                 if !fits || ring.angle > LONGEST || !one.off_resonance() {
                     continue;
                 }
@@ -136,9 +155,9 @@ impl<'a> Tuned<'a> {
                 // The line beyond the choke is shorted at the wall, so it must stay well under a quarter wave.
                 let run = frame.width / 2.0 - radius - width / 2.0 - span(choke()) - STUB;
                 let shortest = (run - TAU / 6.0 / stub.phase).max(STUB);
-                let mut stubs = evenly(shortest, run.max(shortest), 4).map(tidy);
-                let quiet = stubs.find(|&length| one.common_mode_clear(via, &stub, length + width / 2.0));
-                (one.clear, one.size.stub) = (quiet.is_some(), quiet.unwrap_or(tidy(shortest)));
+                let stubs = evenly(run.max(shortest), shortest, 4).map(tidy);
+                let kept = |length: f64| (one.common_mode_clear(via, &stub, length + width / 2.0), length);
+                (one.clear, one.size.stub) = stubs.map(kept).max_by_key(|kept| kept.0).unwrap_or((0, STUB));
                 found.push(one);
             }
         }
@@ -153,8 +172,8 @@ impl<'a> Tuned<'a> {
     }
 
     /// Whether a function of the frequency ratio and the diode's reactance keeps one sign near the band.
-    fn keeps_its_sign(&self, of: impl Fn(f64, f64) -> f64) -> bool {
-        let ratios = evenly(1.0 - CLEAR, 1.0 + CLEAR, 3);
+    fn keeps_its_sign(&self, clear: f64, of: impl Fn(f64, f64) -> f64) -> bool {
+        let ratios = evenly(1.0 - clear, 1.0 + clear, 3);
         let [low, high] = extremes(
             ratios.flat_map(|ratio| self.tuning.bias.map(|bias| of(ratio, self.diode(bias, ratio).im))),
         );
@@ -162,11 +181,12 @@ impl<'a> Tuned<'a> {
     }
 
     fn off_resonance(&self) -> bool {
-        self.keeps_its_sign(|ratio, diode| ratio * self.ring.impedance.im + 2.0 * diode)
+        self.keeps_its_sign(CLEAR, |ratio, diode| ratio * self.ring.impedance.im + 2.0 * diode)
     }
 
-    fn common_mode_clear(&self, via: f64, stub: &Microstrip, length: f64) -> bool {
-        self.keeps_its_sign(|ratio, diode| self.ring.common_mode(ratio, diode, ratio * via, stub, length))
+    fn common_mode_clear(&self, via: f64, stub: &Microstrip, length: f64) -> usize {
+        let mode = |ratio, diode| self.ring.common_mode(ratio, diode, ratio * via, stub, length);
+        COMMON_CLEAR.into_iter().take_while(|&clear| self.keeps_its_sign(clear, mode)).count()
     }
 
     /// At a bias: the frequency over the centre, and the loop's share of the reciprocal of the Q.

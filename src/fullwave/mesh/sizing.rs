@@ -15,7 +15,7 @@ pub(super) struct Sizing {
     discs: Vec<(Solid, f64)>,
     outline: Vec<Curve>,
     on_outline: f64,
-    /// The corners of the gaps, where a uniform current meets one that crowds to the edges.
+    /// The corners of the ports, where a uniform current meets one that crowds to the edges.
     corners: Vec<(Xy, f64)>,
     /// How fast the size grows with the distance from a feature.
     growth: f64,
@@ -40,8 +40,8 @@ impl Sizing {
             discs: scene.solids.iter().map(|solid| (*solid, scale * size(solid))).collect(),
             outline: on_board.map(|piece| arrangement.curve(piece)).collect(),
             on_outline: scale * (8.0 * scene.board).clamp(in_board / 40.0, in_board / 12.0),
-            corners: (scene.structure.gaps())
-                .flat_map(|gap| gap.edges())
+            corners: (scene.structure.ports.iter())
+                .flat_map(|port| port.gap.edges())
                 .map(|edge| (edge.from, scale * scene.board))
                 .collect(),
             growth: scale,

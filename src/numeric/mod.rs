@@ -1,4 +1,8 @@
-//! Root finding and quadrature for smooth functions of one variable.
+//! Root finding, quadrature and least squares for smooth functions.
+
+mod least_squares;
+
+pub(crate) use least_squares::least_squares;
 
 /// Where `f` crosses zero between two points, or `None` if its sign is the same at both.
 ///

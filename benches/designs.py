@@ -1,0 +1,140 @@
+"""Builds specs, has the independent solver solve what was drawn, and holds its response to each spec.
+
+    python benches/designs.py DRFILTER OUT SPEC...
+
+Prints a row of a Markdown table for each spec, and exits with 1 if any misses. A design or a reference
+solution that is already in OUT is used again. Needs ngsolve, scipy and pyyaml; a filter takes minutes, and
+about 4 GB for each tuning loop.
+"""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import numpy.typing as npt
+from timing import ROOT
+
+Array = npt.NDArray[np.float64]
+
+
+class Band(NamedTuple):
+    offsets: Array  # from the centre, in Hz
+    loss: Array  # in dB, beyond the least
+    return_loss: Array
+    centre: float
+    width: float
+
+
+def band(sweep: dict[str, list[float]], bandpass: bool) -> Band:
+    hz, loss = np.array(sweep["hz"]), np.array(sweep["loss_db"]) - min(sweep["loss_db"])
+    over = loss - 10 * np.log10(2)
+    edges = np.flatnonzero(over[:-1] * over[1:] < 0)
+    if not bandpass:
+        edges = np.array([edges[edges < loss.argmax()][-1], edges[edges >= loss.argmax()][0]])
+    crossings = hz[edges] + np.diff(hz)[edges] * over[edges] / (over[edges] - over[edges + 1])
+    centre = float(crossings[0] + crossings[-1]) / 2
+    return Band(
+        hz - centre, loss, np.array(sweep["return_loss_db"]), centre, float(crossings[-1] - crossings[0])
+    )
+
+
+def characteristic(asked: dict[str, Any], order: int, omega: Array) -> Array:
+    """|S11 / S21| of the low-pass prototype, with its 3 dB point at 1."""
+    if asked["response"] == "butterworth":
+        return np.asarray(np.abs(omega) ** order)
+    epsilon = np.sqrt(10 ** (asked["ripple"] / 10) - 1)
+    return np.asarray(epsilon * np.abs(np.polynomial.Chebyshev.basis(order)(omega * stretch(asked, order))))
+
+
+def stretch(asked: dict[str, Any], order: int) -> float:
+    """The 3 dB band over the band that must be matched."""
+    if asked["response"] == "butterworth":
+        return 2.0
+    return float(np.cosh(np.arccosh((10 ** (asked["ripple"] / 10) - 1) ** -0.5) / order))
+
+
+def judge(design: dict[str, Any], solved: dict[str, Any]) -> list[tuple[str, bool]]:
+    """The cells of a row, each with whether it is within the limits."""
+    asked, order, tuning = design["spec"]["filter"], design["network"]["order"], design["spec"]["tuning"]
+    bandpass, centre, width = asked["type"] == "bandpass", asked["centre"], asked["bandwidth"]
+    middle, *ends = (band(sweep, bandpass) for sweep in solved["sweeps"])
+    edge = 1 / stretch(asked, order)
+    ideal = float(10 * np.log10(1 + characteristic(asked, order, np.array(edge)) ** -2))
+
+    def match(found: Band) -> float:
+        return float(found.return_loss[np.abs(found.offsets) <= edge * width / 2].min())
+
+    shift, error = middle.centre / centre - 1, middle.width / width - 1
+    cells = [
+        (f"{100 * shift:+.3f}", abs(shift) <= (1e-3 if tuning else 5e-4)),
+        (f"{100 * error:+.1f}", abs(error) <= (0.03 if bandpass and not tuning else 0.05)),
+    ]
+    if bandpass:
+        least = min(ideal - 3, 14) if tuning else min(ideal - 2, 17)
+        cells.append((f"{match(middle):.1f} (≥ {least:.1f})", match(middle) >= least))
+    else:
+        outside = (np.abs(middle.offsets) >= width) & (np.abs(middle.offsets) <= 4 * width)
+        perfect = 10 * np.log10(1 + characteristic(asked, order, width / 2 / middle.offsets[outside]) ** 2)
+        ripple, most = np.ptp(middle.loss[outside]), perfect.max() + 0.5
+        depth = np.interp(0, middle.offsets, middle.loss)
+        cells.append(
+            (f"{depth:.0f} deep, ripple {ripple:.2f} (≤ {most:.2f})", bool(depth >= 20 and ripple <= most))
+        )
+
+    # A long line between the ports has standing waves of very low Q, which are judged as ripple.
+    nearest = np.inf
+    for modes in solved["modes"]:
+        others = sorted(modes, key=lambda mode: (not mode["te01d"], abs(mode["ghz"] * 1e9 - centre)))[order:]
+        nearest = min(
+            [nearest, *(abs(m["ghz"] * 1e9 / centre - 1) for m in others if (m["q"] or np.inf) >= 25)]
+        )
+    cells.append((f"{100 * nearest:.1f}" if np.isfinite(nearest) else "> 10", nearest >= 0.05))
+
+    if not tuning:
+        return [*cells, ("", True)]
+    span, errors = ends[1].centre - ends[0].centre, [end.width / width - 1 for end in ends]
+    text = f"{span / 1e6:.1f} MHz (≥ {tuning['range'] / 1e6:g})"
+    text += f", width {100 * errors[0]:+.1f} to {100 * errors[1]:+.1f} %"
+    kept = span >= tuning["range"] and max(map(abs, errors)) <= 0.1
+    if bandpass:
+        worst = min(map(match, ends))
+        text, kept = f"{text}, {worst:.1f} dB", kept and worst >= min(ideal - 3, 10)
+    return [*cells, (text, kept)]
+
+
+def row(drfilter: str, spec: Path, folder: Path) -> tuple[str, bool]:
+    built = subprocess.run(
+        [drfilter, "build", spec, "-o", folder, "--keep-failing"], capture_output=True, text=True
+    )
+    if built.returncode and "misses its spec" not in built.stderr:
+        return f"| `{spec.stem}` | Refused: {built.stderr.strip().splitlines()[-2]} |", False
+    design = json.loads((folder / "design.json").read_text())
+    asked, saved = design["spec"]["filter"], folder / f"reference-{design['checksum'][-12:]}.json"
+    what = f"{asked['type']} {design['network']['order']}, {asked['centre'] / 1e9:g} GHz"
+    what = f"| `{spec.stem}` | {what}, {100 * asked['bandwidth'] / asked['centre']:.2f} % |"
+    if not saved.exists():
+        command = [sys.executable, str(ROOT / "benches" / "reference.py"), str(folder), str(saved)]
+        if subprocess.run(command, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}).returncode:
+            return f"{what} The independent solver failed |", False
+    cells = judge(design, json.loads(saved.read_text()))
+    text = " | ".join(cell if met else f"**{cell}**" for cell, met in cells)
+    return f"{what} {text} |", all(met for _, met in cells) and not built.returncode
+
+
+def main(drfilter: str, out: str, *specs: str) -> int:
+    print("| Spec | Filter | Centre, % | Width, % | Return loss or depth, dB | Spurious, % | Tuning |")
+    print("| --- | --- | ---: | ---: | --- | ---: | --- |")
+    missed = 0
+    for spec in map(Path, specs):
+        text, met = row(drfilter, spec, Path(out, spec.stem))
+        print(text, flush=True)
+        missed += not met
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

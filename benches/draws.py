@@ -1,0 +1,57 @@
+"""Seeded random specs: 1.5 to 12 GHz, orders 2 to 6, 0.2 to 1 % wide, in the built-in materials.
+
+python benches/draws.py FOLDER [COUNT] [SEED]
+"""
+
+import math
+import random
+import sys
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+PARTS = Path(__file__).resolve().parent.parent / "src" / "parts" / "data"
+
+
+def table(name: str) -> list[dict[str, Any]]:
+    return list(yaml.safe_load((PARTS / f"{name}.yaml").read_text()))
+
+
+def draw(name: str, chance: random.Random) -> dict[str, Any]:
+    """A ceramic rated for the centre, on the stock board nearest to 1/150 to 1/35 of a wavelength."""
+
+    def between(low: float, high: float) -> float:
+        return math.exp(chance.uniform(math.log(low), math.log(high)))
+
+    ghz = round(between(1.5, 12), 3)
+    rated = [c for c in table("ceramics") if float(c["band"][0]) <= ghz * 1e9 <= float(c["band"][1])]
+    laminate, wanted = chance.choice(table("laminates")), 300 / ghz / between(35, 150)
+    thickness = min(laminate["thicknesses"], key=lambda mm: abs(math.log(mm / wanted)))
+    ripple = chance.choice([None, 0.01, 0.05, 0.1, 0.5])
+    return {
+        "name": name,
+        "filter": {
+            "type": chance.choice(["bandpass", "bandpass", "bandstop"]),
+            **(
+                {"response": "chebyshev", "ripple": f"{ripple} dB"} if ripple else {"response": "butterworth"}
+            ),
+            "centre": f"{ghz} GHz",
+            "bandwidth": f"{10 * ghz * chance.uniform(0.2, 1):.1f} MHz",
+            "order": chance.randint(2, 6),
+        },
+        "resonator": {"material": chance.choice(rated)["name"]},
+        "substrate": {"laminate": laminate["name"], "thickness": f"{thickness} mm"},
+    }
+
+
+def main(folder: str, count: str = "10", seed: str = "1") -> None:
+    chance = random.Random(int(seed))
+    Path(folder).mkdir(parents=True, exist_ok=True)
+    for number in range(1, int(count) + 1):
+        name = f"draw-{seed}-{number:02}"
+        Path(folder, f"{name}.yaml").write_text(yaml.safe_dump(draw(name, chance), sort_keys=False))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

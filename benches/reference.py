@@ -1,0 +1,41 @@
+"""Solves a built design with the independent solver, at its default settings.
+
+    python benches/reference.py FOLDER RESULT.json
+
+The result holds the sweep and the modes at the centre setting, then at both ends of any tuning range.
+"""
+
+import json
+import sys
+from pathlib import Path
+
+import ngsolve
+import numpy as np
+from timing import REFERENCE
+
+sys.path.insert(0, str(REFERENCE))
+import fullwave  # noqa: E402
+
+
+def main(folder: str, result: str) -> None:
+    design = json.loads(Path(folder, "design.json").read_text())
+    structure = fullwave.yaml.safe_load(Path(folder, "structure.yaml").read_text())
+    centre, width = (design["spec"]["filter"][key] for key in ("centre", "bandwidth"))
+    with ngsolve.TaskManager():
+        model = fullwave.Model(structure, centre / 1e9)
+    steps = design["tuning"]["steps"] if design["tuning"] else []
+    sweeps, modes = [], []
+    for step in [None, *steps[:1], *steps[-1:]]:
+        for part in model.lumped:
+            if step and part.get("varactor"):
+                part["c_pf"] = step["varactor_pf"]
+        hz = (step["centre_hz"] if step else centre) + width * np.linspace(-5, 5, 1001)
+        loss = -20 * np.log10(np.abs([model.s_parameters(f / 1e9) for f in hz]))
+        matched = np.minimum(loss[:, 0, 0], loss[:, 1, 1])
+        sweeps.append({"hz": list(hz), "loss_db": list(loss[:, 1, 0]), "return_loss_db": list(matched)})
+        modes.append(model.modes(0.1))
+    Path(result).write_text(json.dumps({"unknowns": model.unknowns, "sweeps": sweeps, "modes": modes}))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

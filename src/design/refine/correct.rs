@@ -1,0 +1,111 @@
+//! One step of the design loop: from a field solution to better dimensions.
+//!
+//! The fitted circuit says how the response would change, and the closed forms say how the dimensions change the
+//! circuit. Only the change is taken from them and added to the solved response, so their errors slow the loop
+//! but do not move the point where it settles.
+
+use super::super::Design;
+use super::fit::Fitted;
+use super::goals::Goals;
+use super::knobs::{knobs, turned};
+use super::probe::Setting;
+use crate::Result;
+use crate::network::{Circuit, Sample, Scale};
+use crate::numeric::least_squares;
+use crate::topology::Dimensions;
+use crate::units::Voltage;
+
+/// The tuning range to aim for, over that asked.
+const SPARE_RANGE: f64 = 1.03;
+
+pub(super) struct Correction {
+    pub dimensions: Dimensions,
+    pub bias: Voltage,
+    /// What the corrected filter's circuit is likely to be.
+    pub circuit: Circuit,
+    /// How far the solved filter is from its goals, where 1 is about what the spec can bear.
+    pub miss: f64,
+    /// How much of that the correction would remove.
+    pub gain: f64,
+}
+
+/// `settings` are the centre bias, and for a tunable filter the two ends.
+pub(super) fn correct(
+    estimate: &Design,
+    now: &Dimensions,
+    fitted: &Fitted,
+    settings: &[Setting],
+    scale: Scale,
+) -> Result<Correction> {
+    let tuning = estimate.spec.tuning.as_ref();
+    let mut goals = vec![Goals::new(estimate, 0.0)];
+    if let (Some(tuning), [_, low, high]) = (tuning, settings) {
+        let centre = |setting: &Setting| {
+            let band = setting.response.response().band(
+                estimate.spec.filter.kind,
+                setting.mean_hz(),
+                1.2 * estimate.ideal_width(),
+            );
+            band.map_or(setting.mean_hz(), |band| band.centre_hz)
+        };
+        let range = (centre(high) - centre(low)).max(SPARE_RANGE * tuning.range.hz());
+        goals.extend([-0.5, 0.5].map(|side| Goals::new(estimate, side * range)));
+    }
+    let unexplained = |(setting, goals): (&Setting, &Goals)| {
+        let response = fitted.circuit.response(setting.bias);
+        let difference = |&hz: &f64| {
+            let (solved, modelled) = (fitted.seen(setting, hz), response.at(hz));
+            [solved.s11 - modelled.s11, solved.s21 - modelled.s21]
+        };
+        goals.frequencies.iter().map(difference).collect::<Vec<_>>()
+    };
+    let unexplained: Vec<_> = settings.iter().zip(&goals).map(unexplained).collect();
+
+    // The last unknown moves the centre bias, by a tenth of its span for each unit.
+    let knobs = knobs(estimate, now, scale.bias, scale.fractional_bandwidth)?;
+    let [low, high] = tuning.map_or([0.0; 2], |tuning| tuning.bias.map(Voltage::volts));
+    let bias = |x: &[f64]| {
+        Voltage::from_volts((scale.bias.volts() + x[knobs.len()] * (high - low) / 10.0).clamp(low, high))
+    };
+    let circuit = |x: &[f64]| {
+        let mut circuit = fitted.circuit.clone();
+        knobs
+            .iter()
+            .zip(x)
+            .flat_map(|(knob, &units)| knob.effects(units))
+            .for_each(|(value, by)| circuit.adjust(value, by, scale));
+        circuit
+    };
+    let misses = |x: &[f64]| {
+        let (circuit, mut residuals) = (circuit(x), Vec::new());
+        for (i, (goals, unexplained)) in goals.iter().zip(&unexplained).enumerate() {
+            let response = circuit.response(if i == 0 { bias(x) } else { settings[i].bias });
+            let sample = |(&hz, [s11, s21]): (&f64, &[_; 2])| {
+                let modelled = response.at(hz);
+                Sample { s11: modelled.s11 + s11, s21: modelled.s21 + s21, ..modelled }
+            };
+            residuals.extend(
+                goals.residuals(&goals.frequencies.iter().zip(unexplained).map(sample).collect::<Vec<_>>()),
+            );
+        }
+        residuals
+            .extend(knobs.iter().zip(x).map(|(knob, &units)| 5.0 * knob.discomfort(units, now.screw_travel)));
+        residuals
+    };
+    let residuals = |x: &[f64]| {
+        let mut residuals = misses(x);
+        residuals.extend(knobs.iter().zip(x).map(|(knob, units)| knob.stiffness * units));
+        residuals
+    };
+    let bounds: Vec<[f64; 2]> = knobs.iter().map(|knob| knob.bounds).chain([[-3.0, 3.0]]).collect();
+    let x = least_squares(residuals, &bounds);
+    let square = |residuals: Vec<f64>| residuals.iter().map(|r| r * r).sum::<f64>();
+    let (before, after) = (square(misses(&vec![0.0; x.len()])), square(misses(&x)));
+    Ok(Correction {
+        dimensions: turned(now, &knobs, &x),
+        bias: bias(&x),
+        circuit: circuit(&x),
+        miss: before.sqrt(),
+        gain: (before - after).max(0.0).sqrt(),
+    })
+}

@@ -1,0 +1,204 @@
+//! The dimensions that may be corrected, how far each may go, and what each does to the circuit.
+
+use super::super::Design;
+use super::super::estimate::bandpass::arc_limits;
+use super::super::estimate::margin;
+use super::super::estimate::predict::{Prediction, Predictor};
+use crate::Result;
+use crate::network::Value;
+use crate::spec::Spec;
+use crate::topology::Dimensions;
+use crate::topology::clearance::AIR;
+use crate::topology::ring::Seat;
+use crate::units::Voltage;
+
+/// A dimension and its mirror image. Pucks and gaps count from 0.
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Dimension {
+    Screw(usize),
+    Spacing(usize),
+    FeedAngle,
+    Offset(usize),
+    LoopRadius(usize),
+    LoopWidth(usize),
+    PuckDiameter,
+}
+
+impl Dimension {
+    /// Its places in some dimensions.
+    fn places(self, all: &mut Dimensions) -> Vec<&mut f64> {
+        fn pair<T>(list: &mut [T], index: usize) -> impl Iterator<Item = &mut T> {
+            let mirror = list.len() - 1 - index;
+            list.iter_mut()
+                .enumerate()
+                .filter(move |(i, _)| *i == index || *i == mirror)
+                .map(|(_, item)| item)
+        }
+        match self {
+            Self::Screw(i) => pair(&mut all.stations, i).map(|station| &mut station.screw_depth).collect(),
+            Self::Spacing(i) => pair(&mut all.spacings, i).collect(),
+            Self::FeedAngle => all.feeds.iter_mut().flatten().map(|feed| &mut feed.angle).collect(),
+            Self::Offset(i) => all
+                .line
+                .iter_mut()
+                .flat_map(|line| pair(&mut line.passes, i))
+                .map(|pass| &mut pass.offset)
+                .collect(),
+            Self::LoopRadius(i) => pair(&mut all.stations, i)
+                .flat_map(|station| &mut station.tuner)
+                .map(|size| &mut size.radius)
+                .collect(),
+            Self::LoopWidth(i) => pair(&mut all.stations, i)
+                .flat_map(|station| &mut station.tuner)
+                .map(|size| &mut size.width)
+                .collect(),
+            Self::PuckDiameter => vec![&mut all.puck.diameter],
+        }
+    }
+
+    /// Sets it, to a micrometre or a thousandth of a degree.
+    fn set(self, all: &mut Dimensions, value: f64) {
+        self.places(all).into_iter().for_each(|place| *place = (value * 1e3).round() / 1e3);
+    }
+}
+
+/// A dimension that the correction may move, by some multiple of its unit.
+pub(super) struct Knob {
+    dimension: Dimension,
+    value: f64,
+    unit: f64,
+    /// In units, about the present value.
+    pub bounds: [f64; 2],
+    /// The residual that one unit costs, so that a dimension moves only for a reason.
+    pub stiffness: f64,
+    /// What a move does to the circuit: the linear and the square term for each value.
+    effects: Vec<(Value, [f64; 2])>,
+}
+
+impl Knob {
+    pub fn effects(&self, units: f64) -> impl Iterator<Item = (Value, f64)> + '_ {
+        self.effects.iter().map(move |&(value, [slope, curve])| (value, units * (slope + units * curve)))
+    }
+
+    /// How far outside the middle of its travel a screw would be, in travels. Other knobs have no such preference.
+    pub fn discomfort(&self, units: f64, travel: [f64; 2]) -> f64 {
+        let share = (self.value + units * self.unit - travel[0]) / (travel[1] - travel[0]);
+        if matches!(self.dimension, Dimension::Screw(_)) { ((share - 0.5).abs() - 0.3).max(0.0) } else { 0.0 }
+    }
+}
+
+/// The dimensions after each knob has moved by so many units.
+pub(super) fn turned(dimensions: &Dimensions, knobs: &[Knob], units: &[f64]) -> Dimensions {
+    let mut moved = dimensions.clone();
+    knobs
+        .iter()
+        .zip(units)
+        .for_each(|(knob, units)| knob.dimension.set(&mut moved, knob.value + units * knob.unit));
+    moved
+}
+
+/// Each dimension with its unit, its least and greatest value, and its stiffness. The limits keep it near the
+/// `first` dimensions, for which the walls and the clearances were chosen.
+fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, f64, [f64; 2], f64)> {
+    let (order, diameter, [shallow, deep]) = (now.stations.len(), first.puck.diameter, now.screw_travel);
+    let mut list = Vec::new();
+    for (i, &spacing) in first.spacings.iter().enumerate().take(order / 2) {
+        let least = (spacing - 0.4 * diameter).max(1.05 * diameter + 2.0 * AIR).min(spacing);
+        list.push((Dimension::Spacing(i), 0.3 * diameter, [least, spacing + 0.5 * diameter], 0.05));
+    }
+    if let Some(feed) = now.feeds[0] {
+        let limits = arc_limits(spec, order, now.line_width, feed.radius - feed.width / 2.0);
+        list.push((Dimension::FeedAngle, 30.0, limits, 0.05));
+    }
+    for (i, station) in first.stations.iter().enumerate().take(order.div_ceil(2)) {
+        let spare = 0.05 * (deep - shallow);
+        list.push((Dimension::Screw(i), (deep - shallow) / 2.0, [shallow + spare, deep - spare], 0.02));
+        let mut inside = now.spacer.diameter / 2.0 + 2.0 * AIR;
+        if let (Some(size), Some(tuning)) = (station.tuner, &spec.tuning) {
+            // The loop may grow by half the margin that parts it from the next track, and shrink toward the spacer.
+            let (grow, shrink) =
+                (margin(spec) / 4.0, (size.radius - size.width / 2.0 - inside + AIR).max(0.0) / 2.0);
+            let holds = |radius: &f64| Seat::new(&tuning.varactor.package, *radius).least_width <= size.width;
+            let least =
+                Some(size.radius - shrink.min(0.1 * size.radius)).filter(holds).unwrap_or(size.radius);
+            list.push((Dimension::LoopRadius(i), 0.1 * size.radius, [least, size.radius + grow], 0.1));
+            if tuning.track_width.is_none() {
+                let widest = size.width + 2.0 * grow.min(shrink);
+                list.push((Dimension::LoopWidth(i), 0.3 * size.width, [size.width, widest], 0.15));
+            }
+            inside = size.radius + size.width / 2.0 + margin(spec);
+        }
+        if let Some(line) = &first.line {
+            let (offset, widest) =
+                (line.passes[i].offset, line.widths.iter().fold(first.line_width, |a, &b| a.max(b)));
+            let least = (offset - 0.15 * diameter).max(inside + widest / 2.0).min(offset);
+            list.push((Dimension::Offset(i), 0.1 * diameter, [least, offset + 0.06 * diameter], 0.05));
+        }
+    }
+    if spec.resonator.size.is_none() {
+        list.push((Dimension::PuckDiameter, 0.01 * diameter, [0.98 * diameter, 1.02 * diameter], 0.4));
+    }
+    list
+}
+
+/// How the circuit's values differ between two predictions.
+fn changes(from: &Prediction, to: &Prediction, fractional_bandwidth: f64) -> Vec<(Value, f64)> {
+    let (a, b) = (&from.surroundings, &to.surroundings);
+    let mut changes = Vec::new();
+    let mut add = |from: &[f64], to: &[f64], change: &dyn Fn(usize, f64, f64) -> (Value, f64)| {
+        changes.extend(from.iter().zip(to).enumerate().map(|(i, (&from, &to))| change(i, from, to)));
+    };
+    add(&from.hz, &to.hz, &|i, from, to| (Value::Frequency(i), (to / from).ln() / fractional_bandwidth));
+    add(&from.ranges, &to.ranges, &|i, from, to| (Value::Pull(i), (to / from).ln()));
+    add(&a.external_q, &b.external_q, &|i, from, to| (Value::Feed(i), (from / to).ln()));
+    add(&a.couplings, &b.couplings, &|i, from, to| {
+        (Value::Coupling(i, i + 1), (to - from) / fractional_bandwidth)
+    });
+    // The fitted circuit has two lines for each section, and two for the lead before them.
+    for half in [2, 3] {
+        add(&a.phases, &b.phases, &|i, from, to| (Value::Phase(2 * i + half), (to - from) / 2.0));
+    }
+    changes
+}
+
+/// The knobs of a filter that began as `estimate` and now has some dimensions.
+pub(super) fn knobs(
+    estimate: &Design,
+    now: &Dimensions,
+    bias: Voltage,
+    fractional_bandwidth: f64,
+) -> Result<Vec<Knob>> {
+    const STEP: f64 = 0.2;
+    let (spec, network) = (&estimate.spec, &estimate.network);
+    let predictor = Predictor::new(spec, network, now)?;
+    let present = predictor.predict(now, bias);
+    let knob = |(dimension, unit, limits, stiffness): (Dimension, f64, [f64; 2], f64)| {
+        let value = dimension.places(&mut now.clone()).first().map_or(0.0, |place| **place);
+        let at = |units: f64| -> Result<_> {
+            let mut moved = now.clone();
+            dimension.places(&mut moved).into_iter().for_each(|place| *place = value + units * unit);
+            let prediction = match dimension {
+                Dimension::PuckDiameter => Predictor::new(spec, network, &moved)?.predict(&moved, bias),
+                _ => predictor.predict(&moved, bias),
+            };
+            Ok(changes(&present, &prediction, fractional_bandwidth))
+        };
+        let terms = |((value, up), (_, down)): ((Value, f64), (Value, f64))| {
+            let terms = [(up - down) / (2.0 * STEP), (up + down) / (2.0 * STEP * STEP)];
+            // The can's own mesh changes with the puck, which a second difference would take for curvature.
+            let terms = if dimension == Dimension::PuckDiameter { [terms[0], 0.0] } else { terms };
+            (terms[0].abs() + terms[1].abs() > 1e-5).then_some((value, terms))
+        };
+        let effects = at(STEP)?.into_iter().zip(at(-STEP)?).filter_map(terms).collect();
+        let [low, high] = limits.map(|limit| (limit - value) / unit);
+        Ok(Knob {
+            dimension,
+            value,
+            unit,
+            bounds: [low.clamp(-1.0, 0.0), high.clamp(0.0, 1.0)],
+            stiffness,
+            effects,
+        })
+    };
+    ranges(spec, &estimate.dimensions, now).into_iter().map(knob).collect()
+}

@@ -1,0 +1,168 @@
+//! The design loop: solve the whole filter as it is drawn, fit its circuit, correct the dimensions, and repeat.
+//!
+//! The design that is returned is always one that was solved, never the last correction.
+
+mod correct;
+mod fit;
+mod goals;
+mod knobs;
+mod probe;
+mod screen;
+
+use super::limits::SPURIOUS_SPAN;
+use super::solved::{Loss, Solved};
+use super::{Design, Fidelity, Schedule, Step, estimate};
+use crate::fullwave::Settings;
+use crate::network::{Response, Scale};
+use crate::numeric::{extremes, root};
+use crate::spec::{FilterKind, Spec};
+use crate::topology::{self, Dimensions};
+use crate::units::Voltage;
+use crate::{Result, layout};
+use fit::Fitted;
+use probe::{Probe, Setting};
+
+const MOST_SOLVES: usize = 7;
+/// The loop stops when a correction would gain less than this share of what the spec can bear. Remeshing alone
+/// moves a narrow filter by about as much.
+const SETTLED: f64 = 0.25;
+
+/// Designs a filter with the field solver in the loop.
+///
+/// `memory` limits the bytes that a solve may take, and `progress` is told the step in hand and the fraction of it
+/// that is done. A design that misses its spec is still returned: see [`Design::figures`].
+///
+/// # Errors
+///
+/// If the filter cannot be built at all, with the requirement to relax.
+pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64) + Sync)) -> Result<Design> {
+    let run = Run { memory, progress };
+    let first = estimate(spec)?;
+    // A board that cannot be made should be refused before any field is solved.
+    layout::Layout::new(&first)?;
+    run.settle(&run.screen(&first)?)
+}
+
+struct Run<'a> {
+    memory: Option<u64>,
+    progress: &'a (dyn Fn(&str, f64) + Sync),
+}
+
+/// A filter that has been solved.
+struct Trial {
+    dimensions: Dimensions,
+    probe: Probe,
+    fitted: Fitted,
+    scale: Scale,
+    miss: f64,
+}
+
+impl Run<'_> {
+    /// Covers the sweeps, the rejection's offsets, and the span in which spurious modes are sought.
+    fn settings(&self, estimate: &Design) -> Settings {
+        let (filter, (from, to, _)) = (&estimate.spec.filter, estimate.grid());
+        let centre = filter.centre.hz();
+        let far = if filter.kind == FilterKind::Bandstop {
+            Response::farthest(centre, estimate.ideal_width())
+        } else {
+            0.0
+        };
+        let offsets = filter.rejection.iter().map(|rejection| rejection.offset.hz());
+        let reach = (1.05 * extremes(offsets.chain([(to - from) / 2.0, far]))[1] / centre).min(0.6);
+        let sweep = Some([1.0 - reach, 1.0 + reach].map(|ratio| ratio * filter.centre.ghz()));
+        Settings { span: SPURIOUS_SPAN, sweep, memory: self.memory, ..Settings::near(filter.centre.ghz()) }
+    }
+
+    fn settle(&self, estimate: &Design) -> Result<Design> {
+        let (spec, width, settings) = (&estimate.spec, estimate.ideal_width(), self.settings(estimate));
+        let mut scale =
+            Scale { fractional_bandwidth: width / spec.filter.centre.hz(), bias: estimate.bias(None) };
+        let (mut dimensions, mut fitted) =
+            (estimate.dimensions.clone(), Fitted::new(estimate.circuit.clone(), spec.filter.kind));
+        let (mut structure, mut best) =
+            (topology::draw(spec, &dimensions, scale.bias)?.structure, None::<Trial>);
+        let mut solves = 1;
+        let best = loop {
+            let mut probe = Probe::new(&structure, &settings, &|done| {
+                (self.progress)(&format!("field solution {solves}"), done)
+            })?;
+            let biases = [scale.bias].into_iter().chain(spec.tuning.iter().flat_map(|tuning| tuning.bias));
+            let solved =
+                biases.map(|bias| probe.setting(spec, bias, width)).collect::<Result<Vec<Setting>>>()?;
+            fitted.fit(&solved, scale, width);
+            let correction = correct::correct(estimate, &dimensions, &fitted, &solved, scale)?;
+            let trial = Trial { dimensions, probe, fitted: fitted.clone(), scale, miss: correction.miss };
+            let leader = match best {
+                Some(earlier) if earlier.miss < trial.miss => earlier,
+                _ => trial,
+            };
+            // A correction that parts could not clear each other in ends the loop as well.
+            let next = topology::draw(spec, &correction.dimensions, correction.bias).ok();
+            let worthwhile = correction.gain > SETTLED.max(0.25 * correction.miss) && solves < MOST_SOLVES;
+            let Some(plan) = next.filter(|_| worthwhile) else { break leader };
+            (dimensions, structure, best) = (correction.dimensions, plan.structure, Some(leader));
+            (fitted.circuit, scale.bias, solves) = (correction.circuit, correction.bias, solves + 1);
+        };
+        finish(estimate, best)
+    }
+}
+
+/// The design of a solved filter, with the bias that puts its band exactly at the centre.
+fn finish(estimate: &Design, Trial { dimensions, mut probe, fitted, scale, .. }: Trial) -> Result<Design> {
+    let (spec, width) = (&estimate.spec, estimate.ideal_width());
+    let centre = spec.filter.centre.hz();
+    let mut at = |volts: f64| probe.setting(spec, Voltage::from_volts(volts), width);
+    let centre_of = |setting: &Setting| {
+        setting
+            .response
+            .response()
+            .band(spec.filter.kind, setting.mean_hz(), width)
+            .map_or(setting.mean_hz(), |band| band.centre_hz)
+    };
+    let volts = estimate.tuning.iter().flat_map(|tuning| &tuning.steps).map(|step| step.bias_v);
+    let steps = volts.map(&mut at).collect::<Result<Vec<Setting>>>()?;
+    let mut bias = scale.bias.volts();
+    if let Some(pair) =
+        steps.windows(2).find(|pair| centre_of(&pair[0]) <= centre && centre <= centre_of(&pair[1]))
+    {
+        let off = |volts: f64| at(volts).map_or(f64::NAN, |setting| centre_of(&setting) - centre);
+        bias = root(off, pair[0].bias.volts(), pair[1].bias.volts(), 5e-3).unwrap_or(bias);
+    }
+    let middle = at((bias * 1e3).round() / 1e3)?;
+    let tuning = spec.tuning.as_ref().map(|tuning| {
+        let step = |setting: &Setting| Step {
+            bias_v: setting.bias.volts(),
+            varactor_pf: tuning.varactor.capacitance(setting.bias).pf(),
+            centre_hz: centre_of(setting),
+        };
+        Schedule { centre_bias_v: middle.bias.volts(), steps: steps.iter().map(step).collect() }
+    });
+    let spurious = steps.iter().chain([&middle]).flat_map(|setting| &setting.spurious_hz);
+    let solved = Solved {
+        meets_spec: false,
+        nearest_spurious_hz: spurious
+            .copied()
+            .min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs())),
+        losses: probe
+            .loss_budget()
+            .into_iter()
+            .map(|(part, share)| Loss { part: part.to_owned(), share })
+            .collect(),
+        field_svg: probe.picture(),
+        steps: steps.into_iter().map(|setting| setting.response).collect(),
+        response: middle.response,
+    };
+    let mut design = Design {
+        fidelity: Fidelity::FullWave,
+        tuning,
+        plan: topology::draw(spec, &dimensions, middle.bias)?,
+        circuit: fitted.published(scale),
+        dimensions,
+        solved: Some(solved),
+        ..estimate.clone()
+    };
+    design.warnings.retain(|warning| !warning.ends_with(estimate::GUESS));
+    let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
+    design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
+    Ok(design)
+}

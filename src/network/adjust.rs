@@ -1,0 +1,156 @@
+//! Small changes to a circuit's values, each scaled so that 1 is a large change, for fitting and for correction.
+
+use std::f64::consts::TAU;
+
+use petgraph::graph::{EdgeIndex, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use super::Circuit;
+use super::circuit::{Edge, Line, Loop, Node};
+use crate::units::Voltage;
+
+/// A value that can change. Pucks, feeds and lines count from 0 at the input.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Value {
+    /// A puck's frequency, in bandwidths.
+    Frequency(usize),
+    /// The logarithm of a puck's loss.
+    Damping(usize),
+    /// The logarithm of the reciprocal of an external Q.
+    Feed(usize),
+    /// The coupling of two pucks, in fractional bandwidths.
+    Coupling(usize, usize),
+    /// A line's length, in radians.
+    Phase(usize),
+    /// The logarithm of a line's impedance.
+    Impedance(usize),
+    /// The logarithm of a line's loss.
+    Attenuation(usize),
+    /// The logarithm of a tuner's pull. This and the next leave the puck's frequency at the centre bias alone.
+    Pull(usize),
+    /// The logarithm of a tuner's inductance, which bends its tuning curve.
+    Inductance(usize),
+    /// A tuner's resistance, in ohms.
+    Resistance(usize),
+}
+
+/// What the changes are measured against.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Scale {
+    pub fractional_bandwidth: f64,
+    pub bias: Voltage,
+}
+
+impl Circuit {
+    fn puck(&self, index: usize) -> Option<NodeIndex> {
+        self.resonators().nth(index).map(|(node, _)| node)
+    }
+
+    fn nth_edge(&self, index: usize, kind: impl Fn(&Edge) -> bool) -> Option<EdgeIndex> {
+        self.graph.edge_indices().filter(|&edge| kind(&self.graph[edge])).nth(index)
+    }
+
+    /// A puck's edge to its tuner, that edge's coupling, and the tuner.
+    fn tuner(&self, puck: usize) -> Option<(EdgeIndex, f64, NodeIndex, Loop)> {
+        self.graph.edges(self.puck(puck)?).find_map(|edge| {
+            match (*edge.weight(), self.graph[edge.target()]) {
+                (Edge::Mutual { k }, Node::Tuner(ring)) => Some((edge.id(), k, edge.target(), ring)),
+                _ => None,
+            }
+        })
+    }
+
+    /// The lines, from the input to the output.
+    pub fn lines(&self) -> impl Iterator<Item = Line> + '_ {
+        self.graph
+            .edge_weights()
+            .filter_map(|edge| if let Edge::Line(line) = edge { Some(*line) } else { None })
+    }
+
+    /// The coupling of two pucks; zero if they have none.
+    pub fn coupling(&self, first: usize, second: usize) -> f64 {
+        let edge = self.puck(first).zip(self.puck(second)).and_then(|(a, b)| self.graph.find_edge(a, b));
+        if let Some(Edge::Coupling { k }) = edge.map(|edge| self.graph[edge]) { k } else { 0.0 }
+    }
+
+    /// The frequency of a puck with its tuner.
+    pub fn tuned_hz(&self, puck: usize, bias: Voltage) -> f64 {
+        let own = self.resonators().nth(puck).map_or(self.centre_hz, |(_, resonator)| resonator.hz);
+        let Some(((_, k, _, ring), diode)) = self.tuner(puck).zip(self.varactor.as_ref()) else { return own };
+        let (henries, farads) = (2e-9 * diode.inductance.nh(), 0.5e-12 * diode.capacitance(bias).pf());
+        (0..4).fold(self.centre_hz, |hz, _| {
+            let whole = ring.inductance_h + henries - 1.0 / ((TAU * hz).powi(2) * farads);
+            own / (1.0 - k * k * ring.inductance_h / whole).max(0.25).sqrt()
+        })
+    }
+
+    /// Changes one value. One that the circuit lacks is ignored, except that a coupling is made.
+    pub fn adjust(&mut self, value: Value, by: f64, scale: Scale) {
+        match value {
+            Value::Frequency(puck) | Value::Damping(puck) => {
+                let Some(Node::Resonator(resonator)) = self.puck(puck).map(|node| &mut self.graph[node])
+                else {
+                    return;
+                };
+                match value {
+                    Value::Frequency(_) => resonator.hz *= (by * scale.fractional_bandwidth).exp(),
+                    _ => resonator.q = resonator.q.map(|q| q * (-by).exp()),
+                }
+            }
+            Value::Feed(index) => {
+                let edge = self.nth_edge(index, |edge| matches!(edge, Edge::Feed { .. }));
+                if let Some(Edge::Feed { external_q }) = edge.map(|edge| &mut self.graph[edge]) {
+                    *external_q *= (-by).exp();
+                }
+            }
+            Value::Coupling(a, b) => self.couple(a, b, self.coupling(a, b) + by * scale.fractional_bandwidth),
+            Value::Phase(index) | Value::Impedance(index) | Value::Attenuation(index) => {
+                let (edge, omega) =
+                    (self.nth_edge(index, |edge| matches!(edge, Edge::Line(_))), TAU * self.centre_hz);
+                let Some(Edge::Line(line)) = edge.map(|edge| &mut self.graph[edge]) else { return };
+                match value {
+                    Value::Phase(_) => line.delay_s = (line.delay_s + by / omega).max(0.01 / omega),
+                    Value::Impedance(_) => line.impedance_ohm *= by.exp(),
+                    _ => line.loss_db *= by.exp(),
+                }
+            }
+            Value::Pull(puck) | Value::Inductance(puck) | Value::Resistance(puck) => {
+                let Some((edge, mut k, node, mut ring)) = self.tuner(puck) else { return };
+                let before = self.tuned_hz(puck, scale.bias);
+                match value {
+                    Value::Pull(_) => k *= (by / 2.0).exp(),
+                    Value::Inductance(_) => ring.inductance_h *= by.exp(),
+                    _ => ring.resistance_ohm = (ring.resistance_ohm + by).max(0.0),
+                }
+                (self.graph[edge], self.graph[node]) = (Edge::Mutual { k }, Node::Tuner(ring));
+                self.tune_to(puck, before, scale);
+            }
+        }
+    }
+
+    /// Gives a puck, with its tuner at the scale's bias, a frequency.
+    pub fn tune_to(&mut self, puck: usize, hz: f64, scale: Scale) {
+        for _ in 0..3 {
+            let by = (hz / self.tuned_hz(puck, scale.bias)).ln() / scale.fractional_bandwidth;
+            self.adjust(Value::Frequency(puck), by, scale);
+        }
+    }
+
+    /// Cuts every line in two, so that a line need not look the same from both ends.
+    pub fn halve_lines(&mut self) {
+        let edges: Vec<_> =
+            self.graph.edge_references().map(|e| (e.source(), *e.weight(), e.target())).collect();
+        self.graph.clear_edges();
+        for (from, edge, to) in edges {
+            if let Edge::Line(line) = edge {
+                let half =
+                    Edge::Line(Line { delay_s: line.delay_s / 2.0, loss_db: line.loss_db / 2.0, ..line });
+                let middle = self.graph.add_node(Node::Junction);
+                self.graph.add_edge(from, middle, half);
+                self.graph.add_edge(middle, to, half);
+            } else {
+                self.graph.add_edge(from, to, edge);
+            }
+        }
+    }
+}
