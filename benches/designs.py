@@ -77,7 +77,7 @@ def judge(design: dict[str, Any], solved: dict[str, Any]) -> list[tuple[str, boo
         least = min(ideal - 3, 14) if tuning else min(ideal - 2, 17)
         cells.append((f"{match(middle):.1f} (≥ {least:.1f})", match(middle) >= least))
     else:
-        outside = (np.abs(middle.offsets) >= width) & (np.abs(middle.offsets) <= 4 * width)
+        outside = (np.abs(middle.offsets) >= 1.5 * width) & (np.abs(middle.offsets) <= 4 * width)
         perfect = 10 * np.log10(1 + characteristic(asked, order, width / 2 / middle.offsets[outside]) ** 2)
         ripple, most = np.ptp(middle.loss[outside]), perfect.max() + 0.5
         depth = np.interp(0, middle.offsets, middle.loss)

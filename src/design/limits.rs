@@ -23,7 +23,8 @@ pub(super) struct Limits {
     pub end_return_loss_db: f64,
     /// Of a bandstop, below its passband.
     pub depth_db: f64,
-    /// The offsets between which a bandstop's passband is judged: from the foot of its skirts outward.
+    /// The offsets between which a bandstop's passband is judged. Its skirts end one bandwidth beyond each 3 dB
+    /// point: nearer in, the pucks still absorb.
     pub passband_hz: [f64; 2],
     /// From the least loss there to the most.
     pub ripple_db: f64,
@@ -36,7 +37,7 @@ impl Limits {
         let prototype = Prototype::new(filter.response, design.network.order);
         let (ideal, [allowance, enough]) =
             (prototype.return_loss_db(), if tunable { [3.0, 14.0] } else { [2.0, 17.0] });
-        let passband_hz = [width, 4.0 * width];
+        let passband_hz = [1.5 * width, 4.0 * width];
         let attenuation =
             |offset: f64| prototype.attenuation_db(prototype.half_power() * width / 2.0 / offset);
         Self {

@@ -18,6 +18,31 @@ use crate::units::Voltage;
 /// The tuning range to aim for, over that asked.
 const SPARE_RANGE: f64 = 1.03;
 
+/// What the steps so far have shown of the feeds, whose slope is the least sure: on a thick board it may be half
+/// as steep again as the closed forms say.
+pub(super) struct Experience {
+    boost: f64,
+    /// How far the last step moved each knob that sets a feed.
+    last: Vec<f64>,
+}
+
+impl Experience {
+    pub fn none() -> Self {
+        Self { boost: 1.0, last: Vec::new() }
+    }
+
+    /// Takes note of a step that would undo or continue a share of the last, and says whether that changed anything.
+    fn learn(&mut self, step: &[f64]) -> bool {
+        let along = |step: &[f64]| step.iter().zip(&self.last).map(|(a, b)| a * b).sum::<f64>();
+        let (size, share) = (along(&self.last).sqrt(), along(step) / along(&self.last));
+        let telling = size > 0.05 && share.abs() > 0.15;
+        if telling {
+            self.boost = (self.boost * (1.0 - share).clamp(0.7, 2.0)).clamp(0.5, 3.0);
+        }
+        telling
+    }
+}
+
 pub(super) struct Correction {
     pub dimensions: Dimensions,
     pub bias: Voltage,
@@ -36,18 +61,12 @@ pub(super) fn correct(
     fitted: &Fitted,
     settings: &[Setting],
     scale: Scale,
+    experience: &mut Experience,
 ) -> Result<Correction> {
     let tuning = estimate.spec.tuning.as_ref();
     let mut goals = vec![Goals::new(estimate, 0.0)];
     if let (Some(tuning), [_, low, high]) = (tuning, settings) {
-        let centre = |setting: &Setting| {
-            let band = setting.response.response().band(
-                estimate.spec.filter.kind,
-                setting.mean_hz(),
-                1.2 * estimate.ideal_width(),
-            );
-            band.map_or(setting.mean_hz(), |band| band.centre_hz)
-        };
+        let centre = |setting: &Setting| setting.centre_hz(estimate.spec.filter.kind, estimate.ideal_width());
         let range = (centre(high) - centre(low)).max(SPARE_RANGE * tuning.range.hz());
         goals.extend([-0.5, 0.5].map(|side| Goals::new(estimate, side * range)));
     }
@@ -67,17 +86,17 @@ pub(super) fn correct(
     let bias = |x: &[f64]| {
         Voltage::from_volts((scale.bias.volts() + x[knobs.len()] * (high - low) / 10.0).clamp(low, high))
     };
-    let circuit = |x: &[f64]| {
+    let circuit = |x: &[f64], boost: f64| {
         let mut circuit = fitted.circuit.clone();
         knobs
             .iter()
             .zip(x)
-            .flat_map(|(knob, &units)| knob.effects(units))
+            .flat_map(|(knob, &units)| knob.effects(units, boost))
             .for_each(|(value, by)| circuit.adjust(value, by, scale));
         circuit
     };
-    let misses = |x: &[f64]| {
-        let (circuit, mut residuals) = (circuit(x), Vec::new());
+    let misses = |x: &[f64], boost: f64| {
+        let (circuit, mut residuals) = (circuit(x, boost), Vec::new());
         for (i, (goals, unexplained)) in goals.iter().zip(&unexplained).enumerate() {
             let response = circuit.response(if i == 0 { bias(x) } else { settings[i].bias });
             let sample = |(&hz, [s11, s21]): (&f64, &[_; 2])| {
@@ -92,19 +111,28 @@ pub(super) fn correct(
             .extend(knobs.iter().zip(x).map(|(knob, &units)| 5.0 * knob.discomfort(units, now.screw_travel)));
         residuals
     };
-    let residuals = |x: &[f64]| {
-        let mut residuals = misses(x);
+    let residuals = |x: &[f64], boost: f64| {
+        let mut residuals = misses(x, boost);
         residuals.extend(knobs.iter().zip(x).map(|(knob, units)| knob.stiffness * units));
         residuals
     };
     let bounds: Vec<[f64; 2]> = knobs.iter().map(|knob| knob.bounds).chain([[-3.0, 3.0]]).collect();
-    let x = least_squares(residuals, &bounds);
+    let best = |boost: f64| least_squares(|x| residuals(x, boost), &bounds);
+    let feeds = |x: &[f64]| {
+        knobs.iter().zip(x).filter(|(knob, _)| knob.sets_feed()).map(|(_, x)| *x).collect::<Vec<_>>()
+    };
+    let mut x = best(experience.boost);
+    if experience.learn(&feeds(&x)) {
+        x = best(experience.boost);
+    }
+    experience.last = feeds(&x);
+    let boost = experience.boost;
     let square = |residuals: Vec<f64>| residuals.iter().map(|r| r * r).sum::<f64>();
-    let (before, after) = (square(misses(&vec![0.0; x.len()])), square(misses(&x)));
+    let (before, after) = (square(misses(&vec![0.0; x.len()], boost)), square(misses(&x, boost)));
     Ok(Correction {
         dimensions: turned(now, &knobs, &x),
         bias: bias(&x),
-        circuit: circuit(&x),
+        circuit: circuit(&x, boost),
         miss: before.sqrt(),
         gain: (before - after).max(0.0).sqrt(),
     })

@@ -76,8 +76,19 @@ pub(super) struct Knob {
 }
 
 impl Knob {
-    pub fn effects(&self, units: f64) -> impl Iterator<Item = (Value, f64)> + '_ {
-        self.effects.iter().map(move |&(value, [slope, curve])| (value, units * (slope + units * curve)))
+    /// What a move does, if the feeds change `boost` times as fast as the closed forms say.
+    pub fn effects(&self, units: f64, boost: f64) -> impl Iterator<Item = (Value, f64)> + '_ {
+        self.effects.iter().map(move |&(value, [slope, curve])| {
+            (
+                value,
+                units * (slope + units * curve) * if matches!(value, Value::Feed(_)) { boost } else { 1.0 },
+            )
+        })
+    }
+
+    /// Whether it is there to set an external Q.
+    pub fn sets_feed(&self) -> bool {
+        matches!(self.dimension, Dimension::FeedAngle | Dimension::Offset(_))
     }
 
     /// How far outside the middle of its travel a screw would be, in travels. Other knobs have no such preference.

@@ -81,7 +81,7 @@ impl Run<'_> {
             (estimate.dimensions.clone(), Fitted::new(estimate.circuit.clone(), spec.filter.kind));
         let (mut structure, mut best) =
             (topology::draw(spec, &dimensions, scale.bias)?.structure, None::<Trial>);
-        let mut solves = 1;
+        let (mut solves, mut experience) = (1, correct::Experience::none());
         let best = loop {
             let mut probe = Probe::new(&structure, &settings, &|done| {
                 (self.progress)(&format!("field solution {solves}"), done)
@@ -90,7 +90,8 @@ impl Run<'_> {
             let solved =
                 biases.map(|bias| probe.setting(spec, bias, width)).collect::<Result<Vec<Setting>>>()?;
             fitted.fit(&solved, scale, width);
-            let correction = correct::correct(estimate, &dimensions, &fitted, &solved, scale)?;
+            let correction =
+                correct::correct(estimate, &dimensions, &fitted, &solved, scale, &mut experience)?;
             let trial = Trial { dimensions, probe, fitted: fitted.clone(), scale, miss: correction.miss };
             let leader = match best {
                 Some(earlier) if earlier.miss < trial.miss => earlier,
@@ -112,13 +113,7 @@ fn finish(estimate: &Design, Trial { dimensions, mut probe, fitted, scale, .. }:
     let (spec, width) = (&estimate.spec, estimate.ideal_width());
     let centre = spec.filter.centre.hz();
     let mut at = |volts: f64| probe.setting(spec, Voltage::from_volts(volts), width);
-    let centre_of = |setting: &Setting| {
-        setting
-            .response
-            .response()
-            .band(spec.filter.kind, setting.mean_hz(), width)
-            .map_or(setting.mean_hz(), |band| band.centre_hz)
-    };
+    let centre_of = |setting: &Setting| setting.centre_hz(spec.filter.kind, width);
     let volts = estimate.tuning.iter().flat_map(|tuning| &tuning.steps).map(|step| step.bias_v);
     let steps = volts.map(&mut at).collect::<Result<Vec<Setting>>>()?;
     let mut bias = scale.bias.volts();

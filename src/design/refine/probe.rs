@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::fullwave::{self, Mode, Settings, Solution};
 use crate::network::{Rational, Sample};
 use crate::numeric::evenly;
-use crate::spec::Spec;
+use crate::spec::{FilterKind, Spec};
 use crate::structure::Structure;
 use crate::units::Voltage;
 use crate::{Error, Result};
@@ -35,6 +35,14 @@ pub(super) struct Setting {
 }
 
 impl Setting {
+    /// The centre of the band, or where a filter is too far out to have one, the mean of its pucks.
+    pub fn centre_hz(&self, kind: FilterKind, width_hz: f64) -> f64 {
+        self.response
+            .response()
+            .band(kind, self.mean_hz(), width_hz)
+            .map_or(self.mean_hz(), |band| band.centre_hz)
+    }
+
     pub fn mean_hz(&self) -> f64 {
         self.pucks_hz.iter().sum::<f64>() / self.pucks_hz.len() as f64
     }
