@@ -30,7 +30,7 @@ PLANTED = "(no_connect (at 12.7 12.7) (uuid 00000000-0000-4000-8000-000000000000
 
 
 class Editor:
-    """KiCad's schematic editor. With no window manager, keys go to the window under the pointer."""
+    """KiCad's schematic editor. There is no window manager to give its windows the focus."""
 
     def __init__(self, environment: dict[str, str]) -> None:
         self.environment = environment
@@ -49,6 +49,7 @@ class Editor:
         window = self.window(title)
         if window and (size := re.search(r"(\d+)x(\d+)", self.xdotool("getwindowgeometry", window))):
             x, y = (str(int(side) - back) for side, back in zip(size.groups(), from_corner, strict=True))
+            self.xdotool("windowfocus", window)
             self.xdotool("mousemove", "--window", window, x, y, "sleep", "0.1", *action.split())
 
     def until(self, done: Callable[[], object], act: Callable[[], None], what: str) -> None:
@@ -81,7 +82,8 @@ def editor(schematic: Path, home: Path) -> Iterator[Editor]:
     for name, text in SETTINGS.items():
         (home / "6.0" / name).write_text(text, encoding="utf-8")
     quiet = subprocess.DEVNULL
-    screen = ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp"]
+    # Without -noreset, the server restarts whenever xdotool leaves before KiCad has come.
+    screen = ["Xvfb", "-noreset", "-displayfd", "1", "-screen", "0", "1400x1000x24", "-nolisten", "tcp"]
     with contextlib.ExitStack() as stack:
         server = stack.enter_context(
             subprocess.Popen(screen, stdout=subprocess.PIPE, stderr=quiet, text=True)
@@ -126,10 +128,10 @@ def check(folder: Path) -> str:
         schematic.write_text(planted, encoding="utf-8")
         with editor(schematic, Path(scratch)) as kicad:
             main, checker = r"/\] .* Schematic Editor", "Electrical Rules Checker"
-            kicad.open("Export Netlist", main, "key F9")
+            kicad.open("Export Netlist", main, "click 1 key F9")
             kicad.open("Save Netlist File", "Export Netlist", "key Return", (60, 25))
             netlist = fields(parse(kicad.save("Save Netlist File", board.parent, "*.net")))
-            kicad.open(checker, main, "key F7")
+            kicad.open(checker, main, "click 1 key F7")
             faults: list[str] = []
 
             def run_rules() -> None:

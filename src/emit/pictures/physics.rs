@@ -31,8 +31,23 @@ pub(in crate::emit) struct Physics {
     pub method: &'static str,
 }
 
-/// What the closed forms give for the first puck, at the centre setting.
+/// What the field solution gave, or else what the closed forms give. Both are at the centre setting.
 pub(in crate::emit) fn physics(design: &Design) -> Physics {
+    let Some(solved) = &design.solved else { return estimated(design) };
+    let mut losses: Vec<_> = solved.losses.iter().map(|loss| (loss.part.clone(), loss.share)).collect();
+    losses.sort_by(|a, b| b.1.total_cmp(&a.1));
+    let (field, method) = match &solved.field_svg {
+        Some(field) => (field.clone(), "From the field solution of the whole filter."),
+        None => (
+            estimated(design).field,
+            "The losses are from the field solution, and the picture from closed forms for the first puck.",
+        ),
+    };
+    Physics { field, losses, method }
+}
+
+/// For the first puck alone.
+fn estimated(design: &Design) -> Physics {
     let structure = &design.plan.structure;
     let Some(&puck) = structure.pucks.first() else { return Physics::default() };
     let (housing, substrate) = (structure.housing, structure.substrate);
