@@ -21,6 +21,8 @@ mod touchstone;
 
 use std::sync::OnceLock;
 
+use rayon::prelude::*;
+
 use crate::design::Design;
 use crate::layout::{self, Layout, Mark};
 use crate::network::Sample;
@@ -84,9 +86,8 @@ impl Job<'_> {
     /// The response at a bias step, or with `None` at the centre setting.
     fn sweep(&self, step: Option<usize>) -> &[Sample] {
         let steps = self.design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
-        let settings = std::iter::once(None).chain((0..steps).map(Some));
-        let sweeps =
-            self.shared.sweeps.get_or_init(|| settings.map(|step| self.design.sweep(step)).collect());
+        let sweep = |index: usize| self.design.sweep(index.checked_sub(1));
+        let sweeps = self.shared.sweeps.get_or_init(|| (0..=steps).into_par_iter().map(sweep).collect());
         &sweeps[step.map_or(0, |step| step + 1)]
     }
 

@@ -51,8 +51,8 @@ def require_same(a: db.Region, b: db.Region, within_nm: int, what: str) -> None:
 
 def mark(folder: Path) -> str:
     """The word that every output of the design must carry, if any."""
-    fidelity = json.loads((folder / "design.json").read_text(encoding="utf-8"))["fidelity"]
-    return "ESTIMATE" if fidelity == "estimate" else ""
+    solved = json.loads((folder / "design.json").read_text(encoding="utf-8"))["solved"]
+    return "ESTIMATE" if not solved else "" if solved["meets_spec"] else "FAILING"
 
 
 def copy_of_board(folder: Path, scratch: Path) -> Path:

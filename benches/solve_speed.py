@@ -1,6 +1,6 @@
 """Times `drfilter solve` beside the NGSolve script, and twelve pucks beside three.
 
-    cargo build --release && python benches/solve.py [DRFILTER]
+    cargo build --release && python benches/solve_speed.py [DRFILTER]
 
 Needs ngsolve, scipy and pyyaml. Exits with 1 if a result is out of tolerance or a target is missed.
 """
