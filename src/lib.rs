@@ -52,6 +52,8 @@ pub mod design;
 
 mod measure;
 
+mod tune;
+
 #[cfg(test)]
 mod mutation;
 

@@ -79,7 +79,7 @@ fn through(text: &str) -> Result<f64> {
     Err(Error::input("it must be a ratio from 1e-6 to 1, or a level from -120dB to 0dB"))
 }
 
-fn volts(text: &str) -> Result<f64> {
+pub(super) fn volts(text: &str) -> Result<f64> {
     parse_number(text).or_else(|_| text.parse().map(Voltage::volts))
 }
 

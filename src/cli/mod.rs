@@ -10,6 +10,7 @@ mod measure;
 mod progress;
 mod solve;
 mod summary;
+mod tune;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -75,6 +76,8 @@ enum Command {
     Solve(solve::Arguments),
     /// Gives the figures of a measured filter or resonator, and its tuning over several biases
     Measure(measure::Arguments),
+    /// Says how far to turn each screw of a built filter, from its measured response
+    Tune(tune::Arguments),
     /// Compares the closed-form models of a spec's puck, and tabulates its couplings
     Resonator {
         /// The YAML spec
@@ -124,6 +127,7 @@ fn run(command: Command) -> Result<()> {
         }
         Command::Formats { templates } => formats::list(templates),
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Tune(arguments) => tune::run(&arguments),
         Command::Measure(arguments) => measure::run(&arguments),
         Command::Resonator { spec, json } => resonator(&spec, json),
         Command::Init { file: None } => print(spec::STARTER),

@@ -6,6 +6,7 @@ mod limits;
 mod refine;
 mod report;
 mod seal;
+pub(crate) mod sensitivity;
 pub(crate) mod solved;
 #[cfg(test)]
 mod tests;
@@ -47,6 +48,8 @@ pub struct Design {
     pub plan: Plan,
     /// `None` for an estimate.
     pub(crate) solved: Option<solved::Solved>,
+    /// `None` for an estimate.
+    sensitivities: Option<sensitivity::Sensitivities>,
 }
 
 /// How far a design can be trusted.

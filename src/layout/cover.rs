@@ -1,7 +1,7 @@
 //! The cover, the screws that hold it, and the tuning screws in its lid.
 
 use super::corners;
-use super::geometry::{Nm, Rect, Xy, nm, round_up, rounded};
+use super::geometry::{Nm, Rect, Xy, mm, nm, round_up, rounded};
 use super::region::Region;
 use super::sketch::Sketch;
 use super::types::{Cover, Hole, HoleKind, Screw, TuningScrew};
@@ -132,6 +132,11 @@ fn screw_places(cover: &Cover, wall: Nm, spacing: Nm, keep_off: Nm, apart: Nm) -
 
 fn fine_pitch(diameter: f64) -> Nm {
     nm(FINE_PITCHES.iter().find(|row| diameter <= row[0]).map_or(1.5, |row| row[1]))
+}
+
+/// The pitch of a tuning screw of some diameter, both in millimetres.
+pub(crate) fn tuning_pitch_mm(diameter: f64) -> f64 {
+    mm(fine_pitch(diameter))
 }
 
 /// The tuning screws: all one length, enough for twice the deepest setting, the lid and a lock nut.

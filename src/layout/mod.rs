@@ -28,6 +28,7 @@ mod types;
 
 pub use bill::Item;
 pub use corners::Corners;
+pub(crate) use cover::tuning_pitch_mm;
 pub use geometry::{Nm, Rect, Xy};
 pub(crate) use geometry::{circle, decimal, mm, nm, rounded, sides};
 pub use jig::{CentringRing, Jig};

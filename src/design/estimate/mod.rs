@@ -298,6 +298,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         circuit,
         plan,
         solved: None,
+        sensitivities: None,
     })
 }
 

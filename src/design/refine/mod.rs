@@ -10,6 +10,7 @@ mod probe;
 mod screen;
 
 use super::limits::SPURIOUS_SPAN;
+use super::sensitivity::Sensitivities;
 use super::solved::{Loss, Solved};
 use super::{Design, Fidelity, Schedule, Step, estimate};
 use crate::fullwave::Settings;
@@ -156,6 +157,7 @@ fn finish(estimate: &Design, Trial { dimensions, mut probe, fitted, scale, .. }:
         solved: Some(solved),
         ..estimate.clone()
     };
+    design.sensitivities = Some(Sensitivities::new(&design)?);
     design.warnings.retain(|warning| !warning.ends_with(estimate::GUESS));
     let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
     design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);

@@ -1,0 +1,89 @@
+//! How a built filter answers to its screws and to the places of its pucks.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use super::Design;
+use super::estimate::frame::Frame;
+use super::estimate::predict::{Predictor, Surroundings};
+use crate::Result;
+use crate::models::hertz;
+use crate::numeric::{evenly, root};
+use crate::topology::Dimensions;
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Sensitivities {
+    /// Depths of a screw in mm, rising, each with how far it raises its puck in hertz.
+    screw: Vec<[f64; 2]>,
+    /// For each gap of a bandpass, the change in the logarithm of its coupling when it widens by 1 mm.
+    pub spacings: Vec<f64>,
+    /// For each puck of a bandstop, likewise for its coupling to the line when it moves 1 mm away.
+    pub offsets: Vec<f64>,
+}
+
+impl Sensitivities {
+    pub(super) fn new(design: &Design) -> Result<Self> {
+        const STEP: f64 = 0.02;
+        let (spec, dimensions) = (&design.spec, &design.dimensions);
+        let frame = Frame::of(spec, dimensions);
+        // Well past the screws' travel, since that is where a screw may be found.
+        let headroom = dimensions.height - frame.stack.faces()[1];
+        let hz: Vec<[f64; 2]> = evenly(0.01 * headroom, 0.85 * headroom, 13)
+            .map(|depth| [depth, hertz(frame.mode(depth).k0)])
+            .collect();
+        let scale = spec.filter.centre.hz() / hertz(frame.mode(frame.mid_travel()).k0);
+
+        let predictor = Predictor::new(spec, &design.network, dimensions)?;
+        let at = |dimensions: &Dimensions| predictor.predict(dimensions, design.bias(None)).surroundings;
+        let slopes = |moved: &Dimensions, values: fn(Surroundings) -> Vec<f64>| -> Vec<f64> {
+            values(at(moved))
+                .iter()
+                .zip(values(at(dimensions)))
+                .map(|(after, before)| (after / before).ln() / STEP)
+                .collect()
+        };
+        let (mut wider, mut farther) = (dimensions.clone(), dimensions.clone());
+        wider.spacings.iter_mut().for_each(|spacing| *spacing += STEP);
+        farther.line.iter_mut().flat_map(|line| &mut line.passes).for_each(|pass| pass.offset += STEP);
+        let feeds = |found: Surroundings| found.external_q.iter().map(|q| q.recip()).collect();
+        Ok(Self {
+            screw: hz.iter().map(|&[depth, own]| [depth, (own - hz[0][1]) * scale]).collect(),
+            spacings: slopes(&wider, |found| found.couplings),
+            offsets: if dimensions.line.is_some() { slopes(&farther, feeds) } else { Vec::new() },
+        })
+    }
+
+    /// The least and the greatest depth that is known.
+    pub fn depths(&self) -> [f64; 2] {
+        [self.screw.first(), self.screw.last()].map(|point| point.map_or(0.0, |point| point[0]))
+    }
+
+    /// How far a screw at some depth raises its puck: a cubic through the four nearest points.
+    pub fn rise_hz(&self, depth: f64) -> f64 {
+        let first = self
+            .screw
+            .partition_point(|point| point[0] < depth)
+            .saturating_sub(2)
+            .min(self.screw.len().saturating_sub(4));
+        let near = || self.screw.iter().skip(first).take(4);
+        let weight =
+            |at: f64| near().filter(|p| p[0] != at).map(|p| (depth - p[0]) / (at - p[0])).product::<f64>();
+        near().map(|&[at, hz]| hz * weight(at)).sum()
+    }
+
+    /// The depth for a rise, if the screw can give it.
+    pub fn depth_for(&self, rise_hz: f64) -> Option<f64> {
+        let [least, most] = self.depths();
+        root(|depth| self.rise_hz(depth) - rise_hz, least, most, 1e-6)
+    }
+}
+
+impl Design {
+    /// Those that are stored, or for an estimate, which stores none, new ones.
+    pub(crate) fn sensitivities(&self) -> Result<Cow<'_, Sensitivities>> {
+        self.sensitivities
+            .as_ref()
+            .map_or_else(|| Sensitivities::new(self).map(Cow::Owned), |stored| Ok(Cow::Borrowed(stored)))
+    }
+}
