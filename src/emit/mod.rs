@@ -75,20 +75,17 @@ pub struct Job<'a> {
 }
 
 /// What several emitters need, worked out when the first one asks.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Shared {
     /// At the centre setting, then at each bias step.
-    sweeps: OnceLock<Vec<Vec<Sample>>>,
+    sweeps: Vec<Vec<Sample>>,
     variables: OnceLock<minijinja::Value>,
 }
 
 impl Job<'_> {
     /// The response at a bias step, or with `None` at the centre setting.
     fn sweep(&self, step: Option<usize>) -> &[Sample] {
-        let steps = self.design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
-        let sweep = |index: usize| self.design.sweep(index.checked_sub(1));
-        let sweeps = self.shared.sweeps.get_or_init(|| (0..=steps).into_par_iter().map(sweep).collect());
-        &sweeps[step.map_or(0, |step| step + 1)]
+        &self.shared.sweeps[step.map_or(0, |step| step + 1)]
     }
 
     /// The warning that every file must carry, if any: one line of ASCII.
@@ -152,10 +149,14 @@ pub fn emit_all(design: &Design) -> Result<Vec<Artifact>> {
 
 /// Lays out a design and gives the files of some formats. No path leaves the output folder or is used twice.
 pub fn emit_with(design: &Design, emitters: &[&dyn Emitter]) -> Result<Vec<Artifact>> {
-    let job = Job { design, layout: &Layout::new(design)?, shared: &Shared::default() };
+    let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
+    let sweeps = || (0..=steps).into_par_iter().map(|index| design.sweep(index.checked_sub(1))).collect();
+    let (layout, sweeps) = rayon::join(|| Layout::new(design), sweeps);
+    let job = Job { design, layout: &layout?, shared: &Shared { sweeps, variables: OnceLock::new() } };
+    let written: Vec<_> = emitters.par_iter().with_max_len(1).map(|emitter| emitter.emit(&job)).collect();
     let mut files: Vec<Artifact> = Vec::new();
-    for emitter in emitters {
-        for file in emitter.emit(&job)? {
+    for (emitter, written) in emitters.iter().zip(written) {
+        for file in written? {
             let refuse = |why: &str| {
                 Err(Error::input(format!("the format `{}` wrote {:?}, {why}", emitter.name(), file.path)))
             };
