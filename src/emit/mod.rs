@@ -74,7 +74,7 @@ pub struct Job<'a> {
     shared: &'a Shared,
 }
 
-/// What several emitters need, worked out when the first one asks.
+/// What several emitters need.
 #[derive(Debug)]
 struct Shared {
     /// At the centre setting, then at each bias step.
