@@ -4,7 +4,7 @@
 
 Prints a row of a Markdown table for each spec, and exits with 1 if any misses. A design or a reference
 solution that is already in OUT is used again. Needs ngsolve, scipy and pyyaml; a filter takes minutes, and
-about 4 GB for each tuning loop.
+5 to 8 GB for each tuned puck.
 """
 
 import json

@@ -37,6 +37,23 @@ impl Band {
         (0..=6).map(move |i| point(i).powi(2) - shift)
     }
 
+    /// Which of the eigenvalues of K on the reduced fields are ghosts.
+    ///
+    /// Each converged resonance must be among them, or the factors were unsound. Any other in the band is a ghost: a
+    /// blend of fields from below and above it, which the gaps hardly excite. It is no mode, but the response
+    /// needs it to be exact below −50 dB.
+    pub fn ghosts(&self, eigenvalues: &[f64], resonances: &[f64]) -> Result<Vec<usize>> {
+        let mut keep: Vec<bool> =
+            eigenvalues.iter().map(|value| !(self.low..=self.high).contains(value)).collect();
+        let mut unclaimed: Vec<usize> = (0..eigenvalues.len()).collect();
+        for resonance in resonances {
+            let away = |i: usize| (eigenvalues[i] / resonance - 1.0).abs();
+            unclaimed.sort_by(|&a, &b| away(b).total_cmp(&away(a)));
+            keep[unclaimed.pop().filter(|&i| away(i) < self.tolerance / 10.0).ok_or_else(breakdown)?] = true;
+        }
+        Ok((0..keep.len()).filter(|&i| !keep[i]).collect())
+    }
+
     /// 1 for a Ritz value at the band's edge, and more inside it.
     fn depth(&self, ritz: f64) -> f64 {
         ritz * (if ritz > 0.0 { self.high } else { self.low } - self.shift)
@@ -161,7 +178,7 @@ impl Ritz {
     }
 }
 
-/// The fields, orthonormal under M, and what the factors say K is on them. `most` limits the columns held, and
+/// The fields, orthonormal under M, and the resonances in the band or at its edge. `most` limits the columns held, and
 /// `done` is told how far the residual has fallen, from 0 to 1.
 pub(super) fn fields(
     assembly: &Assembly,
@@ -204,7 +221,7 @@ pub(super) fn fields(
         done(1.0 + excess.max(1.0).ln() / band.tolerance.ln());
         if excess < 1.0 && step >= FEWEST_STEPS {
             let essentials = ritz.essentials(band)?;
-            let inside = ritz.values.iter().filter(|&&value| band.depth(value) >= 1.0);
+            let inside = ritz.values.iter().filter(|&&value| band.depth(value) >= 0.98);
             return Ok((
                 basis.combine(essentials.as_ref()),
                 inside.map(|value| band.shift + 1.0 / value).collect(),

@@ -83,14 +83,7 @@ pub fn solve(
     })?;
     drop(factors);
 
-    let (reduced, fields) = Reduced::new(structure, &assembly, &fields, band.shift.sqrt())?;
-    // The factors and the true stiffness must agree on where the resonances are.
-    let agrees = |value: &f64| {
-        reduced.stiffness.iter().any(|other| (other / value - 1.0).abs() < band.tolerance / 10.0)
-    };
-    if !resonances.iter().all(agrees) {
-        return Err(dense::breakdown());
-    }
+    let (reduced, fields) = Reduced::new(structure, &assembly, &fields, &band, &resonances)?;
     let modes = reduced.modes(settings.near, settings.span)?;
     progress(1.0);
     let elements = assembly.cells.into_iter().map(|cell| cell.element).collect();

@@ -16,6 +16,7 @@ use num_complex::Complex64;
 
 use super::assembly::{Assembly, Form};
 use super::dense::{breakdown, combination, eigen, inner};
+use super::krylov::Band;
 use super::loss::Sink;
 use super::mode::{Losses, Mode};
 use super::{ETA, LIGHT, wavenumber};
@@ -27,7 +28,9 @@ pub(super) struct Reduced {
     /// The wavenumber at which the skin depths hold.
     wavenumber: f64,
     /// The diagonal of K, which is all of it.
-    pub(super) stiffness: Vec<f64>,
+    stiffness: Vec<f64>,
+    /// The fields that resonate in the band only because the rest were left out.
+    ghosts: Vec<usize>,
     losses: Vec<(Sink, Mat<f64>)>,
     gaps: Mat<f64>,
     swirls: Mat<f64>,
@@ -53,14 +56,16 @@ impl Reduced {
         structure: &Structure,
         assembly: &Assembly,
         fields: &Mat<f64>,
-        wavenumber: f64,
+        band: &Band,
+        resonances: &[f64],
     ) -> Result<(Self, Mat<f64>)> {
         let project = |form: Form, fields: MatRef<f64>| inner(fields, assembly.apply(form, fields).as_ref());
         let (stiffness, turn) = eigen(project(Form::Stiffness, fields.as_ref()).as_ref())?;
         let fields = combination(fields.as_ref(), turn.as_ref());
         let sinks = Sink::ALL.into_iter().filter(|&sink| assembly.has(Form::Loss(sink)));
         let reduced = Self {
-            wavenumber,
+            wavenumber: band.shift.sqrt(),
+            ghosts: band.ghosts(&stiffness, resonances)?,
             stiffness,
             losses: sinks.map(|sink| (sink, project(Form::Loss(sink), fields.as_ref()))).collect(),
             gaps: inner(fields.as_ref(), assembly.gaps.as_ref()),
@@ -145,6 +150,7 @@ impl Reduced {
         let mut modes: Vec<Mode> = roots
             .filter(|(_, root)| (root - k).norm() <= span * k)
             .map(|(i, root)| self.mode(root, k, found.U().submatrix(0, i, size, 1)))
+            .filter(|mode| self.ghosts.iter().map(|&i| mode.field[i].norm_sqr()).sum::<f64>() < 0.5)
             .collect();
         modes.sort_by(|a, b| a.ghz.total_cmp(&b.ghz));
         Ok(modes)

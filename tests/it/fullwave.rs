@@ -207,3 +207,13 @@ fn a_lossy_structure_is_passive_and_retunes_as_a_fresh_solve_does() {
     let after = solution.s_parameters(9.3).unwrap()[1][1];
     assert!((after - fresh).norm() < 0.02 && (before - fresh).norm() > 0.3, "{before} {after} {fresh}");
 }
+
+/// A long line has modes on both sides of the band, whose blends must not pass for modes in it.
+#[test]
+fn a_long_bandstop_has_no_sharp_mode_but_those_of_its_pucks() {
+    let solution = solved(include_str!("long-bandstop.yaml"), 4.311, 0.08, Accuracy::Draft);
+    let sharp: Vec<_> = solution.modes().iter().filter(|mode| mode.q.unwrap() > 25.0).collect();
+    assert!(sharp.len() == 5 && sharp.iter().all(|mode| mode.te01d), "{sharp:#?}");
+    // Each puck alone makes a notch of over 25 dB, and these share one frequency.
+    assert!(solution.s_parameters(4.311).unwrap()[1][0].norm() < 1e-4);
+}
