@@ -1,12 +1,13 @@
 """Builds specs, has the independent solver solve what was drawn, and holds its response to each spec.
 
-    python benches/designs.py DRFILTER OUT SPEC...
+    python benches/designs.py [--lean] DRFILTER OUT SPEC...
 
 Prints a row of a Markdown table for each spec, and exits with 1 if any misses. A design or a reference
 solution that is already in OUT is used again. Needs ngsolve, scipy and pyyaml; a filter takes minutes, and
-5 to 8 GB for each tuned puck.
+5 to 8 GB for each tuned puck. `--lean` gets the same solutions from `lean.py`, in less of both.
 """
 
+import hashlib
 import json
 import os
 import subprocess
@@ -106,35 +107,40 @@ def judge(design: dict[str, Any], solved: dict[str, Any]) -> list[tuple[str, boo
     return [*cells, (text, kept)]
 
 
-def row(drfilter: str, spec: Path, folder: Path) -> tuple[str, bool]:
+def row(drfilter: str, spec: Path, folder: Path, lean: bool) -> tuple[str, bool]:
     built = subprocess.run(
         [drfilter, "build", spec, "-o", folder, "--keep-failing"], capture_output=True, text=True
     )
     if built.returncode and "misses its spec" not in built.stderr:
         return f"| `{spec.stem}` | Refused: {built.stderr.strip().splitlines()[-2]} |", False
     design = json.loads((folder / "design.json").read_text())
-    asked, saved = design["spec"]["filter"], folder / f"reference-{design['checksum'][-12:]}.json"
+    # The first line holds only the title.
+    drawn = hashlib.sha256((folder / "structure.yaml").read_bytes().partition(b"\n")[2]).hexdigest()
+    asked, saved = design["spec"]["filter"], folder.parent / f"{spec.stem}-{drawn[:12]}.json"
     what = f"{asked['type']} {design['network']['order']}, {asked['centre'] / 1e9:g} GHz"
     what = f"| `{spec.stem}` | {what}, {100 * asked['bandwidth'] / asked['centre']:.2f} % |"
     if not saved.exists():
         command = [sys.executable, str(ROOT / "benches" / "reference.py"), str(folder), str(saved)]
+        command += ["lean"] * lean
         if subprocess.run(command, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}).returncode:
             return f"{what} The independent solver failed |", False
-    cells = judge(design, json.loads(saved.read_text()))
+    solved = json.loads(saved.read_text())
+    cells = judge(design, solved)
+    what = what.replace("` |", "` † |", 1) if solved.get("lean") else what
     text = " | ".join(cell if met else f"**{cell}**" for cell, met in cells)
     return f"{what} {text} |", all(met for _, met in cells) and not built.returncode
 
 
-def main(drfilter: str, out: str, *specs: str) -> int:
+def main(lean: bool, drfilter: str, out: str, *specs: str) -> int:
     print("| Spec | Filter | Centre, % | Width, % | Return loss or depth, dB | Spurious, % | Tuning |")
     print("| --- | --- | ---: | ---: | --- | ---: | --- |")
     missed = 0
     for spec in map(Path, specs):
-        text, met = row(drfilter, spec, Path(out, spec.stem))
+        text, met = row(drfilter, spec, Path(out, spec.stem), lean)
         print(text, flush=True)
         missed += not met
     return int(missed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*sys.argv[1:]))
+    sys.exit(main("--lean" in sys.argv, *(word for word in sys.argv[1:] if word != "--lean")))

@@ -1,10 +1,12 @@
 """Solves a built design with the independent solver, at its default settings.
 
-    python benches/reference.py FOLDER RESULT.json
+    python benches/reference.py FOLDER RESULT.json [lean]
 
 The result holds the sweep and the modes at the centre setting, then at both ends of any tuning range.
+`lean` builds the same model by way of `lean.py`.
 """
 
+import importlib
 import json
 import sys
 from pathlib import Path
@@ -17,12 +19,12 @@ sys.path.insert(0, str(REFERENCE))
 import fullwave  # noqa: E402
 
 
-def main(folder: str, result: str) -> None:
+def main(folder: str, result: str, *lean: str) -> None:
     design = json.loads(Path(folder, "design.json").read_text())
     structure = fullwave.yaml.safe_load(Path(folder, "structure.yaml").read_text())
     centre, width = (design["spec"]["filter"][key] for key in ("centre", "bandwidth"))
     with ngsolve.TaskManager():
-        model = fullwave.Model(structure, centre / 1e9)
+        model = (importlib.import_module("lean") if lean else fullwave).Model(structure, centre / 1e9)
     steps = design["tuning"]["steps"] if design["tuning"] else []
     sweeps, modes = [], []
     for step in [None, *steps[:1], *steps[-1:]]:
@@ -34,7 +36,8 @@ def main(folder: str, result: str) -> None:
         matched = np.minimum(loss[:, 0, 0], loss[:, 1, 1])
         sweeps.append({"hz": list(hz), "loss_db": list(loss[:, 1, 0]), "return_loss_db": list(matched)})
         modes.append(model.modes(0.1))
-    Path(result).write_text(json.dumps({"unknowns": model.unknowns, "sweeps": sweeps, "modes": modes}))
+    solved = {"unknowns": model.unknowns, "lean": bool(lean), "sweeps": sweeps, "modes": modes}
+    Path(result).write_text(json.dumps(solved))
 
 
 if __name__ == "__main__":

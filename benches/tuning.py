@@ -2,8 +2,9 @@
 
     python benches/tuning.py DRFILTER SOLVER FOLDER...
 
-SOLVER stands in for the analyser: `reference` is the NGSolve script, and `own` is `drfilter solve`, which is
-faster. Cable delay and -60 dB of noise are added to each response. Exits with 1 if a filter stays out.
+SOLVER stands in for the analyser: `reference` is the NGSolve script, `lean` the same by way of `lean.py`, and
+`own` is `drfilter solve`. Cable delay and -60 dB of noise are added to each response. Exits with 1 if a filter
+stays out.
 """
 
 import json
@@ -14,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from designs import judge
-from timing import FULLWAVE, run
+from timing import FULLWAVE, ROOT, run
 
 import yaml
 
@@ -74,7 +75,8 @@ def trial(drfilter: str, solver: list[str], folder: Path, scratch: Path) -> tupl
 
 
 def main(drfilter: str, solver: str, *folders: str) -> int:
-    command = {"reference": FULLWAVE, "own": [drfilter, "solve", "--json"]}[solver]
+    lean = [sys.executable, str(ROOT / "benches" / "lean.py")]
+    command = {"reference": FULLWAVE, "lean": lean, "own": [drfilter, "solve", "--json"]}[solver]
     print("| Design | Detuning, bandwidths | Rounds | Centre, % | Width, % | Match or depth, dB | Seconds |")
     print("| --- | --- | ---: | ---: | ---: | --- | ---: |")
     missed = 0

@@ -1,0 +1,109 @@
+"""The independent solver's model, built in less memory and time.
+
+    python benches/lean.py STRUCTURE.yaml --near GHZ ...
+
+The mesh, the elements, the forms and the Krylov space are those of `fullwave.py`, so the results agree to
+rounding. Only the linear algebra differs: half of each symmetric matrix is stored, PARDISO factorises it, and
+the basis grows a block at a time in a scratch file. Needs pypardiso as well.
+"""
+
+import sys
+import tempfile
+from typing import Any
+
+import ngsolve as ng
+import numpy as np
+import numpy.typing as npt
+import scipy.linalg
+import scipy.sparse
+from pypardiso import PyPardisoSolver
+from timing import REFERENCE
+
+sys.path.insert(0, str(REFERENCE))
+import fullwave  # noqa: E402
+
+Array = npt.NDArray[np.float64]
+# How many vectors of the basis are multiplied at once.
+CHUNK = 24
+
+
+def upper_half(form: Any) -> Any:
+    """The matrix of a symmetric form, from its diagonal up."""
+    matrix = ng.BilinearForm(form, symmetric=True, symmetric_storage=True).Assemble().mat
+    values, columns, starts = (np.asarray(part) for part in matrix.CSR())
+    return scipy.sparse.csr_matrix((values, columns, starts.astype(np.int32)), shape=matrix.shape).T.tocsr()
+
+
+def times(half: Any, block: Array) -> Array:
+    return np.asarray(half @ block + half.T @ block - half.diagonal()[:, None] * block)
+
+
+def project(half: Any, basis: Array) -> Array:
+    half.setdiag(half.diagonal() / 2)
+    half.eliminate_zeros()
+    parts = [basis @ (half @ basis[i : i + CHUNK].T) for i in range(0, len(basis), CHUNK)]
+    return np.hstack(parts) + np.hstack(parts).T
+
+
+def krylov(system: Any, mass: Any, block: Array, steps: int) -> Array:
+    """Rows that are orthonormal in the mass and span the space."""
+    solver = PyPardisoSolver(mtype=-2)
+    # From 1: these settings, nested dissection, no refinement, tiny pivots perturbed, 2 x 2 pivots allowed.
+    for index, value in {1: 1, 2: 2, 8: 0, 10: 13, 21: 1}.items():
+        solver.set_iparm(index, value)
+    solver.factorize(system)
+    size, width = block.shape
+    with tempfile.TemporaryFile() as file:
+        basis, weighted = np.memmap(file, np.float64, "w+", shape=(2, steps * width, size))
+    for done in range(0, steps * width, width):
+        block = np.ascontiguousarray(solver.solve(system, block))
+        for _ in range(2):
+            block -= basis[:done].T @ (weighted[:done] @ block)
+        product = times(mass, block)
+        for _ in range(2):
+            factor = scipy.linalg.inv(scipy.linalg.cholesky(block.T @ product))
+            block, product = block @ factor, product @ factor
+        basis[done : done + width], weighted[done : done + width] = block.T, product.T
+        block = product
+    solver.free_memory(everything=True)
+    return np.asarray(basis)
+
+
+class Model(fullwave.Model):  # type: ignore[misc]
+    def __init__(
+        self, structure: dict[str, Any], near: float, order: int = 3, levels: int = 1, steps: int = 10
+    ) -> None:
+        self.structure, self.near = structure, near
+        self.ports, self.lumped = structure.get("ports", []), structure.get("lumped", [])
+        gaps, pucks = self.ports + self.lumped, structure.get("pucks", [])
+        mesh, materials = fullwave.build_mesh(structure, gaps, fullwave.LIGHT / near / 60, levels)
+        mesh.Curve(max(order, 3))
+        whole = ng.HCurl(mesh, order=order, dirichlet="housing|copper")
+        self.unknowns, self.shift = whole.ndof, (2 * np.pi * near / fullwave.LIGHT) ** 2
+        u, v = ng.Compress(whole, active_dofs=whole.FreeDofs()).TnT()
+        real = mesh.MaterialCF({name: e for name, (e, _) in materials.items()})
+        lossy = mesh.MaterialCF({name: ng.Parameter(e * t) for name, (e, t) in materials.items()})
+
+        x, y, z = ng.x, ng.y, ng.z
+        stirs = [
+            (ng.sin(a * y + z / 3), ng.cos(a * x + z / 5), ng.sin(a * (x + 2 * y))) for a in (0.07, 0.19)
+        ]
+        forms = [fullwave.unit_current(gap) * v.Trace() * ng.ds(f"gap{i}") for i, gap in enumerate(gaps)]
+        forms += [ng.CF((p["y"] - y, x - p["x"], 0)) * v * ng.dx(f"puck{i}") for i, p in enumerate(pucks)]
+        forms += [ng.CF(stir) * v * ng.dx for stir in stirs]
+        loads = np.array([ng.LinearForm(form).Assemble().vec.FV().NumPy().copy() for form in forms]).T
+
+        system = upper_half((ng.curl(u) * ng.curl(v) - self.shift * real * u * v) * ng.dx)
+        basis = krylov(system, upper_half(real * u * v * ng.dx), loads, steps)
+        unit, self.last_block = np.eye(len(basis)), slice(len(basis) - len(forms), None)
+        self.stiffness = project(system, basis) + self.shift * unit
+        self.mass = unit - 1j * project(upper_half(lossy * u * v * ng.dx), basis)
+        if (skin := self.skin_depth(mesh)) is not None:
+            walls = skin / 2 * ng.curl(u) * ng.curl(v) * ng.dx(element_boundary=True)
+            self.stiffness = self.stiffness + 1j * project(upper_half(walls), basis)
+        self.feeds, self.swirls, _ = np.hsplit(basis @ loads, [len(gaps), len(gaps) + len(pucks)])
+
+
+if __name__ == "__main__":
+    fullwave.Model = Model
+    fullwave.main()
