@@ -36,8 +36,7 @@ impl Method {
             return design::estimate(spec);
         }
         // A saved design that cannot be read is simply out of date.
-        let saved = read_text(&output.join("design.json"), MAX_DESIGN_BYTES)
-            .and_then(|json| Design::from_json(&json));
+        let saved = read_design(&output.join("design.json"));
         match saved {
             Ok(saved) if !self.fresh && saved.fidelity == Fidelity::FullWave && saved.spec == *spec => {
                 report("note", "the spec is unchanged, so the saved design is used and nothing is solved");
@@ -74,9 +73,12 @@ pub(super) fn build(spec_path: &Path, output: &Path, method: &Method, formats: &
     miss.map_or(Ok(()), |error| Err(in_spec(error)))
 }
 
+pub(super) fn read_design(path: &Path) -> Result<Design> {
+    Design::from_json(&read_text(path, MAX_DESIGN_BYTES)?).map_err(|error| error.in_file(path))
+}
+
 pub(super) fn emit(design_path: &Path, output: &Path, formats: &Formats) -> Result<()> {
-    let json = read_text(design_path, MAX_DESIGN_BYTES)?;
-    let artifacts = Design::from_json(&json).and_then(|design| formats.emit(&design));
+    let artifacts = formats.emit(&read_design(design_path)?);
     write(&artifacts.map_err(|error| error.in_file(design_path))?, output)
 }
 

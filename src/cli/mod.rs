@@ -10,6 +10,7 @@ mod measure;
 mod progress;
 mod solve;
 mod summary;
+mod tolerance;
 mod tune;
 
 use std::path::{Path, PathBuf};
@@ -78,6 +79,8 @@ enum Command {
     Measure(measure::Arguments),
     /// Says how far to turn each screw of a built filter, from its measured response
     Tune(tune::Arguments),
+    /// Finds the yield of a design built from real parts, before and after tuning, and ranks the causes
+    Tolerance(tolerance::Arguments),
     /// Compares the closed-form models of a spec's puck, and tabulates its couplings
     Resonator {
         /// The YAML spec
@@ -128,6 +131,7 @@ fn run(command: Command) -> Result<()> {
         Command::Formats { templates } => formats::list(templates),
         Command::Solve(arguments) => solve::run(&arguments),
         Command::Tune(arguments) => tune::run(&arguments),
+        Command::Tolerance(arguments) => tolerance::run(&arguments),
         Command::Measure(arguments) => measure::run(&arguments),
         Command::Resonator { spec, json } => resonator(&spec, json),
         Command::Init { file: None } => print(spec::STARTER),

@@ -2,10 +2,9 @@
 
 use std::path::PathBuf;
 
-use super::build::MAX_DESIGN_BYTES;
-use super::files::{print, read_text, report};
+use super::build::read_design;
+use super::files::{print, report};
 use super::measure::{Reading, volts};
-use crate::design::Design;
 use crate::tune::{State, tune};
 use crate::units::{Length, parse_number};
 use crate::{Error, Result};
@@ -34,8 +33,7 @@ fn millimetres(text: &str) -> Result<f64> {
 }
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
-    let json = read_text(&arguments.design, MAX_DESIGN_BYTES)?;
-    let design = Design::from_json(&json).map_err(|error| error.in_file(&arguments.design))?;
+    let design = read_design(&arguments.design)?;
     let sweep = arguments.reading.sweep(&arguments.file)?;
     let state = State { bias_v: arguments.bias.or(sweep.bias_v), depths: arguments.depths.clone() };
     let advice = tune(&design, &sweep, &state).map_err(|error| error.in_file(&arguments.file))?;

@@ -3,6 +3,7 @@
 mod estimate;
 mod figures;
 mod limits;
+mod operating;
 mod refine;
 mod report;
 mod seal;
@@ -10,6 +11,7 @@ pub(crate) mod sensitivity;
 pub(crate) mod solved;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tolerance;
 
 use serde::{Deserialize, Serialize};
 

@@ -17,10 +17,14 @@ use super::types::{Label, Mount, MouseHole, Pad, Part, PartKind};
 use crate::parts::{Package, Part as _};
 use crate::spec::Spec;
 use crate::topology::plan::{BIAS, Exit, ExitKind, GROUND, Plan};
+use crate::topology::tuners::rating;
 use crate::{Error, Result};
 
 /// The net of the bus that the wire feeds.
 const FAR_BIAS: &str = "BIAS_LINKED";
+
+/// The capacitor at each wall.
+pub(crate) const BYPASS_PF: f64 = 100.0;
 
 // Distances from the outside of the wall.
 const CAPACITOR: Nm = nm(1.3);
@@ -134,8 +138,7 @@ fn bypass(sketch: &mut Sketch, wall: &Wall, x: Nm, net: &str, volts: f64) -> Res
     let pads =
         vec![Pad::on_top(1, net, Xy::new(-half, 0), size), Pad::on_top(2, GROUND, Xy::new(half, 0), size)];
     let body = Rect::centred(Xy::default(), [nm(package.body[0].mm()), nm(package.body[1].mm())]);
-    let rating = [50.0, 100.0].into_iter().find(|rating| *rating >= 1.5 * volts).unwrap_or(200.0);
-    let (at, value) = (wall.point(x + half, CAPACITOR), format!("100pF {rating}V C0G"));
+    let (at, value) = (wall.point(x + half, CAPACITOR), format!("{BYPASS_PF}pF {}V C0G", rating(volts)));
     let part = generic(sketch, PartKind::Capacitor, value, &package.name, at, body, pads);
     let via = at + Xy::new(half + size[0] / 2 + sketch.clearance() + sketch.via_pad() / 2 + nm(0.01), 0);
     sketch.via_rows.push(vec![via]);

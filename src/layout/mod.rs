@@ -26,6 +26,7 @@ mod sketch;
 mod tests;
 mod types;
 
+pub(crate) use bias::BYPASS_PF;
 pub use bill::Item;
 pub use corners::Corners;
 pub(crate) use cover::tuning_pitch_mm;

@@ -71,12 +71,13 @@ impl Case {
                 &source.mode,
                 &Strip::new(&self.stack, width, k0),
                 radius,
+                2,
                 (to - from).to_radians(),
                 k0,
             );
             let (factor, damping) = ring.effect(
                 1.0,
-                Complex64::new(diode.r_ohm, omega * diode.l_nh - 1e3 / (omega * diode.c_pf.unwrap())),
+                2.0 * Complex64::new(diode.r_ohm, omega * diode.l_nh - 1e3 / (omega * diode.c_pf.unwrap())),
             );
             (bare * (1.0 + ring.pull) * factor, 1.0 / damping)
         })

@@ -60,6 +60,8 @@ pub(crate) enum End {
     /// A resistance in ohms.
     Load(f64),
     Open,
+    /// Open, but with no fringing field, since the track goes on beyond it.
+    Gap,
 }
 
 /// What a track does to a puck, and the puck to the track.
@@ -107,9 +109,29 @@ pub(crate) fn loading(
     strips: &[Strip],
     ends: [End; 2],
 ) -> Loading {
+    let k0 = source.mode.k0;
+    let (pieces, eddy) = pieces(&source.mode.stack, k0, source.on_board(walls, at), at, path, strips);
+    let reaction = reaction(&pieces, ends);
+    Loading {
+        external_q: k0 / (ETA * reaction.re),
+        pull: eddy - ETA * reaction.im / (2.0 * k0),
+        phase: pieces.iter().map(|(line, step, _)| line.phase * step).sum(),
+    }
+}
+
+/// A short line, its length, and the voltage that the puck induces along it.
+pub(super) type Piece = (Microstrip, f64, f64);
+
+/// A path in the field of a puck at a point, cut into pieces; and the pull of its eddy currents.
+pub(super) fn pieces(
+    stack: &Stack,
+    k0: f64,
+    field: impl Fn(Xy) -> Xy,
+    at: Point,
+    path: &[Shape],
+    strips: &[Strip],
+) -> (Vec<Piece>, f64) {
     const PIECES: usize = 14;
-    let (stack, k0) = (&source.mode.stack, source.mode.k0);
-    let field = source.on_board(walls, at);
     let (mut pieces, mut eddy) = (Vec::new(), 0.0);
     for shape in path {
         let (length, width) = extent(shape);
@@ -127,14 +149,18 @@ pub(crate) fn loading(
             pieces.push((strip.at(stack, (middle - xy(at)).norm()), step, step * (left + right) / 2.0));
         }
     }
+    (pieces, eddy)
+}
 
+/// The sum over the pieces of each one's voltage times the current that all of them drive through it.
+pub(super) fn reaction(pieces: &[Piece], ends: [End; 2]) -> Complex64 {
     // From each end, the wave that meets that end's condition: voltage, and current toward the end.
-    let sweep = |end: End, order: &mut dyn Iterator<Item = &(Microstrip, f64, f64)>| {
+    let sweep = |end: End, order: &mut dyn Iterator<Item = &Piece>| {
         let mut order = order.peekable();
         let mut state = match (end, order.peek()) {
             (End::Load(ohms), _) => [ohms.into(), Complex64::ONE],
             (End::Open, Some((line, ..))) => advance([Complex64::ONE, Complex64::ZERO], line, line.open_end),
-            (End::Open, None) => [Complex64::ONE, Complex64::ZERO],
+            _ => [Complex64::ONE, Complex64::ZERO],
         };
         let middles = order.map(|(line, step, _)| {
             let middle = advance(state, line, step / 2.0);
@@ -150,11 +176,7 @@ pub(crate) fn loading(
         reaction += (2.0 * behind + volts * u[1]) * volts * v[1] / (u[0] * v[1] + v[0] * u[1]);
         behind += volts * u[1];
     }
-    Loading {
-        external_q: k0 / (ETA * reaction.re),
-        pull: eddy - ETA * reaction.im / (2.0 * k0),
-        phase: pieces.iter().map(|(line, step, _)| line.phase * step).sum(),
-    }
+    reaction
 }
 
 /// The voltage and the current a length further from the load.

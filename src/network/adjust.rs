@@ -2,11 +2,13 @@
 
 use std::f64::consts::TAU;
 
+use num_complex::Complex64;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 
 use super::Circuit;
 use super::circuit::{Edge, Line, Loop, Node};
+use super::tuner::Diode;
 use crate::units::Voltage;
 
 /// A value that can change. Pucks, feeds and lines count from 0 at the input.
@@ -77,9 +79,9 @@ impl Circuit {
     pub fn tuned_hz(&self, puck: usize, bias: Voltage) -> f64 {
         let own = self.resonators().nth(puck).map_or(self.centre_hz, |(_, resonator)| resonator.hz);
         let Some(((_, k, _, ring), diode)) = self.tuner(puck).zip(self.varactor.as_ref()) else { return own };
-        let (henries, farads) = (2e-9 * diode.inductance.nh(), 0.5e-12 * diode.capacitance(bias).pf());
+        let diode = Diode::new(diode, bias);
         (0..4).fold(self.centre_hz, |hz, _| {
-            let whole = ring.inductance_h + henries - 1.0 / ((TAU * hz).powi(2) * farads);
+            let whole = ring.impedance(diode, Complex64::new(0.0, TAU * hz)).im / (TAU * hz);
             own / (1.0 - k * k * ring.inductance_h / whole).max(0.25).sqrt()
         })
     }

@@ -5,94 +5,114 @@ use std::f64::consts::{LN_10, TAU};
 use num_complex::Complex64;
 
 use super::Sample;
-use super::circuit::Loop;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
-use crate::parts::Varactor;
-use crate::units::Voltage;
+use super::tuner::{Diode, Loop};
 
-/// A varactor at one bias.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Diode {
-    ohms: f64,
-    henries: f64,
-    farads: f64,
+/// The impedance of a tank's coil, with what its tuner reflects into it.
+pub(super) fn tuned_coil(henries: f64, ring: &Loop, k: f64, diode: Option<Diode>, s: Complex64) -> Complex64 {
+    let echo = |diode| k * k * s * ring.inductance_h / ring.impedance(diode, s);
+    s * henries * (1.0 - diode.map_or(Complex64::ZERO, echo))
 }
 
-impl Diode {
-    pub fn new(varactor: &Varactor, bias: Voltage) -> Self {
-        let farads = varactor.capacitance(bias).pf() * 1e-12;
-        Self { ohms: varactor.resistance.ohms(), henries: varactor.inductance.nh() * 1e-9, farads }
+/// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
+struct Triangle {
+    size: usize,
+    /// Each row has the drives of the two ports, then an entry for each unknown.
+    cells: Vec<Complex64>,
+}
+
+impl Triangle {
+    fn at(&mut self, row: usize, unknown: usize) -> &mut Complex64 {
+        &mut self.cells[row * (self.size + 2) + 2 + unknown]
+    }
+
+    /// Ground is never touched.
+    fn eliminate(&mut self) {
+        let width = self.size + 2;
+        for last in (INPUT + 1..self.size).rev() {
+            let (column, cells) = (last + 2, &mut self.cells);
+            let strength = |row: usize| cells[row * width + column].l1_norm();
+            let pivot = (INPUT..=last).max_by(|&i, &j| strength(i).total_cmp(&strength(j))).unwrap_or(last);
+            let (upper, lower) = cells.split_at_mut(last * width);
+            let lower = &mut lower[..=column];
+            if pivot < last {
+                upper[pivot * width..][..=column].swap_with_slice(lower);
+            }
+            let inverse = lower[column].inv();
+            for row in upper.chunks_exact_mut(width).skip(INPUT).filter(|row| row[column] != Complex64::ZERO)
+            {
+                let factor = row[column] * inverse;
+                row.iter_mut().zip(&lower[..column]).for_each(|(value, by)| *value -= factor * by);
+            }
+        }
+    }
+
+    /// Fills in the first unknowns, with a wave of 1 V coming in at a port.
+    fn solve(&self, port: usize, unknowns: &mut [Complex64]) {
+        for (i, row) in self.cells.chunks_exact(self.size + 2).enumerate().take(unknowns.len()).skip(INPUT) {
+            let known: Complex64 = (INPUT..i).map(|j| row[2 + j] * unknowns[j]).sum();
+            unknowns[i] = (row[port] - known) / row[2 + i];
+        }
     }
 }
 
-/// The impedance round a loop: two halves that share the choke.
-fn loop_impedance(ring: Loop, diode: Diode, s: Complex64) -> Complex64 {
-    let fixed = (ring.resistance_ohm + s * ring.inductance_h) / 2.0 + diode.ohms + s * diode.henries;
-    let [a, b] =
-        [ring.imbalance, -ring.imbalance].map(|excess| fixed + (s * diode.farads * (1.0 + excess)).inv());
-    4.0 * (a * b + ring.choke_ohm * (a + b)) / (a + b + 4.0 * ring.choke_ohm)
-}
-
 impl Netlist {
-    /// The S-parameters at one frequency.
-    pub(super) fn scattering(&self, hz: f64, diode: Option<Diode>) -> Sample {
+    fn triangle(&self, hz: f64, diode: Option<Diode>) -> Triangle {
         let s = Complex64::new(0.0, TAU * hz);
         let currents = self.parts.iter().filter(|part| matches!(part.kind, Kind::Transformer { .. })).count();
         let size = self.nodes.len() + currents;
-        // Two more columns hold the drive of each port.
-        let mut rows = vec![vec![Complex64::ZERO; size + 2]; size];
+        let mut rows = Triangle { size, cells: vec![Complex64::ZERO; size * (size + 2)] };
         let mut current = self.nodes.len();
         for part in &self.parts {
             let [a, b] = part.nodes;
             let branch = |y: Complex64| (y, -y);
-            let (own, mutual) = match part.kind {
+            let (own, mutual) = match &part.kind {
                 Kind::Resistor(ohms) => branch(ohms.recip().into()),
                 Kind::Capacitor(farads) => branch(s * farads),
-                Kind::Inductor(henries) => branch((s * henries).inv()),
-                Kind::Tuned(henries, ring, k) => {
-                    let echo = |diode| k * k * s * ring.inductance_h / loop_impedance(ring, diode, s);
-                    branch((s * henries * (1.0 - diode.map_or(Complex64::ZERO, echo))).inv())
-                }
+                Kind::Inductor(henries) => branch(Complex64::new(0.0, -1.0 / (s.im * henries))),
+                Kind::Tuned(henries, ring, k) => branch(tuned_coil(*henries, ring, *k, diode, s).inv()),
                 Kind::Line(line) => {
-                    let length = s * line.delay_s + line.loss_db * LN_10 / 20.0;
-                    let transfer = (line.impedance_ohm * length.sinh()).inv();
-                    (transfer * length.cosh(), -transfer)
+                    let wave = (s * line.delay_s + line.loss_db * LN_10 / 20.0).exp();
+                    let back = wave.inv();
+                    let transfer = (line.impedance_ohm * (wave - back)).inv();
+                    (transfer * (wave + back), -2.0 * transfer)
                 }
-                Kind::Transformer { tank, ratio } => {
+                &Kind::Transformer { tank, ratio } => {
                     for (node, turns) in [(a, 1.0), (b, -1.0), (tank, -ratio)] {
-                        rows[node][current] += turns;
-                        rows[current][node] += turns;
+                        *rows.at(node, current) += turns;
+                        *rows.at(current, node) += turns;
                     }
                     current += 1;
                     continue;
                 }
             };
             for (row, column, y) in [(a, a, own), (b, b, own), (a, b, mutual), (b, a, mutual)] {
-                rows[row][column] += y;
+                *rows.at(row, column) += y;
             }
         }
         for (port, node) in [INPUT, OUTPUT].into_iter().enumerate() {
-            rows[node][node] += 1.0 / self.impedance_ohm;
-            rows[node][size + port] += 2.0 / self.impedance_ohm;
+            *rows.at(node, node) += 1.0 / self.impedance_ohm;
+            rows.cells[node * (size + 2) + port] += 2.0 / self.impedance_ohm;
         }
-        // Eliminating from the last unknown to the first leaves the two ports, and never touches ground.
-        for last in (INPUT + 1..size).rev() {
-            let pivot =
-                (INPUT..=last).max_by(|&i, &j| rows[i][last].l1_norm().total_cmp(&rows[j][last].l1_norm()));
-            rows.swap(pivot.unwrap_or(last), last);
-            let (upper, lower) = rows.split_at_mut(last);
-            for row in upper[INPUT..].iter_mut().filter(|row| row[last] != Complex64::ZERO) {
-                let factor = row[last] / lower[0][last];
-                for (value, &by) in row.iter_mut().zip(&lower[0]).filter(|(_, by)| **by != Complex64::ZERO) {
-                    *value -= factor * by;
-                }
-            }
-        }
-        let volts = |port: usize| {
-            let input = rows[INPUT][size + port] / rows[INPUT][INPUT];
-            [input, (rows[OUTPUT][size + port] - rows[OUTPUT][INPUT] * input) / rows[OUTPUT][OUTPUT]]
-        };
-        let ([v11, s21], [s12, v22]) = (volts(0), volts(1));
+        rows.eliminate();
+        rows
+    }
+
+    /// The S-parameters at one frequency.
+    pub(super) fn scattering(&self, hz: f64, diode: Option<Diode>) -> Sample {
+        let triangle = self.triangle(hz, diode);
+        let [[_, v11, s21], [_, s12, v22]] = [0, 1].map(|port| {
+            let mut volts = [Complex64::ZERO; 3];
+            triangle.solve(port, &mut volts);
+            volts
+        });
         Sample { hz, s11: v11 - 1.0, s21, s12, s22: v22 - 1.0 }
+    }
+
+    /// The voltage of every node, with a wave of 1 V coming in at port 0 or 1.
+    pub(super) fn voltages(&self, hz: f64, diode: Option<Diode>, port: usize) -> Vec<Complex64> {
+        let mut volts = vec![Complex64::ZERO; self.nodes.len()];
+        self.triangle(hz, diode).solve(port, &mut volts);
+        volts
     }
 }

@@ -50,9 +50,28 @@ impl<'a> Response<'a> {
 
     /// The band near a frequency and of roughly a width, if there is one.
     pub fn band(&self, kind: FilterKind, near_hz: f64, width_hz: f64) -> Option<Band> {
+        let reach = if kind == FilterKind::Bandpass { 1.5 } else { 5.0 };
+        self.scan(kind, [near_hz, width_hz], reach, 151, 1e-7)
+    }
+
+    /// The same from a tenth of the frequencies, if the band is near enough to be found so.
+    pub fn rough_band(&self, kind: FilterKind, near_hz: f64, width_hz: f64) -> Option<Band> {
+        self.scan(kind, [near_hz, width_hz], 0.7, 7, 1e-3).or_else(|| self.band(kind, near_hz, width_hz))
+    }
+
+    /// `reach` and `tolerance` are in widths.
+    fn scan(
+        &self,
+        kind: FilterKind,
+        [near_hz, width_hz]: [f64; 2],
+        reach: f64,
+        points: usize,
+        tolerance: f64,
+    ) -> Option<Band> {
         let loss = |hz: f64| loss_db(self.at(hz).s21);
-        let reach = (if kind == FilterKind::Bandpass { 1.5 } else { 5.0 } * width_hz).min(near_hz / 2.0);
-        let scan: Vec<_> = evenly(near_hz - reach, near_hz + reach, 151).map(|hz| (hz, loss(hz))).collect();
+        let reach = (reach * width_hz).min(near_hz / 2.0);
+        let scan: Vec<_> =
+            evenly(near_hz - reach, near_hz + reach, points).map(|hz| (hz, loss(hz))).collect();
         let [near, deepest] = extremes(scan.iter().map(|point| point.1));
         let far = if kind == FilterKind::Bandpass { 0.0 } else { Self::farthest(near_hz, width_hz) };
         let loss_db = near.min(loss(near_hz - far)).min(loss(near_hz + far));
@@ -68,7 +87,12 @@ impl<'a> Response<'a> {
                 (scan[..notch].iter().rposition(passes)?, notch + scan[notch + 1..].iter().position(passes)?)
             }
         };
-        let crossing = |i: usize| root(|hz| loss(hz) - edge, scan[i].0, scan.get(i + 1)?.0, 1e-7 * width_hz);
+        let crossing = |i: usize| {
+            let ends = scan.get(i..i + 2)?;
+            let over =
+                |hz: f64| ends.iter().find(|end| end.0 == hz).map_or_else(|| loss(hz), |end| end.1) - edge;
+            root(over, ends[0].0, ends[1].0, tolerance * width_hz)
+        };
         let (low, high) = (crossing(low)?, crossing(high)?);
         Some(Band { centre_hz: (low + high) / 2.0, width_hz: high - low, loss_db })
     }

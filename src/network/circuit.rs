@@ -15,6 +15,8 @@ use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
 use super::netlist::Netlist;
+use super::tuner::Diode;
+pub(crate) use super::tuner::Loop;
 use super::{Ideal, Response};
 use crate::parts::Varactor;
 use crate::spec::{Filter, LumpedForm};
@@ -58,18 +60,6 @@ pub(crate) struct Resonator {
     pub hz: f64,
     /// Unloaded; `None` is lossless.
     pub q: Option<f64>,
-}
-
-/// A ring with two varactors back to back, biased through a choke at their joined cathodes.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Loop {
-    /// Of the whole ring, without the diodes.
-    pub inductance_h: f64,
-    /// Likewise.
-    pub resistance_ohm: f64,
-    pub choke_ohm: f64,
-    /// The diodes have 1 ± this times the nominal capacitance. A matched pair cancels its even harmonics.
-    pub imbalance: f64,
 }
 
 /// A TEM line.
@@ -152,10 +142,16 @@ impl Circuit {
         }
     }
 
+    pub fn tuners_mut(&mut self) -> impl Iterator<Item = &mut Loop> {
+        self.graph
+            .node_weights_mut()
+            .filter_map(|node| if let Node::Tuner(ring) = node { Some(ring) } else { None })
+    }
+
     /// The small-signal response at a bias, which a fixed filter ignores.
     pub fn response(&self, bias: Voltage) -> Response<'static> {
         let netlist = Netlist::new(self);
-        let diode = self.varactor.as_ref().map(|varactor| super::analysis::Diode::new(varactor, bias));
+        let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
         Response::new(move |hz| netlist.scattering(hz, diode))
     }
 
@@ -172,8 +168,12 @@ impl Circuit {
         let node = self.graph.node_weights().position(|node| match *node {
             Node::Resonator(r) => !positive(r.hz) || !r.q.is_none_or(positive),
             Node::Tuner(ring) => {
-                let values = [ring.inductance_h, ring.choke_ohm, 1.0 - ring.imbalance.abs()];
-                self.varactor.is_none() || !values.into_iter().all(positive) || ring.resistance_ohm < 0.0
+                let mut values = [ring.inductance_h, ring.choke_ohm]
+                    .into_iter()
+                    .chain(ring.blocking_f)
+                    .chain(ring.bypass_f);
+                let counted = matches!((ring.diodes, ring.blocking_f), (1, Some(_)) | (2 | 4, None));
+                self.varactor.is_none() || !counted || !values.all(positive) || ring.resistance_ohm < 0.0
             }
             _ => false,
         });

@@ -14,8 +14,10 @@ mod ideal;
 pub(crate) mod netlist;
 mod prototype;
 mod rational;
+mod swing;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tuner;
 
 pub(crate) use adjust::{Scale, Value};
 pub(crate) use band::{Band, Response, Sample, loss_db};
@@ -23,3 +25,4 @@ pub(crate) use circuit::Circuit;
 pub(crate) use ideal::Ideal;
 pub(crate) use prototype::Prototype;
 pub(crate) use rational::Rational;
+pub(crate) use swing::Swing;

@@ -56,6 +56,16 @@ impl Varactor {
             CapacitanceLaw::Table(points) => interpolate(points, volts),
         })
     }
+
+    /// Multiplies its capacitance at every bias.
+    pub(crate) fn scale(&mut self, factor: f64) {
+        let scale =
+            |capacitance: &mut Capacitance| *capacitance = Capacitance::from_pf(capacitance.pf() * factor);
+        match &mut self.law {
+            CapacitanceLaw::Junction { cjo, cp, .. } => [cjo, cp].into_iter().for_each(scale),
+            CapacitanceLaw::Table(points) => points.iter_mut().for_each(|point| scale(&mut point.1)),
+        }
+    }
 }
 
 /// Hermite interpolation with the slopes of Fritsch and Butland (1984), which cannot overshoot.

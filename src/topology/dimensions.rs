@@ -66,16 +66,18 @@ pub struct Station {
     pub tuner: Option<TunerSize>,
 }
 
-/// A tuner, centred on a puck's axis.
+/// A tuner, measured from a puck's axis.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct TunerSize {
-    /// To the middle of its track.
+    /// To the middle of its track, where the bias line joins it.
     pub radius: f64,
     /// Of its track.
     pub width: f64,
     /// The bias line between the track's outer edge and the choke.
     pub stub: f64,
+    /// Along an arc or a line, from the bias line to each diode. Zero for a loop.
+    pub arm: f64,
 }
 
 /// An open-ended arc round an end puck.

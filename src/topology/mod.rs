@@ -7,9 +7,9 @@ pub(crate) mod bandstop;
 pub(crate) mod clearance;
 pub(crate) mod dimensions;
 pub mod plan;
-pub(crate) mod ring;
 #[cfg(test)]
 mod tests;
+pub(crate) mod tuners;
 
 pub use dimensions::{Dimensions, Feed, Pass, Size, Station, ThroughLine, TunerSize};
 pub use plan::Plan;
@@ -20,6 +20,7 @@ use crate::structure::{Cylinder, Housing, Point, Port, Puck, Screw, Shape, Struc
 use crate::units::Voltage;
 use crate::{Error, Result};
 use plan::{Exit, ExitKind};
+use tuners::Family;
 
 /// An arrangement of pucks, and the tracks that join them to the ports.
 pub trait Topology: Sync {
@@ -41,6 +42,11 @@ pub trait Tuner: Sync {
     /// Its name in a spec's `tuning.tuner`.
     fn name(&self) -> &'static str;
 
+    /// The name of the built-in tuner that it is most like, whose closed forms size it and give its circuit.
+    fn sized_as(&self) -> &'static str {
+        "loop"
+    }
+
     /// Adds one tuner with its bias line, its diodes at `bias`.
     fn draw(
         &self,
@@ -55,7 +61,11 @@ pub trait Tuner: Sync {
 
 static TOPOLOGIES: Registry<dyn Topology> =
     Registry::new("topology", |each| each.name(), &[&bandpass::Bandpass, &bandstop::Bandstop]);
-static TUNERS: Registry<dyn Tuner> = Registry::new("tuner", |each| each.name(), &[&ring::Ring]);
+static TUNERS: Registry<dyn Tuner> = Registry::new(
+    "tuner",
+    |each| each.name(),
+    &[&Family::Loop, &Family::OneDiodeLoop, &Family::FourDiodeLoop, &Family::Arc, &Family::Line],
+);
 
 /// Lets specs name a topology, for the rest of the process. It is given the dimensions that the closed forms find
 /// for the built-in topology of its kind.
@@ -67,12 +77,17 @@ pub fn register_topology(topology: impl Topology + 'static) -> Result<()> {
     TOPOLOGIES.add(Box::leak(Box::new(topology)))
 }
 
-/// Lets specs name a tuner, for the rest of the process. It is given the size that the closed forms find for `loop`.
+/// Lets specs name a tuner, for the rest of the process.
 ///
 /// # Errors
 ///
-/// As for [`register_topology`].
+/// As for [`register_topology`], and if [`Tuner::sized_as`] names no built-in tuner.
 pub fn register_tuner(tuner: impl Tuner + 'static) -> Result<()> {
+    if !TUNERS.is_built_in(tuner.sized_as()) {
+        let names = Family::ALL.map(|family| family.name()).join(", ");
+        return Err(Error::input(format!("no built-in tuner is called {:?}", tuner.sized_as()))
+            .with_hint(format!("size it as one of: {names}")));
+    }
     TUNERS.add(Box::leak(Box::new(tuner)))
 }
 

@@ -3,7 +3,7 @@ use super::plan::ComponentKind;
 use super::*;
 use crate::structure::curve::{Xy, xy};
 
-const LOOP: TunerSize = TunerSize { radius: 5.0, width: 1.0, stub: 0.3 };
+const LOOP: TunerSize = TunerSize { radius: 5.0, width: 1.0, stub: 0.3, arm: 0.0 };
 
 fn spec(kind: &str) -> Spec {
     let filter = format!("filter: {{type: {kind}, centre: 3.26 GHz, bandwidth: 14 MHz, order: 3}}");
@@ -101,9 +101,37 @@ fn a_through_line_is_unbroken_and_passes_each_puck_at_its_offset() {
 }
 
 #[test]
-fn every_pad_lies_on_copper_of_its_net_and_cathodes_are_biased() {
-    let plan = drawn("bandpass", with_loops).unwrap();
-    assert_eq!(plan.components.len(), 9);
+fn every_tuner_has_its_parts_on_their_nets_and_leaves_the_filter_its_own_mirror_image() {
+    for (name, diodes, parts, arm) in [
+        ("loop", 2, 3, 0.0),
+        ("loop-1", 1, 3, 0.0),
+        ("loop-4", 4, 6, 0.0),
+        ("arc", 2, 3, 9.0),
+        ("line", 2, 4, 13.0),
+    ] {
+        let (mut spec, mut dimensions) = (spec("bandpass"), three_poles());
+        spec.tuning.as_mut().unwrap().tuner = name.to_owned();
+        let tuner = Some(TunerSize { arm, stub: 1.6, ..LOOP });
+        dimensions.stations.iter_mut().for_each(|station| station.tuner = tuner);
+        let plan = draw(&spec, &dimensions, Voltage::from_volts(4.0)).unwrap();
+        plan.structure.check().unwrap();
+        let varactors = plan.structure.lumped.iter().filter(|part| part.varactor).count();
+        assert_eq!((plan.components.len(), varactors), (3 * parts, 3 * diodes), "{name}");
+        pads_lie_on_their_nets_and_cathodes_are_biased(&plan);
+        for part in &plan.components[..parts] {
+            let images = part.pads.map(|[x, y]| Xy::new(dimensions.length() - x, y));
+            let mirrors =
+                |other: &&plan::Component| (0..2).all(|i| (xy(other.pads[i]) - images[i]).norm() < 1e-9);
+            assert_eq!(
+                plan.components.iter().find(mirrors).map(|other| other.kind),
+                Some(part.kind),
+                "{name}"
+            );
+        }
+    }
+}
+
+fn pads_lie_on_their_nets_and_cathodes_are_biased(plan: &Plan) {
     for part in &plan.components {
         let heading = Xy::cis((xy(part.pads[0]) - xy(part.pads[1])).arg());
         for (pad, net) in part.pads.iter().zip(&part.nets) {

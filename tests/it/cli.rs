@@ -361,3 +361,19 @@ fn a_design_that_misses_says_by_how_much_and_is_written_only_on_request() {
         assert!(desk.text(&format!("out/{name}")).contains("FAILING"), "{name}");
     }
 }
+
+#[test]
+fn tolerance_gives_a_yield_and_refuses_a_spread_that_it_does_not_know() {
+    let desk = Desk::built(TUNABLE);
+    let study: Value =
+        serde_json::from_str(&desk.run("tolerance out/design.json --samples 40 --json", 0).out).unwrap();
+    let passed = |stage: &str| study[stage]["yield"].as_f64().unwrap();
+    assert!(passed("as_assembled") < passed("after_tuning"), "{study}");
+    assert_eq!((&study["samples"], &study["causes"][0]["name"]), (&40.into(), &"ceramic-lot".into()));
+    let printed = desk.run("tolerance out/design.json --samples 1 --spread etch=10um", 0).out;
+    assert!(printed.contains("estimate") && printed.contains("±0.01 mm"), "{printed}");
+
+    assert!(desk.run("tolerance out/design.json --spread glue=1", 2).err.contains("choose from"));
+    assert!(desk.run("tolerance out/design.json --samples 0", 2).err.contains("--samples"));
+    assert!(desk.run("tolerance spec.yaml", 2).err.contains("not a design file"));
+}

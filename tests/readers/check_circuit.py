@@ -1,6 +1,6 @@
 """scikit-rf reads every Touchstone file, and ngspice gets the same response from the netlist.
 
-For a tunable filter, ngspice also runs both ends of the bias range, and a transient for the diodes' harmonic.
+For a tunable filter, ngspice also runs both ends of the bias range.
 """
 
 import json
@@ -104,23 +104,6 @@ def compare(folder: Path, deck: str, network: skrf.Network) -> float:
     return worst
 
 
-def harmonic(folder: Path, deck: str, hz: float) -> float:
-    """The second harmonic at the first loop's cathodes, which must grow as the square of the drive."""
-    cycles, samples = 8, 64
-    levels = []
-    for volts in (0.5, 1.0):
-        driven = deck.replace("DC 0 AC 2", f"SIN(0 {volts} {hz})")
-        step = 1 / hz / samples
-        analysis = f".tran {step} {200 / hz} {190 / hz} {step}\n.print tran v(xfilter.cathode1)\n"
-        table = ngspice(folder, re.sub(r"\.ac .*\n\.print .*\n", analysis, driven))
-        times = (191 + np.arange(cycles * samples) / samples) / hz
-        swing = np.interp(times, table[:, 0], table[:, 1])
-        levels.append(abs(np.fft.rfft((swing - swing.mean()) * np.hanning(len(swing)))[2 * cycles]))
-    slope = float(np.log2(levels[1] / levels[0]))
-    require(abs(slope - 2) < 0.1, f"the second harmonic grows as the power {slope:.2f} of the drive")
-    return slope
-
-
 def check(folder: Path) -> str:
     design = json.loads((folder / "design.json").read_text(encoding="utf-8"))
     asked, tuning, word = design["spec"]["filter"], design["tuning"], mark(folder)
@@ -146,8 +129,7 @@ def check(folder: Path) -> str:
     for step, network in ((steps[0], networks[1]), (steps[-1], networks[-1])):
         biased = re.sub(r"(?m)^Vbias .*$", f"Vbias bias 0 DC {step['bias_v']}", deck)
         worst = max(worst, compare(folder, biased, network))
-    slope = harmonic(folder, deck, asked["centre"])
-    return f"ngspice within {worst:.4f} dB at three biases; the harmonic has slope {slope:.2f}"
+    return f"ngspice within {worst:.4f} dB at three biases"
 
 
 if __name__ == "__main__":

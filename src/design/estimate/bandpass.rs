@@ -2,17 +2,18 @@
 
 use super::frame::tidy;
 use super::predict::Surroundings;
-use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING, margin};
+use super::refusal::no_room_for_line;
+use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
 use crate::numeric::{evenly, root};
 use crate::spec::Spec;
-use crate::structure::Shape;
+use crate::structure::{Point, Shape};
 use crate::topology::Dimensions;
 use crate::topology::bandpass::BETWEEN_ARCS;
 use crate::topology::dimensions::Feed;
-use crate::topology::ring::bias_width;
+use crate::topology::tuners::{Family, bias_width, margin};
 use crate::{Error, Result};
 
 /// The arcs to try in turn: the radius over the usual, and the width over the line's. The wide ones are
@@ -42,11 +43,15 @@ struct Fed {
 
 pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
     let (order, frame) = (network.order, cell.frame);
+    if order == 1 && cell.tuned.is_some_and(|tuned| tuned.family == Family::Line) {
+        return Err(no_room_for_line("the two feed arcs of a single puck"));
+    }
     let Fed { feed, loading, width, end } = fed(cell, network)?;
     let facing =
         if order == 2 && feed.angle > 90.0 { 2.0 * feed.radius + feed.width + cell.margin() } else { 0.0 };
     let least =
         frame.least_spacing().max(facing).max(feed.radius + feed.width / 2.0 + cell.margin() + cell.inside);
+    let least = least.max(2.0 * cell.beside_tuner());
     let mut spacings = Vec::new();
     for (i, &k) in network.couplings.iter().enumerate() {
         let mirror = spacings.get(order - 2 - i).copied();
@@ -112,12 +117,13 @@ fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
         let roomy = width == frame.line_width || needs <= frame.width / 2.0;
         let (true, Some(housing)) = (roomy && radius >= least, housing) else { continue };
         let end = tidy(frame.end.max(needs + frame.port_gap()).max(cell.wall_distance(network.order == 1)));
+        let end = end.max(tidy(cell.beside_tuner()));
         let walls = Walls {
             x: [-end, if network.order == 1 { end } else { f64::INFINITY }],
             ..Walls::guide(housing)
         };
         let strip = Strip::new(&frame.stack, width, cell.k0);
-        let at = |angle: f64| arc_loading(cell, &walls, &strip, radius, angle);
+        let at = |angle: f64| arc_loading(cell, &walls, [0.0; 2], &strip, radius, angle);
         let [shortest, longest] = arc_limits(spec, network.order, frame.line_width, radius - width / 2.0);
         let scan: Vec<_> =
             evenly(shortest, longest.max(shortest), 15).map(|angle| (angle, at(angle).external_q)).collect();
@@ -160,38 +166,36 @@ fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
     })
 }
 
-/// What the walls and the feeds of some dimensions do.
-pub(super) fn surroundings(cell: &Cell, dimensions: &Dimensions) -> Surroundings {
+/// What the walls and the feeds of some dimensions do, with each puck shifted from its place.
+pub(super) fn surroundings(cell: &Cell, dimensions: &Dimensions, shifts: &[Point]) -> Surroundings {
     let (axes, y) = (dimensions.axes(), dimensions.width / 2.0);
+    let places: Vec<Point> = axes.iter().zip(shifts).map(|(x, shift)| [x + shift[0], y + shift[1]]).collect();
     let walls = Walls::closed(dimensions.length(), dimensions.width);
     let mut found = Surroundings {
-        pulls: axes.iter().map(|&x| cell.source.wall_pull(&walls, [x, y])).collect(),
-        couplings: axes.windows(2).map(|x| cell.source.coupling(&walls, [x[0], y], [x[1], y])).collect(),
+        pulls: places.iter().map(|&at| cell.source.wall_pull(&walls, at)).collect(),
+        couplings: places.windows(2).map(|pair| cell.source.coupling(&walls, pair[0], pair[1])).collect(),
         ..Surroundings::default()
     };
-    for (feed, puck) in dimensions.feeds.iter().flatten().zip([0, axes.len() - 1]) {
-        // The output is the input's mirror image.
+    // The output is the input's mirror image, or on a lone puck the input turned half round.
+    let ends = [(0, [1.0, 1.0]), (axes.len() - 1, [-1.0, if axes.len() == 1 { -1.0 } else { 1.0 }])];
+    for (feed, (puck, signs)) in dimensions.feeds.iter().flatten().zip(ends) {
         let walls = Walls { x: [-axes[0], dimensions.length() - axes[0]], ..Walls::guide(dimensions.width) };
-        let loading = arc_loading(
-            cell,
-            &walls,
-            &Strip::new(&cell.frame.stack, feed.width, cell.k0),
-            feed.radius,
-            feed.angle,
-        );
+        let strip = Strip::new(&cell.frame.stack, feed.width, cell.k0);
+        let at = [0, 1].map(|axis| signs[axis] * shifts[puck][axis]);
+        let loading = arc_loading(cell, &walls, at, &strip, feed.radius, feed.angle);
         found.pulls[puck] += loading.pull;
         found.external_q.push(loading.external_q);
     }
     found
 }
 
-/// The loading of a puck at the origin by an open-ended arc that starts on its left.
-fn arc_loading(cell: &Cell, walls: &Walls, strip: &Strip, radius: f64, angle: f64) -> Loading {
+/// The loading of a puck at a point by an open-ended arc that circles the origin, starting on its left.
+fn arc_loading(cell: &Cell, walls: &Walls, at: Point, strip: &Strip, radius: f64, angle: f64) -> Loading {
     let arc = Shape::Arc { centre: [0.0; 2], radius, from: 180.0, to: 180.0 + angle, width: strip.width };
     loading(
         cell.source,
         walls,
-        [0.0; 2],
+        at,
         &[arc],
         &[*strip],
         [End::Load(cell.spec.filter.impedance.ohms()), End::Open],

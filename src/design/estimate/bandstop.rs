@@ -4,12 +4,14 @@ use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::frame::{tidy, track_width};
 use super::predict::Surroundings;
+use super::refusal::no_room_for_line;
 use super::{Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
 use crate::numeric::{evenly, extremes, root};
 use crate::spec::Sides;
+use crate::structure::Point;
 use crate::topology::Dimensions;
 use crate::topology::bandstop::route;
 use crate::topology::dimensions::{Pass, ThroughLine};
@@ -45,6 +47,11 @@ impl Line<'_> {
     /// The loading of a puck at x = 0 by the line at y = 0, where it has the strips of two sections. The
     /// external Q is referred to the ports' impedance.
     fn loading(&self, sections: [usize; 2], pass: Pass, walls: &Walls) -> Loading {
+        self.shifted(sections, pass, walls, [0.0; 2])
+    }
+
+    /// The same with the puck off its place.
+    fn shifted(&self, sections: [usize; 2], pass: Pass, walls: &Walls, shift: Point) -> Loading {
         let (cell, gap) = (self.cell, self.cell.frame.port_gap());
         let window = self.window(pass);
         let ends = [(-window).max(walls.x[0] + gap), window.min(walls.x[1] - gap)];
@@ -53,7 +60,7 @@ impl Line<'_> {
         let found = loading(
             cell.source,
             walls,
-            [0.0, pass.rise(self.turn_radius)],
+            [shift[0], shift[1] + pass.rise(self.turn_radius)],
             &path,
             &strips,
             ohms.map(End::Load),
@@ -149,7 +156,7 @@ pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Re
     };
     let past_bend =
         extent(passes[0]).max(extent(passes[order - 1])) + PLAY * frame.puck.diameter + frame.port_gap();
-    let end = tidy(frame.end.max(END * frame.puck.diameter).max(past_bend));
+    let end = tidy(frame.end.max(END * frame.puck.diameter).max(past_bend).max(cell.beside_tuner()));
     let behind = |at_end: bool| if at_end { end } else { f64::INFINITY };
     let mut pulls = Vec::new();
     for (i, pass) in passes.iter_mut().enumerate() {
@@ -160,13 +167,22 @@ pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Re
         *pass = found;
     }
 
+    if let Some(tuned) = cell.tuned.filter(|_| cell.beside_tuner() > 0.0) {
+        let room = tuned.size.radius - (tuned.size.width + widest) / 2.0 - cell.margin();
+        if passes.iter().any(|pass| -pass.side() * pass.rise(turn_radius) > room) {
+            return Err(no_room_for_line(
+                "a through line that bends as far round the pucks as this band needs",
+            ));
+        }
+    }
+
     let lead = |section: usize, pass: Pass| cell.strip.bare.phase * end + line.detour(section, pass, &long);
     let mut phases = vec![lead(0, passes[0])];
     let (mut spacings, mut strays) = (Vec::new(), Vec::new());
     for (i, pair) in passes.windows(2).enumerate() {
         let [a, b] = [pair[0], pair[1]];
         let detours = line.detour(i + 1, a, &long) + line.detour(i + 1, b, &long);
-        let least = frame.least_spacing().max(extent(a) + extent(b));
+        let least = frame.least_spacing().max(extent(a) + extent(b)).max(2.0 * cell.beside_tuner());
         let direct = |d| cell.source.coupling(&long, [0.0, a.rise(turn_radius)], [d, b.rise(turn_radius)]);
         let shortest = earlier
             .map_or(0.0, |draft| draft.lines[i + 1].delay_s * TAU * spec.filter.centre.hz() - FRAC_PI_2);
@@ -217,8 +233,13 @@ fn bend(line: &Line, wanted: &[f64], from: f64) -> Result<(f64, Vec<f64>)> {
     Ok((bend, strongest.into_iter().map(|(offset, _)| offset).collect()))
 }
 
-/// What the walls and the line of some dimensions do.
-pub(super) fn surroundings(cell: &Cell, network: &Ideal, dimensions: &Dimensions) -> Surroundings {
+/// What the walls and the line of some dimensions do, with each puck shifted from its place.
+pub(super) fn surroundings(
+    cell: &Cell,
+    network: &Ideal,
+    dimensions: &Dimensions,
+    shifts: &[Point],
+) -> Surroundings {
     let mut found = Surroundings::default();
     let Some((through, stepped)) = dimensions.line.as_ref().zip(network.line.as_ref()) else { return found };
     let (ends, z0) = ([dimensions.line_width], [cell.spec.filter.impedance.ohms()]);
@@ -232,13 +253,17 @@ pub(super) fn surroundings(cell: &Cell, network: &Ideal, dimensions: &Dimensions
     let long = Walls { y: [-through.y, dimensions.width - through.y], ..Walls::guide(0.0) };
     for (i, (&pass, x)) in through.passes.iter().zip(dimensions.axes()).enumerate() {
         let walls = Walls { x: [-x, dimensions.length() - x], ..long };
-        let loading = line.loading([i, i + 1], pass, &walls);
-        found.pulls.push(loading.pull + cell.source.wall_pull(&walls, [0.0, pass.rise(line.turn_radius)]));
+        let loading = line.shifted([i, i + 1], pass, &walls, shifts[i]);
+        let at = [shifts[i][0], shifts[i][1] + pass.rise(line.turn_radius)];
+        found.pulls.push(loading.pull + cell.source.wall_pull(&walls, at));
         found.external_q.push(loading.external_q);
     }
     for (i, (pair, spacing)) in through.passes.windows(2).zip(&dimensions.spacings).enumerate() {
         let detours: f64 = pair.iter().map(|&pass| line.detour(i + 1, pass, &long)).sum();
-        found.phases.push(line.strips[i + 1].bare.phase * spacing + detours);
+        found
+            .phases
+            .push(line.strips[i + 1].bare.phase * (spacing + shifts[i + 1][0] - shifts[i][0]) + detours);
     }
+    found.impedances = line.strips.iter().map(|strip| strip.bare.impedance).collect();
     found
 }

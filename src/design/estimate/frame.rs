@@ -12,7 +12,7 @@ use crate::spec::Spec;
 use crate::structure::Screw;
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Size;
-use crate::topology::{self, Dimensions, ring};
+use crate::topology::{self, Dimensions, tuners};
 use crate::units::{Frequency, Length};
 use crate::{Error, Result};
 
@@ -92,7 +92,7 @@ impl Frame {
         let between = |[least, usual, most]: [f64; 3]| {
             usual + room.abs() * (if room < 0.0 { least } else { most } - usual)
         };
-        let parts = spec.tuning.iter().flat_map(|tuning| [&tuning.varactor.package, ring::choke()]);
+        let parts = spec.tuning.iter().flat_map(|tuning| [&tuning.varactor.package, tuners::chip()]);
         let over_parts = parts.map(|package| package.body[2].mm() + AIR).fold(0.0, f64::max);
         let lift = (RAISE * d - substrate.thickness).max(SPACER_HEIGHT * d).max(over_parts);
         let spacer = Size {

@@ -10,6 +10,7 @@ pub(super) mod frame;
 pub(super) mod predict;
 mod refusal;
 mod tuner;
+mod tuner_size;
 
 use std::f64::consts::{LN_10, TAU};
 
@@ -24,7 +25,8 @@ use crate::numeric::{evenly, extremes, root};
 use crate::spec::{Filter, FilterKind, Spec};
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Station;
-use crate::topology::{self, Dimensions, ring};
+use crate::topology::tuners::{Family, bias_width, margin};
+use crate::topology::{self, Dimensions};
 use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
 use frame::{Frame, tidy};
@@ -110,15 +112,11 @@ struct Draft {
     strays: Vec<(usize, usize, f64)>,
 }
 
-/// The space between tracks, or from a track to a wall, that keeps them from coupling much.
-pub(super) fn margin(spec: &Spec) -> f64 {
-    spec.substrate.thickness.mm().max(2.0 * spec.fab.min_space.mm())
-}
-
 impl<'a> Cell<'a> {
     fn new(spec: &'a Spec, frame: &'a Frame, source: &'a Source, tuned: Option<Tuned<'a>>) -> Self {
         let k0 = wavenumber(spec.filter.centre.hz());
-        let round_loop = tuned.map(|tuned| tuned.size.radius + tuned.size.width / 2.0 + margin(spec));
+        let round = tuned.filter(|tuned| tuned.family != Family::Line);
+        let round_loop = round.map(|tuned| tuned.reach()[0] + margin(spec));
         let inside = round_loop.unwrap_or(frame.spacer.diameter / 2.0 + 2.0 * AIR);
         Self { spec, frame, source, tuned, k0, strip: Strip::new(&frame.stack, frame.line_width, k0), inside }
     }
@@ -131,8 +129,14 @@ impl<'a> Cell<'a> {
     fn wall_distance(&self, turns: bool) -> f64 {
         let solids =
             self.frame.screw_diameter.max(self.frame.spacer.diameter).max(self.frame.puck.diameter) / 2.0;
-        let turn = if turns { 4.0 * ring::bias_width(self.spec) } else { 0.0 };
+        let turn = if turns { 4.0 * bias_width(self.spec) } else { 0.0 };
         (solids + AIR).max(self.tuned.map_or(0.0, |tuned| tuned.bias_reach() + turn))
+    }
+
+    /// How near, along x, an end wall or the middle between two pucks may come to a puck's axis, for its tuner.
+    fn beside_tuner(&self) -> f64 {
+        let line = self.tuned.filter(|tuned| tuned.family == Family::Line);
+        line.map_or(0.0, |line| line.reach()[0] + self.margin())
     }
 
     /// The width of a housing that must be at least so wide; `None` if the spec fixes a narrower one.
@@ -241,7 +245,8 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         }
         let arc = spec.feed.arc_radius.map_or(loop_room * ARC_RADIUS * frame.puck.diameter, |r| r.mm());
         let outermost = arc - frame.line_width / 2.0 - margin(spec);
-        let tuned = spec.tuning.as_ref().map(|tuning| Tuned::choose(spec, tuning, &frame, &mode, outermost));
+        let tuned =
+            spec.tuning.as_ref().map(|tuning| tuner_size::choose(spec, tuning, &frame, &mode, outermost));
         Ok((frame, tuned.transpose()?, frame::source(spec, mode)?))
     };
     let (mut frame, mut tuned, mut source) = size(centre, None)?;
@@ -264,7 +269,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         earlier = Some(outcome.draft);
     };
 
-    let Outcome { draft: Draft { mut dimensions, .. }, circuit, needed, width_hz, .. } = outcome;
+    let Outcome { draft: Draft { mut dimensions, .. }, mut circuit, needed, width_hz, .. } = outcome;
     let curve = frame.screw_curve();
     for &hz in &needed {
         let depth = root(|depth| curve(depth) - hz, frame.travel[0], frame.travel[1], 1e-9);
@@ -279,9 +284,13 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         &dimensions,
         Voltage::from_volts(tuning.as_ref().map_or(0.0, |t| t.centre_bias_v)),
     )?;
+    // A plug-in may have fitted another choke.
+    if let Some(choke) = plan.structure.lumped.iter().find(|part| part.c_pf.is_none() && part.r_ohm > 0.0) {
+        circuit.tuners_mut().for_each(|tuner| tuner.choke_ohm = choke.r_ohm);
+    }
     let mut warnings = Vec::new();
     if tuned.is_some_and(|tuned| tuned.clear == 0) {
-        warnings.push(format!("at some bias the tuning loops have a resonance of their own {GUESS}"));
+        warnings.push(format!("at some bias the tuners have a resonance of their own {GUESS}"));
     }
     if dimensions.width > frame::WIDEST_IN_WAVES * spec.filter.centre.wavelength().mm() {
         warnings.push(format!("a housing {} mm wide may have modes of its own {GUESS}", dimensions.width));

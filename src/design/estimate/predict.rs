@@ -6,10 +6,13 @@ use super::frame::{self, Frame};
 use super::tuner::Tuned;
 use super::{Cell, bandpass, bandstop};
 use crate::Result;
+use crate::models::hertz;
 use crate::models::housing::Source;
-use crate::network::Ideal;
+use crate::network::{Ideal, Value};
 use crate::spec::{FilterKind, Spec};
-use crate::topology::Dimensions;
+use crate::structure::Point;
+use crate::topology::tuners::Family;
+use crate::topology::{Dimensions, TunerSize};
 use crate::units::Voltage;
 
 /// What the walls and tracks do.
@@ -22,6 +25,8 @@ pub(in crate::design) struct Surroundings {
     pub couplings: Vec<f64>,
     /// Between the neighbours of a bandstop, in radians.
     pub phases: Vec<f64>,
+    /// Of each section of a bandstop's line, its two leads included.
+    pub impedances: Vec<f64>,
 }
 
 pub(in crate::design) struct Prediction {
@@ -32,13 +37,38 @@ pub(in crate::design) struct Prediction {
     pub surroundings: Surroundings,
 }
 
+impl Prediction {
+    /// How the values of a circuit whose lines are halved differ in another.
+    pub fn changes(&self, to: &Self, fractional_bandwidth: f64) -> Vec<(Value, f64)> {
+        let (a, b) = (&self.surroundings, &to.surroundings);
+        let mut changes = Vec::new();
+        let mut add = |from: &[f64], to: &[f64], change: &dyn Fn(usize, f64, f64) -> (Value, f64)| {
+            changes.extend(from.iter().zip(to).enumerate().map(|(i, (&from, &to))| change(i, from, to)));
+        };
+        add(&self.hz, &to.hz, &|i, from, to| (Value::Frequency(i), (to / from).ln() / fractional_bandwidth));
+        add(&self.ranges, &to.ranges, &|i, from, to| (Value::Pull(i), (to / from).ln()));
+        add(&a.external_q, &b.external_q, &|i, from, to| (Value::Feed(i), (from / to).ln()));
+        add(&a.couplings, &b.couplings, &|i, from, to| {
+            (Value::Coupling(i, i + 1), (to - from) / fractional_bandwidth)
+        });
+        for half in [0, 1] {
+            // The lead comes before the first section.
+            add(&a.phases, &b.phases, &|i, from, to| (Value::Phase(2 * i + 2 + half), (to - from) / 2.0));
+            add(&a.impedances, &b.impedances, &|i, from, to| {
+                (Value::Impedance(2 * i + half), (to / from).ln())
+            });
+        }
+        changes
+    }
+}
+
 /// The models of one puck in one housing.
 pub(in crate::design) struct Predictor<'a> {
     spec: &'a Spec,
     network: &'a Ideal,
     frame: Frame,
     source: Source,
-    screw: Box<dyn Fn(f64) -> f64>,
+    screw: Box<dyn Fn(f64) -> f64 + Sync>,
 }
 
 impl<'a> Predictor<'a> {
@@ -48,16 +78,39 @@ impl<'a> Predictor<'a> {
         Ok(Self { spec, network, source, screw: Box::new(frame.screw_curve()), frame })
     }
 
+    /// One that takes every screw to have the same depth, whatever the dimensions say. It is quicker to make.
+    pub fn at_depth(spec: &'a Spec, network: &'a Ideal, dimensions: &Dimensions, depth: f64) -> Result<Self> {
+        let frame = Frame::of(spec, dimensions);
+        let source = frame::source(spec, frame.mode(depth))?;
+        let hz = hertz(source.mode.k0);
+        Ok(Self { spec, network, source, screw: Box::new(move |_| hz), frame })
+    }
+
     /// The dimensions must have the puck and the section of housing that the predictor was made for.
     pub fn predict(&self, dimensions: &Dimensions, bias: Voltage) -> Prediction {
+        self.shifted(dimensions, bias, &vec![[0.0; 2]; dimensions.stations.len()])
+    }
+
+    /// The same with each puck a little off its place, while the tracks stay where they are.
+    pub fn shifted(&self, dimensions: &Dimensions, bias: Voltage, shifts: &[Point]) -> Prediction {
         let cell = Cell::new(self.spec, &self.frame, &self.source, None);
         let surroundings = match self.spec.filter.kind {
-            FilterKind::Bandpass => bandpass::surroundings(&cell, dimensions),
-            FilterKind::Bandstop => bandstop::surroundings(&cell, self.network, dimensions),
+            FilterKind::Bandpass => bandpass::surroundings(&cell, dimensions, shifts),
+            FilterKind::Bandstop => bandstop::surroundings(&cell, self.network, dimensions, shifts),
         };
         let (mut hz, mut ranges) = (Vec::new(), Vec::new());
-        for (station, pull) in dimensions.stations.iter().zip(&surroundings.pulls) {
-            let sized = |(tuning, size)| Tuned::sized(self.spec, tuning, &self.source.mode, size);
+        for (i, (station, pull)) in dimensions.stations.iter().zip(&surroundings.pulls).enumerate() {
+            let outward = shifts[i][1] * dimensions.line.as_ref().map_or(1.0, |line| line.passes[i].side());
+            let sized = |(tuning, size): (_, TunerSize)| {
+                // The mean share of that shift which brings the puck nearer to the track.
+                let nearer = match Family::of(tuning) {
+                    Family::Line => 1.0,
+                    Family::Arc => (size.arm / size.radius).sin() * size.radius / size.arm,
+                    _ => 0.0,
+                };
+                let size = TunerSize { radius: size.radius - nearer * outward, ..size };
+                Tuned::sized(self.spec, tuning, &self.source.mode, size)
+            };
             let tuned = self.spec.tuning.as_ref().zip(station.tuner).map(sized);
             let lift = tuned.map_or(1.0, |tuned| tuned.lift * tuned.at(bias).0 * (1.0 + tuned.ring.pull));
             hz.push((self.screw)(station.screw_depth) * (1.0 + pull) * lift);

@@ -60,3 +60,10 @@ pub(super) fn unreachable(spec: &Spec, frame: &Frame, needed: [f64; 2]) -> Error
             .at_key("housing"),
     }
 }
+
+/// The refusal of the `line` tuner where other tracks are in its way.
+pub(super) fn no_room_for_line(beside: &str) -> Error {
+    Error::infeasible(format!("a tuning line has no room beside {beside}"))
+        .with_hint("set tuning.tuner to arc or loop")
+        .at_key("tuning.tuner")
+}

@@ -2,14 +2,13 @@
 
 use super::super::Design;
 use super::super::estimate::bandpass::arc_limits;
-use super::super::estimate::margin;
-use super::super::estimate::predict::{Prediction, Predictor};
+use super::super::estimate::predict::Predictor;
 use crate::Result;
 use crate::network::Value;
 use crate::spec::Spec;
 use crate::topology::Dimensions;
 use crate::topology::clearance::AIR;
-use crate::topology::ring::Seat;
+use crate::topology::tuners::{Family, Seat, margin};
 use crate::units::Voltage;
 
 /// A dimension and its mirror image. Pucks and gaps count from 0.
@@ -19,8 +18,8 @@ enum Dimension {
     Spacing(usize),
     FeedAngle,
     Offset(usize),
-    LoopRadius(usize),
-    LoopWidth(usize),
+    TunerRadius(usize),
+    TunerWidth(usize),
     PuckDiameter,
 }
 
@@ -44,11 +43,11 @@ impl Dimension {
                 .flat_map(|line| pair(&mut line.passes, i))
                 .map(|pass| &mut pass.offset)
                 .collect(),
-            Self::LoopRadius(i) => pair(&mut all.stations, i)
+            Self::TunerRadius(i) => pair(&mut all.stations, i)
                 .flat_map(|station| &mut station.tuner)
                 .map(|size| &mut size.radius)
                 .collect(),
-            Self::LoopWidth(i) => pair(&mut all.stations, i)
+            Self::TunerWidth(i) => pair(&mut all.stations, i)
                 .flat_map(|station| &mut station.tuner)
                 .map(|size| &mut size.width)
                 .collect(),
@@ -112,9 +111,12 @@ pub(super) fn turned(dimensions: &Dimensions, knobs: &[Knob], units: &[f64]) -> 
 /// `first` dimensions, for which the walls and the clearances were chosen.
 fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, f64, [f64; 2], f64)> {
     let (order, diameter, [shallow, deep]) = (now.stations.len(), first.puck.diameter, now.screw_travel);
+    let tuner = spec.tuning.as_ref().zip(first.stations[0].tuner);
+    let tuners = tuner
+        .map_or(0.0, |(tuning, size)| 2.0 * Family::of(tuning).reach(spec, tuning, &size)[0] + margin(spec));
     let mut list = Vec::new();
     for (i, &spacing) in first.spacings.iter().enumerate().take(order / 2) {
-        let least = (spacing - 0.4 * diameter).max(1.05 * diameter + 2.0 * AIR).min(spacing);
+        let least = (spacing - 0.4 * diameter).max(1.05 * diameter + 2.0 * AIR).max(tuners).min(spacing);
         list.push((Dimension::Spacing(i), 0.3 * diameter, [least, spacing + 0.5 * diameter], 0.05));
     }
     if let Some(feed) = now.feeds[0] {
@@ -126,18 +128,21 @@ fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, 
         list.push((Dimension::Screw(i), (deep - shallow) / 2.0, [shallow + spare, deep - spare], 0.02));
         let mut inside = now.spacer.diameter / 2.0 + 2.0 * AIR;
         if let (Some(size), Some(tuning)) = (station.tuner, &spec.tuning) {
-            // The loop may grow by half the margin that parts it from the next track, and shrink toward the spacer.
+            // The tuner may grow by half the margin that parts it from the next track, and shrink toward the spacer.
+            let innermost = Family::of(tuning).innermost(spec, now.spacer.diameter, now.line_width);
             let (grow, shrink) =
-                (margin(spec) / 4.0, (size.radius - size.width / 2.0 - inside + AIR).max(0.0) / 2.0);
+                (margin(spec) / 4.0, (size.radius - size.width / 2.0 - innermost).max(0.0) / 2.0);
             let holds = |radius: &f64| Seat::new(&tuning.varactor.package, *radius).least_width <= size.width;
             let least =
                 Some(size.radius - shrink.min(0.1 * size.radius)).filter(holds).unwrap_or(size.radius);
-            list.push((Dimension::LoopRadius(i), 0.1 * size.radius, [least, size.radius + grow], 0.1));
+            list.push((Dimension::TunerRadius(i), 0.1 * size.radius, [least, size.radius + grow], 0.1));
             if tuning.track_width.is_none() {
                 let widest = size.width + 2.0 * grow.min(shrink);
-                list.push((Dimension::LoopWidth(i), 0.3 * size.width, [size.width, widest], 0.15));
+                list.push((Dimension::TunerWidth(i), 0.3 * size.width, [size.width, widest], 0.15));
             }
-            inside = size.radius + size.width / 2.0 + margin(spec);
+            if Family::of(tuning) != Family::Line {
+                inside = size.radius + size.width / 2.0 + margin(spec);
+            }
         }
         if let Some(line) = &first.line {
             let (offset, widest) =
@@ -150,26 +155,6 @@ fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, 
         list.push((Dimension::PuckDiameter, 0.01 * diameter, [0.98 * diameter, 1.02 * diameter], 0.4));
     }
     list
-}
-
-/// How the circuit's values differ between two predictions.
-fn changes(from: &Prediction, to: &Prediction, fractional_bandwidth: f64) -> Vec<(Value, f64)> {
-    let (a, b) = (&from.surroundings, &to.surroundings);
-    let mut changes = Vec::new();
-    let mut add = |from: &[f64], to: &[f64], change: &dyn Fn(usize, f64, f64) -> (Value, f64)| {
-        changes.extend(from.iter().zip(to).enumerate().map(|(i, (&from, &to))| change(i, from, to)));
-    };
-    add(&from.hz, &to.hz, &|i, from, to| (Value::Frequency(i), (to / from).ln() / fractional_bandwidth));
-    add(&from.ranges, &to.ranges, &|i, from, to| (Value::Pull(i), (to / from).ln()));
-    add(&a.external_q, &b.external_q, &|i, from, to| (Value::Feed(i), (from / to).ln()));
-    add(&a.couplings, &b.couplings, &|i, from, to| {
-        (Value::Coupling(i, i + 1), (to - from) / fractional_bandwidth)
-    });
-    // The fitted circuit has two lines for each section, and two for the lead before them.
-    for half in [2, 3] {
-        add(&a.phases, &b.phases, &|i, from, to| (Value::Phase(2 * i + half), (to - from) / 2.0));
-    }
-    changes
 }
 
 /// The knobs of a filter that began as `estimate` and now has some dimensions.
@@ -192,7 +177,7 @@ pub(super) fn knobs(
                 Dimension::PuckDiameter => Predictor::new(spec, network, &moved)?.predict(&moved, bias),
                 _ => predictor.predict(&moved, bias),
             };
-            Ok(changes(&present, &prediction, fractional_bandwidth))
+            Ok(present.changes(&prediction, fractional_bandwidth))
         };
         let terms = |((value, up), (_, down)): ((Value, f64), (Value, f64))| {
             let terms = [(up - down) / (2.0 * STEP), (up + down) / (2.0 * STEP * STEP)];

@@ -59,7 +59,8 @@ fn wild() -> impl Strategy<Value = String> {
         "SMV1400-04",
         "{part: SMV1405, package: SOD-882}",
     ]);
-    let tuning = proptest::option::weighted(0.4, (diode, logarithmic(0.02, 2.0)));
+    let tuner = one_of(&["loop", "loop", "loop-1", "loop-4", "arc", "line"]);
+    let tuning = proptest::option::weighted(0.4, (diode, tuner, logarithmic(0.02, 2.0)));
     // A key, and its value in puck diameters.
     let keys: &[_] = &[
         ("housing: {width", 1.6),
@@ -91,9 +92,9 @@ fn wild() -> impl Strategy<Value = String> {
                 }
                 None => {}
             }
-            if let Some((diode, per_cent)) = tuning {
+            if let Some((diode, tuner, per_cent)) = tuning {
                 yaml += &format!(
-                    "tuning: {{varactor: {diode}, range: {:.3} MHz, steps: 3}}\n",
+                    "tuning: {{varactor: {diode}, tuner: {tuner}, range: {:.3} MHz, steps: 3}}\n",
                     ghz * per_cent * 10.0
                 );
             }
@@ -200,6 +201,18 @@ fn built_or_refused(specs: impl Strategy<Value = String>) -> f64 {
 fn most_ordinary_specs_are_built_and_all_that_are_meet_their_spec() {
     let share = built_or_refused(ordinary());
     assert!(share >= 0.75, "{share}");
+}
+
+#[test]
+fn every_tuner_is_built_on_some_ordinary_specs_and_clearly_refused_on_the_rest() {
+    let tuner = one_of(&["loop-1", "loop-4, bias: [0 V, 6 V]", "arc", "line"]);
+    let laminate = one_of(&["RO4003C", "RT/duroid 5880", "RO3003"]);
+    let parts = (filter([1.5, 6.0], [0.2, 0.8], [1, 4]), tuner, laminate, 0.05..0.25);
+    let share = built_or_refused(parts.prop_map(|((filter, ghz), tuner, laminate, per_cent)| {
+        let tuning = format!("tuning: {{tuner: {tuner}, range: {:.3} MHz, steps: 3}}", ghz * per_cent * 10.0);
+        format!("filter: {{{filter}}}\nsubstrate: {{laminate: {laminate}}}\n{tuning}\n")
+    }));
+    assert!(share >= 0.4, "{share}");
 }
 
 #[test]

@@ -14,6 +14,7 @@ use crate::models::Stack;
 use crate::models::can::Mode;
 use crate::models::housing::Walls;
 use crate::network::circuit::{Edge, Node};
+use crate::network::tuner::Diode;
 use crate::structure::{Cylinder, Screw};
 
 /// The field's picture: its half width in cells, the pixels in each, and its shades.
@@ -94,11 +95,10 @@ fn tuner_dampings(design: &Design) -> Vec<(&'static str, f64)> {
         }
     });
     let Some(((k, ring), diode)) = first.zip(circuit.varactor.as_ref()) else { return Vec::new() };
-    let (diodes, farads) = (2.0 * diode.resistance.ohms(), diode.capacitance(design.bias(None)).pf() * 1e-12);
-    let reactance = omega * (ring.inductance_h + 2e-9 * diode.inductance.nh()) - 2.0 / (omega * farads);
-    let per_ohm = k * k * omega * ring.inductance_h
-        / Complex64::new(diodes + ring.resistance_ohm, reactance).norm_sqr();
-    vec![("Varactors", per_ohm * diodes), ("Tuning loop", per_ohm * ring.resistance_ohm)]
+    let diode = Diode::new(diode, design.bias(None));
+    let per_ohm = k * k * omega * ring.inductance_h / ring.impedance(diode, Complex64::I * omega).norm_sqr();
+    let diodes = ring.diodes as f64 * diode.ohms;
+    vec![("Varactors", per_ohm * diodes), ("Tuner's track", per_ohm * ring.resistance_ohm)]
 }
 
 /// The strength of the electric field in a cut through the puck's axis.

@@ -5,8 +5,6 @@
 
 mod varactor;
 
-use std::f64::consts::FRAC_1_SQRT_2;
-
 use super::{Artifact, Emitter, GENERATOR, Job, identifier};
 use crate::Result;
 use crate::network::circuit::{Line, Loop};
@@ -126,30 +124,44 @@ fn lossy_line(
     ]
 }
 
-/// Two halves wound in opposite senses, each from ground through a diode to the choke.
+/// Pairs of halves wound in opposite senses, each from ground through a diode to a choke.
 fn tuning_loop(label: &str, ring: Loop, k: f64, diode: &Varactor) -> Vec<String> {
-    let mut lines = vec![format!("* The tuning loop of puck {label}")];
-    let cathode = format!("cathode{label}");
-    for (side, sign) in [('a', 1.0), ('b', -1.0)] {
-        let half = format!("{label}{side}");
-        let mut end = format!("ring{half}");
-        let (from, to) = if sign > 0.0 { (end.as_str(), "ref") } else { ("ref", end.as_str()) };
-        lines.push(format!("Lring{half} {from} {to} {}", number(ring.inductance_h / 2.0)));
-        lines.push(format!("Kring{half} L{label} Lring{half} {}", number(k * FRAC_1_SQRT_2)));
-        let ohms = ring.resistance_ohm / 2.0 + diode.resistance.ohms();
-        for (part, node, value) in [("Rloss", "lead", ohms), ("Llead", "anode", diode.inductance.nh() * 1e-9)]
-        {
+    let mut lines = vec![format!("* The tuner of puck {label}")];
+    let (count, scales) = (2 * ring.pairs(), ring.scales());
+    let halves: Vec<String> = ('a'..='d').take(count).map(|side| format!("{label}{side}")).collect();
+    let (cathodes, share) = ([format!("cathode{label}"), format!("cathode{label}b")], 1.0 / count as f64);
+    for (i, half) in halves.iter().enumerate() {
+        let (mut end, cathode) = (format!("ring{half}"), &cathodes[i / 2]);
+        let (from, to) = if i % 2 == 0 { (end.as_str(), "ref") } else { ("ref", end.as_str()) };
+        lines.push(format!("Lring{half} {from} {to} {}", number(ring.inductance_h * share)));
+        lines.push(format!("Kring{half} L{label} Lring{half} {}", number(k * share.sqrt())));
+        // ngspice complains of a set of coupled inductors in which a pair is left out.
+        lines.extend(
+            halves[..i].iter().map(|other| format!("Kring{other}_{half} Lring{other} Lring{half} 0")),
+        );
+        let scale = scales.get(i % 2);
+        let own = scale.map_or([0.0; 2], |_| [diode.resistance.ohms(), diode.inductance.nh() * 1e-9]);
+        let ohms = ring.resistance_ohm * share + own[0];
+        for (part, node, value) in [("Rloss", "lead", ohms), ("Llead", "anode", own[1])] {
             if value > 0.0 {
                 let next = format!("{node}{half}");
                 lines.push(format!("{part}{half} {end} {next} {}", number(value)));
                 end = next;
             }
         }
-        lines.extend(varactor::junction(diode, &half, &end, &cathode, 1.0 + sign * ring.imbalance));
+        match scale {
+            Some(&scale) => lines.extend(varactor::junction(diode, half, &end, cathode, scale)),
+            None => {
+                lines.extend(ring.blocking_f.map(|f| format!("Cblock{half} {end} {cathode} {}", number(f))))
+            }
+        }
     }
-    // ngspice complains of a set of coupled inductors in which a pair is left out.
-    lines.push(format!("Kring{label} Lring{label}a Lring{label}b 0"));
-    lines.push(format!("Rchoke{label} bias {cathode} {}", number(ring.choke_ohm)));
+    lines.push(format!("Rchoke{label} bias {} {}", cathodes[0], number(ring.choke_ohm)));
+    if count > 2 {
+        lines.push(format!("Rchoke{label}b {} {} {}", cathodes[0], cathodes[1], number(ring.choke_ohm)));
+    }
+    lines
+        .extend(ring.bypass_f.map(|farads| format!("Cbypass{label} {} ref {}", cathodes[0], number(farads))));
     lines
 }
 

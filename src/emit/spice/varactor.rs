@@ -19,7 +19,7 @@ fn native(diode: &Varactor) -> Option<[f64; 4]> {
 
 /// One junction, with `scale` times the nominal capacitance.
 pub(super) fn junction(diode: &Varactor, label: &str, anode: &str, cathode: &str, scale: f64) -> Vec<String> {
-    let mut lines = vec![format!("D{label} {anode} {cathode} junction area={scale}")];
+    let mut lines = vec![format!("D{label} {anode} {cathode} junction area={}", number(scale))];
     match native(diode) {
         Some([_, cp, ..]) => lines.extend((cp > 0.0).then(|| format!("Ccase{label} {anode} {cathode} {}", number(cp * scale)))),
         None => lines.extend([

@@ -66,6 +66,7 @@ pub(super) fn of(job: &Job) -> Value {
         })),
         "settings": list(&settings, |each| setting(job, each)),
         "losses": list(&physics.losses, |(name, share)| json!({"name": name, "share": share})),
+        "operating": design.operating(),
         "losses_method": physics.method,
         "board": size(layout.outline, layout.thickness),
         "cover": size(cover.outline, cover.height),

@@ -1,0 +1,33 @@
+//! `drfilter tolerance`: whether a design survives real parts.
+
+use std::path::PathBuf;
+
+use super::build::read_design;
+use super::files::print;
+use crate::Result;
+use crate::design::tolerance::{Cause, study};
+
+#[derive(clap::Args)]
+pub(super) struct Arguments {
+    /// The design.json of a build
+    design: PathBuf,
+    /// How many filters to draw
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    samples: u32,
+    /// Of the random draws
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+    /// Replaces a usual spread, as in ceramic-lot=0.5% or placement=0.05mm; may be repeated
+    #[arg(long, value_name = "CAUSE=LIMIT", value_parser = Cause::parse)]
+    spread: Vec<Cause>,
+    /// Prints JSON
+    #[arg(long)]
+    json: bool,
+}
+
+pub(super) fn run(arguments: &Arguments) -> Result<()> {
+    let design = read_design(&arguments.design)?;
+    let found = study(&design, &arguments.spread, arguments.samples as usize, arguments.seed)
+        .map_err(|error| error.in_file(&arguments.design))?;
+    if arguments.json { super::print_json(&found) } else { print(&found) }
+}

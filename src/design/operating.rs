@@ -1,0 +1,278 @@
+//! How a filter behaves in use: its drift with temperature, the settling of its bias, and its limits under drive.
+
+use std::f64::consts::TAU;
+
+use serde::Serialize;
+
+use super::Design;
+use super::estimate::frame::Frame;
+use crate::layout::BYPASS_PF;
+use crate::models::microstrip::Microstrip;
+use crate::models::track::extent;
+use crate::models::wavenumber;
+use crate::network::circuit::Node;
+use crate::network::{Swing, tuner};
+use crate::numeric::{evenly, extremes, integral, root};
+use crate::spec::{Spec, Tuning};
+use crate::topology::Dimensions;
+use crate::units::{Length, Voltage};
+
+/// The expansion that is assumed of the spacer and through the laminate, in ppm/K. It is about that of PTFE.
+const PLASTIC_EXPANSION: f64 = 100.0;
+/// How fast a silicon junction's potential falls, in V/K.
+const JUNCTION_DRIFT: f64 = 2.3e-3;
+/// The resistance that is assumed of the bias supply.
+const SUPPLY_OHM: f64 = 50.0;
+/// The bias has settled when the centre is within this share of a bandwidth.
+const SETTLED: f64 = 0.01;
+/// The forward voltage at which a silicon junction begins to conduct.
+const KNEE_V: f64 = 0.3;
+
+#[derive(Debug, Serialize)]
+pub(crate) struct Operating {
+    pub drifts: Vec<Drift>,
+    /// `None` for a fixed filter.
+    pub settling: Option<Settling>,
+    /// The centre setting and each bias step, by rising bias.
+    pub drives: Vec<Drive>,
+    /// What the drives assume.
+    pub knee_v: f64,
+    pub mismatch: f64,
+}
+
+/// What one part does to the centre.
+#[derive(Debug, Serialize)]
+pub(crate) struct Drift {
+    pub cause: &'static str,
+    pub assumption: String,
+    /// `None` if the spec does not say enough.
+    pub ppm_per_k: Option<f64>,
+}
+
+/// After a step across the whole range, in the slower direction.
+#[derive(Debug, Serialize)]
+pub(crate) struct Settling {
+    pub seconds: f64,
+    pub within_hz: f64,
+    pub supply_ohm: f64,
+}
+
+/// The diodes at one bias. Powers are those at the input.
+#[derive(Debug, Serialize)]
+pub(crate) struct Drive {
+    pub bias_v: f64,
+    pub is_centre: bool,
+    /// The centre of the band, at which the harmonics are taken.
+    pub hz: f64,
+    /// The greatest peak voltage on a junction at 0 dBm, anywhere in the band.
+    pub swing_v: f64,
+    /// `None` if the bias leaves no room for any swing.
+    pub limit_dbm: Option<f64>,
+    pub limited_by: &'static str,
+    /// The second harmonic at 0 dBm: on a junction against the fundamental there, and at the output.
+    pub junction_dbc: f64,
+    pub output_dbm: f64,
+}
+
+impl Design {
+    pub(crate) fn operating(&self) -> Operating {
+        let tuning = self.spec.tuning.as_ref();
+        let steps = self.tuning.iter().flat_map(|tuning| (0..tuning.steps.len()).map(Some).chain([None]));
+        let mut drives: Vec<Drive> = steps.filter_map(|step| self.drive(tuning?, step)).collect();
+        drives.sort_by(|a, b| a.bias_v.total_cmp(&b.bias_v));
+        let settling = tuning.and_then(|tuning| self.settling(tuning));
+        Operating { drifts: self.drifts(), settling, drives, knee_v: KNEE_V, mismatch: tuner::MISMATCH }
+    }
+
+    /// The change in the logarithm of a puck's frequency for each of some parts, per unit that it expands by.
+    fn expansions<const N: usize>(&self, parts: [fn(&mut Spec, &mut Dimensions, f64); N]) -> [f64; N] {
+        const STRAIN: f64 = 0.01;
+        let k0 = |spec: &Spec, dimensions: &Dimensions| {
+            let depths = dimensions.stations.iter().map(|station| station.screw_depth);
+            Frame::of(spec, dimensions).mode(depths.sum::<f64>() / dimensions.stations.len() as f64).k0
+        };
+        let before = k0(&self.spec, &self.dimensions);
+        parts.map(|expand| {
+            let (mut spec, mut dimensions) = (self.spec.clone(), self.dimensions.clone());
+            expand(&mut spec, &mut dimensions, STRAIN);
+            (k0(&spec, &dimensions) / before).ln() / STRAIN.ln_1p()
+        })
+    }
+
+    fn drifts(&self) -> Vec<Drift> {
+        let [cover, spacer, board] = self.expansions([expand_cover, expand_spacer, expand_board]);
+        let (metal, ceramic) = (&self.spec.housing.metal, self.spec.resonator.temperature_coefficient);
+        let drift = |cause, assumption, ppm_per_k| Drift { cause, assumption, ppm_per_k };
+        let plastic = |cause, slope: f64| {
+            drift(
+                cause,
+                format!("its height grows by {PLASTIC_EXPANSION} ppm/K"),
+                Some(slope * PLASTIC_EXPANSION),
+            )
+        };
+        let mut drifts = vec![
+            match ceramic {
+                Some(ppm) => drift("ceramic", format!("its temperature coefficient is {ppm} ppm/K"), ceramic),
+                None => drift("ceramic", "unknown: give resonator.temperature_coefficient".to_owned(), None),
+            },
+            drift(
+                "cover and screws",
+                format!("{} grows by {} ppm/K", metal.name, metal.expansion),
+                Some(cover * metal.expansion),
+            ),
+            plastic("spacer", spacer),
+            plastic("laminate", board),
+        ];
+        if self.spec.tuning.is_some() {
+            let bias = self.bias(None).volts();
+            let slope = (self.mean_hz(bias + 0.01) / self.mean_hz(bias)).ln() / 0.01;
+            let assumption =
+                format!("their potential falls by {} mV/K, at the centre bias", 1e3 * JUNCTION_DRIFT);
+            drifts.push(drift("diodes", assumption, Some(-1e6 * slope * JUNCTION_DRIFT)));
+        }
+        drifts
+    }
+
+    /// The mean frequency of the pucks with their tuners.
+    fn mean_hz(&self, volts: f64) -> f64 {
+        let (order, bias) = (self.network.order, Voltage::from_volts(volts));
+        (0..order).map(|puck| self.circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64
+    }
+
+    /// The time that the supply takes to charge the capacitors at the wall, and then a choke its tuner.
+    fn settling(&self, tuning: &Tuning) -> Option<Settling> {
+        let mut nodes = self.circuit.graph.node_weights();
+        let ring = nodes.find_map(|node| if let Node::Tuner(ring) = node { Some(ring) } else { None })?;
+        let (structure, hz) = (&self.plan.structure, self.spec.filter.centre.hz());
+        let biased = structure.copper.iter().zip(&self.plan.nets).filter(|(_, net)| *net == "TUNE1");
+        let track = |(length, width): (f64, f64)| {
+            let line = Microstrip::new(&structure.substrate, width, wavenumber(hz));
+            length * line.phase / (TAU * hz * line.impedance)
+        };
+        let copper: f64 = biased.map(|(shape, _)| extent(shape)).filter(|size| size.1 > 0.0).map(track).sum();
+        let fixed = copper + ring.blocking_f.unwrap_or(0.0) + ring.bypass_f.unwrap_or(0.0);
+        let farads = |volts: f64| {
+            fixed
+                + ring.diodes.min(2) as f64
+                    * tuning.varactor.capacitance(Voltage::from_volts(volts)).pf()
+                    * 1e-12
+        };
+        // A second pair charges through both chokes, and the first choke carries both pairs' charge.
+        let ohms = ring.choke_ohm * if ring.pairs() == 2 { 3.0 } else { 1.0 };
+        let supply = SUPPLY_OHM * BYPASS_PF * 1e-12 * self.network.order as f64;
+        let (within_hz, [low, high]) = (SETTLED * self.ideal_width(), tuning.bias.map(Voltage::volts));
+        let step = |[from, to]: [f64; 2]| {
+            let left = |volts: f64| (self.mean_hz(volts) - self.mean_hz(to)).abs() - within_hz;
+            let settled = root(left, from, to, 1e-9).unwrap_or(from);
+            // The time is the integral of RC over the logarithm of the voltage that is still to go.
+            let constant = |fallen: f64| supply + ohms * farads(to + (from - to) * (-fallen).exp());
+            integral(constant, 0.0, ((from - to) / (settled - to)).ln(), 16)
+        };
+        let seconds = extremes([[low, high], [high, low]].map(step))[1];
+        Some(Settling { seconds, within_hz, supply_ohm: SUPPLY_OHM })
+    }
+
+    fn drive(&self, tuning: &Tuning, step: Option<usize>) -> Option<Drive> {
+        let (bias, filter) = (self.bias(step), &self.spec.filter);
+        let swing = Swing::new(&self.circuit, bias)?;
+        let hz = step
+            .and_then(|i| Some(self.tuning.as_ref()?.steps.get(i)?.centre_hz))
+            .unwrap_or(filter.centre.hz());
+        // The peak of a wave of 0 dBm.
+        let wave = (2e-3 * filter.impedance.ohms()).sqrt();
+        let band =
+            evenly(-0.75, 0.75, 25 + 6 * self.network.order).map(|offset| hz + offset * self.ideal_width());
+        let swing_v = wave * extremes(band.map(|hz| swing.peak(hz)))[1];
+        let [forward, reverse] = [bias.volts() + KNEE_V, tuning.varactor.max_bias.volts() - bias.volts()];
+        let (harmonic, decibels) = (swing.harmonic(hz), |ratio: f64| 20.0 * ratio.max(1e-30).log10());
+        Some(Drive {
+            bias_v: bias.volts(),
+            is_centre: step.is_none(),
+            hz,
+            swing_v,
+            limit_dbm: (reverse > 0.0).then(|| decibels(forward.min(reverse) / swing_v)),
+            limited_by: if forward <= reverse { "conduction" } else { "the reverse rating" },
+            junction_dbc: decibels(harmonic.junction * wave / swing.peak(hz)),
+            output_dbm: decibels(harmonic.output * wave),
+        })
+    }
+}
+
+fn expand_cover(spec: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
+    dimensions.height += strain * (dimensions.height - spec.substrate.thickness.mm());
+    dimensions.width *= 1.0 + strain;
+    dimensions.screw_diameter *= 1.0 + strain;
+    dimensions.stations.iter_mut().for_each(|station| station.screw_depth *= 1.0 + strain);
+}
+
+fn expand_spacer(_: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
+    dimensions.spacer.height *= 1.0 + strain;
+}
+
+/// The cover stands on the board, and rises with it.
+fn expand_board(spec: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
+    let thickness = spec.substrate.thickness.mm();
+    dimensions.height += strain * thickness;
+    spec.substrate.thickness = Length::from_mm(thickness * (1.0 + strain));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::estimate;
+
+    fn design(rest: &str) -> Design {
+        let filter =
+            "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 12 MHz, response: butterworth, order: 2}";
+        estimate(&Spec::from_yaml(&format!("{filter}\n{rest}")).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn a_filter_that_expands_all_alike_falls_by_the_same_fraction() {
+        let ceramic = |_: &mut Spec, dimensions: &mut Dimensions, strain: f64| {
+            dimensions.puck.diameter *= 1.0 + strain;
+            dimensions.puck.height *= 1.0 + strain;
+            dimensions.spacer.diameter *= 1.0 + strain;
+        };
+        let slopes = design("").expansions([expand_cover, expand_spacer, expand_board, ceramic]);
+        assert!((slopes.iter().sum::<f64>() + 1.0).abs() < 0.01, "{slopes:?}");
+        assert!(slopes.iter().all(|slope| *slope < 0.0), "{slopes:?}");
+    }
+
+    #[test]
+    fn a_diode_of_nearly_fixed_capacitance_settles_as_an_rc_network_does() {
+        let design = design("tuning: {range: 0.5 MHz, bias: [20 V, 24 V]}");
+        let (found, range) = (design.operating().settling.unwrap(), design.tuning.unwrap().range_hz());
+        // Two diodes of 0.73 pF, and about 0.6 pF of copper, behind 10 kΩ; then 200 pF behind 50 Ω.
+        let expected = (10e3 * 2.06e-12 + 50.0 * 200e-12) * (range / found.within_hz).ln();
+        assert!((found.seconds / expected - 1.0).abs() < 0.1, "{found:?} for {expected}");
+    }
+
+    #[test]
+    fn the_swing_accounts_for_the_power_that_the_diodes_take() {
+        let mut design = design("tuning: {range: 15 MHz}");
+        let (bias, hz) = (design.bias(None), design.spec.filter.centre.hz());
+        // With no other loss, all that neither port gets back is lost in four diodes of 0.8 Ω.
+        design.circuit.tuners_mut().for_each(|ring| ring.resistance_ohm = 0.0);
+        for node in design.circuit.graph.node_weights_mut() {
+            if let Node::Resonator(resonator) = node {
+                resonator.q = None;
+            }
+        }
+        for edge in design.circuit.graph.edge_weights_mut() {
+            if let crate::network::circuit::Edge::Line(line) = edge {
+                line.loss_db = 0.0;
+            }
+        }
+        let s = design.circuit.response(bias).at(hz);
+        let watts = (1.0 - s.s11.norm_sqr() - s.s21.norm_sqr()) / (2.0 * 50.0);
+        let farads = design.spec.tuning.as_ref().unwrap().varactor.capacitance(bias).pf() * 1e-12;
+        let expected = (2.0 * watts / (4.0 * 0.8)).sqrt() / (TAU * hz * farads);
+        let peak = Swing::new(&design.circuit, bias).unwrap().peak(hz);
+        // The first puck swings a little more than the mean of the two.
+        assert!((1.0..1.1).contains(&(peak / expected)), "{peak} for {expected}");
+
+        let drives = design.operating().drives;
+        assert_eq!((drives[0].limited_by, drives.last().unwrap().limit_dbm), ("conduction", None));
+    }
+}

@@ -1,0 +1,154 @@
+//! Holds a circuit to the design's requirements, with few enough frequencies to do so ten thousand times.
+//!
+//! What the design's own circuit misses of its field solution, or these few frequencies miss of a fine sweep, is
+//! measured once and added to every reading.
+
+use super::super::Design;
+use super::super::limits::{END_WIDTH, Limits};
+use crate::network::{Circuit, Response, loss_db};
+use crate::numeric::{evenly, extremes};
+use crate::spec::{BandwidthAt, FilterKind};
+use crate::units::Voltage;
+
+/// A filter at one bias.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Reading {
+    pub centre_hz: f64,
+    pub width_hz: f64,
+    /// The worst reflection in a bandpass's matched band, or what leaks through a bandstop's centre.
+    pub leak: f64,
+    /// Of a bandstop's passband.
+    pub ripple_db: f64,
+    /// The least by which any rejection is exceeded.
+    pub spare_db: f64,
+}
+
+impl Reading {
+    fn with(self, other: Self, sign: f64) -> Self {
+        Self {
+            centre_hz: self.centre_hz + sign * other.centre_hz,
+            width_hz: self.width_hz + sign * other.width_hz,
+            leak: self.leak + sign * other.leak,
+            ripple_db: self.ripple_db + sign * other.ripple_db,
+            spare_db: self.spare_db + sign * other.spare_db,
+        }
+    }
+
+    /// The return loss of a bandpass, or the depth of a bandstop.
+    pub fn leak_db(&self) -> f64 {
+        -20.0 * self.leak.abs().max(1e-6).log10()
+    }
+}
+
+pub(super) struct Verdict {
+    /// At the centre bias; `None` if there is no band.
+    pub reading: Option<Reading>,
+    /// The first requirement that is missed.
+    pub missed: Option<&'static str>,
+}
+
+pub(super) struct Judge<'a> {
+    design: &'a Design,
+    limits: Limits,
+    /// The centre setting, then any ends of the range: each bias, and what to add to a reading there.
+    settings: Vec<(Voltage, Reading)>,
+    /// The 3 dB width that is wanted.
+    width_hz: f64,
+    ideal_width: f64,
+}
+
+impl<'a> Judge<'a> {
+    /// `None` if the design itself has no band.
+    pub fn new(design: &'a Design) -> Option<Self> {
+        let filter = &design.spec.filter;
+        let width_hz = match filter.bandwidth_at {
+            BandwidthAt::ThreeDb => filter.bandwidth.hz(),
+            BandwidthAt::Ripple => design.band(None)?.width_hz,
+        };
+        let (limits, ideal_width) = (Limits::of(design), design.ideal_width());
+        let mut this = Self { design, limits, settings: Vec::new(), width_hz, ideal_width };
+        let ends = design.tuning.iter().flat_map(|tuning| [Some(0), Some(tuning.steps.len() - 1)]);
+        for step in [None].into_iter().chain(ends) {
+            let (bias, band) = (design.bias(step), design.band(step)?);
+            let solved = this.read(&design.response(step), band.centre_hz)?;
+            let solved = Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, ..solved };
+            this.settings.push((bias, solved.with(this.read_circuit(&design.circuit, bias)?, -1.0)));
+        }
+        Some(this)
+    }
+
+    fn read_circuit(&self, circuit: &Circuit, bias: Voltage) -> Option<Reading> {
+        let order = self.design.network.order;
+        let mean = (0..order).map(|puck| circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
+        self.read(&circuit.response(bias), mean)
+    }
+
+    pub fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
+        let (filter, order, limits) = (&self.design.spec.filter, self.design.network.order, &self.limits);
+        let band = response.rough_band(filter.kind, near_hz, self.ideal_width)?;
+        let (centre_hz, loss) = (band.centre_hz, |hz: f64| loss_db(response.at(hz).s21));
+        let mut reading = Reading { centre_hz, width_hz: band.width_hz, ..Reading::default() };
+        match filter.kind {
+            FilterKind::Bandpass => {
+                let reflection = |offset: f64| {
+                    let sample = response.at(centre_hz + offset);
+                    sample.s11.norm_sqr().max(sample.s22.norm_sqr())
+                };
+                let matched = evenly(-limits.matched_hz, limits.matched_hz, 3 + 4 * order);
+                reading.leak = extremes(matched.map(reflection))[1].sqrt();
+            }
+            FilterKind::Bandstop => {
+                let offsets = evenly(limits.passband_hz[0], limits.passband_hz[1], 3);
+                let [least, most] = extremes(offsets.flat_map(|by| [-by, by]).map(|by| loss(centre_hz + by)));
+                reading.ripple_db = most - least;
+                reading.leak = 10f64.powf((band.loss_db - loss(centre_hz)) / 20.0);
+            }
+        }
+        let shares: &[f64] =
+            if filter.kind == FilterKind::Bandpass { &[-1.0, 1.0] } else { &[-1.0, 0.0, 1.0] };
+        let spare = filter.rejection.iter().flat_map(|rejection| {
+            let at =
+                move |share: &f64| (filter.centre.hz() + share * rejection.offset.hz()).max(1e-3 * near_hz);
+            shares.iter().map(at).map(move |hz| loss(hz) - rejection.at_least.db())
+        });
+        reading.spare_db = spare.reduce(f64::min).unwrap_or(0.0);
+        Some(reading)
+    }
+
+    pub fn verdict(&self, circuit: &Circuit) -> Verdict {
+        let at = |&(bias, missing): &(Voltage, Reading)| {
+            Some(self.read_circuit(circuit, bias)?.with(missing, 1.0))
+        };
+        let Some(found) = at(&self.settings[0]) else {
+            return Verdict { reading: None, missed: Some("a band") };
+        };
+        let (spec, limits) = (&self.design.spec, &self.limits);
+        let (bandpass, centre) = (spec.filter.kind == FilterKind::Bandpass, spec.filter.centre.hz());
+        let out = |reading: &Reading| (reading.width_hz / self.width_hz - 1.0).abs();
+        let first =
+            |checks: &[(&'static str, bool)]| checks.iter().find(|check| !check.1).map(|check| check.0);
+        let missed = first(&[
+            ("centre", (found.centre_hz / centre - 1.0).abs() <= limits.centre),
+            ("bandwidth", out(&found) <= limits.width),
+            ("return loss", !bandpass || found.leak_db() >= limits.return_loss_db),
+            ("depth", bandpass || found.leak_db() >= limits.depth_db),
+            ("ripple", found.ripple_db <= limits.ripple_db),
+            ("rejection", found.spare_db >= 0.0),
+        ]);
+        let over_range = || {
+            let range = spec.tuning.as_ref()?.range.hz();
+            let Some((low, high)) = at(&self.settings[1]).zip(at(&self.settings[2])) else {
+                return Some("a band");
+            };
+            first(&[
+                ("tuning range", high.centre_hz - low.centre_hz >= range),
+                ("bandwidth over the range", out(&low).max(out(&high)) <= END_WIDTH),
+                (
+                    "return loss over the range",
+                    !bandpass || low.leak_db().min(high.leak_db()) >= limits.end_return_loss_db,
+                ),
+            ])
+        };
+        Verdict { reading: Some(found), missed: missed.or_else(over_range) }
+    }
+}

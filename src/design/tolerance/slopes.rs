@@ -1,0 +1,100 @@
+//! What each error does to the circuit, from the differences of the closed forms.
+
+use rayon::prelude::*;
+
+use super::super::Design;
+use super::super::estimate::predict::{Prediction, Predictor};
+use super::causes::{Cause, Quantity};
+use crate::Result;
+use crate::design::sensitivity::Sensitivities;
+use crate::network::Value;
+use crate::spec::FilterKind;
+
+/// Changes to a circuit's values.
+pub(super) type Effect = Vec<(Value, f64)>;
+
+/// One random variable.
+pub(super) struct Variable {
+    /// Its place in the list of causes.
+    pub cause: usize,
+    pub quantity: Quantity,
+    /// `None` if all the pucks share it.
+    pub puck: Option<usize>,
+    /// Of one unit. A screw has none, since its curve is not straight.
+    pub effect: Effect,
+}
+
+pub(super) struct Slopes {
+    pub variables: Vec<Variable>,
+    /// What each screw does besides tuning its puck, for each hertz that it raises it.
+    pub screws: Vec<Effect>,
+}
+
+/// One puck's part in an effect that all the pucks had together.
+fn share(design: &Design, effect: &Effect, puck: usize) -> Effect {
+    let (last, bandpass) = (design.network.order - 1, design.spec.filter.kind == FilterKind::Bandpass);
+    let part = |value: Value| match value {
+        Value::Feed(end) if bandpass => f64::from(end * last == puck),
+        Value::Frequency(i) | Value::Pull(i) | Value::Feed(i) => f64::from(i == puck),
+        Value::Coupling(a, b) => f64::from(a == puck || b == puck) / 2.0,
+        // The halves of the lines beside puck i are 2i + 1 and 2i + 2.
+        Value::Phase(half) => f64::from(half.div_ceil(2) == puck + 1),
+        _ => 0.0,
+    };
+    effect.iter().map(|&(value, by)| (value, by * part(value))).filter(|(_, by)| *by != 0.0).collect()
+}
+
+impl Slopes {
+    pub fn new(design: &Design, curve: &Sensitivities, causes: &[Cause]) -> Result<Self> {
+        let (spec, dimensions, network) = (&design.spec, &design.dimensions, &design.network);
+        let (bias, order) = (design.bias(None), network.order);
+        let depth = dimensions.stations.iter().map(|station| station.screw_depth).sum::<f64>() / order as f64;
+        let predictor = Predictor::at_depth(spec, network, dimensions, depth)?;
+        let (nominal, unit) =
+            (predictor.predict(dimensions, bias), design.ideal_width() / spec.filter.centre.hz());
+        let per = |step: f64, found: &Prediction| -> Effect {
+            nominal.changes(found, unit).into_iter().map(|(value, by)| (value, by / step)).collect()
+        };
+        // Each is far above the closed forms' own roughness, and small enough to be in proportion.
+        let length = 0.003 * dimensions.puck.diameter;
+
+        let variables = |(index, cause): (usize, &Cause), quantity: Quantity| -> Result<Vec<Variable>> {
+            let step = if cause.unit == "%" { 0.01 } else { length };
+            let mut whole = Effect::new();
+            if !matches!(quantity, Quantity::Shift(_) | Quantity::Screw | Quantity::Trim) {
+                let (mut spec, mut moved) = (spec.clone(), dimensions.clone());
+                quantity.apply(step, &mut spec, &mut moved);
+                whole = per(step, &Predictor::at_depth(&spec, network, &moved, depth)?.predict(&moved, bias));
+            }
+            let effect = |puck: Option<usize>| match (quantity, puck) {
+                (Quantity::Shift(axis), Some(puck)) => {
+                    let mut shifts = vec![[0.0; 2]; order];
+                    shifts[puck][axis] = step / 10.0;
+                    per(step / 10.0, &predictor.shifted(dimensions, bias, &shifts))
+                }
+                (_, Some(puck)) => share(design, &whole, puck),
+                (_, None) => whole.clone(),
+            };
+            let pucks = if cause.each { (0..order).map(Some).collect() } else { vec![None] };
+            Ok(pucks
+                .into_iter()
+                .map(|puck| Variable { cause: index, quantity, puck, effect: effect(puck) })
+                .collect())
+        };
+        let each =
+            causes.iter().enumerate().flat_map(|cause| cause.1.quantities.iter().map(move |&q| (cause, q)));
+        let found: Vec<_> = each
+            .collect::<Vec<_>>()
+            .into_par_iter()
+            .map(|(cause, q)| variables(cause, q))
+            .collect::<Result<_>>()?;
+
+        let shallower =
+            Predictor::at_depth(spec, network, dimensions, depth / 2.0)?.predict(dimensions, bias);
+        let screw = per(curve.rise_hz(depth / 2.0) - curve.rise_hz(depth), &shallower);
+        Ok(Self {
+            variables: found.into_iter().flatten().collect(),
+            screws: (0..order).map(|puck| share(design, &screw, puck)).collect(),
+        })
+    }
+}

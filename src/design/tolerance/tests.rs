@@ -1,0 +1,147 @@
+use super::judge::Reading;
+use super::*;
+use crate::design::{estimate, full_wave};
+use crate::fullwave::{self, Settings};
+use crate::network::{Response, Sample};
+use crate::spec::Spec;
+use crate::structure::Structure;
+use crate::topology;
+
+fn example(name: &str) -> Spec {
+    let path = format!("{}/examples/{name}.yaml", env!("CARGO_MANIFEST_DIR"));
+    Spec::from_yaml(&std::fs::read_to_string(path).unwrap()).unwrap()
+}
+
+/// Every spread zero, but for those given.
+fn only(given: &[&str]) -> Vec<Cause> {
+    let none = Cause::usual().into_iter().map(|cause| Cause { spread: 0.0, ..cause });
+    none.chain(given.iter().map(|text| Cause::parse(text).unwrap())).collect()
+}
+
+#[test]
+fn perfect_parts_all_pass_at_the_specs_figures() {
+    for name in ["bandpass-3", "bandstop-2", "bandpass-2-tunable"] {
+        let design = estimate(&example(name)).unwrap();
+        let (found, filter) = (study(&design, &only(&[]), 3, 1).unwrap(), &design.spec.filter);
+        for stage in [found.as_assembled, found.after_tuning] {
+            assert_eq!(stage.passed, 1.0, "{name}: {stage:?}");
+            assert!((stage.centre_hz.unwrap()[1] / filter.centre.hz() - 1.0).abs() < 1e-5);
+            assert!((stage.bandwidth_3db_hz.unwrap()[1] / filter.bandwidth.hz() - 1.0).abs() < 2e-3);
+        }
+    }
+}
+
+#[test]
+fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_back() {
+    let design = estimate(&example("bandpass-3")).unwrap();
+    let found = study(&design, &only(&["ceramic-lot=0.3%"]), 4000, 7).unwrap();
+    // The frequency goes as the root of the permittivity, and a normal spread's 95th percentile is 1.645 σ.
+    let (sigma, [low, _, high]) = (3.26e9 * 0.001 / 2.0, found.as_assembled.centre_hz.unwrap());
+    assert!(((high - low) / (2.0 * 1.645 * sigma) - 1.0).abs() < 0.06, "{low} to {high}");
+    // The centre's limit of 0.05 % is one σ, within which lie 68.3 %.
+    assert!((found.as_assembled.passed - 0.683).abs() < 0.03, "{found}");
+    assert_eq!((found.after_tuning.passed, found.out_of_travel), (1.0, 0.0));
+    assert_eq!(found.causes[0].cause.name, "ceramic-lot");
+
+    let wide = study(&design, &only(&["ceramic-lot=10"]), 200, 7).unwrap();
+    assert!(wide.out_of_travel > 0.5 && wide.after_tuning.passed < 0.5, "{wide}");
+}
+
+#[test]
+fn a_seed_gives_one_result_whatever_the_threads() {
+    let design = estimate(&example("bandpass-2")).unwrap();
+    let run = |seed, threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| serde_json::to_value(study(&design, &[], 50, seed).unwrap()).unwrap())
+    };
+    assert_eq!(run(1, 1), run(1, 3));
+    assert_ne!(run(1, 1)["as_assembled"], run(2, 1)["as_assembled"]);
+}
+
+#[test]
+fn a_spread_is_read_with_or_without_its_unit_or_refused_with_its_limits() {
+    let spread = |text| Cause::parse(text).map(|cause| cause.limit()).map_err(|error| error.to_string());
+    assert_eq!(["etch=0.02", "Etch = 20 um", "varactor=±2 %"].map(spread), [Ok(0.02), Ok(0.02), Ok(0.02)]);
+    assert!(spread("ech=1").unwrap_err().contains("choose from ceramic-lot"));
+    for text in ["etch", "etch=5%", "etch=-1", "etch=2 mm", "etch=nan"] {
+        assert!(spread(text).unwrap_err().contains("from 0 to 1 mm"), "{text}");
+    }
+}
+
+impl Workshop<'_> {
+    /// The filter that has some errors, with its screws at some depths.
+    fn structure(&self, errors: &[f64], depths: &[f64]) -> Structure {
+        let (mut spec, mut dimensions) = (self.design.spec.clone(), self.design.dimensions.clone());
+        let all = || self.slopes.variables.iter().zip(errors.iter().copied());
+        for (variable, error) in all().filter(|(variable, _)| variable.puck.is_none()) {
+            variable.quantity.apply(error, &mut spec, &mut dimensions);
+        }
+        let mut structure = topology::draw(&spec, &dimensions, self.design.bias(None)).unwrap().structure;
+        structure.screws.iter_mut().zip(depths).for_each(|(screw, &depth)| screw.depth = depth);
+        let parts = structure.lumped.len() / depths.len();
+        for (variable, error) in all() {
+            let Some(i) = variable.puck else { continue };
+            let puck = &mut structure.pucks[i];
+            match variable.quantity {
+                Quantity::Permittivity => puck.body.permittivity *= 1.0 + error,
+                Quantity::Diameter => puck.body.diameter += error,
+                Quantity::Height => puck.body.height += error,
+                Quantity::Spacer => puck.spacer.as_mut().unwrap().height += error,
+                Quantity::Shift(axis) => puck.at[axis] += error,
+                Quantity::Capacitance => {
+                    let diodes =
+                        structure.lumped[i * parts..][..parts].iter_mut().filter(|part| part.varactor);
+                    diodes.for_each(|diode| diode.c_pf = diode.c_pf.map(|pf| pf * (1.0 + error)));
+                }
+                _ => {}
+            }
+        }
+        structure
+    }
+
+    fn solved(&self, structure: &Structure, near_hz: f64) -> Reading {
+        let filter = &self.design.spec.filter;
+        let settings = Settings { span: 0.1, ..Settings::near(near_hz / 1e9) };
+        let solution = fullwave::solve(structure, &settings, &|_| ()).unwrap();
+        let response = Response::new(|hz| {
+            let s = solution.s_parameters(hz.clamp(0.901 * near_hz, 1.099 * near_hz) / 1e9).unwrap();
+            Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[0][1], s22: s[1][1] }
+        });
+        let band = response.band(filter.kind, near_hz, self.design.ideal_width()).unwrap();
+        let leak = self.judge.read(&response, near_hz).unwrap().leak;
+        Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, leak, ..Reading::default() }
+    }
+}
+
+/// `DRFILTER_DESIGN` names a `design.json` to use in place of the three-pole example's.
+#[test]
+#[ignore = "solves ten filters"]
+fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
+    let design = match std::env::var_os("DRFILTER_DESIGN") {
+        Some(path) => Design::from_json(&std::fs::read_to_string(path).unwrap()).unwrap(),
+        None => full_wave(&example("bandpass-3"), None, &|_, _| ()).unwrap(),
+    };
+    let (causes, centre, width) = (Cause::usual(), design.spec.filter.centre.hz(), design.ideal_width());
+    let (workshop, mut agree) = (Workshop::new(&design, &causes).unwrap(), true);
+    println!(
+        "| Sample | Stage | Centre, MHz off | Solved | Width, MHz | Solved | Match or depth, dB | Solved |"
+    );
+    for (number, seed) in (1..).zip(seeds(1, 5)) {
+        let errors = workshop.draw(seed);
+        let depths = workshop.depths(&errors, &workshop.changes(&errors)).0;
+        let stages = ["as assembled", "tuned"].into_iter().zip(depths).zip(workshop.build(&errors).verdicts);
+        for ((stage, depths), verdict) in stages {
+            let predicted = verdict.reading.unwrap();
+            let solved = workshop.solved(&workshop.structure(&errors, &depths), predicted.centre_hz);
+            let cells =
+                [predicted, solved].map(|r| [(r.centre_hz - centre) / 1e6, r.width_hz / 1e6, r.leak_db()]);
+            let cells: String =
+                (0..3).map(|i| format!(" {:.2} | {:.2} |", cells[0][i], cells[1][i])).collect();
+            println!("| {number} | {stage} |{cells}");
+            agree &= (predicted.centre_hz - solved.centre_hz).abs() < 0.05 * width
+                && (predicted.width_hz / solved.width_hz - 1.0).abs() < 0.02
+                && (predicted.leak - solved.leak).abs() < 0.04;
+        }
+    }
+    assert!(agree);
+}

@@ -1,0 +1,91 @@
+//! The circuit of a tuner.
+//!
+//! ```text
+//!   ground --L--R--|>|--+--|<|--R--L-- ground     A pair of halves, wound in opposite senses. Four diodes
+//!                       |                         make two pairs. With one, a capacitor stands for the other.
+//!                     choke, and any bypass
+//! ```
+
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::parts::Varactor;
+use crate::units::Voltage;
+
+/// The diodes of a pair are taken to lie this fraction either side of their nominal reactance, as parts from one reel
+/// may. That leaves the band alone; a perfect pair would also cancel its even harmonics.
+pub(crate) const MISMATCH: f64 = 0.02;
+
+/// A path round a puck's axis, through its diodes in series.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Loop {
+    /// Of the whole path, without the diodes.
+    pub inductance_h: f64,
+    /// Likewise.
+    pub resistance_ohm: f64,
+    /// 1, 2 or 4.
+    pub diodes: usize,
+    /// In series with a single diode.
+    pub blocking_f: Option<f64>,
+    pub choke_ohm: f64,
+    /// From the cathodes to ground.
+    pub bypass_f: Option<f64>,
+}
+
+/// A varactor at one bias.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Diode {
+    pub ohms: f64,
+    pub henries: f64,
+    pub farads: f64,
+}
+
+impl Diode {
+    pub fn new(varactor: &Varactor, bias: Voltage) -> Self {
+        let farads = varactor.capacitance(bias).pf() * 1e-12;
+        Self { ohms: varactor.resistance.ohms(), henries: varactor.inductance.nh() * 1e-9, farads }
+    }
+}
+
+impl Loop {
+    pub fn pairs(&self) -> usize {
+        self.diodes.div_ceil(2)
+    }
+
+    /// The capacitance of each diode of a pair, over the nominal.
+    pub fn scales(&self) -> Vec<f64> {
+        if self.diodes == 1 { vec![1.0] } else { [MISMATCH, -MISMATCH].map(|by| 1.0 / (1.0 + by)).into() }
+    }
+
+    /// The impedance of each half of a pair, if its diodes have some scales.
+    fn halves(&self, diode: Diode, s: Complex64, scales: [f64; 2]) -> [Complex64; 2] {
+        let track = (self.resistance_ohm + s * self.inductance_h) / (2 * self.pairs()) as f64;
+        let half = |scale: f64| track + diode.ohms + s * diode.henries + (s * diode.farads * scale).inv();
+        [
+            half(scales[0]),
+            self.blocking_f.map_or_else(|| half(scales[1]), |farads| track + (s * farads).inv()),
+        ]
+    }
+
+    /// The admittance from the cathodes to ground.
+    fn shunt(&self, s: Complex64) -> Complex64 {
+        s * self.bypass_f.unwrap_or(0.0) + 1.0 / self.choke_ohm
+    }
+
+    /// The impedance round the whole path.
+    pub fn impedance(&self, diode: Diode, s: Complex64) -> Complex64 {
+        let ([a, b], shunt) = (self.halves(diode, s, [1.0; 2]), self.shunt(s));
+        let pair =
+            if self.diodes == 1 { 4.0 * (a * b * shunt + a + b) / ((a + b) * shunt + 4.0) } else { a + b };
+        pair * self.pairs() as f64
+    }
+
+    /// The current toward the cathodes in each diode of a pair, for some voltage induced round the whole path.
+    pub fn currents(&self, diode: Diode, s: Complex64, induced: Complex64) -> Vec<Complex64> {
+        let scales = self.scales();
+        let [a, b] = self.halves(diode, s, [scales[0], scales[scales.len() - 1]]);
+        let source = induced / (2 * self.pairs()) as f64;
+        let cathodes = source * (b - a) / (a + b + a * b * self.shunt(s));
+        [(source - cathodes) / a, (-source - cathodes) / b][..scales.len()].into()
+    }
+}
