@@ -2,8 +2,8 @@
 
     python benches/corners.py DRFILTER RADIUS FOLDER
 
-A structure file has no fillets, so each corner gets an upright post of the same section, and then of four times
-that, which lifts the effect clear of the noise of remeshing.
+A structure file has no fillets, so each corner gets an upright post of the same section, and then of four
+times that, which lifts the effect clear of the noise of remeshing.
 """
 
 import json

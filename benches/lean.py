@@ -9,7 +9,7 @@ the basis grows a block at a time in a scratch file. Needs pypardiso as well.
 
 import sys
 import tempfile
-from typing import Any
+from typing import Any, TypeAlias
 
 import ngsolve as ng
 import numpy as np
@@ -23,29 +23,30 @@ sys.path.insert(0, str(REFERENCE))
 import fullwave  # noqa: E402
 
 Array = npt.NDArray[np.float64]
+Half: TypeAlias = scipy.sparse.csr_matrix
 # How many vectors of the basis are multiplied at once.
 CHUNK = 24
 
 
-def upper_half(form: Any) -> Any:
+def upper_half(form: ng.comp.SumOfIntegrals) -> Half:
     """The matrix of a symmetric form, from its diagonal up."""
     matrix = ng.BilinearForm(form, symmetric=True, symmetric_storage=True).Assemble().mat
     values, columns, starts = (np.asarray(part) for part in matrix.CSR())
     return scipy.sparse.csr_matrix((values, columns, starts.astype(np.int32)), shape=matrix.shape).T.tocsr()
 
 
-def times(half: Any, block: Array) -> Array:
+def times(half: Half, block: Array) -> Array:
     return np.asarray(half @ block + half.T @ block - half.diagonal()[:, None] * block)
 
 
-def project(half: Any, basis: Array) -> Array:
+def project(half: Half, basis: Array) -> Array:
     half.setdiag(half.diagonal() / 2)
     half.eliminate_zeros()
     parts = [basis @ (half @ basis[i : i + CHUNK].T) for i in range(0, len(basis), CHUNK)]
     return np.hstack(parts) + np.hstack(parts).T
 
 
-def krylov(system: Any, mass: Any, block: Array, steps: int) -> Array:
+def krylov(system: Half, mass: Half, block: Array, steps: int) -> Array:
     """Rows that are orthonormal in the mass and span the space."""
     solver = PyPardisoSolver(mtype=-2)
     # From 1: these settings, nested dissection, no refinement, tiny pivots perturbed, 2 x 2 pivots allowed.

@@ -32,9 +32,8 @@ def main(drfilter: str, out: str) -> None:
         (first, *_, last), files = design["tuning"]["steps"], sorted(folder.glob("bias/*.s2p"))
         span, low, high = (last["centre_hz"] - first["centre_hz"]) / 1e6, loss(files[0]), loss(files[-1])
         what = f"| `{design['spec']['tuning']['tuner']}` | {first['bias_v']:g} to {last['bias_v']:g}"
-        print(
-            f"{what} | {span:.1f} | {low:.2f} to {high:.2f} | {high - low:.2f} | {10 * (high - fixed) / span:.2f} |"
-        )
+        added = 10 * (high - fixed) / span
+        print(f"{what} | {span:.1f} | {low:.2f} to {high:.2f} | {high - low:.2f} | {added:.2f} |")
 
 
 if __name__ == "__main__":

@@ -3,8 +3,8 @@
     python benches/tuning.py DRFILTER SOLVER FOLDER...
 
 SOLVER stands in for the analyser: `reference` is the NGSolve script, `lean` the same by way of `lean.py`, and
-`own` is `drfilter solve`. Cable delay and -60 dB of noise are added to each response. Exits with 1 if a filter
-stays out.
+`own` is `drfilter solve`. Cable delay and -60 dB of noise are added to each response. Exits with 1 if a
+filter stays out.
 """
 
 import json

@@ -15,6 +15,7 @@ use crate::network::{Swing, tuner};
 use crate::numeric::{evenly, extremes, integral, root};
 use crate::spec::{Spec, Tuning};
 use crate::topology::Dimensions;
+use crate::topology::tuners::Family;
 use crate::units::{Length, Voltage};
 
 /// The expansion that is assumed of the spacer and through the laminate, in ppm/K. It is about that of PTFE.
@@ -150,7 +151,9 @@ impl Design {
             length * line.phase / (TAU * hz * line.impedance)
         };
         let copper: f64 = biased.map(|(shape, _)| extent(shape)).filter(|size| size.1 > 0.0).map(track).sum();
-        let fixed = copper + ring.blocking_f.unwrap_or(0.0) + ring.bypass_f.unwrap_or(0.0);
+        let fixed = copper
+            + ring.blocking_f.unwrap_or(0.0)
+            + 1e-12 * Family::of(tuning).bypass_pf(&self.spec).unwrap_or(0.0);
         let farads = |volts: f64| {
             fixed
                 + ring.diodes.min(2) as f64

@@ -34,6 +34,10 @@ pub(crate) enum Value {
     Inductance(usize),
     /// A tuner's resistance, in ohms.
     Resistance(usize),
+    /// A tuner's capacitance to ground, over that which would bring its other resonance into the band.
+    Shunt(usize),
+    /// What a feed takes from its puck's tuner, over ten times what it would take through the puck.
+    Pickup(usize),
 }
 
 /// What the changes are measured against.
@@ -41,6 +45,15 @@ pub(crate) enum Value {
 pub(crate) struct Scale {
     pub fractional_bandwidth: f64,
     pub bias: Voltage,
+}
+
+/// A feed of a puck that has a tuner.
+struct Fed {
+    /// The port or the tap.
+    from: NodeIndex,
+    tuner: NodeIndex,
+    /// The mutual inductance that the tuner has with the line by way of the puck.
+    unit: f64,
 }
 
 impl Circuit {
@@ -60,6 +73,32 @@ impl Circuit {
                 _ => None,
             }
         })
+    }
+
+    fn fed(&self, index: usize) -> Option<Fed> {
+        self.varactor.as_ref()?;
+        let edge = self.nth_edge(index, |edge| matches!(edge, Edge::Feed { .. }))?;
+        let (Edge::Feed { external_q }, (source, puck)) =
+            (self.graph[edge], self.graph.edge_endpoints(edge)?)
+        else {
+            return None;
+        };
+        let (_, k, tuner, ring) = self.tuner(self.resonators().position(|(node, _)| node == puck)?)?;
+        let port = if index == 0 { Node::Input } else { Node::Output };
+        let from = match self.graph[source] {
+            Node::Tap => source,
+            _ => self.graph.node_indices().find(|&node| self.graph[node] == port)?,
+        };
+        let unit = k * (ring.inductance_h * self.impedance_ohm / (external_q * TAU * self.centre_hz)).sqrt();
+        Some(Fed { from, tuner, unit })
+    }
+
+    /// Multiplies a feed's pickup, if it has one.
+    pub fn scale_pickup(&mut self, feed: usize, factor: f64) {
+        let edge = self.fed(feed).and_then(|fed| self.graph.find_edge(fed.from, fed.tuner));
+        if let Some(Edge::Pickup { henries }) = edge.map(|edge| &mut self.graph[edge]) {
+            *henries *= factor;
+        }
     }
 
     /// The lines, from the input to the output.
@@ -86,7 +125,7 @@ impl Circuit {
         })
     }
 
-    /// Changes one value. One that the circuit lacks is ignored, except that a coupling is made.
+    /// Changes one value. One that the circuit lacks is ignored, except that a coupling or a pickup is made.
     pub fn adjust(&mut self, value: Value, by: f64, scale: Scale) {
         match value {
             Value::Frequency(puck) | Value::Damping(puck) => {
@@ -104,6 +143,13 @@ impl Circuit {
                 if let Some(Edge::Feed { external_q }) = edge.map(|edge| &mut self.graph[edge]) {
                     *external_q *= (-by).exp();
                 }
+                self.scale_pickup(index, (by / 2.0).exp());
+            }
+            Value::Pickup(index) => {
+                let Some(Fed { from, tuner, unit }) = self.fed(index) else { return };
+                let edge = self.graph.find_edge(from, tuner).map(|edge| self.graph[edge]);
+                let before = if let Some(Edge::Pickup { henries }) = edge { henries } else { 0.0 };
+                self.graph.update_edge(from, tuner, Edge::Pickup { henries: before + 10.0 * unit * by });
             }
             Value::Coupling(a, b) => self.couple(a, b, self.coupling(a, b) + by * scale.fractional_bandwidth),
             Value::Phase(index) | Value::Impedance(index) | Value::Attenuation(index) => {
@@ -116,12 +162,20 @@ impl Circuit {
                     _ => line.loss_db *= by.exp(),
                 }
             }
-            Value::Pull(puck) | Value::Inductance(puck) | Value::Resistance(puck) => {
+            Value::Pull(puck) | Value::Inductance(puck) | Value::Resistance(puck) | Value::Shunt(puck) => {
                 let Some((edge, mut k, node, mut ring)) = self.tuner(puck) else { return };
                 let before = self.tuned_hz(puck, scale.bias);
                 match value {
                     Value::Pull(_) => k *= (by / 2.0).exp(),
                     Value::Inductance(_) => ring.inductance_h *= by.exp(),
+                    Value::Shunt(_) => {
+                        let (omega, Some(varactor)) = (TAU * self.centre_hz, &self.varactor) else { return };
+                        let (open, diode) =
+                            (Loop { shunt_f: None, ..ring }, Diode::new(varactor, scale.bias));
+                        let resonant = 4.0 / (omega * open.impedance(diode, Complex64::I * omega).norm());
+                        let share = (ring.shunt_f.unwrap_or(0.0) / resonant + by).clamp(1e-9, 0.85);
+                        ring.shunt_f = Some(share * resonant);
+                    }
                     _ => ring.resistance_ohm = (ring.resistance_ohm + by).max(0.0),
                 }
                 (self.graph[edge], self.graph[node]) = (Edge::Mutual { k }, Node::Tuner(ring));

@@ -6,13 +6,7 @@ use num_complex::Complex64;
 
 use super::Sample;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
-use super::tuner::{Diode, Loop};
-
-/// The impedance of a tank's coil, with what its tuner reflects into it.
-pub(super) fn tuned_coil(henries: f64, ring: &Loop, k: f64, diode: Option<Diode>, s: Complex64) -> Complex64 {
-    let echo = |diode| k * k * s * ring.inductance_h / ring.impedance(diode, s);
-    s * henries * (1.0 - diode.map_or(Complex64::ZERO, echo))
-}
+use super::tuner::Diode;
 
 /// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
 struct Triangle {
@@ -57,20 +51,45 @@ impl Triangle {
 }
 
 impl Netlist {
+    fn loops(&self) -> usize {
+        self.parts.iter().filter(|part| matches!(part.kind, Kind::Tuned { .. })).count()
+    }
+
+    /// The unknowns are the nodes' voltages, the transformers' currents, and the loops' currents.
     fn triangle(&self, hz: f64, diode: Option<Diode>) -> Triangle {
         let s = Complex64::new(0.0, TAU * hz);
         let currents = self.parts.iter().filter(|part| matches!(part.kind, Kind::Transformer { .. })).count();
-        let size = self.nodes.len() + currents;
+        let first_loop = self.nodes.len() + currents;
+        let size = first_loop + self.loops();
         let mut rows = Triangle { size, cells: vec![Complex64::ZERO; size * (size + 2)] };
         let mut current = self.nodes.len();
         for part in &self.parts {
             let [a, b] = part.nodes;
             let branch = |y: Complex64| (y, -y);
+            let coil = |henries: f64| branch(Complex64::new(0.0, -1.0 / (s.im * henries)));
             let (own, mutual) = match &part.kind {
                 Kind::Resistor(ohms) => branch(ohms.recip().into()),
                 Kind::Capacitor(farads) => branch(s * farads),
-                Kind::Inductor(henries) => branch(Complex64::new(0.0, -1.0 / (s.im * henries))),
-                Kind::Tuned(henries, ring, k) => branch(tuned_coil(*henries, ring, *k, diode, s).inv()),
+                Kind::Inductor(henries) => coil(*henries),
+                &Kind::Tuned { henries, puck, k, .. } | &Kind::Pickup { henries, puck, k } => {
+                    if let Some((ring, diode)) =
+                        self.tuner(puck).zip(diode).filter(|_| first_loop + puck <= size)
+                    {
+                        // The loop's current takes M / L of itself from the coil's, and the coil gives it M / L of
+                        // its voltage.
+                        let (round, turns) =
+                            (first_loop + puck - 1, k * (ring.inductance_h / henries).sqrt());
+                        for (node, turns) in [(a, turns), (b, -turns)] {
+                            *rows.at(node, round) -= turns;
+                            *rows.at(round, node) += turns;
+                        }
+                        *rows.at(round, round) -= s * k * k * ring.inductance_h;
+                        if matches!(part.kind, Kind::Tuned { .. }) {
+                            *rows.at(round, round) += ring.impedance(diode, s);
+                        }
+                    }
+                    coil(henries)
+                }
                 Kind::Line(line) => {
                     let wave = (s * line.delay_s + line.loss_db * LN_10 / 20.0).exp();
                     let back = wave.inv();
@@ -109,10 +128,11 @@ impl Netlist {
         Sample { hz, s11: v11 - 1.0, s21, s12, s22: v22 - 1.0 }
     }
 
-    /// The voltage of every node, with a wave of 1 V coming in at port 0 or 1.
-    pub(super) fn voltages(&self, hz: f64, diode: Option<Diode>, port: usize) -> Vec<Complex64> {
-        let mut volts = vec![Complex64::ZERO; self.nodes.len()];
-        self.triangle(hz, diode).solve(port, &mut volts);
-        volts
+    /// The current round each puck's loop, with a wave of 1 V coming in at port 0 or 1.
+    pub(super) fn loop_currents(&self, hz: f64, diode: Diode, port: usize) -> Vec<Complex64> {
+        let triangle = self.triangle(hz, Some(diode));
+        let mut unknowns = vec![Complex64::ZERO; triangle.size];
+        triangle.solve(port, &mut unknowns);
+        unknowns.split_off(triangle.size - self.loops())
     }
 }

@@ -52,6 +52,8 @@ pub(crate) enum Edge {
     Coupling { k: f64 },
     /// From a resonator to its tuner: M / √(L₁ L₂).
     Mutual { k: f64 },
+    /// From a port or a tap to a tuner: the mutual inductance of the two tracks, by which a feed changes with the bias.
+    Pickup { henries: f64 },
 }
 
 /// A puck's mode, without its tuner.
@@ -171,7 +173,7 @@ impl Circuit {
                 let mut values = [ring.inductance_h, ring.choke_ohm]
                     .into_iter()
                     .chain(ring.blocking_f)
-                    .chain(ring.bypass_f);
+                    .chain(ring.shunt_f);
                 let counted = matches!((ring.diodes, ring.blocking_f), (1, Some(_)) | (2 | 4, None));
                 self.varactor.is_none() || !counted || !values.all(positive) || ring.resistance_ohm < 0.0
             }
@@ -190,6 +192,9 @@ impl Circuit {
                 (a, Edge::Feed { external_q }, Node::Resonator(_)) => on_line(a) && external_q > 1.0,
                 (Node::Resonator(_), Edge::Coupling { k }, Node::Resonator(_))
                 | (Node::Resonator(_), Edge::Mutual { k }, Node::Tuner(_)) => k.abs() < 1.0,
+                (Node::Input | Node::Output | Node::Tap, Edge::Pickup { henries }, Node::Tuner(_)) => {
+                    henries.is_finite()
+                }
                 _ => false,
             };
             !sound || edge.source() == edge.target()

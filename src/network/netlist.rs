@@ -43,8 +43,19 @@ pub(crate) enum Kind {
     Resistor(f64),
     Capacitor(f64),
     Inductor(f64),
-    /// An inductor, and a loop with its coupling to it.
-    Tuned(f64, Loop, f64),
+    /// The inductor of the puck of some number, and a loop with its coupling to it.
+    Tuned {
+        henries: f64,
+        puck: usize,
+        k: f64,
+        ring: Loop,
+    },
+    /// A small inductor in a line, and its coupling to the loop of the puck of some number.
+    Pickup {
+        henries: f64,
+        puck: usize,
+        k: f64,
+    },
     Line(Line),
     /// The voltage across the part is `ratio` times that of the node `tank`.
     Transformer {
@@ -83,7 +94,8 @@ impl Netlist {
             nodes: ["ref", "in", "out"].map(String::from).into(),
             parts: Vec::new(),
         };
-        let terminals = netlist.name_nodes(circuit);
+        let own = netlist.name_nodes(circuit);
+        let terminals = netlist.add_pickups(circuit, own.clone());
         let node = |index: NodeIndex| terminals[index.index()];
 
         let mut tanks = vec![Tank::default(); graph.node_count()];
@@ -106,7 +118,11 @@ impl Netlist {
                 }
                 (Edge::Feed { external_q }, Node::Tap, _) => {
                     let ratio = (2.0 * z0 * slope / external_q).sqrt();
-                    netlist.add(second.to_string(), node(a), Kind::Transformer { tank: ends[1], ratio });
+                    netlist.add(
+                        second.to_string(),
+                        own[a.index()],
+                        Kind::Transformer { tank: ends[1], ratio },
+                    );
                 }
                 (Edge::Feed { external_q }, ..) => {
                     // (J / G)², for the inverter J that the capacitor and the port stand for.
@@ -137,15 +153,19 @@ impl Netlist {
                     );
                 }
                 (Edge::Mutual { k }, _, Node::Tuner(ring)) => tanks[a.index()].tuner = Some((ring, k)),
-                (Edge::Mutual { .. }, ..) => {}
+                (Edge::Mutual { .. } | Edge::Pickup { .. }, ..) => {}
             }
         }
         for (index, resonator) in circuit.resonators() {
             let (tank, ends) = (tanks[index.index()], [node(index)[0], GROUND]);
             let henries = 1.0 / tank.reluctance;
             // The tuner sees only this coil, so it must couple harder by the share that other coils took.
-            let tuned =
-                |(ring, k): (Loop, f64)| Kind::Tuned(henries, ring, k * (henries / inductance).sqrt());
+            let tuned = |(ring, k): (Loop, f64)| Kind::Tuned {
+                henries,
+                puck: tank.number,
+                k: k * (henries / inductance).sqrt(),
+                ring,
+            };
             let loss = resonator.q.map(|q| Kind::Resistor(q * TAU * resonator.hz * inductance));
             let coil = tank.tuner.map_or(Kind::Inductor(henries), tuned);
             for kind in [Kind::Capacitor(tank.capacitance), coil].into_iter().chain(loss) {
@@ -178,6 +198,39 @@ impl Netlist {
             }
         });
         terminals.collect()
+    }
+
+    /// Puts each pickup in series with its line, and returns where edges then arrive and leave.
+    fn add_pickups(&mut self, circuit: &Circuit, mut terminals: Vec<[usize; 2]>) -> Vec<[usize; 2]> {
+        let graph = &circuit.graph;
+        for edge in graph.edge_references() {
+            let (&Edge::Pickup { henries: mutual }, Node::Tuner(ring)) =
+                (edge.weight(), graph[edge.target()])
+            else {
+                continue;
+            };
+            let mut pucks = circuit.resonators().map(|(index, _)| index);
+            let Some(puck) = pucks.position(|puck| graph.contains_edge(puck, edge.target())) else {
+                continue;
+            };
+            let side = usize::from(graph[edge.source()] != Node::Output);
+            let inner = std::mem::replace(&mut terminals[edge.source().index()][side], self.nodes.len());
+            let label = format!("pickup_{}", self.nodes[inner]);
+            self.nodes.push(label.clone());
+            // As small as it can be with room to spare: a coupling of a half at most.
+            let henries = 1e-12 + 4.0 * mutual * mutual / ring.inductance_h;
+            let k = mutual / (henries * ring.inductance_h).sqrt();
+            self.add(label, [inner, self.nodes.len() - 1], Kind::Pickup { henries, puck: puck + 1, k });
+        }
+        terminals
+    }
+
+    /// The loop of the puck of some number.
+    pub fn tuner(&self, number: usize) -> Option<&Loop> {
+        self.parts.iter().find_map(|part| match &part.kind {
+            Kind::Tuned { puck, ring, .. } if *puck == number => Some(ring),
+            _ => None,
+        })
     }
 
     fn add(&mut self, label: String, nodes: [usize; 2], kind: Kind) {

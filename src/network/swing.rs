@@ -9,8 +9,7 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::Circuit;
-use super::analysis::tuned_coil;
-use super::netlist::{Kind, Netlist};
+use super::netlist::Netlist;
 use super::tuner::Diode;
 use crate::numeric::extremes;
 use crate::units::Voltage;
@@ -47,14 +46,11 @@ impl Swing {
 
     /// For a wave from port 0 or 1: each diode's current, and its capacitance over the nominal.
     fn currents(&self, hz: f64, port: usize) -> Vec<(Complex64, f64)> {
-        let (s, volts) = (Complex64::new(0.0, TAU * hz), self.netlist.voltages(hz, Some(self.diode), port));
-        let mut all = Vec::new();
-        for part in &self.netlist.parts {
-            let Kind::Tuned(henries, ring, k) = part.kind else { continue };
-            let in_coil = volts[part.nodes[0]] / tuned_coil(henries, &ring, k, Some(self.diode), s);
-            let induced = s * k * (henries * ring.inductance_h).sqrt() * in_coil;
+        let (s, mut all) = (Complex64::new(0.0, TAU * hz), Vec::new());
+        for (puck, round) in (1..).zip(self.netlist.loop_currents(hz, self.diode, port)) {
+            let Some(ring) = self.netlist.tuner(puck) else { continue };
             for _ in 0..ring.pairs() {
-                all.extend(ring.currents(self.diode, s, induced).into_iter().zip(ring.scales()));
+                all.extend(ring.currents(self.diode, s, round).into_iter().zip(ring.scales()));
             }
         }
         all

@@ -3,7 +3,7 @@
 //! ```text
 //!   ground --L--R--|>|--+--|<|--R--L-- ground     A pair of halves, wound in opposite senses. Four diodes
 //!                       |                         make two pairs. With one, a capacitor stands for the other.
-//!                     choke, and any bypass
+//!                     choke, and any capacitance to ground
 //! ```
 
 use num_complex::Complex64;
@@ -28,8 +28,8 @@ pub(crate) struct Loop {
     /// In series with a single diode.
     pub blocking_f: Option<f64>,
     pub choke_ohm: f64,
-    /// From the cathodes to ground.
-    pub bypass_f: Option<f64>,
+    /// From the cathodes to ground: a bypass capacitor, or the copper of a loop that is not balanced.
+    pub shunt_f: Option<f64>,
 }
 
 /// A varactor at one bias.
@@ -69,7 +69,7 @@ impl Loop {
 
     /// The admittance from the cathodes to ground.
     fn shunt(&self, s: Complex64) -> Complex64 {
-        s * self.bypass_f.unwrap_or(0.0) + 1.0 / self.choke_ohm
+        s * self.shunt_f.unwrap_or(0.0) + 1.0 / self.choke_ohm
     }
 
     /// The impedance round the whole path.
@@ -80,11 +80,11 @@ impl Loop {
         pair * self.pairs() as f64
     }
 
-    /// The current toward the cathodes in each diode of a pair, for some voltage induced round the whole path.
-    pub fn currents(&self, diode: Diode, s: Complex64, induced: Complex64) -> Vec<Complex64> {
+    /// The current toward the cathodes in each diode of a pair, for some current round the whole path.
+    pub fn currents(&self, diode: Diode, s: Complex64, round: Complex64) -> Vec<Complex64> {
         let scales = self.scales();
         let [a, b] = self.halves(diode, s, [scales[0], scales[scales.len() - 1]]);
-        let source = induced / (2 * self.pairs()) as f64;
+        let source = round * self.impedance(diode, s) / (2 * self.pairs()) as f64;
         let cathodes = source * (b - a) / (a + b + a * b * self.shunt(s));
         [(source - cathodes) / a, (-source - cathodes) / b][..scales.len()].into()
     }

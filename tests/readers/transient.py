@@ -1,4 +1,4 @@
-"""ngspice drives a tunable filter's netlist with 0 dBm at its centre, and finds the report's second harmonic."""
+"""ngspice drives a tunable netlist with 0 dBm at its centre, and finds the report's second harmonic."""
 
 import json
 import re
@@ -9,7 +9,7 @@ from artwork import require, run
 from check_circuit import Array, ngspice
 
 TOLERANCE_DB = 3.0
-# The trapezoidal rule lowers each resonance by (2 pi / STEPS)² / 12 of its frequency, which the drive follows.
+# The trapezoidal rule lowers each resonance by (2 pi / STEPS)² / 12 of its frequency. The drive follows.
 STEPS = 48
 CYCLES = 24
 
@@ -53,7 +53,7 @@ def check(folder: Path) -> str:
     junctions = re.findall(r"(?m)^D\w+ (\w+) (\w+) ", netlist)
     probes = ["v(s21)", *(f"v(xfilter.{cathode})-v(xfilter.{anode})" for anode, cathode in junctions)]
     analysis = [
-        # The harmonic is a millionth of the carrier. So converge tightly, but do not let that shorten the steps.
+        # The harmonic is a millionth of the carrier. So converge tightly, without shortening the steps.
         ".options reltol=1e-8 trtol=1e7\n.control\nset numdgt=12\nset width=1000",
         f"tran {step} {end} {end - CYCLES / hz} {step}",
         f"print {' '.join(probes)}\nquit\n.endc\n",

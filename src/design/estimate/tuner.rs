@@ -145,7 +145,7 @@ impl<'a> Tuned<'a> {
             diodes: self.family.diodes(),
             blocking_f: self.blocking_pf.map(|pf| pf * 1e-12),
             choke_ohm: CHOKE_OHM,
-            bypass_f: self.family.bypass_pf(self.spec).map(|pf| pf * 1e-12),
+            shunt_f: self.family.bypass_pf(self.spec).map(|pf| pf * 1e-12),
         };
         (node, self.ring.coupling * (own / node.inductance_h).sqrt())
     }

@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use super::probe::Setting;
+use crate::network::circuit::Node;
 use crate::network::{Circuit, Sample, Scale, Value, loss_db};
 use crate::numeric::{evenly, least_squares};
 use crate::spec::FilterKind;
@@ -20,6 +21,10 @@ pub(super) struct Fitted {
     order: usize,
     /// Whether the filter's transmission is minus the circuit's, as the turn of its feeds decides.
     inverted: bool,
+    /// Whether the feeds may change with the bias.
+    pickups: bool,
+    /// The sum of the squares that the last fit left.
+    pub misfit: f64,
 }
 
 impl Fitted {
@@ -27,7 +32,31 @@ impl Fitted {
         if kind == FilterKind::Bandstop {
             circuit.halve_lines();
         }
-        Self { order: circuit.resonators().count(), circuit, kind, inverted: false }
+        Self {
+            order: circuit.resonators().count(),
+            circuit,
+            kind,
+            inverted: false,
+            pickups: false,
+            misfit: f64::INFINITY,
+        }
+    }
+
+    /// A new fit of a tunable filter from an estimate's circuit, with a pickup between each feed and its tuner.
+    ///
+    /// The corrections do without those, since the closed forms give no slopes for them. But the circuit that they
+    /// leave makes up for the lack with lines of absurd impedance, and is not fit to publish.
+    pub fn afresh(
+        circuit: Circuit,
+        kind: FilterKind,
+        settings: &[Setting],
+        scale: Scale,
+        width_hz: f64,
+    ) -> Self {
+        let mut this = Self { pickups: true, ..Self::new(circuit, kind) };
+        this.fit(settings, scale, width_hz);
+        (0..2).for_each(|_| this.refit(settings, scale, width_hz));
+        this
     }
 
     /// The filter's response as the circuit would have it.
@@ -41,7 +70,10 @@ impl Fitted {
     /// The circuit to publish, whose transmission has the filter's sign.
     pub fn published(&self, scale: Scale) -> Circuit {
         let mut circuit = self.circuit.clone();
-        circuit.adjust(Value::Phase(1), if self.inverted { PI } else { 0.0 }, scale);
+        if self.inverted {
+            circuit.adjust(Value::Phase(1), PI, scale);
+            circuit.scale_pickup(1, -1.0);
+        }
         circuit
     }
 
@@ -59,9 +91,10 @@ impl Fitted {
         mirrored(order, &Value::Frequency, 0.0);
         mirrored(order, &Value::Damping, 0.01);
         mirrored(lines, &Value::Phase, 0.003);
-        mirrored(lines, &Value::Impedance, 0.01);
+        mirrored(lines, &Value::Impedance, if self.pickups { 0.1 } else { 0.01 });
         mirrored(lines, &Value::Attenuation, 0.01);
-        mirrored(if self.kind == FilterKind::Bandpass { 2 } else { order }, &Value::Feed, 0.003);
+        let feeds = if self.kind == FilterKind::Bandpass { 2 } else { order };
+        mirrored(feeds, &Value::Feed, 0.003);
         for reach in 1..order.min(if self.kind == FilterKind::Bandpass { 4 } else { 2 }) {
             mirrored(order - reach, &|i| Value::Coupling(i, i + reach), 0.003);
         }
@@ -69,6 +102,13 @@ impl Fitted {
             mirrored(order, &Value::Pull, 0.003);
             mirrored(order, &Value::Inductance, 0.01);
             mirrored(order, &Value::Resistance, 0.01);
+        }
+        if self.circuit.graph.node_weights().any(|node| matches!(node, Node::Tuner(ring) if ring.diodes == 1))
+        {
+            mirrored(order, &Value::Shunt, 0.003);
+        }
+        if self.pickups {
+            mirrored(feeds, &Value::Pickup, 0.003);
         }
         unknowns
     }
@@ -119,6 +159,10 @@ impl Fitted {
     /// `settings` are the centre bias, and for a tunable filter the two ends.
     pub fn fit(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
         self.start(settings, scale, width_hz);
+        self.refit(settings, scale, width_hz);
+    }
+
+    fn refit(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
         let targets: Vec<Vec<Sample>> =
             settings.iter().map(|setting| self.targets(setting, width_hz)).collect();
         let unknowns = self.unknowns();
@@ -145,6 +189,7 @@ impl Fitted {
             }
             residuals
         };
-        self.circuit = moved(&least_squares(residuals, &vec![[-1.0, 1.0]; unknowns.len()]));
+        let best = least_squares(residuals, &vec![[-1.0, 1.0]; unknowns.len()]);
+        (self.misfit, self.circuit) = (residuals(&best).iter().map(|r| r * r).sum(), moved(&best));
     }
 }

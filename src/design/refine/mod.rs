@@ -110,7 +110,10 @@ impl Run<'_> {
 }
 
 /// The design of a solved filter, with the bias that puts its band exactly at the centre.
-fn finish(estimate: &Design, Trial { dimensions, mut probe, fitted, scale, .. }: Trial) -> Result<Design> {
+fn finish(
+    estimate: &Design,
+    Trial { dimensions, mut probe, mut fitted, mut scale, .. }: Trial,
+) -> Result<Design> {
     let (spec, width) = (&estimate.spec, estimate.ideal_width());
     let centre = spec.filter.centre.hz();
     let mut at = |volts: f64| probe.setting(spec, Voltage::from_volts(volts), width);
@@ -125,6 +128,12 @@ fn finish(estimate: &Design, Trial { dimensions, mut probe, fitted, scale, .. }:
         bias = root(off, pair[0].bias.volts(), pair[1].bias.volts(), 5e-3).unwrap_or(bias);
     }
     let middle = at((bias * 1e3).round() / 1e3)?;
+    if let [low, .., high] = &steps[..] {
+        let settings = [&middle, low, high].map(Setting::clone);
+        scale.bias = middle.bias;
+        let fresh = Fitted::afresh(estimate.circuit.clone(), spec.filter.kind, &settings, scale, width);
+        fitted = if fresh.misfit < 2.0 * fitted.misfit { fresh } else { fitted };
+    }
     let tuning = spec.tuning.as_ref().map(|tuning| {
         let step = |setting: &Setting| Step {
             bias_v: setting.bias.volts(),

@@ -25,6 +25,7 @@ pub(super) struct Probe {
 }
 
 /// The filter at one bias.
+#[derive(Clone)]
 pub(super) struct Setting {
     pub bias: Voltage,
     /// The frequency that each puck would have if the others were not there.

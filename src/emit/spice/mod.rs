@@ -82,10 +82,16 @@ fn cards(netlist: &Netlist, part: &Part, diode: Option<&Varactor>) -> Vec<String
                 format!("Rlink{label} link{label} {b} {LEAST_OHMS:e}"),
             ]
         }
-        Kind::Tuned(henries, ring, k) => {
-            [plain('L', henries), diode.map(|diode| tuning_loop(label, ring, k, diode)).unwrap_or_default()]
+        Kind::Tuned { henries, puck, k, ring } => {
+            let pickups = netlist.parts.iter().filter_map(|part| match part.kind {
+                Kind::Pickup { puck: of, k, .. } if of == puck => Some((part.label.as_str(), k)),
+                _ => None,
+            });
+            let coils: Vec<_> = [(label.as_str(), k)].into_iter().chain(pickups).collect();
+            [plain('L', henries), diode.map(|diode| tuning_loop(&coils, ring, diode)).unwrap_or_default()]
                 .concat()
         }
+        Kind::Pickup { henries, .. } => plain('L', henries),
         Kind::Line(line) => lossy_line(label, a, b, line),
         Kind::Transformer { tank, ratio } => {
             let (tank, ratio) = (&netlist.nodes[tank], number(ratio));
@@ -124,20 +130,26 @@ fn lossy_line(
     ]
 }
 
-/// Pairs of halves wound in opposite senses, each from ground through a diode to a choke.
-fn tuning_loop(label: &str, ring: Loop, k: f64, diode: &Varactor) -> Vec<String> {
+/// Pairs of halves wound in opposite senses, each from ground through a diode to a choke. `coils` are the labels of
+/// the inductors that they couple to, the puck's first, each with its coupling.
+fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<String> {
+    let label = coils[0].0;
     let mut lines = vec![format!("* The tuner of puck {label}")];
     let (count, scales) = (2 * ring.pairs(), ring.scales());
     let halves: Vec<String> = ('a'..='d').take(count).map(|side| format!("{label}{side}")).collect();
     let (cathodes, share) = ([format!("cathode{label}"), format!("cathode{label}b")], 1.0 / count as f64);
+    // ngspice complains of a set of coupled inductors in which a pair is left out.
+    let mutual = |a: &str, b: &str, k: f64| format!("K{a}_{b} L{a} L{b} {}", number(k));
+    for (i, (coil, _)) in coils.iter().enumerate() {
+        lines.extend(coils[..i].iter().map(|(other, _)| mutual(other, coil, 0.0)));
+    }
     for (i, half) in halves.iter().enumerate() {
         let (mut end, cathode) = (format!("ring{half}"), &cathodes[i / 2]);
         let (from, to) = if i % 2 == 0 { (end.as_str(), "ref") } else { ("ref", end.as_str()) };
         lines.push(format!("Lring{half} {from} {to} {}", number(ring.inductance_h * share)));
-        lines.push(format!("Kring{half} L{label} Lring{half} {}", number(k * share.sqrt())));
-        // ngspice complains of a set of coupled inductors in which a pair is left out.
+        lines.extend(coils.iter().map(|(coil, k)| mutual(coil, &format!("ring{half}"), k * share.sqrt())));
         lines.extend(
-            halves[..i].iter().map(|other| format!("Kring{other}_{half} Lring{other} Lring{half} 0")),
+            halves[..i].iter().map(|other| mutual(&format!("ring{other}"), &format!("ring{half}"), 0.0)),
         );
         let scale = scales.get(i % 2);
         let own = scale.map_or([0.0; 2], |_| [diode.resistance.ohms(), diode.inductance.nh() * 1e-9]);
@@ -160,8 +172,7 @@ fn tuning_loop(label: &str, ring: Loop, k: f64, diode: &Varactor) -> Vec<String>
     if count > 2 {
         lines.push(format!("Rchoke{label}b {} {} {}", cathodes[0], cathodes[1], number(ring.choke_ohm)));
     }
-    lines
-        .extend(ring.bypass_f.map(|farads| format!("Cbypass{label} {} ref {}", cathodes[0], number(farads))));
+    lines.extend(ring.shunt_f.map(|farads| format!("Cshunt{label} {} ref {}", cathodes[0], number(farads))));
     lines
 }
 
