@@ -5,18 +5,29 @@
 //! but do not move the point where it settles.
 
 use super::super::Design;
+use super::super::limits::SPURIOUS_CLEARANCE;
 use super::fit::Fitted;
 use super::goals::Goals;
 use super::knobs::{knobs, turned};
 use super::probe::Setting;
 use crate::Result;
 use crate::network::{Circuit, Sample, Scale};
-use crate::numeric::least_squares;
+use crate::numeric::{extremes, least_squares};
+use crate::spec::FilterKind;
 use crate::topology::Dimensions;
 use crate::units::Voltage;
 
 /// The tuning range to aim for, over that asked.
 const SPARE_RANGE: f64 = 1.03;
+/// How much more the shape counts in the first correction of a tunable bandstop. Its skirts may start with a
+/// shoulder at the 3 dB points, from which those alone would lead the wrong way.
+const FIRST_EMPHASIS: f64 = 5.0;
+/// The stiffness that is added to each knob of a tunable bandstop, whose slopes hold only for short steps.
+const CAUTION: f64 = 0.5;
+/// A tuner's own resonance falls as it grows, so it may not once a spurious mode is this near.
+const CROWDED: f64 = SPURIOUS_CLEARANCE + 0.015;
+/// What it adds to a miss for a spurious mode to be too near.
+const SPURIOUS_MISS: f64 = 10.0;
 
 /// What the steps so far have shown of the feeds, whose slope is the least sure: on a thick board it may be half
 /// as steep again as the closed forms say.
@@ -64,10 +75,15 @@ pub(super) fn correct(
     experience: &mut Experience,
 ) -> Result<Correction> {
     let tuning = estimate.spec.tuning.as_ref();
+    let notch = tuning.is_some() && estimate.spec.filter.kind == FilterKind::Bandstop;
+    let spurious = settings.iter().flat_map(|setting| &setting.spurious_hz);
+    let clearance = extremes(spurious.map(|hz| (hz / estimate.spec.filter.centre.hz() - 1.0).abs()))[0];
     let mut goals = vec![Goals::new(estimate, 0.0)];
     if let (Some(tuning), [_, low, high]) = (tuning, settings) {
         let centre = |setting: &Setting| setting.centre_hz(estimate.spec.filter.kind, estimate.ideal_width());
-        let range = (centre(high) - centre(low)).max(SPARE_RANGE * tuning.range.hz());
+        // A notch narrows as it tunes up, so it should go no further than it must.
+        let range =
+            (SPARE_RANGE * tuning.range.hz()).max(if notch { 0.0 } else { centre(high) - centre(low) });
         goals.extend([-0.5, 0.5].map(|side| Goals::new(estimate, side * range)));
     }
     let unexplained = |(setting, goals): (&Setting, &Goals)| {
@@ -81,7 +97,13 @@ pub(super) fn correct(
     let unexplained: Vec<_> = settings.iter().zip(&goals).map(unexplained).collect();
 
     // The last unknown moves the centre bias, by a tenth of its span for each unit.
-    let knobs = knobs(estimate, now, scale.bias, scale.fractional_bandwidth)?;
+    let mut knobs = knobs(estimate, now, scale.bias, scale.fractional_bandwidth)?;
+    for knob in &mut knobs {
+        knob.stiffness += if notch { CAUTION } else { 0.0 };
+        if knob.sizes_tuner() && clearance < CROWDED {
+            knob.bounds[1] = 0.0;
+        }
+    }
     let [low, high] = tuning.map_or([0.0; 2], |tuning| tuning.bias.map(Voltage::volts));
     let bias = |x: &[f64]| {
         Voltage::from_volts((scale.bias.volts() + x[knobs.len()] * (high - low) / 10.0).clamp(low, high))
@@ -95,7 +117,7 @@ pub(super) fn correct(
             .for_each(|(value, by)| circuit.adjust(value, by, scale));
         circuit
     };
-    let misses = |x: &[f64], boost: f64| {
+    let misses = |x: &[f64], boost: f64, emphasis: f64| {
         let (circuit, mut residuals) = (circuit(x, boost), Vec::new());
         for (i, (goals, unexplained)) in goals.iter().zip(&unexplained).enumerate() {
             let response = circuit.response(if i == 0 { bias(x) } else { settings[i].bias });
@@ -103,16 +125,18 @@ pub(super) fn correct(
                 let modelled = response.at(hz);
                 Sample { s11: modelled.s11 + s11, s21: modelled.s21 + s21, ..modelled }
             };
-            residuals.extend(
-                goals.residuals(&goals.frequencies.iter().zip(unexplained).map(sample).collect::<Vec<_>>()),
-            );
+            residuals.extend(goals.residuals(
+                &goals.frequencies.iter().zip(unexplained).map(sample).collect::<Vec<_>>(),
+                emphasis,
+            ));
         }
         residuals
             .extend(knobs.iter().zip(x).map(|(knob, &units)| 5.0 * knob.discomfort(units, now.screw_travel)));
         residuals
     };
+    let emphasis = if notch && experience.last.is_empty() { FIRST_EMPHASIS } else { 1.0 };
     let residuals = |x: &[f64], boost: f64| {
-        let mut residuals = misses(x, boost);
+        let mut residuals = misses(x, boost, emphasis);
         residuals.extend(knobs.iter().zip(x).map(|(knob, units)| knob.stiffness * units));
         residuals
     };
@@ -128,12 +152,12 @@ pub(super) fn correct(
     experience.last = feeds(&x);
     let boost = experience.boost;
     let square = |residuals: Vec<f64>| residuals.iter().map(|r| r * r).sum::<f64>();
-    let (before, after) = (square(misses(&vec![0.0; x.len()], boost)), square(misses(&x, boost)));
+    let (before, after) = (square(misses(&vec![0.0; x.len()], boost, 1.0)), square(misses(&x, boost, 1.0)));
     Ok(Correction {
         dimensions: turned(now, &knobs, &x),
         bias: bias(&x),
         circuit: circuit(&x, boost),
-        miss: before.sqrt(),
+        miss: before.sqrt() + if clearance < SPURIOUS_CLEARANCE { SPURIOUS_MISS } else { 0.0 },
         gain: (before - after).max(0.0).sqrt(),
     })
 }

@@ -10,8 +10,45 @@ use crate::network::{Circuit, Sample, Scale, Value, loss_db};
 use crate::numeric::{evenly, least_squares};
 use crate::spec::FilterKind;
 
-/// The fit follows the transmission down to this, as a voltage ratio: −32 dB.
-const FLOOR: f64 = 0.025;
+/// How a fit weighs the response, and how firmly it holds values to their last.
+#[derive(Clone, Copy)]
+struct Manner {
+    /// It follows the transmission down to this, as a voltage ratio.
+    floor: f64,
+    /// How many bandwidths from its centre a bandstop is followed.
+    reach: f64,
+    impedance: f64,
+    phase: f64,
+    feed: f64,
+    coupling: f64,
+    /// Whether the feeds may change with the bias.
+    pickups: bool,
+}
+
+impl Manner {
+    const USUAL: Self = Self {
+        floor: 0.025,
+        reach: 5.0,
+        impedance: 0.01,
+        phase: 0.003,
+        feed: 0.003,
+        coupling: 0.003,
+        pickups: false,
+    };
+    /// For a tunable filter's netlist. Without pickups, the fit makes up for them with lines of absurd impedance.
+    const PUBLISHED: Self = Self { impedance: 0.1, pickups: true, ..Self::USUAL };
+    /// For correcting a tunable bandstop. The tuners' own resonances bend its passband, and a circuit that followed
+    /// that would have the wrong slopes. The bottom of the notch tells the pucks' frequencies from the lines' lengths.
+    const NOTCH: Self = Self {
+        floor: 3e-4,
+        reach: 1.2,
+        impedance: 2.0,
+        phase: 0.05,
+        feed: 0.1,
+        coupling: 3.0,
+        pickups: true,
+    };
+}
 
 /// A circuit that follows a filter from one field solution to the next.
 #[derive(Clone)]
@@ -21,10 +58,9 @@ pub(super) struct Fitted {
     order: usize,
     /// Whether the filter's transmission is minus the circuit's, as the turn of its feeds decides.
     inverted: bool,
-    /// Whether the feeds may change with the bias.
-    pickups: bool,
+    manner: Manner,
     /// The sum of the squares that the last fit left.
-    pub misfit: f64,
+    misfit: f64,
 }
 
 impl Fitted {
@@ -32,20 +68,22 @@ impl Fitted {
         if kind == FilterKind::Bandstop {
             circuit.halve_lines();
         }
+        let manner = if kind == FilterKind::Bandstop && circuit.varactor.is_some() {
+            Manner::NOTCH
+        } else {
+            Manner::USUAL
+        };
         Self {
             order: circuit.resonators().count(),
             circuit,
             kind,
             inverted: false,
-            pickups: false,
+            manner,
             misfit: f64::INFINITY,
         }
     }
 
-    /// A new fit of a tunable filter from an estimate's circuit, with a pickup between each feed and its tuner.
-    ///
-    /// The corrections do without those, since the closed forms give no slopes for them. But the circuit that they
-    /// leave makes up for the lack with lines of absurd impedance, and is not fit to publish.
+    /// A new fit of a tunable filter from an estimate's circuit, to publish.
     pub fn afresh(
         circuit: Circuit,
         kind: FilterKind,
@@ -53,10 +91,15 @@ impl Fitted {
         scale: Scale,
         width_hz: f64,
     ) -> Self {
-        let mut this = Self { pickups: true, ..Self::new(circuit, kind) };
+        let mut this = Self { manner: Manner::PUBLISHED, ..Self::new(circuit, kind) };
         this.fit(settings, scale, width_hz);
         (0..2).for_each(|_| this.refit(settings, scale, width_hz));
         this
+    }
+
+    /// Whether another fit would make the better netlist.
+    pub fn yields_to(&self, other: &Self) -> bool {
+        self.manner.reach < other.manner.reach || other.misfit < 2.0 * self.misfit
     }
 
     /// The filter's response as the circuit would have it.
@@ -79,7 +122,7 @@ impl Fitted {
 
     /// The values to fit, each with its mirror image, and how firmly each is held to its last value.
     fn unknowns(&self) -> Vec<(Vec<Value>, f64)> {
-        let (order, lines) = (self.order, self.circuit.lines().count());
+        let (order, lines, manner) = (self.order, self.circuit.lines().count(), self.manner);
         let mut unknowns = Vec::new();
         let mut mirrored = |count: usize, value: &dyn Fn(usize) -> Value, stiffness: f64| {
             for i in 0..count.div_ceil(2) {
@@ -90,13 +133,13 @@ impl Fitted {
         };
         mirrored(order, &Value::Frequency, 0.0);
         mirrored(order, &Value::Damping, 0.01);
-        mirrored(lines, &Value::Phase, 0.003);
-        mirrored(lines, &Value::Impedance, if self.pickups { 0.1 } else { 0.01 });
+        mirrored(lines, &Value::Phase, manner.phase);
+        mirrored(lines, &Value::Impedance, manner.impedance);
         mirrored(lines, &Value::Attenuation, 0.01);
         let feeds = if self.kind == FilterKind::Bandpass { 2 } else { order };
-        mirrored(feeds, &Value::Feed, 0.003);
+        mirrored(feeds, &Value::Feed, manner.feed);
         for reach in 1..order.min(if self.kind == FilterKind::Bandpass { 4 } else { 2 }) {
-            mirrored(order - reach, &|i| Value::Coupling(i, i + reach), 0.003);
+            mirrored(order - reach, &|i| Value::Coupling(i, i + reach), manner.coupling);
         }
         if self.circuit.varactor.is_some() {
             mirrored(order, &Value::Pull, 0.003);
@@ -107,7 +150,7 @@ impl Fitted {
         {
             mirrored(order, &Value::Shunt, 0.003);
         }
-        if self.pickups {
+        if manner.pickups {
             mirrored(feeds, &Value::Pickup, 0.003);
         }
         unknowns
@@ -151,7 +194,9 @@ impl Fitted {
         let offsets = evenly(-0.75, 0.75, count).chain(skirts);
         let matters = |sample: &Sample| match self.kind {
             FilterKind::Bandpass => (sample.hz - middle).abs() < 1.1 * width_hz || loss_db(sample.s21) < 38.0,
-            FilterKind::Bandstop => (sample.hz - middle).abs() < 5.0 * width_hz,
+            FilterKind::Bandstop => {
+                (sample.hz - middle).abs() < self.manner.reach * width_hz && setting.is_clear(sample.hz)
+            }
         };
         offsets.map(|offset| self.seen(setting, middle + offset * width_hz)).filter(matters).collect()
     }
@@ -182,7 +227,8 @@ impl Fitted {
                 for target in targets {
                     let found = response.at(target.hz);
                     // Decibels count, but a decibel on the skirt counts for less than one in the passband.
-                    let through = (found.s21 - target.s21) / target.s21.norm().max(FLOOR).powf(0.7);
+                    let through =
+                        (found.s21 - target.s21) / target.s21.norm().max(self.manner.floor).powf(0.7);
                     let back = found.s11 - target.s11;
                     residuals.extend([through.re, through.im, 0.5 * back.re, 0.5 * back.im]);
                 }

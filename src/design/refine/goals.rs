@@ -17,6 +17,8 @@ pub(super) struct Goals {
     shape: Vec<Sample>,
     /// Where a bandpass must be matched, or where a bandstop must pass.
     passband: usize,
+    /// How many of the last of those only set the passband's level.
+    levels: usize,
     /// The least loss wanted at each of the last frequencies, and whether it counts from the passband's.
     stops: Vec<(f64, bool)>,
     /// The loss of the perfect filter rises by this many decibels for each half bandwidth at its edge.
@@ -83,12 +85,19 @@ impl Goals {
                 .sum::<f64>()
                 / 2.0
         };
+        // A tuner's own resonance may lie at the farthest points, and at the ends of a range ripple is not judged.
+        let levels = match (filter.kind, &estimate.tuning) {
+            (FilterKind::Bandstop, Some(_)) if at_centre => 2,
+            (FilterKind::Bandstop, Some(_)) => passband.len(),
+            _ => 0,
+        };
         let shift = (limits.centre * middle / width).min(0.03);
         Self {
             kind: filter.kind,
             frequencies,
             shape,
             passband: passband.len(),
+            levels,
             stops: stops.into_iter().map(|(_, least, relative)| (least, relative)).collect(),
             slope: (edge(1.02) - edge(0.98)) / 0.04,
             bearable: if at_centre { [shift, 0.015] } else { [0.04, 0.08] },
@@ -97,8 +106,8 @@ impl Goals {
         }
     }
 
-    /// `samples` are the response at [`Self::frequencies`].
-    pub fn residuals(&self, samples: &[Sample]) -> Vec<f64> {
+    /// `samples` are the response at [`Self::frequencies`]. The shape counts `emphasis` times as much as usual.
+    pub fn residuals(&self, samples: &[Sample], emphasis: f64) -> Vec<f64> {
         let (edges, rest) = samples.split_at(2);
         let (shape, rest) = rest.split_at(self.shape.len());
         let (passband, stops) = rest.split_at(self.passband);
@@ -111,13 +120,13 @@ impl Goals {
         let products = |(a, b): (&Sample, &Sample)| (a.s11 * b.s21, a.s21 * b.s11);
         let pairs: Vec<_> = shape.iter().zip(&self.shape).map(products).collect();
         let sign = pairs.iter().map(|(a, b)| (a * b.conj()).re).sum::<f64>().signum();
-        let weight = self.weight / 0.06 / (shape.len() as f64).sqrt();
+        let weight = emphasis * self.weight / 0.06 / (shape.len() as f64).sqrt();
         for ((a, b), perfect) in pairs.into_iter().zip(&self.shape) {
             let miss = (a - b * sign) * weight / (perfect.s11.norm_sqr() + perfect.s21.norm_sqr());
             residuals.extend([miss.re, miss.im]);
         }
         let weight = 1.0 / (passband.len() as f64).sqrt();
-        residuals.extend(passband.iter().map(|sample| match self.kind {
+        residuals.extend(passband[..self.passband - self.levels].iter().map(|sample| match self.kind {
             FilterKind::Bandpass => weight * (sample.s11.norm() - self.limit).max(0.0) / 0.015,
             FilterKind::Bandstop => weight * (loss_db(sample.s21) - level - self.limit).max(0.0) / 0.1,
         }));

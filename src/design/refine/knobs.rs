@@ -90,6 +90,10 @@ impl Knob {
         matches!(self.dimension, Dimension::FeedAngle | Dimension::Offset(_))
     }
 
+    pub fn sizes_tuner(&self) -> bool {
+        matches!(self.dimension, Dimension::TunerRadius(_) | Dimension::TunerWidth(_))
+    }
+
     /// How far outside the middle of its travel a screw would be, in travels. Other knobs have no such preference.
     pub fn discomfort(&self, units: f64, travel: [f64; 2]) -> f64 {
         let share = (self.value + units * self.unit - travel[0]) / (travel[1] - travel[0]);

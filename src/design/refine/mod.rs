@@ -132,7 +132,7 @@ fn finish(
         let settings = [&middle, low, high].map(Setting::clone);
         scale.bias = middle.bias;
         let fresh = Fitted::afresh(estimate.circuit.clone(), spec.filter.kind, &settings, scale, width);
-        fitted = if fresh.misfit < 2.0 * fitted.misfit { fresh } else { fitted };
+        fitted = if fitted.yields_to(&fresh) { fresh } else { fitted };
     }
     let tuning = spec.tuning.as_ref().map(|tuning| {
         let step = |setting: &Setting| Step {

@@ -44,6 +44,11 @@ impl Setting {
             .map_or(self.mean_hz(), |band| band.centre_hz)
     }
 
+    /// Whether a frequency is out of reach of every spurious mode, which no circuit of ours has.
+    pub fn is_clear(&self, hz: f64) -> bool {
+        self.spurious_hz.iter().all(|mode| (mode / hz - 1.0).abs() > 0.02)
+    }
+
     pub fn mean_hz(&self) -> f64 {
         self.pucks_hz.iter().sum::<f64>() / self.pucks_hz.len() as f64
     }

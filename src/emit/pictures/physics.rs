@@ -35,7 +35,8 @@ pub(in crate::emit) struct Physics {
 /// What the field solution gave, or else what the closed forms give. Both are at the centre setting.
 pub(in crate::emit) fn physics(design: &Design) -> Physics {
     let Some(solved) = &design.solved else { return estimated(design) };
-    let mut losses: Vec<_> = solved.losses.iter().map(|loss| (loss.part.clone(), loss.share)).collect();
+    let name = |part: &str| if part == "lumped" { "diodes and other parts" } else { part }.to_owned();
+    let mut losses: Vec<_> = solved.losses.iter().map(|loss| (name(&loss.part), loss.share)).collect();
     losses.sort_by(|a, b| b.1.total_cmp(&a.1));
     let (field, method) = match &solved.field_svg {
         Some(field) => (field.clone(), "From the field solution of the whole filter."),

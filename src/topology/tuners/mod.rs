@@ -243,7 +243,9 @@ impl<'a> Pen<'a> {
             ),
             Fitted::Choke => (ComponentKind::Resistor, CHOKE_VALUE.to_owned(), CHOKE_OHM, 0.0, None),
             Fitted::Capacitor(pf) => {
-                let value = format!("{pf}pF {}V C0G", rating(self.tuning.bias[1].volts()));
+                // One in place of a diode sets the frequency.
+                let tolerance = if self.family == Family::OneDiodeLoop { " +/-0.05pF" } else { "" };
+                let value = format!("{pf}pF{tolerance} {}V C0G", rating(self.tuning.bias[1].volts()));
                 (ComponentKind::Capacitor, value, CAPACITOR_OHM, CAPACITOR_NH, Some(pf))
             }
         };
