@@ -27,8 +27,17 @@ def main(drfilter: str, *folders: str) -> int:
         with tempfile.TemporaryDirectory() as scratch:
             drawn, measured = Path(scratch, "structure.yaml"), f"{scratch}/measured.s2p"
             drawn.write_text(yaml.safe_dump(structure))
-            sweep = ["--sweep", str(centre - 5 * width), str(centre + 5 * width), "1001", "--touchstone", measured]
-            solve = run([drfilter, "solve", str(drawn), "--near", str(centre), "--span", "0.06", *sweep]).seconds
+            sweep = [
+                "--sweep",
+                str(centre - 5 * width),
+                str(centre + 5 * width),
+                "1001",
+                "--touchstone",
+                measured,
+            ]
+            solve = run(
+                [drfilter, "solve", str(drawn), "--near", str(centre), "--span", "0.06", *sweep]
+            ).seconds
             tune = max(run([drfilter, "tune", design, measured]).seconds for _ in range(3))
         tolerance = max(run([drfilter, "tolerance", design]).seconds for _ in range(3))
         print(f"| `{folder.name}` | {tune:.2f} | {tolerance:.2f} | {solve:.1f} |", flush=True)

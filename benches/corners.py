@@ -12,8 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-import yaml
 from timing import run
+
+import yaml
 
 # The air that is left round a post, in mm.
 GAP = 0.15

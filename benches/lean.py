@@ -43,7 +43,7 @@ def project(half: Half, basis: Array) -> Array:
     half.setdiag(half.diagonal() / 2)
     half.eliminate_zeros()
     parts = [basis @ (half @ basis[i : i + CHUNK].T) for i in range(0, len(basis), CHUNK)]
-    return np.hstack(parts) + np.hstack(parts).T
+    return np.asarray(np.hstack(parts) + np.hstack(parts).T)
 
 
 def krylov(system: Half, mass: Half, block: Array, steps: int) -> Array:

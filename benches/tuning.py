@@ -59,26 +59,26 @@ def trial(drfilter: str, solver: list[str], folder: Path, scratch: Path) -> tupl
         detunings.append(chance.uniform(max(-width, -rise), width))
         screw["depth"] = float(np.interp(rise + detunings[-1], rises, depths))
     measure()
-    seconds: list[float] = []
+    rounds = 0
     cells: list[tuple[str, bool]] = []
     met = False
-    while len(seconds) < 2 and not met:
+    while rounds < 2 and not met:
         advice = run([drfilter, "tune", str(folder / "design.json"), str(file), "--json"])
-        seconds.append(advice.seconds)
+        rounds += 1
         for screw, advised in zip(structure["screws"], json.loads(advice.printed)["screws"], strict=True):
             screw["depth"] += advised["move_mm"]
         cells = judge(design, measure())
         met = all(within for _, within in cells)
     start = ", ".join(f"{detuning / width:+.2f}" for detuning in detunings)
     result = " | ".join(text if within else f"**{text}**" for text, within in cells[:3])
-    return f"| `{folder.name}` | {start} | {len(seconds)} | {result} | {max(seconds):.2f} |", met
+    return f"| `{folder.name}` | {start} | {rounds} | {result} |", met
 
 
 def main(drfilter: str, solver: str, *folders: str) -> int:
     lean = [sys.executable, str(ROOT / "benches" / "lean.py")]
     command = {"reference": FULLWAVE, "lean": lean, "own": [drfilter, "solve", "--json"]}[solver]
-    print("| Design | Detuning, bandwidths | Rounds | Centre, % | Width, % | Match or depth, dB | Seconds |")
-    print("| --- | --- | ---: | ---: | ---: | --- | ---: |")
+    print("| Design | Detuning, bandwidths | Rounds | Centre, % | Width, % | Match or depth, dB |")
+    print("| --- | --- | ---: | ---: | ---: | --- |")
     missed = 0
     for folder in map(Path, folders):
         with tempfile.TemporaryDirectory() as scratch:

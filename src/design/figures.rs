@@ -107,14 +107,10 @@ impl Design {
             }
             FilterKind::Bandstop => {
                 let depth = loss_db(response.at(band.centre_hz).s21) - band.loss_db;
-                let side = |side: f64| {
-                    let [near, far] = limits.passband_hz.map(|offset| band.centre_hz + side * offset);
-                    response.loss_range(|s| s.s21, near, far)
-                };
-                let [least, most] = extremes([-1.0, 1.0].into_iter().flat_map(side));
-                let ripple = Figure::new("passband ripple", format!("{:.2} dB", most - least)).against(
+                let found = limits.ripple(&response, band.centre_hz);
+                let ripple = Figure::new("passband ripple", format!("{found:.2} dB")).against(
                     format!("≤ {:.2} dB", limits.ripple_db),
-                    self.verdict(most - least <= limits.ripple_db),
+                    self.verdict(found <= limits.ripple_db),
                 );
                 vec![
                     centre,

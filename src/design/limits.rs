@@ -1,7 +1,7 @@
 //! What it takes for a filter to meet its spec.
 
 use super::Design;
-use crate::network::Prototype;
+use crate::network::{Prototype, Response};
 use crate::numeric::{evenly, extremes};
 
 /// No other mode may be nearer to the centre than this fraction.
@@ -31,6 +31,16 @@ pub(super) struct Limits {
 }
 
 impl Limits {
+    /// The ripple of a bandstop's passband, in decibels.
+    pub fn ripple(&self, response: &Response, centre_hz: f64) -> f64 {
+        let side = |side: f64| {
+            let [near, far] = self.passband_hz.map(|offset| centre_hz + side * offset);
+            response.loss_range(|s| s.s21, near, far)
+        };
+        let [least, most] = extremes([-1.0, 1.0].into_iter().flat_map(side));
+        most - least
+    }
+
     pub fn of(design: &Design) -> Self {
         let (filter, width, tunable) =
             (&design.spec.filter, design.ideal_width(), design.spec.tuning.is_some());

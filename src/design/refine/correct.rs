@@ -4,8 +4,10 @@
 //! circuit. Only the change is taken from them and added to the solved response, so their errors slow the loop
 //! but do not move the point where it settles.
 
+use num_complex::Complex64;
+
 use super::super::Design;
-use super::super::limits::SPURIOUS_CLEARANCE;
+use super::super::limits::{Limits, SPURIOUS_CLEARANCE};
 use super::fit::Fitted;
 use super::goals::Goals;
 use super::knobs::{knobs, turned};
@@ -13,21 +15,19 @@ use super::probe::Setting;
 use crate::Result;
 use crate::network::{Circuit, Sample, Scale};
 use crate::numeric::{extremes, least_squares};
-use crate::spec::FilterKind;
+use crate::spec::{FilterKind, Spec};
 use crate::topology::Dimensions;
 use crate::units::Voltage;
 
 /// The tuning range to aim for, over that asked.
 const SPARE_RANGE: f64 = 1.03;
-/// How much more the shape counts in the first correction of a tunable bandstop. Its skirts may start with a
-/// shoulder at the 3 dB points, from which those alone would lead the wrong way.
-const FIRST_EMPHASIS: f64 = 5.0;
-/// The stiffness that is added to each knob of a tunable bandstop, whose slopes hold only for short steps.
-const CAUTION: f64 = 0.5;
+/// How much the shape counts for a tunable bandstop, in the first correction and after it. Its skirts may start with a
+/// shoulder at the 3 dB points, from which only the shape leads the right way; later it cannot be made perfect.
+const NOTCH_EMPHASIS: [f64; 2] = [10.0, 0.5];
+/// The stiffness that is first added to each knob of a tunable bandstop, whose slopes hold only for short steps.
+const CAUTION: f64 = 1.0;
 /// A tuner's own resonance falls as it grows, so it may not once a spurious mode is this near.
 const CROWDED: f64 = SPURIOUS_CLEARANCE + 0.015;
-/// What it adds to a miss for a spurious mode to be too near.
-const SPURIOUS_MISS: f64 = 10.0;
 
 /// What the steps so far have shown of the feeds, whose slope is the least sure: on a thick board it may be half
 /// as steep again as the closed forms say.
@@ -35,11 +35,18 @@ pub(super) struct Experience {
     boost: f64,
     /// How far the last step moved each knob that sets a feed.
     last: Vec<f64>,
+    caution: f64,
 }
 
 impl Experience {
     pub fn none() -> Self {
-        Self { boost: 1.0, last: Vec::new() }
+        Self { boost: 1.0, last: Vec::new(), caution: CAUTION }
+    }
+
+    /// Takes note that the last step made things worse, and is being taken back.
+    pub fn retreat(&mut self) {
+        self.caution *= 3.0;
+        self.last.fill(0.0);
     }
 
     /// Takes note of a step that would undo or continue a share of the last, and says whether that changed anything.
@@ -65,6 +72,22 @@ pub(super) struct Correction {
     pub gain: f64,
 }
 
+/// The hardest kind to correct: its tuners' own resonances lie in its passband.
+pub(super) fn is_tunable_notch(spec: &Spec) -> bool {
+    spec.tuning.is_some() && spec.filter.kind == FilterKind::Bandstop
+}
+
+/// What the goals do not see, in their units: a spurious mode that is too near, and how close the worst of a tunable
+/// notch's ripple comes to its limit, which a sum of squares would trade away.
+fn hazard(estimate: &Design, centre: &Setting, clearance: f64) -> f64 {
+    let spurious = if clearance < SPURIOUS_CLEARANCE { 10.0 } else { 0.0 };
+    if !is_tunable_notch(&estimate.spec) {
+        return spurious;
+    }
+    let (limits, hz) = (Limits::of(estimate), centre.centre_hz(FilterKind::Bandstop, estimate.ideal_width()));
+    spurious + (limits.ripple(&centre.response.response(), hz) + 0.1 - limits.ripple_db).max(0.0) / 0.05
+}
+
 /// `settings` are the centre bias, and for a tunable filter the two ends.
 pub(super) fn correct(
     estimate: &Design,
@@ -75,7 +98,7 @@ pub(super) fn correct(
     experience: &mut Experience,
 ) -> Result<Correction> {
     let tuning = estimate.spec.tuning.as_ref();
-    let notch = tuning.is_some() && estimate.spec.filter.kind == FilterKind::Bandstop;
+    let notch = is_tunable_notch(&estimate.spec);
     let spurious = settings.iter().flat_map(|setting| &setting.spurious_hz);
     let clearance = extremes(spurious.map(|hz| (hz / estimate.spec.filter.centre.hz() - 1.0).abs()))[0];
     let mut goals = vec![Goals::new(estimate, 0.0)];
@@ -90,7 +113,8 @@ pub(super) fn correct(
         let response = fitted.circuit.response(setting.bias);
         let difference = |&hz: &f64| {
             let (solved, modelled) = (fitted.seen(setting, hz), response.at(hz));
-            [solved.s11 - modelled.s11, solved.s21 - modelled.s21]
+            let passing = notch && (hz - setting.mean_hz()).abs() > 1.2 * estimate.ideal_width();
+            ([solved.s11 - modelled.s11, solved.s21 - modelled.s21], passing.then_some(modelled.s21))
         };
         goals.frequencies.iter().map(difference).collect::<Vec<_>>()
     };
@@ -99,7 +123,7 @@ pub(super) fn correct(
     // The last unknown moves the centre bias, by a tenth of its span for each unit.
     let mut knobs = knobs(estimate, now, scale.bias, scale.fractional_bandwidth)?;
     for knob in &mut knobs {
-        knob.stiffness += if notch { CAUTION } else { 0.0 };
+        knob.stiffness += if notch { experience.caution } else { 0.0 };
         if knob.sizes_tuner() && clearance < CROWDED {
             knob.bounds[1] = 0.0;
         }
@@ -121,9 +145,12 @@ pub(super) fn correct(
         let (circuit, mut residuals) = (circuit(x, boost), Vec::new());
         for (i, (goals, unexplained)) in goals.iter().zip(&unexplained).enumerate() {
             let response = circuit.response(if i == 0 { bias(x) } else { settings[i].bias });
-            let sample = |(&hz, [s11, s21]): (&f64, &[_; 2])| {
+            let sample = |(&hz, &([s11, s21], before)): (&f64, &([Complex64; 2], Option<Complex64>))| {
                 let modelled = response.at(hz);
-                Sample { s11: modelled.s11 + s11, s21: modelled.s21 + s21, ..modelled }
+                // What is left over in a notch's passband is large, and must turn with the line's length.
+                let turn =
+                    before.map_or(Complex64::ONE, |before| Complex64::cis((modelled.s21 / before).arg()));
+                Sample { s11: modelled.s11 + s11 * turn, s21: modelled.s21 + s21 * turn, ..modelled }
             };
             residuals.extend(goals.residuals(
                 &goals.frequencies.iter().zip(unexplained).map(sample).collect::<Vec<_>>(),
@@ -134,7 +161,8 @@ pub(super) fn correct(
             .extend(knobs.iter().zip(x).map(|(knob, &units)| 5.0 * knob.discomfort(units, now.screw_travel)));
         residuals
     };
-    let emphasis = if notch && experience.last.is_empty() { FIRST_EMPHASIS } else { 1.0 };
+    let [first, usual] = if notch { NOTCH_EMPHASIS } else { [1.0; 2] };
+    let emphasis = if experience.last.is_empty() { first } else { usual };
     let residuals = |x: &[f64], boost: f64| {
         let mut residuals = misses(x, boost, emphasis);
         residuals.extend(knobs.iter().zip(x).map(|(knob, units)| knob.stiffness * units));
@@ -152,12 +180,14 @@ pub(super) fn correct(
     experience.last = feeds(&x);
     let boost = experience.boost;
     let square = |residuals: Vec<f64>| residuals.iter().map(|r| r * r).sum::<f64>();
-    let (before, after) = (square(misses(&vec![0.0; x.len()], boost, 1.0)), square(misses(&x, boost, 1.0)));
+    let (before, after) =
+        (square(misses(&vec![0.0; x.len()], boost, usual)), square(misses(&x, boost, usual)));
     Ok(Correction {
         dimensions: turned(now, &knobs, &x),
         bias: bias(&x),
         circuit: circuit(&x, boost),
-        miss: before.sqrt() + if clearance < SPURIOUS_CLEARANCE { SPURIOUS_MISS } else { 0.0 },
-        gain: (before - after).max(0.0).sqrt(),
+        miss: before.sqrt() + hazard(estimate, &settings[0], clearance),
+        // A step for the shape's sake is worth taking whatever it does to the rest.
+        gain: if emphasis > usual { before.sqrt() } else { (before - after).max(0.0).sqrt() },
     })
 }

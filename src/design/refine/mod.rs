@@ -53,6 +53,7 @@ struct Run<'a> {
 struct Trial {
     dimensions: Dimensions,
     probe: Probe,
+    solved: Vec<Setting>,
     fitted: Fitted,
     scale: Scale,
     miss: f64,
@@ -91,11 +92,20 @@ impl Run<'_> {
             let solved =
                 biases.map(|bias| probe.setting(spec, bias, width)).collect::<Result<Vec<Setting>>>()?;
             fitted.fit(&solved, scale, width);
-            let correction =
+            let mut correction =
                 correct::correct(estimate, &dimensions, &fitted, &solved, scale, &mut experience)?;
-            let trial = Trial { dimensions, probe, fitted: fitted.clone(), scale, miss: correction.miss };
+            let trial =
+                Trial { dimensions, probe, solved, fitted: fitted.clone(), scale, miss: correction.miss };
             let leader = match best {
-                Some(earlier) if earlier.miss < trial.miss => earlier,
+                Some(earlier) if earlier.miss < trial.miss => {
+                    if correct::is_tunable_notch(spec) && solves > 2 {
+                        experience.retreat();
+                        let Trial { dimensions, fitted, solved, scale, .. } = &earlier;
+                        correction =
+                            correct::correct(estimate, dimensions, fitted, solved, *scale, &mut experience)?;
+                    }
+                    earlier
+                }
                 _ => trial,
             };
             // A correction that parts could not clear each other in ends the loop as well.
