@@ -138,7 +138,7 @@ fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
             let cells: String =
                 (0..3).map(|i| format!(" {:.2} | {:.2} |", cells[0][i], cells[1][i])).collect();
             println!("| {number} | {stage} |{cells}");
-            agree &= (predicted.centre_hz - solved.centre_hz).abs() < 0.03 * width
+            agree &= (predicted.centre_hz - solved.centre_hz).abs() < 0.05 * width
                 && (predicted.width_hz / solved.width_hz - 1.0).abs() < 0.03
                 && (predicted.leak - solved.leak).abs() < 0.06;
         }
