@@ -6,5 +6,6 @@ mod formats;
 mod fullwave;
 mod measure;
 mod outputs;
+mod stored;
 mod structure;
 mod validation;
