@@ -25,7 +25,18 @@ FLAGS = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND",
 ]
-SECTIONS = ["figures", "response", "tuning", "layout", "network", "loss", "dimensions", "parts", "assembly"]
+SECTIONS = [
+    "figures",
+    "response",
+    "tuning",
+    "layout",
+    "network",
+    "loss",
+    "use",
+    "dimensions",
+    "parts",
+    "assembly",
+]
 # The shown curves of S21, and the labels and places of the chart's axes.
 SHOWN = """[...document.querySelectorAll('.s21')].filter(path => path.getBoundingClientRect().width > 0)
     .map(path => path.getAttribute('d'))"""

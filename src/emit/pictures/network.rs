@@ -79,7 +79,7 @@ pub(super) fn graph(circuit: &Circuit) -> Document {
     let (graph, places) = (&circuit.graph, places(circuit));
     let [[left, right], [top, bottom]] =
         [0, 1].map(|axis| crate::numeric::extremes(places.iter().map(|at| at[axis])));
-    let pitch = PITCH[0] * if places.iter().any(|at| at[0] == -0.5) { 1.4 } else { 1.0 };
+    let pitch = PITCH[0] * if places.iter().any(|at| at[0] == -0.5) { 1.7 } else { 1.0 };
     let width = ((right - left) * pitch + 60.0).max(960.0);
     let at = |node: NodeIndex| {
         let [column, row] = places[node.index()];
