@@ -134,6 +134,20 @@ impl Design {
         }
     }
 
+    /// Refuses a circuit that matches the response with values that are not the filter's, so has the wrong slopes.
+    ///
+    /// A bandstop's pucks are placed to couple by a few hundredths of a bandwidth at most.
+    pub(crate) fn require_true_circuit(&self) -> Result<()> {
+        let most = 0.25 * self.ideal_width() / self.spec.filter.centre.hz();
+        let strays = || (1..self.network.order).any(|i| self.circuit.coupling(i - 1, i).abs() > most);
+        if self.spec.filter.kind == FilterKind::Bandstop && strays() {
+            let message = "this design's circuit fits its response with couplings that its pucks do not have";
+            return Err(Error::infeasible(format!("{message}, so nothing sound follows from it"))
+                .with_hint("narrow filter.bandwidth, or raise substrate.thickness, and build again"));
+        }
+        Ok(())
+    }
+
     /// The ideal's 3 dB width in hertz.
     pub(crate) fn ideal_width(&self) -> f64 {
         let filter = &self.spec.filter;

@@ -29,6 +29,7 @@ pub(crate) struct State {
 
 pub(crate) fn tune(design: &Design, sweep: &Sweep, state: &State) -> Result<Advice> {
     let (filter, order, width) = (&design.spec.filter, design.network.order, design.ideal_width());
+    design.require_true_circuit()?;
     let sensitivities = design.sensitivities()?;
     let deepest = sensitivities.depths()[1];
     if !(state.depths.is_empty()

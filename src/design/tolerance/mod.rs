@@ -203,6 +203,7 @@ fn seeds(seed: u64, count: usize) -> Vec<u64> {
 
 /// Builds `samples` filters with the usual spreads, apart from any that are `given`.
 pub(crate) fn study(design: &Design, given: &[Cause], samples: usize, seed: u64) -> Result<Study> {
+    design.require_true_circuit()?;
     let applies = |cause: &Cause| design.tuning.is_some() || cause.quantities != [Quantity::Capacitance];
     let chosen =
         |usual: Cause| given.iter().rfind(|cause| cause.name == usual.name).copied().unwrap_or(usual);

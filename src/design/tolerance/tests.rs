@@ -48,6 +48,15 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
 }
 
 #[test]
+fn a_circuit_with_couplings_that_the_filter_cannot_have_is_refused() {
+    let mut design = estimate(&example("bandstop-2")).unwrap();
+    design.circuit.couple(0, 1, -0.003);
+    assert!(
+        study(&design, &[], 1, 1).unwrap_err().message().contains("couplings that its pucks do not have")
+    );
+}
+
+#[test]
 fn a_seed_gives_one_result_whatever_the_threads() {
     let design = estimate(&example("bandpass-2")).unwrap();
     let run = |seed, threads| {
