@@ -5,15 +5,20 @@
 //! The numbers here only decide which functions are offered to the solution. A poor choice wastes time or
 //! converges more slowly; none can shift the limit.
 
+use std::f64::consts::FRAC_PI_2;
+
 use super::column::{Column, Layer};
 use super::mesh::Mesh;
 use super::scene::{Scene, Sheet};
+use crate::structure::Shape;
 use crate::structure::curve::{Curve, Xy, distance_to};
 use crate::structure::solid::Item;
 
 pub(super) const HIGHEST_ORDER: usize = 7;
 /// The thinner part of a layer that is cut toward an edge.
 const GRADING: f64 = 0.13;
+/// The usual [`Ridge::spread`].
+const SPREAD: f64 = 80.0;
 
 /// A level edge, of metal or dielectric, at which the field is not smooth.
 pub(super) struct Ridge {
@@ -23,6 +28,8 @@ pub(super) struct Ridge {
     reach: f64,
     /// Its field's amplitude, that of a track being 1.
     strength: f64,
+    /// How far a steep function beside it is felt, over the least distance that it resolves.
+    spread: f64,
     /// The mesh edges on it, if it is of metal and so gets steep functions.
     pub edges: Vec<usize>,
 }
@@ -74,6 +81,15 @@ fn wave_term(n: usize, phase: f64) -> f64 {
 /// averaged over directions).
 fn falloff(clearance: f64) -> f64 {
     1.0 / (1.5 + 2.0 * clearance.sqrt() + 3.0 * clearance)
+}
+
+/// Those of some edges that lie on a straight side of the copper, a quarter of a wavelength long or more.
+fn long_sides(scene: &Scene, mesh: &Mesh, wavenumber: f64, edges: &[usize]) -> Vec<usize> {
+    let quarter = FRAC_PI_2 / (wavenumber * scene.structure.substrate.permittivity.sqrt());
+    let sides = scene.structure.copper.iter().flat_map(Shape::edges);
+    let sides: Vec<Curve> = sides.filter(|side| side.sweep == 0.0 && side.length() >= quarter).collect();
+    let on_one = |&edge: &usize| distance_to(&sides, mesh.curve(edge).at(0.5)) < 2.0 * scene.snap;
+    edges.iter().copied().filter(on_one).collect()
 }
 
 impl Source {
@@ -151,18 +167,30 @@ impl<'a> Resolution<'a> {
             height: scene.board,
             reach: scene.board,
             strength,
+            spread: SPREAD,
             edges,
         };
         let copper = parting(&|t| mesh.regions[t].sheet == Sheet::Copper);
         let gaps = parting(&|t| matches!(mesh.regions[t].sheet, Sheet::Gap(_)));
+        let long = long_sides(scene, mesh, wavenumber, &copper);
         let mut ridges =
             vec![on_board(curves(&copper), 1.0, copper), on_board(curves(&gaps), 0.5, gaps.clone())];
+        if !long.is_empty() {
+            // The triangles beside a long track are the largest that touch copper. A field that is cut short there
+            // lowers its impedance by several per cent, which its length turns into reflection.
+            ridges.push(Ridge {
+                reach: 2.0 * scene.board,
+                spread: 400.0,
+                ..on_board(curves(&long), 1.0, long)
+            });
+        }
         for (index, solid) in scene.solids.iter().enumerate() {
             let rim = |height, reach, strength, edges| Ridge {
                 curves: solid.rim(),
                 height,
                 reach,
                 strength,
+                spread: SPREAD,
                 edges,
             };
             let reach = solid.diameter / 4.0;
@@ -251,7 +279,7 @@ impl<'a> Resolution<'a> {
     /// What a steep function of this scale must resolve, beside the given ridges.
     pub fn sharp(&self, site: &Site, ridges: &[usize], scale: f64) -> Demand {
         let source =
-            |ridge: &Ridge| ridge.source(self.finest(ridge, scale), 80.0 * self.finest(ridge, scale));
+            |ridge: &Ridge| ridge.source(self.finest(ridge, scale), ridge.spread * self.finest(ridge, scale));
         let sources = ridges.iter().map(|&ridge| source(&self.ridges[ridge])).collect();
         Demand { knots: self.knots(site), sources, size: site.size, turn: 0.0, tolerance: self.tolerance }
     }

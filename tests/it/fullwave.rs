@@ -136,6 +136,34 @@ fn a_uniform_line_converges_to_its_exact_impedance_and_speed() {
     assert!(errors[1] < 0.01 && errors[2] < 0.005, "{errors:?}");
 }
 
+/// Hammerstad and Jensen's impedance of a microstrip of no thickness, from its width over its height.
+fn microstrip_impedance(u: f64, permittivity: f64) -> f64 {
+    let f = 6.0 + (TAU - 6.0) * (-(30.666 / u).powf(0.7528)).exp();
+    let a = 1.0
+        + ((u.powi(4) + (u / 52.0).powi(2)) / (u.powi(4) + 0.432)).ln() / 49.0
+        + (u / 18.1).powi(3).ln_1p() / 18.7;
+    let b = 0.564 * ((permittivity - 0.9) / (permittivity + 3.0)).powf(0.053);
+    let effective = (permittivity + 1.0) / 2.0 + (permittivity - 1.0) / 2.0 * (1.0 + 10.0 / u).powf(-a * b);
+    ETA / TAU * (f / u + (1.0 + 4.0 / (u * u)).sqrt()).ln() / effective.sqrt()
+}
+
+#[test]
+fn a_long_track_on_a_thin_board_in_a_tall_housing_has_its_impedance() {
+    for (width, board, tolerance) in [(1.424, 0.794, 0.02), (0.75, 0.254, 0.025)] {
+        // Three quarters of a wavelength, where the chain matrix gives the impedance best.
+        let yaml = format!(
+            "housing: {{length: 50, width: 28, height: 17}}
+substrate: {{thickness: {board}, permittivity: 2.2}}
+copper: [line: {{from: [0.1, 17], to: [49.9, 17], width: {width}}}]
+ports:
+- line: {{from: [0, 17], to: [0.1, 17], width: {width}}}
+- line: {{from: [50, 17], to: [49.9, 17], width: {width}}}"
+        );
+        let [_, b, c, _] = chain(&solved(&yaml, 3.3, 0.02, Accuracy::Default), 3.3);
+        assert_near((b / c).sqrt().re, microstrip_impedance(width / board, 2.2), tolerance);
+    }
+}
+
 /// Wheeler's rule on Cohn's impedance of a wide, thick strip: R = Rs/η × dZ/dn as the metal recedes by n.
 #[test]
 fn a_track_loses_what_a_strip_of_its_thickness_does() {
