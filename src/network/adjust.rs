@@ -36,8 +36,14 @@ pub(crate) enum Value {
     Resistance(usize),
     /// A tuner's capacitance to ground, over that which would bring its other resonance into the band.
     Shunt(usize),
+    /// Likewise its capacitance to a through line, which is taken from that to ground.
+    Fringe(usize),
     /// What a feed takes from its puck's tuner, over ten times what it would take through the puck.
     Pickup(usize),
+    /// The logarithm of the strength of one of a puck's two hybrid modes.
+    HybridStrength(usize, usize),
+    /// The logarithm of how far that mode lies from the centre.
+    HybridDistance(usize, usize),
 }
 
 /// What the changes are measured against.
@@ -151,6 +157,13 @@ impl Circuit {
                 let before = if let Some(Edge::Pickup { henries }) = edge { henries } else { 0.0 };
                 self.graph.update_edge(from, tuner, Edge::Pickup { henries: before + 10.0 * unit * by });
             }
+            Value::HybridStrength(puck, which) | Value::HybridDistance(puck, which) => {
+                let Some(mode) = self.hybrids.get_mut(puck).map(|pair| &mut pair[which]) else { return };
+                match value {
+                    Value::HybridStrength(..) => mode.strength *= by.exp(),
+                    _ => mode.hz = self.centre_hz + (mode.hz - self.centre_hz) * by.exp(),
+                }
+            }
             Value::Coupling(a, b) => self.couple(a, b, self.coupling(a, b) + by * scale.fractional_bandwidth),
             Value::Phase(index) | Value::Impedance(index) | Value::Attenuation(index) => {
                 let (edge, omega) =
@@ -162,19 +175,28 @@ impl Circuit {
                     _ => line.loss_db *= by.exp(),
                 }
             }
-            Value::Pull(puck) | Value::Inductance(puck) | Value::Resistance(puck) | Value::Shunt(puck) => {
+            Value::Pull(puck)
+            | Value::Inductance(puck)
+            | Value::Resistance(puck)
+            | Value::Shunt(puck)
+            | Value::Fringe(puck) => {
                 let Some((edge, mut k, node, mut ring)) = self.tuner(puck) else { return };
                 let before = self.tuned_hz(puck, scale.bias);
                 match value {
                     Value::Pull(_) => k *= (by / 2.0).exp(),
                     Value::Inductance(_) => ring.inductance_h *= by.exp(),
-                    Value::Shunt(_) => {
-                        let (omega, Some(varactor)) = (TAU * self.centre_hz, &self.varactor) else { return };
-                        let (open, diode) =
-                            (Loop { shunt_f: None, ..ring }, Diode::new(varactor, scale.bias));
-                        let resonant = 4.0 / (omega * open.impedance(diode, Complex64::I * omega).norm());
-                        let share = (ring.shunt_f.unwrap_or(0.0) / resonant + by).clamp(1e-9, 0.85);
-                        ring.shunt_f = Some(share * resonant);
+                    Value::Shunt(_) | Value::Fringe(_) => {
+                        let resonant = self.resonant_shunt(ring, self.centre_hz, scale.bias);
+                        let moved = |farads: Option<f64>, by: f64| {
+                            Some((farads.unwrap_or(0.0) / resonant + by).clamp(1e-9, 0.85) * resonant)
+                        };
+                        match value {
+                            Value::Shunt(_) => ring.shunt_f = moved(ring.shunt_f, by),
+                            _ => {
+                                (ring.shunt_f, ring.fringe_f) =
+                                    (moved(ring.shunt_f, -by), moved(ring.fringe_f, by))
+                            }
+                        }
                     }
                     _ => ring.resistance_ohm = (ring.resistance_ohm + by).max(0.0),
                 }
@@ -192,21 +214,21 @@ impl Circuit {
         }
     }
 
-    /// Cuts every line in two, so that a line need not look the same from both ends.
-    pub fn halve_lines(&mut self) {
-        let edges: Vec<_> =
-            self.graph.edge_references().map(|e| (e.source(), *e.weight(), e.target())).collect();
-        self.graph.clear_edges();
-        for (from, edge, to) in edges {
-            if let Edge::Line(line) = edge {
-                let half =
-                    Edge::Line(Line { delay_s: line.delay_s / 2.0, loss_db: line.loss_db / 2.0, ..line });
-                let middle = self.graph.add_node(Node::Junction);
-                self.graph.add_edge(from, middle, half);
-                self.graph.add_edge(middle, to, half);
-            } else {
-                self.graph.add_edge(from, to, edge);
-            }
+    /// The capacitance at its cathodes with which a tuner's diodes would resonate in parallel.
+    fn resonant_shunt(&self, ring: Loop, hz: f64, bias: Voltage) -> f64 {
+        let (open, omega) = (Loop { shunt_f: None, ..ring }, TAU * hz);
+        let farads = |diode| 4.0 / (omega * open.impedance(diode, Complex64::I * omega).norm());
+        self.varactor.as_ref().map_or(0.0, |varactor| farads(Diode::new(varactor, bias)))
+    }
+
+    /// Makes the diodes of each tuner resonate in parallel at some frequency and bias, with a share of the
+    /// capacitance that it takes going to the through line.
+    pub fn place_common_mode(&mut self, hz: f64, bias: Voltage, share: f64) {
+        for puck in 0..self.resonators().count() {
+            let Some((_, _, node, ring)) = self.tuner(puck) else { continue };
+            let whole = self.resonant_shunt(ring, hz, bias);
+            let [shunt_f, fringe_f] = [1.0 - share, share].map(|part| Some(part * whole));
+            self.graph[node] = Node::Tuner(Loop { shunt_f, fringe_f, ..ring });
         }
     }
 }

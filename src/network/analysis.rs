@@ -6,7 +6,7 @@ use num_complex::Complex64;
 
 use super::Sample;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
-use super::tuner::Diode;
+use super::tuner::{Diode, Excitation};
 
 /// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
 struct Triangle {
@@ -71,6 +71,8 @@ impl Netlist {
                 Kind::Resistor(ohms) => branch(ohms.recip().into()),
                 Kind::Capacitor(farads) => branch(s * farads),
                 Kind::Inductor(henries) => coil(*henries),
+                Kind::Stopper(rlc) => branch(rlc.ohms.recip() + s * rlc.farads + (s * rlc.henries).inv()),
+                Kind::Trap(rlc) => branch((rlc.ohms + s * rlc.henries + (s * rlc.farads).inv()).inv()),
                 &Kind::Tuned { henries, puck, k, .. } | &Kind::Pickup { henries, puck, k } => {
                     if let Some((ring, diode)) =
                         self.tuner(puck).zip(diode).filter(|_| first_loop + puck <= size)
@@ -86,6 +88,9 @@ impl Netlist {
                         *rows.at(round, round) -= s * k * k * ring.inductance_h;
                         if matches!(part.kind, Kind::Tuned { .. }) {
                             *rows.at(round, round) += ring.impedance(diode, s);
+                            if let Some(node) = self.cathodes(puck) {
+                                *rows.at(node, node) += ring.common(diode, s);
+                            }
                         }
                     }
                     coil(henries)
@@ -128,11 +133,13 @@ impl Netlist {
         Sample { hz, s11: v11 - 1.0, s21, s12, s22: v22 - 1.0 }
     }
 
-    /// The current round each puck's loop, with a wave of 1 V coming in at port 0 or 1.
-    pub(super) fn loop_currents(&self, hz: f64, diode: Diode, port: usize) -> Vec<Complex64> {
+    /// What reaches each puck's tuner, with a wave of 1 V coming in at port 0 or 1.
+    pub(super) fn excitations(&self, hz: f64, diode: Diode, port: usize) -> Vec<Excitation> {
         let triangle = self.triangle(hz, Some(diode));
         let mut unknowns = vec![Complex64::ZERO; triangle.size];
         triangle.solve(port, &mut unknowns);
-        unknowns.split_off(triangle.size - self.loops())
+        let common = |puck: usize| self.cathodes(puck).map_or(Complex64::ZERO, |node| unknowns[node]);
+        let rounds = (1..).zip(&unknowns[triangle.size - self.loops()..]);
+        rounds.map(|(puck, &round)| Excitation { round, common: common(puck) }).collect()
     }
 }

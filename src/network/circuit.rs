@@ -64,6 +64,15 @@ pub(crate) struct Resonator {
     pub q: Option<f64>,
 }
 
+/// A puck's next mode above the band. A line that bends round the puck couples to it as hard as to the wanted mode,
+/// so its skirt tilts the passband and lengthens the line.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Hybrid {
+    pub hz: f64,
+    /// The external Q of the puck's feed, over that of this mode.
+    pub strength: f64,
+}
+
 /// A TEM line.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Line {
@@ -86,6 +95,8 @@ pub(crate) struct Circuit {
     /// The diode of every tuner.
     pub varactor: Option<Varactor>,
     pub graph: DiGraph<Node, Edge>,
+    /// For each puck of a fitted bandstop: the mode that the line's current drives, and that which its voltage does.
+    pub hybrids: Vec<[Hybrid; 2]>,
 }
 
 impl Circuit {
@@ -117,7 +128,14 @@ impl Circuit {
             graph.add_edge(from, to, Edge::Line(line));
         }
         let (impedance_ohm, centre_hz) = (filter.impedance.ohms(), filter.centre.hz());
-        Self { impedance_ohm, centre_hz, form: filter.lumped_form, varactor: None, graph }
+        Self {
+            impedance_ohm,
+            centre_hz,
+            form: filter.lumped_form,
+            varactor: None,
+            graph,
+            hybrids: Vec::new(),
+        }
     }
 
     /// The resonators, from the input to the output.
@@ -167,13 +185,17 @@ impl Circuit {
         if !positive(self.impedance_ohm) || !positive(self.centre_hz) || self.graph.node_count() > MAX_NODES {
             return Some("the circuit's impedance, centre or size is out of range".to_owned());
         }
+        if !self.hybrids.iter().flatten().all(|mode| positive(mode.hz) && positive(mode.strength)) {
+            return Some("a hybrid mode of the circuit has an impossible value".to_owned());
+        }
         let node = self.graph.node_weights().position(|node| match *node {
             Node::Resonator(r) => !positive(r.hz) || !r.q.is_none_or(positive),
             Node::Tuner(ring) => {
                 let mut values = [ring.inductance_h, ring.choke_ohm]
                     .into_iter()
                     .chain(ring.blocking_f)
-                    .chain(ring.shunt_f);
+                    .chain(ring.shunt_f)
+                    .chain(ring.fringe_f);
                 let counted = matches!((ring.diodes, ring.blocking_f), (1, Some(_)) | (2 | 4, None));
                 self.varactor.is_none() || !counted || !values.all(positive) || ring.resistance_ohm < 0.0
             }
@@ -216,6 +238,8 @@ struct Stored {
     varactor: Option<Varactor>,
     nodes: Vec<Node>,
     edges: Vec<StoredEdge>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    hybrids: Vec<[Hybrid; 2]>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -227,12 +251,12 @@ struct StoredEdge {
 }
 
 impl From<Circuit> for Stored {
-    fn from(Circuit { impedance_ohm, centre_hz, form, varactor, graph }: Circuit) -> Self {
+    fn from(Circuit { impedance_ohm, centre_hz, form, varactor, graph, hybrids }: Circuit) -> Self {
         let edges = graph.edge_references();
         let edges =
             edges.map(|e| StoredEdge { from: e.source().index(), to: e.target().index(), edge: *e.weight() });
         let nodes = graph.node_weights().copied().collect();
-        Self { impedance_ohm, centre_hz, form, varactor, nodes, edges: edges.collect() }
+        Self { impedance_ohm, centre_hz, form, varactor, nodes, edges: edges.collect(), hybrids }
     }
 }
 
@@ -240,7 +264,7 @@ impl TryFrom<Stored> for Circuit {
     type Error = String;
 
     fn try_from(
-        Stored { impedance_ohm, centre_hz, form, varactor, nodes, edges }: Stored,
+        Stored { impedance_ohm, centre_hz, form, varactor, nodes, edges, hybrids }: Stored,
     ) -> Result<Self, String> {
         let mut graph = DiGraph::new();
         let indices: Vec<_> = nodes.into_iter().map(|node| graph.add_node(node)).collect();
@@ -253,7 +277,7 @@ impl TryFrom<Stored> for Circuit {
             };
             graph.add_edge(a, b, edge);
         }
-        let circuit = Self { impedance_ohm, centre_hz, form, varactor, graph };
+        let circuit = Self { impedance_ohm, centre_hz, form, varactor, graph, hybrids };
         circuit.fault().map_or(Ok(circuit), Err)
     }
 }

@@ -14,6 +14,7 @@ mod ideal;
 pub(crate) mod netlist;
 mod prototype;
 mod rational;
+mod strays;
 mod swing;
 #[cfg(test)]
 mod tests;

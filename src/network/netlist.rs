@@ -57,11 +57,22 @@ pub(crate) enum Kind {
         k: f64,
     },
     Line(Line),
+    /// Three parts in parallel.
+    Stopper(Rlc),
+    /// Three parts in series.
+    Trap(Rlc),
     /// The voltage across the part is `ratio` times that of the node `tank`.
     Transformer {
         tank: usize,
         ratio: f64,
     },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Rlc {
+    pub ohms: f64,
+    pub henries: f64,
+    pub farads: f64,
 }
 
 /// Parts, and the names of the nodes that they join.
@@ -70,6 +81,8 @@ pub(crate) struct Netlist {
     pub impedance_ohm: f64,
     pub nodes: Vec<String>,
     pub parts: Vec<Part>,
+    /// The number of each puck whose tuner's cathodes are a node, and that node.
+    pub(super) cathodes: Vec<(usize, usize)>,
 }
 
 /// A resonator on its way to becoming parts: what is left to connect from its node to ground.
@@ -93,9 +106,11 @@ impl Netlist {
             impedance_ohm: z0,
             nodes: ["ref", "in", "out"].map(String::from).into(),
             parts: Vec::new(),
+            cathodes: Vec::new(),
         };
         let own = netlist.name_nodes(circuit);
         let terminals = netlist.add_pickups(circuit, own.clone());
+        let terminals = netlist.add_hybrids(circuit, terminals);
         let node = |index: NodeIndex| terminals[index.index()];
 
         let mut tanks = vec![Tank::default(); graph.node_count()];
@@ -158,6 +173,10 @@ impl Netlist {
         }
         for (index, resonator) in circuit.resonators() {
             let (tank, ends) = (tanks[index.index()], [node(index)[0], GROUND]);
+            let tap = graph.neighbors_undirected(index).find(|&other| graph[other] == Node::Tap);
+            if let Some((tap, farads)) = tap.zip(tank.tuner.and_then(|(ring, _)| ring.fringe_f)) {
+                netlist.add_fringe(tank.number, node(tap), farads);
+            }
             let henries = 1.0 / tank.reluctance;
             // The tuner sees only this coil, so it must couple harder by the share that other coils took.
             let tuned = |(ring, k): (Loop, f64)| Kind::Tuned {
@@ -200,29 +219,9 @@ impl Netlist {
         terminals.collect()
     }
 
-    /// Puts each pickup in series with its line, and returns where edges then arrive and leave.
-    fn add_pickups(&mut self, circuit: &Circuit, mut terminals: Vec<[usize; 2]>) -> Vec<[usize; 2]> {
-        let graph = &circuit.graph;
-        for edge in graph.edge_references() {
-            let (&Edge::Pickup { henries: mutual }, Node::Tuner(ring)) =
-                (edge.weight(), graph[edge.target()])
-            else {
-                continue;
-            };
-            let mut pucks = circuit.resonators().map(|(index, _)| index);
-            let Some(puck) = pucks.position(|puck| graph.contains_edge(puck, edge.target())) else {
-                continue;
-            };
-            let side = usize::from(graph[edge.source()] != Node::Output);
-            let inner = std::mem::replace(&mut terminals[edge.source().index()][side], self.nodes.len());
-            let label = format!("pickup_{}", self.nodes[inner]);
-            self.nodes.push(label.clone());
-            // As small as it can be with room to spare: a coupling of a half at most.
-            let henries = 1e-12 + 4.0 * mutual * mutual / ring.inductance_h;
-            let k = mutual / (henries * ring.inductance_h).sqrt();
-            self.add(label, [inner, self.nodes.len() - 1], Kind::Pickup { henries, puck: puck + 1, k });
-        }
-        terminals
+    /// The node of the cathodes of the tuner of the puck of some number, if any other part joins them.
+    pub(super) fn cathodes(&self, number: usize) -> Option<usize> {
+        self.cathodes.iter().find_map(|&(puck, node)| (puck == number).then_some(node))
     }
 
     /// The loop of the puck of some number.
@@ -233,9 +232,14 @@ impl Netlist {
         })
     }
 
-    fn add(&mut self, label: String, nodes: [usize; 2], kind: Kind) {
+    pub(super) fn add(&mut self, label: String, nodes: [usize; 2], kind: Kind) {
         self.parts.push(Part { label, nodes, kind });
     }
+}
+
+/// The name of the node where the diodes of the tuner of some label meet.
+pub(crate) fn cathode_name(label: &str) -> String {
+    format!("cathode{label}")
 }
 
 /// The tanks' inductance: low enough that feed capacitors leave each tank a positive one of its own, and

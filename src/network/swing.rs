@@ -47,10 +47,10 @@ impl Swing {
     /// For a wave from port 0 or 1: each diode's current, and its capacitance over the nominal.
     fn currents(&self, hz: f64, port: usize) -> Vec<(Complex64, f64)> {
         let (s, mut all) = (Complex64::new(0.0, TAU * hz), Vec::new());
-        for (puck, round) in (1..).zip(self.netlist.loop_currents(hz, self.diode, port)) {
+        for (puck, drive) in (1..).zip(self.netlist.excitations(hz, self.diode, port)) {
             let Some(ring) = self.netlist.tuner(puck) else { continue };
             for _ in 0..ring.pairs() {
-                all.extend(ring.currents(self.diode, s, round).into_iter().zip(ring.scales()));
+                all.extend(ring.currents(self.diode, s, drive).into_iter().zip(ring.scales()));
             }
         }
         all

@@ -1,6 +1,6 @@
 //! The worked examples of Virdee (1996), which takes its bandwidths as ripple widths, and the classical theory.
 
-use super::circuit::{Line, Resonator};
+use super::circuit::{Hybrid, Line, Loop, Resonator};
 use super::netlist::{Kind, Netlist};
 use super::{Circuit, Ideal, Prototype, loss_db};
 use crate::numeric::evenly;
@@ -220,4 +220,58 @@ fn a_stored_circuit_gives_the_same_response_and_a_broken_one_is_refused() {
     {
         assert!(serde_json::from_str::<Circuit>(&json.replace(from, to)).is_err(), "{to}");
     }
+}
+
+/// One puck on a matched line, with hybrid modes of some strengths at 3.7 and 4.2 GHz.
+fn with_hybrids(strengths: [f64; 2]) -> (super::Response<'static>, f64) {
+    let filter =
+        filter("type: bandstop, centre: 3.22 GHz, bandwidth: 3 MHz, response: butterworth, order: 1");
+    let network = Ideal::new(&filter).unwrap();
+    let mut circuit = circuit(&filter, &network, None);
+    circuit.hybrids =
+        vec![[(3.7e9, strengths[0]), (4.2e9, strengths[1])].map(|(hz, strength)| Hybrid { hz, strength })];
+    (circuit.response(Voltage::from_volts(0.0)), network.line.unwrap().external_q[0])
+}
+
+#[test]
+fn a_hybrid_mode_makes_a_notch_as_wide_as_its_external_q_says() {
+    for (hz, strengths) in [(3.7e9, [30.0, 1e-6]), (4.2e9, [1e-6, 30.0])] {
+        let (response, feed) = with_hybrids(strengths);
+        // A resonator of unloaded Q 2000 beside a line passes Qe / (Qe + 2000), and half the power at f / 2Qe from it.
+        let external = feed / 30.0;
+        assert!((response.at(hz).s21.norm() / (external / (external + 2000.0)) - 1.0).abs() < 0.01);
+        for side in [-1.0, 1.0] {
+            let loss = loss_db(response.at(hz * (1.0 + side * 0.5 / external)).s21);
+            assert!((loss - 3.01).abs() < 0.15, "{loss} dB at {hz}");
+        }
+    }
+}
+
+#[test]
+fn a_through_line_sees_its_tuner_resonate_with_both_diodes_in_parallel() {
+    let spec = Spec::from_yaml(
+        "filter: {type: bandstop, centre: 3.22 GHz, bandwidth: 3 MHz, response: butterworth, order: 1}
+tuning: {range: 5 MHz}",
+    )
+    .unwrap();
+    let (diode, bias) = (spec.tuning.unwrap().varactor, Voltage::from_volts(2.0));
+    let mut circuit = circuit(&spec.filter, &Ideal::new(&spec.filter).unwrap(), None);
+    let ring = Loop {
+        inductance_h: 8e-9,
+        resistance_ohm: 0.0,
+        diodes: 2,
+        blocking_f: None,
+        choke_ohm: 1e9,
+        shunt_f: Some(0.9e-12),
+        fringe_f: Some(0.1e-12),
+    };
+    circuit.tune(&diode, [(ring, 0.01)]);
+    let response = circuit.response(bias);
+    let loss = |hz: &f64| loss_db(response.at(*hz).s21);
+    let deepest = evenly(3.5e9, 4.5e9, 1001).max_by(|a, b| loss(a).total_cmp(&loss(b))).unwrap();
+    // Two halves in parallel, each of 4 nH and a diode, in series with 1 pF.
+    let (henries, farads) =
+        ((4.0 + diode.inductance.nh()) / 2e9, 1e-12 / (1.0 + 0.5 / diode.capacitance(bias).pf()));
+    let expected = 1.0 / (std::f64::consts::TAU * (henries * farads).sqrt());
+    assert!((deepest / expected - 1.0).abs() < 2e-3 && loss(&deepest) > 3.0, "{deepest} for {expected}");
 }

@@ -3,7 +3,7 @@
 //! ```text
 //!   ground --L--R--|>|--+--|<|--R--L-- ground     A pair of halves, wound in opposite senses. Four diodes
 //!                       |                         make two pairs. With one, a capacitor stands for the other.
-//!                     choke, and any capacitance to ground
+//!                     choke, and any capacitance to ground or to a through line
 //! ```
 
 use num_complex::Complex64;
@@ -30,6 +30,9 @@ pub(crate) struct Loop {
     pub choke_ohm: f64,
     /// From the cathodes to ground: a bypass capacitor, or the copper of a loop that is not balanced.
     pub shunt_f: Option<f64>,
+    /// From the cathodes to the through line beside the puck, which so sees the diodes resonate in parallel.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fringe_f: Option<f64>,
 }
 
 /// A varactor at one bias.
@@ -38,6 +41,15 @@ pub(crate) struct Diode {
     pub ohms: f64,
     pub henries: f64,
     pub farads: f64,
+}
+
+/// How a tuner is driven.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Excitation {
+    /// The current round the whole path.
+    pub round: Complex64,
+    /// The voltage that a through line puts on the cathodes.
+    pub common: Complex64,
 }
 
 impl Diode {
@@ -72,6 +84,11 @@ impl Loop {
         s * self.shunt_f.unwrap_or(0.0) + 1.0 / self.choke_ohm
     }
 
+    /// The admittance that a through line meets at the cathodes, with both halves conducting the same way.
+    pub fn common(&self, diode: Diode, s: Complex64) -> Complex64 {
+        self.halves(diode, s, [1.0; 2]).iter().map(Complex64::inv).sum::<Complex64>() + self.shunt(s)
+    }
+
     /// The impedance round the whole path.
     pub fn impedance(&self, diode: Diode, s: Complex64) -> Complex64 {
         let ([a, b], shunt) = (self.halves(diode, s, [1.0; 2]), self.shunt(s));
@@ -80,12 +97,18 @@ impl Loop {
         pair * self.pairs() as f64
     }
 
-    /// The current toward the cathodes in each diode of a pair, for some current round the whole path.
-    pub fn currents(&self, diode: Diode, s: Complex64, round: Complex64) -> Vec<Complex64> {
+    /// The current toward the cathodes in each diode of a pair.
+    pub fn currents(
+        &self,
+        diode: Diode,
+        s: Complex64,
+        Excitation { round, common }: Excitation,
+    ) -> Vec<Complex64> {
         let scales = self.scales();
         let [a, b] = self.halves(diode, s, [scales[0], scales[scales.len() - 1]]);
         let source = round * self.impedance(diode, s) / (2 * self.pairs()) as f64;
-        let cathodes = source * (b - a) / (a + b + a * b * self.shunt(s));
+        let shunt = self.shunt(s) + s * self.fringe_f.unwrap_or(0.0);
+        let cathodes = common + source * (b - a) / (a + b + a * b * shunt);
         [(source - cathodes) / a, (-source - cathodes) / b][..scales.len()].into()
     }
 }

@@ -8,9 +8,18 @@ use rayon::prelude::*;
 ///
 /// The unknowns must be scaled so that 1 is a large change in each.
 pub(crate) fn least_squares(residuals: impl Fn(&[f64]) -> Vec<f64> + Sync, bounds: &[[f64; 2]]) -> Vec<f64> {
+    least_squares_from(&vec![0.0; bounds.len()], residuals, bounds)
+}
+
+/// The same, reached from another point.
+pub(crate) fn least_squares_from(
+    start: &[f64],
+    residuals: impl Fn(&[f64]) -> Vec<f64> + Sync,
+    bounds: &[[f64; 2]],
+) -> Vec<f64> {
     const STEP: f64 = 1e-6;
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let mut x: Vec<f64> = bounds.iter().map(|&[low, high]| 0f64.max(low).min(high)).collect();
+    let mut x: Vec<f64> = start.iter().zip(bounds).map(|(x, &[low, high])| x.max(low).min(high)).collect();
     let (mut now, mut damping) = (residuals(&x), 1e-3);
     for _ in 0..60 {
         let slope = |i: usize| {

@@ -2,7 +2,7 @@
 
 mod least_squares;
 
-pub(crate) use least_squares::least_squares;
+pub(crate) use least_squares::{least_squares, least_squares_from};
 
 /// Where `f` crosses zero between two points, or `None` if its sign is the same at both.
 ///

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::data::Data;
 use crate::design::Design;
 use crate::network::{Scale, Value};
-use crate::numeric::{evenly, least_squares};
+use crate::numeric::{evenly, least_squares_from};
 use crate::spec::FilterKind;
 use crate::{Error, Result};
 
@@ -78,10 +78,8 @@ impl Problem<'_> {
         let one = |mut start: Vec<f64>| {
             start.resize(self.values.len(), 0.0);
             let reach = |i: usize| if i < order { DETUNING[1] } else { 1.0 };
-            let bounds: Vec<[f64; 2]> =
-                start.iter().enumerate().map(|(i, at)| [-reach(i) - at, reach(i) - at]).collect();
-            let moved = |step: &[f64]| start.iter().zip(step).map(|(a, b)| a + b).collect::<Vec<f64>>();
-            self.trial(moved(&least_squares(|step| self.residuals(&moved(step)), &bounds)))
+            let bounds: Vec<[f64; 2]> = (0..start.len()).map(|i| [-reach(i), reach(i)]).collect();
+            self.trial(least_squares_from(&start, |changes| self.residuals(changes), &bounds))
         };
         distinct(starts.into_par_iter().map(one).collect(), order)
     }

@@ -38,7 +38,7 @@ pub(in crate::design) struct Prediction {
 }
 
 impl Prediction {
-    /// How the values of a circuit whose lines are halved differ in another.
+    /// How the values of a circuit differ in another.
     pub fn changes(&self, to: &Self, fractional_bandwidth: f64) -> Vec<(Value, f64)> {
         let (a, b) = (&self.surroundings, &to.surroundings);
         let mut changes = Vec::new();
@@ -51,13 +51,9 @@ impl Prediction {
         add(&a.couplings, &b.couplings, &|i, from, to| {
             (Value::Coupling(i, i + 1), (to - from) / fractional_bandwidth)
         });
-        for half in [0, 1] {
-            // The lead comes before the first section.
-            add(&a.phases, &b.phases, &|i, from, to| (Value::Phase(2 * i + 2 + half), (to - from) / 2.0));
-            add(&a.impedances, &b.impedances, &|i, from, to| {
-                (Value::Impedance(2 * i + half), (to / from).ln())
-            });
-        }
+        // The lead comes before the first section.
+        add(&a.phases, &b.phases, &|i, from, to| (Value::Phase(i + 1), to - from));
+        add(&a.impedances, &b.impedances, &|i, from, to| (Value::Impedance(i), (to / from).ln()));
         changes
     }
 }

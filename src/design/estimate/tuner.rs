@@ -146,6 +146,7 @@ impl<'a> Tuned<'a> {
             blocking_f: self.blocking_pf.map(|pf| pf * 1e-12),
             choke_ohm: CHOKE_OHM,
             shunt_f: self.family.bypass_pf(self.spec).map(|pf| pf * 1e-12),
+            fringe_f: None,
         };
         (node, self.ring.coupling * (own / node.inductance_h).sqrt())
     }

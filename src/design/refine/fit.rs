@@ -4,19 +4,16 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
+use super::super::Design;
 use super::probe::Setting;
-use crate::network::circuit::Node;
+use crate::network::circuit::{Hybrid, Loop, Node};
 use crate::network::{Circuit, Sample, Scale, Value, loss_db};
-use crate::numeric::{evenly, least_squares};
+use crate::numeric::{evenly, extremes, least_squares};
 use crate::spec::FilterKind;
 
-/// How a fit weighs the response, and how firmly it holds values to their last.
+/// How firmly a fit holds each kind of value.
 #[derive(Clone, Copy)]
 struct Manner {
-    /// It follows the transmission down to this, as a voltage ratio.
-    floor: f64,
-    /// How many bandwidths from its centre a bandstop is followed.
-    reach: f64,
     impedance: f64,
     phase: f64,
     feed: f64,
@@ -26,29 +23,23 @@ struct Manner {
 }
 
 impl Manner {
-    const USUAL: Self = Self {
-        floor: 0.025,
-        reach: 5.0,
-        impedance: 0.01,
-        phase: 0.003,
-        feed: 0.003,
-        coupling: 0.003,
-        pickups: false,
-    };
+    const BANDPASS: Self =
+        Self { impedance: 0.01, phase: 0.003, feed: 0.003, coupling: 0.003, pickups: false };
     /// For a tunable filter's netlist. Without pickups, the fit makes up for them with lines of absurd impedance.
-    const PUBLISHED: Self = Self { impedance: 0.1, pickups: true, ..Self::USUAL };
-    /// For correcting a tunable bandstop. The tuners' own resonances bend its passband, and a circuit that followed
-    /// that would have the wrong slopes. The bottom of the notch tells the pucks' frequencies from the lines' lengths.
-    const NOTCH: Self = Self {
-        floor: 3e-4,
-        reach: 1.2,
-        impedance: 2.0,
-        phase: 0.05,
-        feed: 0.1,
-        coupling: 3.0,
-        pickups: true,
-    };
+    const BANDPASS_NETLIST: Self = Self { impedance: 0.1, pickups: true, ..Self::BANDPASS };
+    /// A through line's impedances can be traded against its feeds with little change in the response, and a circuit
+    /// that did so would have the wrong slopes. So they are held firmly, and so is the slight coupling of the pucks.
+    const BANDSTOP: Self = Self { impedance: 0.3, phase: 0.02, feed: 0.02, coupling: 0.3, pickups: true };
 }
+
+/// A fit follows the transmission down to this, as a voltage ratio.
+const FLOOR: f64 = 0.025;
+/// Where a puck's hybrid modes are first taken to be, over the centre.
+const HYBRID: f64 = 1.15;
+/// Where a tuner's diodes are first taken to resonate in parallel, over the centre, if the solution has no such mode.
+const COMMON_MODE: f64 = 1.2;
+/// The share of its cathodes' capacitance that is first taken to go to the through line.
+const FRINGE: f64 = 0.15;
 
 /// A circuit that follows a filter from one field solution to the next.
 #[derive(Clone)]
@@ -58,48 +49,47 @@ pub(super) struct Fitted {
     order: usize,
     /// Whether the filter's transmission is minus the circuit's, as the turn of its feeds decides.
     inverted: bool,
+    /// Whether the circuit has the resonance of its tuners that a through line sees.
+    fringes: bool,
     manner: Manner,
+    /// How far all the fits so far have moved each unknown of a bandstop from its closed form, to which it is held.
+    /// Those of a bandpass are held to their last values.
+    drift: Vec<f64>,
     /// The sum of the squares that the last fit left.
     misfit: f64,
 }
 
 impl Fitted {
-    pub fn new(mut circuit: Circuit, kind: FilterKind) -> Self {
+    pub fn new(estimate: &Design) -> Self {
+        let (kind, mut circuit) = (estimate.spec.filter.kind, estimate.circuit.clone());
         if kind == FilterKind::Bandstop {
-            circuit.halve_lines();
+            let mode = Hybrid { hz: HYBRID * circuit.centre_hz, strength: 1.0 };
+            circuit.hybrids = vec![[mode; 2]; estimate.network.order];
         }
-        let manner = if kind == FilterKind::Bandstop && circuit.varactor.is_some() {
-            Manner::NOTCH
-        } else {
-            Manner::USUAL
-        };
+        let is_balanced = |ring: &mut Loop| ring.diodes == 2 && ring.shunt_f.is_none();
         Self {
-            order: circuit.resonators().count(),
+            order: estimate.network.order,
+            fringes: kind == FilterKind::Bandstop && circuit.tuners_mut().any(is_balanced),
             circuit,
             kind,
             inverted: false,
-            manner,
+            manner: if kind == FilterKind::Bandstop { Manner::BANDSTOP } else { Manner::BANDPASS },
+            drift: Vec::new(),
             misfit: f64::INFINITY,
         }
     }
 
-    /// A new fit of a tunable filter from an estimate's circuit, to publish.
-    pub fn afresh(
-        circuit: Circuit,
-        kind: FilterKind,
-        settings: &[Setting],
-        scale: Scale,
-        width_hz: f64,
-    ) -> Self {
-        let mut this = Self { manner: Manner::PUBLISHED, ..Self::new(circuit, kind) };
-        this.fit(settings, scale, width_hz);
-        (0..2).for_each(|_| this.refit(settings, scale, width_hz));
-        this
-    }
-
-    /// Whether another fit would make the better netlist.
-    pub fn yields_to(&self, other: &Self) -> bool {
-        self.manner.reach < other.manner.reach || other.misfit < 2.0 * self.misfit
+    /// The better fit of a tunable filter for its netlist, which must hold across the range.
+    pub fn polished(mut self, estimate: &Design, settings: &[Setting], scale: Scale) -> Self {
+        let width_hz = estimate.ideal_width();
+        if self.kind == FilterKind::Bandstop {
+            (0..2).for_each(|_| self.refit(settings, scale, width_hz));
+            return self;
+        }
+        let mut fresh = Self { manner: Manner::BANDPASS_NETLIST, ..Self::new(estimate) };
+        fresh.fit(settings, scale, width_hz);
+        (0..2).for_each(|_| fresh.refit(settings, scale, width_hz));
+        if fresh.misfit < 2.0 * self.misfit { fresh } else { self }
     }
 
     /// The filter's response as the circuit would have it.
@@ -120,7 +110,7 @@ impl Fitted {
         circuit
     }
 
-    /// The values to fit, each with its mirror image, and how firmly each is held to its last value.
+    /// The values to fit, each with its mirror image, and how firmly each is held.
     fn unknowns(&self) -> Vec<(Vec<Value>, f64)> {
         let (order, lines, manner) = (self.order, self.circuit.lines().count(), self.manner);
         let mut unknowns = Vec::new();
@@ -150,7 +140,15 @@ impl Fitted {
         {
             mirrored(order, &Value::Shunt, 0.003);
         }
-        if manner.pickups {
+        for which in (0..2).filter(|_| !self.circuit.hybrids.is_empty()) {
+            mirrored(order, &|puck| Value::HybridStrength(puck, which), 0.006);
+            mirrored(order, &|puck| Value::HybridDistance(puck, which), 0.1);
+        }
+        if self.fringes {
+            mirrored(order, &Value::Shunt, 0.003);
+            mirrored(order, &Value::Fringe, 0.003);
+        }
+        if manner.pickups && self.circuit.varactor.is_some() {
             mirrored(feeds, &Value::Pickup, 0.003);
         }
         unknowns
@@ -172,6 +170,15 @@ impl Fitted {
                 );
             }
         }
+        if let (true, [_, low, _]) = (self.fringes, settings) {
+            let above = low.spurious_hz.iter().copied().filter(|&hz| hz > low.mean_hz());
+            let [lowest, highest] = extremes(above);
+            if lowest.is_finite() || self.drift.is_empty() {
+                let hz =
+                    if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };
+                self.circuit.place_common_mode(hz, low.bias, FRINGE);
+            }
+        }
         if self.kind == FilterKind::Bandpass {
             let middle = settings[0].mean_hz();
             let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
@@ -190,13 +197,14 @@ impl Fitted {
     /// The frequencies to fit at one setting: the band, and its skirts as far as they matter.
     fn targets(&self, setting: &Setting, width_hz: f64) -> Vec<Sample> {
         let (middle, count) = (setting.mean_hz(), 17 + 4 * self.order);
-        let skirts = evenly(1.0, 3.0, 7).flat_map(|x| [-x * x, x * x]);
-        let offsets = evenly(-0.75, 0.75, count).chain(skirts);
+        let skirts: Vec<f64> = match self.kind {
+            FilterKind::Bandpass => evenly(1.0, 3.0, 7).map(|x| x * x).collect(),
+            FilterKind::Bandstop => evenly(1.0, 4.5, 15).collect(),
+        };
+        let offsets = evenly(-0.75, 0.75, count).chain(skirts.into_iter().flat_map(|x| [-x, x]));
         let matters = |sample: &Sample| match self.kind {
             FilterKind::Bandpass => (sample.hz - middle).abs() < 1.1 * width_hz || loss_db(sample.s21) < 38.0,
-            FilterKind::Bandstop => {
-                (sample.hz - middle).abs() < self.manner.reach * width_hz && setting.is_clear(sample.hz)
-            }
+            FilterKind::Bandstop => self.fringes || setting.is_clear(sample.hz),
         };
         offsets.map(|offset| self.seen(setting, middle + offset * width_hz)).filter(matters).collect()
     }
@@ -204,6 +212,10 @@ impl Fitted {
     /// `settings` are the centre bias, and for a tunable filter the two ends.
     pub fn fit(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
         self.start(settings, scale, width_hz);
+        if self.kind == FilterKind::Bandstop {
+            // Its hybrid modes may be further from their guess than one fit can move them.
+            self.refit(settings, scale, width_hz);
+        }
         self.refit(settings, scale, width_hz);
     }
 
@@ -211,6 +223,7 @@ impl Fitted {
         let targets: Vec<Vec<Sample>> =
             settings.iter().map(|setting| self.targets(setting, width_hz)).collect();
         let unknowns = self.unknowns();
+        self.drift.resize(unknowns.len(), 0.0);
         let moved = |x: &[f64]| {
             let mut circuit = self.circuit.clone();
             for ((values, _), &by) in unknowns.iter().zip(x) {
@@ -220,15 +233,18 @@ impl Fitted {
         };
         let residuals = |x: &[f64]| {
             let circuit = moved(x);
-            let mut residuals: Vec<f64> =
-                unknowns.iter().zip(x).map(|((_, stiffness), x)| stiffness * x).collect();
+            let mut residuals: Vec<f64> = unknowns
+                .iter()
+                .zip(x)
+                .zip(&self.drift)
+                .map(|(((_, stiffness), x), drift)| stiffness * (x + drift))
+                .collect();
             for (setting, targets) in settings.iter().zip(&targets) {
                 let response = circuit.response(setting.bias);
                 for target in targets {
                     let found = response.at(target.hz);
                     // Decibels count, but a decibel on the skirt counts for less than one in the passband.
-                    let through =
-                        (found.s21 - target.s21) / target.s21.norm().max(self.manner.floor).powf(0.7);
+                    let through = (found.s21 - target.s21) / target.s21.norm().max(FLOOR).powf(0.7);
                     let back = found.s11 - target.s11;
                     residuals.extend([through.re, through.im, 0.5 * back.re, 0.5 * back.im]);
                 }
@@ -237,5 +253,8 @@ impl Fitted {
         };
         let best = least_squares(residuals, &vec![[-1.0, 1.0]; unknowns.len()]);
         (self.misfit, self.circuit) = (residuals(&best).iter().map(|r| r * r).sum(), moved(&best));
+        if self.kind == FilterKind::Bandstop {
+            self.drift.iter_mut().zip(best).for_each(|(drift, by)| *drift += by);
+        }
     }
 }

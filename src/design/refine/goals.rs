@@ -106,8 +106,8 @@ impl Goals {
         }
     }
 
-    /// `samples` are the response at [`Self::frequencies`]. The shape counts `emphasis` times as much as usual.
-    pub fn residuals(&self, samples: &[Sample], emphasis: f64) -> Vec<f64> {
+    /// `samples` are the response at [`Self::frequencies`].
+    pub fn residuals(&self, samples: &[Sample]) -> Vec<f64> {
         let (edges, rest) = samples.split_at(2);
         let (shape, rest) = rest.split_at(self.shape.len());
         let (passband, stops) = rest.split_at(self.passband);
@@ -120,7 +120,7 @@ impl Goals {
         let products = |(a, b): (&Sample, &Sample)| (a.s11 * b.s21, a.s21 * b.s11);
         let pairs: Vec<_> = shape.iter().zip(&self.shape).map(products).collect();
         let sign = pairs.iter().map(|(a, b)| (a * b.conj()).re).sum::<f64>().signum();
-        let weight = emphasis * self.weight / 0.06 / (shape.len() as f64).sqrt();
+        let weight = self.weight / 0.06 / (shape.len() as f64).sqrt();
         for ((a, b), perfect) in pairs.into_iter().zip(&self.shape) {
             let miss = (a - b * sign) * weight / (perfect.s11.norm_sqr() + perfect.s21.norm_sqr());
             residuals.extend([miss.re, miss.im]);
@@ -128,7 +128,7 @@ impl Goals {
         let weight = 1.0 / (passband.len() as f64).sqrt();
         residuals.extend(passband[..self.passband - self.levels].iter().map(|sample| match self.kind {
             FilterKind::Bandpass => weight * (sample.s11.norm() - self.limit).max(0.0) / 0.015,
-            FilterKind::Bandstop => weight * (loss_db(sample.s21) - level - self.limit).max(0.0) / 0.1,
+            FilterKind::Bandstop => weight * (loss_db(sample.s21) - level - self.limit).max(0.0) / 0.04,
         }));
         let short = |(sample, &(least, relative)): (&Sample, &(f64, bool))| {
             (least + if relative { level } else { 0.0 } - loss_db(sample.s21)).max(0.0)

@@ -11,6 +11,10 @@ use crate::topology::clearance::AIR;
 use crate::topology::tuners::{Family, Seat, margin};
 use crate::units::Voltage;
 
+/// A section's width moves in steps of this share of the ports' line. A finer step between two sections could not be
+/// etched, and would make slivers in any solver's mesh.
+const WIDTH_STEP: f64 = 0.1;
+
 /// A dimension and its mirror image. Pucks and gaps count from 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Dimension {
@@ -18,6 +22,7 @@ enum Dimension {
     Spacing(usize),
     FeedAngle,
     Offset(usize),
+    SectionWidth(usize),
     TunerRadius(usize),
     TunerWidth(usize),
     PuckDiameter,
@@ -43,6 +48,7 @@ impl Dimension {
                 .flat_map(|line| pair(&mut line.passes, i))
                 .map(|pass| &mut pass.offset)
                 .collect(),
+            Self::SectionWidth(i) => all.line.iter_mut().flat_map(|line| pair(&mut line.widths, i)).collect(),
             Self::TunerRadius(i) => pair(&mut all.stations, i)
                 .flat_map(|station| &mut station.tuner)
                 .map(|size| &mut size.radius)
@@ -66,6 +72,8 @@ pub(super) struct Knob {
     dimension: Dimension,
     value: f64,
     unit: f64,
+    /// In units, since the estimate.
+    pub grown: f64,
     /// In units, about the present value.
     pub bounds: [f64; 2],
     /// The residual that one unit costs, so that a dimension moves only for a reason.
@@ -94,6 +102,19 @@ impl Knob {
         matches!(self.dimension, Dimension::TunerRadius(_) | Dimension::TunerWidth(_))
     }
 
+    pub fn sets_impedance(&self) -> bool {
+        matches!(self.dimension, Dimension::SectionWidth(_))
+    }
+
+    /// The move nearest to some units that leaves a section as it is, or a whole number of steps wide.
+    pub fn stepped(&self, units: f64, line_width: f64) -> f64 {
+        let step = WIDTH_STEP * line_width;
+        let steps = (self.value + units * self.unit) / step;
+        let moves = [steps.floor(), steps.ceil()].map(|steps| (steps * step - self.value) / self.unit);
+        let allowed = moves.into_iter().filter(|units| (self.bounds[0]..=self.bounds[1]).contains(units));
+        allowed.fold(0.0, |best, next| if (next - units).abs() < (best - units).abs() { next } else { best })
+    }
+
     /// How far outside the middle of its travel a screw would be, in travels. Other knobs have no such preference.
     pub fn discomfort(&self, units: f64, travel: [f64; 2]) -> f64 {
         let share = (self.value + units * self.unit - travel[0]) / (travel[1] - travel[0]);
@@ -119,6 +140,8 @@ fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, 
     let tuners = tuner
         .map_or(0.0, |(tuning, size)| 2.0 * Family::of(tuning).reach(spec, tuning, &size)[0] + margin(spec));
     let mut list = Vec::new();
+    // The widest that the through line may be at each puck.
+    let mut room = Vec::new();
     for (i, &spacing) in first.spacings.iter().enumerate().take(order / 2) {
         let least = (spacing - 0.4 * diameter).max(1.05 * diameter + 2.0 * AIR).max(tuners).min(spacing);
         list.push((Dimension::Spacing(i), 0.3 * diameter, [least, spacing + 0.5 * diameter], 0.05));
@@ -130,7 +153,7 @@ fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, 
     for (i, station) in first.stations.iter().enumerate().take(order.div_ceil(2)) {
         let spare = 0.05 * (deep - shallow);
         list.push((Dimension::Screw(i), (deep - shallow) / 2.0, [shallow + spare, deep - spare], 0.02));
-        let mut inside = now.spacer.diameter / 2.0 + 2.0 * AIR;
+        let (mut inside, mut spare) = (now.spacer.diameter / 2.0 + 2.0 * AIR, 0.0);
         if let (Some(size), Some(tuning)) = (station.tuner, &spec.tuning) {
             // The tuner may grow by half the margin that parts it from the next track, and shrink toward the spacer.
             let innermost = Family::of(tuning).innermost(spec, now.spacer.diameter, now.line_width);
@@ -145,7 +168,7 @@ fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, 
                 list.push((Dimension::TunerWidth(i), 0.3 * size.width, [size.width, widest], 0.15));
             }
             if Family::of(tuning) != Family::Line {
-                inside = size.radius + size.width / 2.0 + margin(spec);
+                (inside, spare) = (size.radius + size.width / 2.0 + margin(spec), margin(spec) / 4.0);
             }
         }
         if let Some(line) = &first.line {
@@ -153,7 +176,13 @@ fn ranges(spec: &Spec, first: &Dimensions, now: &Dimensions) -> Vec<(Dimension, 
                 (line.passes[i].offset, line.widths.iter().fold(first.line_width, |a, &b| a.max(b)));
             let least = (offset - 0.15 * diameter).max(inside + widest / 2.0).min(offset);
             list.push((Dimension::Offset(i), 0.1 * diameter, [least, offset + 0.06 * diameter], 0.05));
+            room.push(widest.min(2.0 * (least - inside + spare)));
         }
+    }
+    for (i, &width) in first.line.iter().flat_map(|line| &line.widths).enumerate().take(order / 2) {
+        let most = room[i..].iter().take(2).fold(1.4 * width, |a, &b| a.min(b)).max(width);
+        let least = (0.6 * width).max(spec.fab.min_track.mm()).min(width);
+        list.push((Dimension::SectionWidth(i), 0.25 * width, [least, most], 0.3));
     }
     if spec.resonator.size.is_none() {
         list.push((Dimension::PuckDiameter, 0.01 * diameter, [0.98 * diameter, 1.02 * diameter], 0.4));
@@ -173,7 +202,8 @@ pub(super) fn knobs(
     let predictor = Predictor::new(spec, network, now)?;
     let present = predictor.predict(now, bias);
     let knob = |(dimension, unit, limits, stiffness): (Dimension, f64, [f64; 2], f64)| {
-        let value = dimension.places(&mut now.clone()).first().map_or(0.0, |place| **place);
+        let [value, first] = [now, &estimate.dimensions]
+            .map(|all| dimension.places(&mut all.clone()).first().map_or(0.0, |place| **place));
         let at = |units: f64| -> Result<_> {
             let mut moved = now.clone();
             dimension.places(&mut moved).into_iter().for_each(|place| *place = value + units * unit);
@@ -195,6 +225,7 @@ pub(super) fn knobs(
             dimension,
             value,
             unit,
+            grown: (value - first) / unit,
             bounds: [low.clamp(-1.0, 0.0), high.clamp(0.0, 1.0)],
             stiffness,
             effects,

@@ -3,6 +3,7 @@
 //! The design that is returned is always one that was solved, never the last correction.
 
 mod correct;
+mod experience;
 mod fit;
 mod goals;
 mod knobs;
@@ -20,6 +21,7 @@ use crate::spec::{FilterKind, Spec};
 use crate::topology::{self, Dimensions};
 use crate::units::Voltage;
 use crate::{Result, layout};
+use experience::Experience;
 use fit::Fitted;
 use probe::{Probe, Setting};
 
@@ -53,10 +55,10 @@ struct Run<'a> {
 struct Trial {
     dimensions: Dimensions,
     probe: Probe,
-    solved: Vec<Setting>,
     fitted: Fitted,
     scale: Scale,
-    miss: f64,
+    /// Whether it falls short of its range, and its miss. Less is better.
+    rank: (bool, f64),
 }
 
 impl Run<'_> {
@@ -79,11 +81,10 @@ impl Run<'_> {
         let (spec, width, settings) = (&estimate.spec, estimate.ideal_width(), self.settings(estimate));
         let mut scale =
             Scale { fractional_bandwidth: width / spec.filter.centre.hz(), bias: estimate.bias(None) };
-        let (mut dimensions, mut fitted) =
-            (estimate.dimensions.clone(), Fitted::new(estimate.circuit.clone(), spec.filter.kind));
+        let (mut dimensions, mut fitted) = (estimate.dimensions.clone(), Fitted::new(estimate));
         let (mut structure, mut best) =
             (topology::draw(spec, &dimensions, scale.bias)?.structure, None::<Trial>);
-        let (mut solves, mut experience) = (1, correct::Experience::none());
+        let (mut solves, mut experience) = (1, Experience::none());
         let best = loop {
             let mut probe = Probe::new(&structure, &settings, &|done| {
                 (self.progress)(&format!("field solution {solves}"), done)
@@ -92,22 +93,11 @@ impl Run<'_> {
             let solved =
                 biases.map(|bias| probe.setting(spec, bias, width)).collect::<Result<Vec<Setting>>>()?;
             fitted.fit(&solved, scale, width);
-            let mut correction =
+            let correction =
                 correct::correct(estimate, &dimensions, &fitted, &solved, scale, &mut experience)?;
-            let trial =
-                Trial { dimensions, probe, solved, fitted: fitted.clone(), scale, miss: correction.miss };
-            let leader = match best {
-                Some(earlier) if earlier.miss < trial.miss => {
-                    if correct::is_tunable_notch(spec) && solves > 2 {
-                        experience.retreat();
-                        let Trial { dimensions, fitted, solved, scale, .. } = &earlier;
-                        correction =
-                            correct::correct(estimate, dimensions, fitted, solved, *scale, &mut experience)?;
-                    }
-                    earlier
-                }
-                _ => trial,
-            };
+            let rank = (falls_short(estimate, &solved), correction.miss);
+            let trial = Trial { dimensions, probe, fitted: fitted.clone(), scale, rank };
+            let leader = best.filter(|earlier| earlier.rank < trial.rank).unwrap_or(trial);
             // A correction that parts could not clear each other in ends the loop as well.
             let next = topology::draw(spec, &correction.dimensions, correction.bias).ok();
             let worthwhile = correction.gain > SETTLED.max(0.25 * correction.miss) && solves < MOST_SOLVES;
@@ -117,6 +107,13 @@ impl Run<'_> {
         };
         finish(estimate, best)
     }
+}
+
+/// Whether a tunable filter does not cover its range, which the goals would trade against the rest.
+fn falls_short(estimate: &Design, settings: &[Setting]) -> bool {
+    let (Some(tuning), [_, low, high]) = (&estimate.spec.tuning, settings) else { return false };
+    let centre = |setting: &Setting| setting.centre_hz(estimate.spec.filter.kind, estimate.ideal_width());
+    centre(high) - centre(low) < tuning.range.hz()
 }
 
 /// The design of a solved filter, with the bias that puts its band exactly at the centre.
@@ -141,8 +138,7 @@ fn finish(
     if let [low, .., high] = &steps[..] {
         let settings = [&middle, low, high].map(Setting::clone);
         scale.bias = middle.bias;
-        let fresh = Fitted::afresh(estimate.circuit.clone(), spec.filter.kind, &settings, scale, width);
-        fitted = if fitted.yields_to(&fresh) { fresh } else { fitted };
+        fitted = fitted.polished(estimate, &settings, scale);
     }
     let tuning = spec.tuning.as_ref().map(|tuning| {
         let step = |setting: &Setting| Step {

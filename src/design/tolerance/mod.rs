@@ -22,9 +22,8 @@ pub(crate) use study::Study;
 
 use super::Design;
 use super::sensitivity::Sensitivities;
-use crate::network::{Circuit, Scale, Value};
+use crate::network::{Scale, Value};
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
 use crate::{Error, Result};
 use causes::Quantity;
 use judge::{Judge, Verdict};
@@ -41,7 +40,6 @@ struct Workshop<'a> {
     curve: Cow<'a, Sensitivities>,
     slopes: Slopes,
     judge: Judge<'a>,
-    circuit: Circuit,
     scale: Scale,
     /// Those of the circuit that any error changes. The pucks' frequencies come first.
     values: Vec<Value>,
@@ -61,10 +59,6 @@ impl<'a> Workshop<'a> {
         let (curve, order) = (design.sensitivities()?, design.network.order);
         let slopes = Slopes::new(design, &curve, causes)?;
         let judge = Judge::new(design).ok_or_else(|| Error::infeasible("the design itself has no band"))?;
-        let mut circuit = design.circuit.clone();
-        if design.spec.filter.kind == FilterKind::Bandstop && circuit.lines().count() == order + 1 {
-            circuit.halve_lines();
-        }
         let mut values: Vec<Value> = (0..order).map(Value::Frequency).collect();
         let mut place = |value: Value| {
             values.iter().position(|&known| known == value).unwrap_or_else(|| {
@@ -77,7 +71,7 @@ impl<'a> Workshop<'a> {
             effects.map(|effect| effect.iter().map(|&(value, by)| (place(value), by)).collect()).collect();
         let fractional_bandwidth = design.ideal_width() / design.spec.filter.centre.hz();
         let scale = Scale { fractional_bandwidth, bias: design.bias(None) };
-        Ok(Self { design, causes, curve, slopes, judge, circuit, scale, values, effects })
+        Ok(Self { design, causes, curve, slopes, judge, scale, values, effects })
     }
 
     /// The error in each variable.
@@ -146,7 +140,7 @@ impl<'a> Workshop<'a> {
         let changes = self.changes(errors);
         let (depths, out_of_travel) = self.depths(errors, &changes);
         let verdicts = depths.map(|depths| {
-            let mut circuit = self.circuit.clone();
+            let mut circuit = self.design.circuit.clone();
             for (&value, by) in self.values.iter().zip(self.screwed(&changes, &depths)) {
                 circuit.adjust(value, by, self.scale);
             }
@@ -168,7 +162,7 @@ impl<'a> Workshop<'a> {
                 self.depths(&errors, &changes).0.map(|depths| self.screwed(&changes, &depths));
             let fraction = |(value, by): (&Value, &f64)| match *value {
                 Value::Coupling(a, b) => {
-                    Some(by * self.scale.fractional_bandwidth / self.circuit.coupling(a, b))
+                    Some(by * self.scale.fractional_bandwidth / self.design.circuit.coupling(a, b))
                 }
                 Value::Feed(_) => Some(*by),
                 _ => None,

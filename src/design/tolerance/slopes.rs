@@ -37,8 +37,7 @@ fn share(design: &Design, effect: &Effect, puck: usize) -> Effect {
         Value::Feed(end) if bandpass => f64::from(end * last == puck),
         Value::Frequency(i) | Value::Pull(i) | Value::Feed(i) => f64::from(i == puck),
         Value::Coupling(a, b) => f64::from(a == puck || b == puck) / 2.0,
-        // The halves of the lines beside puck i are 2i + 1 and 2i + 2.
-        Value::Phase(half) => f64::from(half.div_ceil(2) == puck + 1),
+        Value::Phase(line) => f64::from(line == puck || line == puck + 1) / 2.0,
         _ => 0.0,
     };
     effect.iter().map(|&(value, by)| (value, by * part(value))).filter(|(_, by)| *by != 0.0).collect()

@@ -23,7 +23,7 @@ fn places(circuit: &Circuit) -> Vec<At> {
     let column = |node: NodeIndex| pucks.iter().position(|&puck| puck == node).map(|index| index as f64);
     let has = |wanted: Node| graph.node_weights().any(|&node| node == wanted);
     let (last, row) = (pucks.len() as f64 - 1.0, if has(Node::Tap) { -1.0 } else { 0.0 });
-    let lead = if has(Node::Junction) && !has(Node::Tap) { 1.85 } else { 1.0 };
+    let lead = if has(Node::Junction) { 1.85 } else { 1.0 };
     let place = |node: NodeIndex| {
         let beside = graph.neighbors_undirected(node).find_map(column).unwrap_or(0.0);
         let after_input = graph.neighbors_undirected(node).any(|other| graph[other] == Node::Input);
@@ -35,11 +35,7 @@ fn places(circuit: &Circuit) -> Vec<At> {
             _ => column(node).map_or([beside, 1.0], |column| [column, 0.0]),
         }
     };
-    // A junction in a through line is where two halves of a section meet.
-    let between =
-        |node: NodeIndex| [graph.neighbors_undirected(node).map(|end| place(end)[0]).sum::<f64>() / 2.0, row];
-    let halves = |node: NodeIndex| graph[node] == Node::Junction && has(Node::Tap);
-    graph.node_indices().map(|node| if halves(node) { between(node) } else { place(node) }).collect()
+    graph.node_indices().map(place).collect()
 }
 
 fn label(circuit: &Circuit, edge: Edge) -> String {
@@ -79,11 +75,10 @@ pub(super) fn graph(circuit: &Circuit) -> Document {
     let (graph, places) = (&circuit.graph, places(circuit));
     let [[left, right], [top, bottom]] =
         [0, 1].map(|axis| crate::numeric::extremes(places.iter().map(|at| at[axis])));
-    let pitch = PITCH[0] * if places.iter().any(|at| at[0] == -0.5) { 1.7 } else { 1.0 };
-    let width = ((right - left) * pitch + 60.0).max(960.0);
+    let width = ((right - left) * PITCH[0] + 60.0).max(960.0);
     let at = |node: NodeIndex| {
         let [column, row] = places[node.index()];
-        [width / 2.0 + (column - (left + right) / 2.0) * pitch, 66.0 + (row - top) * PITCH[1]]
+        [width / 2.0 + (column - (left + right) / 2.0) * PITCH[0], 66.0 + (row - top) * PITCH[1]]
     };
     let mut picture = picture([number(width), 122.0 + (bottom - top) * PITCH[1]], "The network");
     // A long one scrolls before its lettering gets too small.
@@ -97,7 +92,7 @@ pub(super) fn graph(circuit: &Circuit) -> Document {
         let stroke = line(&[a, b], INK, if matches!(edge.weight(), Edge::Line(_)) { 3.0 } else { 1.2 });
         if a[0] == b[0] {
             picture = picture.add(stroke).add(text(&words, [x - 6.0, y + 4.0], SMALL, "end"));
-        } else if (a[0] - b[0]).abs() < 1.5 * pitch {
+        } else if (a[0] - b[0]).abs() < 1.5 * PITCH[0] {
             picture = picture.add(stroke).add(text(&words, [x, y - 8.0], SMALL, "middle"));
         } else if strength(edge.weight()) >= SLIGHT * strongest {
             let [ax, bx, x] = [a[0], b[0], x].map(number);

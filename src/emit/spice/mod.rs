@@ -8,7 +8,7 @@ mod varactor;
 use super::{Artifact, Emitter, GENERATOR, Job, identifier};
 use crate::Result;
 use crate::network::circuit::{Line, Loop};
-use crate::network::netlist::{GROUND, Kind, Netlist, Part};
+use crate::network::netlist::{GROUND, Kind, Netlist, Part, Rlc, cathode_name};
 use crate::parts::Varactor;
 
 pub(super) struct Spice;
@@ -92,6 +92,15 @@ fn cards(netlist: &Netlist, part: &Part, diode: Option<&Varactor>) -> Vec<String
                 .concat()
         }
         Kind::Pickup { henries, .. } => plain('L', henries),
+        Kind::Stopper(Rlc { ohms, henries, farads }) => {
+            let comment = "* A puck's hybrid modes, as they look from the band".to_owned();
+            [vec![comment], plain('R', ohms), plain('L', henries), plain('C', farads)].concat()
+        }
+        Kind::Trap(Rlc { ohms, henries, farads }) => vec![
+            format!("C{label} {a} {label}1 {}", number(farads)),
+            format!("L{label} {label}1 {label}2 {}", number(henries)),
+            format!("R{label} {label}2 {b} {}", number(ohms)),
+        ],
         Kind::Line(line) => lossy_line(label, a, b, line),
         Kind::Transformer { tank, ratio } => {
             let (tank, ratio) = (&netlist.nodes[tank], number(ratio));
@@ -137,7 +146,7 @@ fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<Strin
     let mut lines = vec![format!("* The tuner of puck {label}")];
     let (count, scales) = (2 * ring.pairs(), ring.scales());
     let halves: Vec<String> = ('a'..='d').take(count).map(|side| format!("{label}{side}")).collect();
-    let (cathodes, share) = ([format!("cathode{label}"), format!("cathode{label}b")], 1.0 / count as f64);
+    let (cathodes, share) = ([cathode_name(label), cathode_name(&format!("{label}b"))], 1.0 / count as f64);
     // ngspice complains of a set of coupled inductors in which a pair is left out.
     let mutual = |a: &str, b: &str, k: f64| format!("K{a}_{b} L{a} L{b} {}", number(k));
     for (i, (coil, _)) in coils.iter().enumerate() {
