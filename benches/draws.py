@@ -1,6 +1,8 @@
 """Seeded random specs: 1.5 to 12 GHz, orders 2 to 6, 0.2 to 1 % wide, in the built-in materials.
 
-python benches/draws.py FOLDER [COUNT] [SEED]
+python benches/draws.py FOLDER [COUNT] [SEED] [tunable]
+
+`tunable` draws 1.5 to 6 GHz and orders 2 and 3 instead, tuned over 0.2 to 0.7 % by a built-in varactor.
 """
 
 import math
@@ -18,18 +20,18 @@ def table(name: str) -> list[dict[str, Any]]:
     return list(yaml.safe_load((PARTS / f"{name}.yaml").read_text()))
 
 
-def draw(name: str, chance: random.Random) -> dict[str, Any]:
+def draw(name: str, chance: random.Random, tunable: bool) -> dict[str, Any]:
     """A ceramic rated for the centre, on the stock board nearest to 1/150 to 1/35 of a wavelength."""
 
     def between(low: float, high: float) -> float:
         return math.exp(chance.uniform(math.log(low), math.log(high)))
 
-    ghz = round(between(1.5, 12), 3)
+    ghz = round(between(1.5, 6 if tunable else 12), 3)
     rated = [c for c in table("ceramics") if float(c["band"][0]) <= ghz * 1e9 <= float(c["band"][1])]
     laminate, wanted = chance.choice(table("laminates")), 300 / ghz / between(35, 150)
     thickness = min(laminate["thicknesses"], key=lambda mm: abs(math.log(mm / wanted)))
     ripple = chance.choice([None, 0.01, 0.05, 0.1, 0.5])
-    return {
+    spec = {
         "name": name,
         "filter": {
             "type": chance.choice(["bandpass", "bandpass", "bandstop"]),
@@ -38,19 +40,24 @@ def draw(name: str, chance: random.Random) -> dict[str, Any]:
             ),
             "centre": f"{ghz} GHz",
             "bandwidth": f"{10 * ghz * chance.uniform(0.2, 1):.1f} MHz",
-            "order": chance.randint(2, 6),
+            "order": chance.randint(2, 3 if tunable else 6),
         },
         "resonator": {"material": chance.choice(rated)["name"]},
         "substrate": {"laminate": laminate["name"], "thickness": f"{thickness} mm"},
     }
+    if tunable:
+        span = f"{10 * ghz * chance.uniform(0.2, 0.7):.1f} MHz"
+        spec["tuning"] = {"range": span, "varactor": chance.choice(table("varactors"))["name"]}
+    return spec
 
 
-def main(folder: str, count: str = "10", seed: str = "1") -> None:
+def main(folder: str, count: str = "10", seed: str = "1", *tunable: str) -> None:
     chance = random.Random(int(seed))
     Path(folder).mkdir(parents=True, exist_ok=True)
     for number in range(1, int(count) + 1):
         name = f"draw-{seed}-{number:02}"
-        Path(folder, f"{name}.yaml").write_text(yaml.safe_dump(draw(name, chance), sort_keys=False))
+        spec = draw(name, chance, bool(tunable))
+        Path(folder, f"{name}.yaml").write_text(yaml.safe_dump(spec, sort_keys=False))
 
 
 if __name__ == "__main__":

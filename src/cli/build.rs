@@ -38,7 +38,9 @@ impl Method {
         // A saved design that cannot be read is simply out of date.
         let saved = read_design(&output.join("design.json"));
         match saved {
-            Ok(saved) if !self.fresh && saved.fidelity == Fidelity::FullWave && saved.spec == *spec => {
+            Ok(saved)
+                if !self.fresh && saved.fidelity == Fidelity::FullWave && saved.spec.as_given() == *spec =>
+            {
                 report("note", "the spec is unchanged, so the saved design is used and nothing is solved");
                 Ok(saved)
             }

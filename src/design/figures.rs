@@ -164,12 +164,20 @@ impl Design {
 
     fn remedy(&self, figure: &Figure) -> &'static str {
         let (name, tunable) = (figure.name.as_str(), self.spec.tuning.is_some());
+        let given = self.spec.tuning.as_ref().filter(|tuning| tuning.bias_limits.is_none());
+        let overshoots = given
+            .zip(self.tuning.as_ref())
+            .is_some_and(|(tuning, schedule)| schedule.range_hz() > 1.5 * tuning.range.hz());
         match name {
             _ if name.starts_with("rejection") => "raise filter.order, or relax filter.rejection",
+            _ if overshoots => "the band tunes much further than asked: narrow tuning.bias, or leave it out",
             _ if name.ends_with("over the range") => "lower tuning.range, or narrow tuning.bias",
             "tuning range" => "lower tuning.range, or widen tuning.bias",
+            "nearest spurious mode" if given.is_some() => {
+                "narrow tuning.bias or leave it out, lower substrate.thickness, or raise resonator.permittivity"
+            }
             "nearest spurious mode" if tunable => {
-                "narrow tuning.bias, lower substrate.thickness, or raise resonator.permittivity"
+                "lower tuning.range or substrate.thickness, or choose another tuning.varactor or tuning.tuner"
             }
             "nearest spurious mode" => {
                 "lower substrate.thickness, raise resonator.permittivity, or leave the housing's size out"
@@ -192,6 +200,7 @@ impl Design {
         };
         let sensitivity = (last.centre_hz - first.centre_hz) / (last.bias_v - first.bias_v);
         let mut figures = vec![
+            Figure::new("bias", format!("{:.2} V to {:.2} V", first.bias_v, last.bias_v)),
             Figure::new("centre bias", format!("{:.2} V", schedule.centre_bias_v)),
             Figure::new("tuning sensitivity", format!("{}/V", hertz(sensitivity, 3))),
         ];

@@ -253,7 +253,7 @@ mod tests {
 
     #[test]
     fn the_swing_accounts_for_the_power_that_the_diodes_take() {
-        let mut design = design("tuning: {range: 15 MHz}");
+        let mut design = design("tuning: {range: 15 MHz, bias: [0 V, 30 V]}");
         let (bias, hz) = (design.bias(None), design.spec.filter.centre.hz());
         // With no other loss, all that neither port gets back is lost in four diodes of 0.8 Ω.
         design.circuit.tuners_mut().for_each(|ring| ring.resistance_ohm = 0.0);

@@ -188,7 +188,7 @@ const TUNING: &[Key] = &[
     required("range", SPAN, "The least span of the centre frequency."),
     optional("varactor", Kind::Shorthand(VARACTOR), "The tuning diode.").default("SMV1405"),
     optional("bias", Kind::Pair(&[BIAS, BIAS], "[0 V, 30 V]"),
-        "The lowest and the highest reverse bias. The default is all that the diode allows."),
+        "The lowest and the highest reverse bias. If left out, the best part of all that the diode allows is chosen."),
     optional("tuner", Kind::Text(64), "What couples the diodes to a puck: `loop`, `loop-1`, `loop-4`, `arc`, `line` or a plug-in.").default("loop"),
     optional("track_width", length(0.05, 10.0), "Of the tuner's track. Chosen if left out."),
     optional("steps", Kind::Integer(2, 41), "How many biases get a Touchstone file, both ends included.").default("7"),

@@ -74,11 +74,17 @@ fn other_spellings_give_the_same_spec() {
         ("    - {offset", "    {offset"),
         ("SMV1405", "smv1405-079lf"),
         ("SMV1405", "{part: SMV1405, rs: 0.8 ohm}"),
-        ("  bias: [0 V, 30 V]\n", ""),
         ("tuning:", "housing:\nfab: {}\nconnector: null\ntuning:"),
     ] {
         assert_eq!(edited(from, to).map(|file| file.spec), Spec::from_yaml(FULL), "{to}");
     }
+}
+
+#[test]
+fn a_bias_that_is_left_out_may_be_any_that_the_diode_allows() {
+    let given = Spec::from_yaml(FULL).unwrap().tuning.unwrap();
+    let open = edited("  bias: [0 V, 30 V]\n", "").unwrap().spec.tuning.unwrap();
+    assert_eq!((open.bias, open.bias_limits, given.bias_limits), (given.bias, Some(given.bias), None));
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use serde::Deserialize;
 
-use super::Tuning;
 use super::resolve::{built_in, refuse};
+use super::{Spec, Tuning};
+use crate::numeric::evenly;
 use crate::parts::{CapacitanceLaw, FabRules, Package, Varactor, VaractorPart};
 use crate::units::{Capacitance, Frequency, Inductance, Length, Resistance, Voltage};
 use crate::{Error, Result};
@@ -37,8 +38,40 @@ impl GivenTuning {
         }
         let varactor = self.varactor.resolve(self.bias.map(|[_, high]| high), warnings)?;
         let bias = bias(self.bias, &varactor)?;
+        let (tuner, bias_limits) = (self.tuner.trim().to_lowercase(), self.bias.is_none().then_some(bias));
         let Self { range, track_width, steps, .. } = self;
-        Ok(Tuning { tuner: self.tuner.trim().to_lowercase(), varactor, bias, range, track_width, steps })
+        Ok(Tuning { tuner, varactor, bias, bias_limits, range, track_width, steps })
+    }
+}
+
+impl Tuning {
+    /// The biases whose responses are written out.
+    pub(crate) fn step_volts(&self) -> impl Iterator<Item = f64> {
+        evenly(self.bias[0].volts(), self.bias[1].volts(), self.steps)
+    }
+
+    /// A few biases across all that the filter may use, closest at the low end, where the capacitance changes fastest.
+    pub(crate) fn bias_points(&self) -> Vec<Voltage> {
+        let [low, high] = self.bias_limits.unwrap_or(self.bias).map(Voltage::volts);
+        let inner =
+            evenly(0.0, 1.0, 9).map(|share| ((low + (high - low) * share * share) * 10.0).round() / 10.0);
+        let mut points: Vec<f64> = inner.filter(|&volts| low < volts && volts < high).collect();
+        points.dedup();
+        [&[low], &points[..], &[high]].concat().into_iter().map(Voltage::from_volts).collect()
+    }
+
+    /// Those of them that lie within its bias.
+    pub(crate) fn used_points(&self) -> Vec<Voltage> {
+        self.bias_points().into_iter().filter(|point| (self.bias[0]..=self.bias[1]).contains(point)).collect()
+    }
+}
+
+impl Spec {
+    /// A design's spec as its file gave it, before any bias was chosen.
+    pub(crate) fn as_given(&self) -> Self {
+        let mut given = self.clone();
+        given.tuning.iter_mut().for_each(|tuning| tuning.bias = tuning.bias_limits.unwrap_or(tuning.bias));
+        given
     }
 }
 

@@ -231,8 +231,12 @@ pub struct Tuning {
     pub tuner: String,
     /// The diode.
     pub varactor: Varactor,
-    /// The lowest and the highest reverse bias, both within the diode's limits.
+    /// The lowest and the highest reverse bias, both within the diode's limits. If the file gives none, this is all
+    /// that the diode allows, and in a design the part of it that was chosen.
     pub bias: [Voltage; 2],
+    /// All that the diode allows, if the file leaves the bias to the designer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) bias_limits: Option<[Voltage; 2]>,
     /// The least span of the centre frequency.
     pub range: Frequency,
     /// The width of the tuner's track.

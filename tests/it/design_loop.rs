@@ -1,4 +1,4 @@
-//! The design loop, against a filter that was dimensioned with the independent solver.
+//! The design loop, against a filter that was dimensioned with the independent solver, and against a spec.
 
 use drfilter::design::{Fidelity, full_wave};
 use drfilter::spec::Spec;
@@ -35,4 +35,23 @@ fn it_finds_the_dimensions_that_the_independent_solver_did() {
     for ((ours, theirs), tolerance) in ours.into_iter().zip(theirs).zip([0.15, 1.5, 0.06, 0.06]) {
         assert!((ours - theirs).abs() < tolerance, "{ours} against {theirs}");
     }
+}
+
+#[test]
+#[ignore = "takes a minute; .ci/run runs it"]
+fn a_bias_that_is_left_out_is_cut_to_the_range_and_a_loop_stays_clear_of_its_spacer() {
+    let spec = "filter: {type: bandpass, centre: 4.417 GHz, bandwidth: 29.1 MHz, ripple: 0.5 dB, order: 3}
+resonator: {material: '(Zr,Sn)TiO4'}
+substrate: {laminate: Alumina 96 %, thickness: 1 mm}
+tuning: {varactor: SMV2019, range: 14 MHz}
+";
+    let design = full_wave(&Spec::from_yaml(spec).unwrap(), None, &|_, _| ()).unwrap();
+    assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
+    let ([first, .., last], [low, high]) =
+        (&design.tuning.as_ref().unwrap().steps[..], design.spec.tuning.as_ref().unwrap().bias)
+    else {
+        panic!("no steps")
+    };
+    assert!((first.bias_v - low.volts()).abs() + (last.bias_v - high.volts()).abs() < 1e-9);
+    assert!((14e6..16e6).contains(&(last.centre_hz - first.centre_hz)), "{first:?} to {last:?}");
 }

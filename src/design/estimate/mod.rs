@@ -6,6 +6,7 @@
 
 pub(super) mod bandpass;
 mod bandstop;
+mod bias;
 pub(super) mod frame;
 pub(super) mod predict;
 mod refusal;
@@ -15,13 +16,14 @@ mod tuner_size;
 use std::f64::consts::{LN_10, TAU};
 
 use super::{Design, Fidelity, Schedule, Step};
+use crate::models::can::Mode;
 use crate::models::housing::Source;
 use crate::models::microstrip::Microstrip;
 use crate::models::track::Strip;
 use crate::models::{hertz, wavenumber};
 use crate::network::circuit::{Line, Resonator};
 use crate::network::{Circuit, Ideal, loss_db};
-use crate::numeric::{evenly, extremes, root};
+use crate::numeric::{extremes, root};
 use crate::spec::{Filter, FilterKind, Spec};
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Station;
@@ -32,6 +34,7 @@ use crate::{Error, Result};
 use frame::{Frame, tidy};
 use refusal::{out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
+use tuner_size::Search;
 
 /// How the warnings end that guess at spurious modes, which a field solution settles.
 pub(super) const GUESS: &str = "near the band";
@@ -57,10 +60,15 @@ const MOST_PASSES: usize = 12;
 pub fn estimate(spec: &Spec) -> Result<Design> {
     spec.tuning.as_ref().map(topology::tuner).transpose()?;
     let (filter, mut network) = (&spec.filter, Ideal::new(&spec.filter)?);
+    let open = spec.tuning.as_ref().is_some_and(|tuning| tuning.bias_limits.is_some());
+    // A span of bias is chosen for the first guess at the puck, and may prove too short for the last.
+    let whole = LOOP_ROOM.into_iter().filter(|_| open).map(|room| (room, false));
+    let retries =
+        LOOP_ROOM[1..].iter().filter(|_| spec.tuning.is_some()).map(|&room| (room, open)).chain(whole);
     loop {
-        let mut attempt = attempt(spec, &network, LOOP_ROOM[0]);
-        for &room in LOOP_ROOM[1..].iter().filter(|_| spec.tuning.is_some()) {
-            attempt = attempt.or_else(|first| self::attempt(spec, &network, room).map_err(|_| first));
+        let mut attempt = attempt(spec, &network, LOOP_ROOM[0], open);
+        for (room, narrow) in retries.clone() {
+            attempt = attempt.or_else(|first| self::attempt(spec, &network, room, narrow).map_err(|_| first));
         }
         let design = attempt?;
         let mut achieved =
@@ -234,10 +242,10 @@ fn pass(cell: &Cell, ideal: &Ideal, trim: Trim, earlier: Option<&Draft>) -> Resu
     })
 }
 
-/// Designs with one network, and one allowance of room for the loops.
-fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
+/// Designs with one network, and one allowance of room for the loops. It may `narrow` the bias.
+fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64, narrow: bool) -> Result<Design> {
     let centre = spec.filter.centre.hz();
-    let size = |hz: f64, guess: Option<&Frame>| -> Result<_> {
+    let place = |hz: f64, guess: Option<&Frame>| -> Result<_> {
         let (frame, mode) = Frame::tuned_to(spec, hz, guess)?;
         // No loop or track moves a puck this far, and the models would only mislead.
         if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
@@ -245,11 +253,16 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         }
         let arc = spec.feed.arc_radius.map_or(loop_room * ARC_RADIUS * frame.puck.diameter, |r| r.mm());
         let outermost = arc - frame.line_width / 2.0 - margin(spec);
-        let tuned =
-            spec.tuning.as_ref().map(|tuning| tuner_size::choose(spec, tuning, &frame, &mode, outermost));
+        Ok((frame, mode, outermost))
+    };
+    let first = place(centre, None)?;
+    let spec = &if narrow { bias::chosen(spec, &first.0, &first.1, first.2)? } else { spec.clone() };
+    let size = |(frame, mode, outermost): (Frame, Mode, f64)| -> Result<_> {
+        let best = |tuning| Search::new(spec, tuning, &frame, &mode, outermost)?.best(tuning);
+        let tuned = spec.tuning.as_ref().map(best);
         Ok((frame, tuned.transpose()?, frame::source(spec, mode)?))
     };
-    let (mut frame, mut tuned, mut source) = size(centre, None)?;
+    let (mut frame, mut tuned, mut source) = size(first)?;
     let (mut trim, mut passes, mut earlier) = (Trim { frequency: 1.0, width: 1.0 }, 0, None);
     let outcome = loop {
         let outcome = pass(&Cell::new(spec, &frame, &source, tuned), ideal, trim, earlier.as_ref())?;
@@ -259,7 +272,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, loop_room: f64) -> Result<Design> {
         if passes < SIZING_PASSES {
             // About a fifth of a screw's range lies below mid-travel.
             let [low, high] = extremes(outcome.needed.iter().copied());
-            (frame, tuned, source) = size(low + 0.2 * (high - low), Some(&frame))?;
+            (frame, tuned, source) = size(place(low + 0.2 * (high - low), Some(&frame))?)?;
         } else if miss < 2e-4 || passes == MOST_PASSES && miss < 0.01 {
             break outcome;
         } else if passes == MOST_PASSES {
@@ -324,9 +337,7 @@ fn schedule(spec: &Spec, tuned: &Tuned, circuit: &Circuit, width_hz: f64) -> Res
         let centre_hz = band.ok_or_else(|| too_lossy(spec))?.centre_hz;
         Ok(Step { bias_v, varactor_pf: tuning.varactor.capacitance(bias).pf(), centre_hz })
     };
-    let steps = evenly(tuning.bias[0].volts(), tuning.bias[1].volts(), tuning.steps)
-        .map(step)
-        .collect::<Result<_>>()?;
+    let steps = tuning.step_volts().map(step).collect::<Result<_>>()?;
     let schedule = Schedule { centre_bias_v: tuned.centre_bias().volts(), steps };
     if schedule.range_hz() < tuning.range.hz() {
         let got = Frequency::from_hz(schedule.range_hz());

@@ -34,26 +34,53 @@ const STUB: f64 = 0.25;
 /// The angles to try from the middle of an arc to the end of its land, in degrees.
 const ARC_ENDS: [f64; 4] = [155.0, 135.0, 115.0, 95.0];
 
-/// The best tuner that lies within `outermost` of the puck's axis, or as nearly as any can.
-pub(super) fn choose<'a>(
+/// The tuners that fit under a puck.
+pub(super) struct Search<'a, 'b> {
     spec: &'a Spec,
-    tuning: &'a Tuning,
-    frame: &Frame,
-    mode: &Mode,
+    family: Family,
+    frame: &'b Frame,
+    mode: &'b Mode,
+    /// The least radius of the track's inner edge, and the greatest of its outer.
+    inside: f64,
     outermost: f64,
-) -> Result<Tuned<'a>> {
-    let family = Family::of(tuning);
-    let inside = family.innermost(spec, frame.spacer.diameter, frame.line_width);
-    let all = Search { spec, tuning, family, frame, mode, inside }.candidates(outermost)?;
-    // The line of a bandstop does not tune. Each section holds the band back by about half its length in
-    // radians times the fractional bandwidth.
-    let held_back =
-        if spec.filter.kind == FilterKind::Bandstop { 4.0 * spec.filter.fractional_bandwidth() } else { 0.0 };
-    let spare = SPARE_RANGE + held_back;
-    let enough = all.iter().filter(|one| one.range_hz() >= spare * tuning.range.hz());
-    let best =
-        enough.min_by(|a, b| b.clear.cmp(&a.clear).then(a.worst_damping().total_cmp(&b.worst_damping())));
-    best.copied().ok_or_else(|| {
+    /// For each width to try.
+    tracks: Vec<[Strip; 2]>,
+}
+
+impl<'a, 'b> Search<'a, 'b> {
+    /// Those that lie within `outermost` of the puck's axis, or as nearly as any can.
+    pub fn new(
+        spec: &'a Spec,
+        tuning: &Tuning,
+        frame: &'b Frame,
+        mode: &'b Mode,
+        outermost: f64,
+    ) -> Result<Self> {
+        let family = Family::of(tuning);
+        let inside = family.innermost(spec, frame.spacer.diameter, frame.line_width);
+        let mut search = Self { spec, family, frame, mode, inside, outermost, tracks: Vec::new() };
+        let widths = search.widths(tuning)?;
+        search.outermost = outermost.max(1.2 * (inside + widths[0])).min(0.9 * mode.radius);
+        let widths = widths.into_iter().filter(|width| inside + width < search.outermost);
+        search.tracks = widths.map(|width| strips(spec, tuning, family, mode, width)).collect();
+        Ok(search)
+    }
+
+    /// The best of them. `tuning` may differ from the first in its bias.
+    pub fn best(&self, tuning: &'a Tuning) -> Result<Tuned<'a>> {
+        let (spec, family, all) = (self.spec, self.family, self.candidates(tuning));
+        // The line of a bandstop does not tune. Each section holds the band back by about half its length in
+        // radians times the fractional bandwidth.
+        let held_back = if spec.filter.kind == FilterKind::Bandstop {
+            4.0 * spec.filter.fractional_bandwidth()
+        } else {
+            0.0
+        };
+        let spare = SPARE_RANGE + held_back;
+        let enough = all.iter().filter(|one| one.range_hz() >= spare * tuning.range.hz());
+        let best =
+            enough.min_by(|a, b| b.clear.cmp(&a.clear).then(a.worst_damping().total_cmp(&b.worst_damping())));
+        best.copied().ok_or_else(|| {
         let (name, noun) = (&tuning.varactor.name, family.noun());
         if all.is_empty() {
             let message = format!(
@@ -71,27 +98,16 @@ pub(super) fn choose<'a>(
         .with_hint("lower tuning.range, widen tuning.bias, or raise substrate.thickness")
         .at_key("tuning.range")
     })
-}
+    }
 
-struct Search<'a, 'b> {
-    spec: &'a Spec,
-    tuning: &'a Tuning,
-    family: Family,
-    frame: &'b Frame,
-    mode: &'b Mode,
-    /// The least radius of the track's inner edge.
-    inside: f64,
-}
-
-impl<'a> Search<'a, '_> {
-    fn widths(&self) -> Result<Vec<f64>> {
-        let (package, fab) = (&self.tuning.varactor.package, &self.spec.fab);
+    fn widths(&self, tuning: &Tuning) -> Result<Vec<f64>> {
+        let (package, fab) = (&tuning.varactor.package, &self.spec.fab);
         let mut for_pads = Seat::new(package, self.inside + package.pad[1].mm()).least_width;
         if self.family == Family::OneDiodeLoop {
             for_pads = for_pads.max(Seat::new(chip(), self.inside + chip().pad[1].mm() / 2.0).least_width);
         }
         let least = tidy(for_pads.max(fab.min_via_pad.mm() + 0.02).max(fab.min_track.mm()));
-        match self.tuning.track_width {
+        match tuning.track_width {
             Some(width) if width.mm() < least => Err(Error::infeasible(format!(
                 "a track {width} wide cannot hold its diodes' pads and its via"
             ))
@@ -106,29 +122,27 @@ impl<'a> Search<'a, '_> {
         }
     }
 
-    fn candidates(&self, outermost: f64) -> Result<Vec<Tuned<'a>>> {
-        let (widths, inside) = (self.widths()?, self.inside);
-        let outermost = outermost.max(1.2 * (inside + widths[0])).min(0.9 * self.mode.radius);
+    fn candidates(&self, tuning: &'a Tuning) -> Vec<Tuned<'a>> {
         let (k0, radii) =
             (wavenumber(self.spec.filter.centre.hz()), if self.family.is_ring() { 20 } else { 8 });
         let stub = Microstrip::new(&self.frame.stack.substrate, bias_width(self.spec), k0);
         let mut found = Vec::new();
-        for width in widths.into_iter().filter(|width| inside + width < outermost) {
-            let strips = strips(self.spec, self.tuning, self.family, self.mode, width);
-            for radius in evenly(inside + width / 2.0, outermost - width / 2.0, radii).map(tidy) {
-                let sized = self.at(&strips, TunerSize { radius, width, stub: STUB, arm: 0.0 });
+        for strips in &self.tracks {
+            let width = strips[0].width;
+            for radius in evenly(self.inside + width / 2.0, self.outermost - width / 2.0, radii).map(tidy) {
+                let sized = self.at(tuning, strips, TunerSize { radius, width, stub: STUB, arm: 0.0 });
                 let clear = sized.into_iter().filter(Tuned::off_resonance);
                 found.extend(clear.map(|one| self.with_stub(one.centred(), &stub)));
             }
         }
-        Ok(found)
+        found
     }
 
     /// The tuners of one radius and width that can be built.
-    fn at(&self, strips: &[Strip; 2], size: TunerSize) -> Vec<Tuned<'a>> {
-        let (spec, package) = (self.spec, &self.tuning.varactor.package);
-        let with = |size| Tuned::uncentred(spec, self.tuning, self.family, self.mode, strips, size);
-        let [to_via, to_end] = half(spec, self.tuning, self.family, &size).tail();
+    fn at(&self, tuning: &'a Tuning, strips: &[Strip; 2], size: TunerSize) -> Vec<Tuned<'a>> {
+        let (spec, package) = (self.spec, &tuning.varactor.package);
+        let with = |size| Tuned::uncentred(spec, tuning, self.family, self.mode, strips, size);
+        let [to_via, to_end] = half(spec, tuning, self.family, &size).tail();
         if self.family == Family::Line {
             let ([run, stub], phase) = (bypass_room(spec), strips[0].bare.phase);
             let bare = TunerSize { arm: FRAC_PI_2 / phase - to_via, stub: tidy(stub), ..size };

@@ -11,13 +11,13 @@ use super::super::limits::{Limits, SPURIOUS_CLEARANCE};
 use super::experience::Experience;
 use super::fit::Fitted;
 use super::goals::Goals;
-use super::knobs::{Knob, knobs, turned};
+use super::knobs::{Knob, bar_clashes, knobs, least_range, turned};
 use super::probe::Setting;
 use crate::Result;
 use crate::network::{Circuit, Sample, Scale};
 use crate::numeric::{extremes, least_squares, least_squares_from};
 use crate::spec::FilterKind;
-use crate::topology::Dimensions;
+use crate::topology::{self, Dimensions};
 use crate::units::Voltage;
 
 /// The tuning range to aim for, over that asked.
@@ -88,12 +88,17 @@ pub(super) fn correct(
     let notch = estimate.spec.filter.kind == FilterKind::Bandstop;
     let spurious = settings.iter().flat_map(|setting| &setting.spurious_hz);
     let clearance = extremes(spurious.map(|hz| (hz / estimate.spec.filter.centre.hz() - 1.0).abs()))[0];
+    let mut knobs = knobs(estimate, now, scale.bias, scale.fractional_bandwidth)?;
+    let to_spare = ripple_to_spare(estimate, &settings[0]);
+    knobs.retain(|knob| !knob.sets_impedance() || to_spare < SPARE_RIPPLE_DB);
+    experience.restrain(&mut knobs, clearance);
+
     let mut goals = vec![Goals::new(estimate, 0.0)];
     if let (Some(tuning), [_, low, high]) = (tuning, settings) {
         let centre = |setting: &Setting| setting.centre_hz(estimate.spec.filter.kind, estimate.ideal_width());
-        // A notch narrows as it tunes up, so it should go no further than it must.
-        let range =
-            (SPARE_RANGE * tuning.range.hz()).max(if notch { 0.0 } else { centre(high) - centre(low) });
+        // A notch narrows as it tunes up, so it should go no further than it must, or than its least tuners do.
+        let kept = if notch { least_range(&knobs, now.stations.len()) } else { 1.0 };
+        let range = (SPARE_RANGE * tuning.range.hz()).max(kept * (centre(high) - centre(low)));
         goals.extend([-0.5, 0.5].map(|side| Goals::new(estimate, side * range)));
     }
     let unexplained = |(setting, goals): (&Setting, &Goals)| {
@@ -107,10 +112,6 @@ pub(super) fn correct(
     let unexplained: Vec<_> = settings.iter().zip(&goals).map(unexplained).collect();
 
     // The last unknown moves the centre bias, by a tenth of its span for each unit.
-    let mut knobs = knobs(estimate, now, scale.bias, scale.fractional_bandwidth)?;
-    let to_spare = ripple_to_spare(estimate, &settings[0]);
-    knobs.retain(|knob| !knob.sets_impedance() || to_spare < SPARE_RIPPLE_DB);
-    experience.restrain(&mut knobs, clearance);
     let [low, high] = tuning.map_or([0.0; 2], |tuning| tuning.bias.map(Voltage::volts));
     let bias = |x: &[f64]| {
         Voltage::from_volts((scale.bias.volts() + x[knobs.len()] * (high - low) / 10.0).clamp(low, high))
@@ -148,13 +149,18 @@ pub(super) fn correct(
         residuals.extend(knobs.iter().zip(x).map(|(knob, units)| (knob.stiffness + caution) * units));
         residuals
     };
-    let best = |boost: f64| best_step(|x| residuals(x, boost), &knobs, now.line_width);
+    let best = |boost: f64, knobs: &[Knob]| best_step(|x| residuals(x, boost), knobs, now.line_width);
     let feeds = |x: &[f64]| {
         knobs.iter().zip(x).filter(|(knob, _)| knob.sets_feed()).map(|(_, x)| *x).collect::<Vec<_>>()
     };
-    let mut x = best(experience.boost);
+    let mut x = best(experience.boost, &knobs);
     if experience.learn(&feeds(&x)) {
-        x = best(experience.boost);
+        x = best(experience.boost, &knobs);
+    }
+    let fits = |dimensions: &Dimensions| topology::draw(&estimate.spec, dimensions, scale.bias).is_ok();
+    let mut free = knobs.clone();
+    while !fits(&turned(now, &knobs, &x)) && bar_clashes(&mut free, &x, now, fits) {
+        x = best(experience.boost, &free);
     }
     experience.last = feeds(&x);
     let (boost, retreats) = (experience.boost, knobs.iter().any(|knob| knob.bounds[1] < -1e-2));

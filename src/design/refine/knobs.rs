@@ -5,6 +5,7 @@ use super::super::estimate::bandpass::arc_limits;
 use super::super::estimate::predict::Predictor;
 use crate::Result;
 use crate::network::Value;
+use crate::numeric::extremes;
 use crate::spec::Spec;
 use crate::topology::Dimensions;
 use crate::topology::clearance::AIR;
@@ -68,6 +69,7 @@ impl Dimension {
 }
 
 /// A dimension that the correction may move, by some multiple of its unit.
+#[derive(Clone)]
 pub(super) struct Knob {
     dimension: Dimension,
     value: f64,
@@ -122,6 +124,16 @@ impl Knob {
     }
 }
 
+/// The least share of their tuning range to which one step can bring all the pucks.
+pub(super) fn least_range(knobs: &[Knob], order: usize) -> f64 {
+    let least = |knob: &Knob, puck: usize| {
+        let pulls = knob.bounds.iter().flat_map(|&units| knob.effects(units, 1.0));
+        pulls.filter(|(value, _)| *value == Value::Pull(puck)).fold(0.0, |least, (_, by)| by.min(least))
+    };
+    let tuners = || knobs.iter().filter(|knob| knob.sizes_tuner());
+    extremes((0..order).map(|puck| tuners().map(|knob| least(knob, puck)).sum()))[1].exp()
+}
+
 /// The dimensions after each knob has moved by so many units.
 pub(super) fn turned(dimensions: &Dimensions, knobs: &[Knob], units: &[f64]) -> Dimensions {
     let mut moved = dimensions.clone();
@@ -130,6 +142,23 @@ pub(super) fn turned(dimensions: &Dimensions, knobs: &[Knob], units: &[f64]) -> 
         .zip(units)
         .for_each(|(knob, units)| knob.dimension.set(&mut moved, knob.value + units * knob.unit));
     moved
+}
+
+/// Bars each knob from going the way that it would, if that move alone leaves some part no room. Says whether any was.
+pub(super) fn bar_clashes(
+    knobs: &mut [Knob],
+    units: &[f64],
+    dimensions: &Dimensions,
+    fits: impl Fn(&Dimensions) -> bool,
+) -> bool {
+    let mut barred = false;
+    for (knob, &units) in knobs.iter_mut().zip(units) {
+        let side = usize::from(units > 0.0);
+        if knob.bounds[side] != 0.0 && !fits(&turned(dimensions, std::slice::from_ref(knob), &[units])) {
+            (knob.bounds[side], barred) = (0.0, true);
+        }
+    }
+    barred
 }
 
 /// Each dimension with its unit, its least and greatest value, and its stiffness. The limits keep it near the

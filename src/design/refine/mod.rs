@@ -9,6 +9,7 @@ mod goals;
 mod knobs;
 mod probe;
 mod screen;
+mod trim;
 
 use super::limits::SPURIOUS_SPAN;
 use super::sensitivity::Sensitivities;
@@ -17,7 +18,7 @@ use super::{Design, Fidelity, Schedule, Step, estimate};
 use crate::fullwave::Settings;
 use crate::network::{Response, Scale};
 use crate::numeric::{extremes, root};
-use crate::spec::{FilterKind, Spec};
+use crate::spec::{FilterKind, Spec, Tuning};
 use crate::topology::{self, Dimensions};
 use crate::units::Voltage;
 use crate::{Result, layout};
@@ -43,7 +44,7 @@ pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64)
     let first = estimate(spec)?;
     // A board that cannot be made should be refused before any field is solved.
     layout::Layout::new(&first)?;
-    run.settle(&run.screen(&first)?)
+    run.settle(run.screen(&first)?)
 }
 
 struct Run<'a> {
@@ -77,18 +78,24 @@ impl Run<'_> {
         Settings { span: SPURIOUS_SPAN, sweep, memory: self.memory, ..Settings::near(filter.centre.ghz()) }
     }
 
-    fn settle(&self, estimate: &Design) -> Result<Design> {
-        let (spec, width, settings) = (&estimate.spec, estimate.ideal_width(), self.settings(estimate));
-        let mut scale =
-            Scale { fractional_bandwidth: width / spec.filter.centre.hz(), bias: estimate.bias(None) };
-        let (mut dimensions, mut fitted) = (estimate.dimensions.clone(), Fitted::new(estimate));
+    fn settle(&self, mut estimate: Design) -> Result<Design> {
+        let (width, settings) = (estimate.ideal_width(), self.settings(&estimate));
+        let mut scale = Scale {
+            fractional_bandwidth: width / estimate.spec.filter.centre.hz(),
+            bias: estimate.bias(None),
+        };
+        let (mut dimensions, mut fitted) = (estimate.dimensions.clone(), Fitted::new(&estimate));
         let (mut structure, mut best) =
-            (topology::draw(spec, &dimensions, scale.bias)?.structure, None::<Trial>);
+            (topology::draw(&estimate.spec, &dimensions, scale.bias)?.structure, None::<Trial>);
         let (mut solves, mut experience) = (1, Experience::none());
         let best = loop {
             let mut probe = Probe::new(&structure, &settings, &|done| {
                 (self.progress)(&format!("field solution {solves}"), done)
             })?;
+            if solves == 1 {
+                scale.bias = trim::trim(&mut estimate, &mut probe)?.unwrap_or(scale.bias);
+            }
+            let (estimate, spec) = (&estimate, &estimate.spec);
             let biases = [scale.bias].into_iter().chain(spec.tuning.iter().flat_map(|tuning| tuning.bias));
             let solved =
                 biases.map(|bias| probe.setting(spec, bias, width)).collect::<Result<Vec<Setting>>>()?;
@@ -105,7 +112,7 @@ impl Run<'_> {
             (dimensions, structure, best) = (correction.dimensions, plan.structure, Some(leader));
             (fitted.circuit, scale.bias, solves) = (correction.circuit, correction.bias, solves + 1);
         };
-        finish(estimate, best)
+        finish(&estimate, best)
     }
 }
 
@@ -123,9 +130,15 @@ fn finish(
 ) -> Result<Design> {
     let (spec, width) = (&estimate.spec, estimate.ideal_width());
     let centre = spec.filter.centre.hz();
+    // The steps may be too few to catch a mode that crosses the band.
+    let mut spurious = Vec::new();
+    for bias in spec.tuning.iter().flat_map(Tuning::used_points) {
+        probe.set_bias(spec, bias)?;
+        spurious.extend(probe.spurious_hz()?);
+    }
     let mut at = |volts: f64| probe.setting(spec, Voltage::from_volts(volts), width);
     let centre_of = |setting: &Setting| setting.centre_hz(spec.filter.kind, width);
-    let volts = estimate.tuning.iter().flat_map(|tuning| &tuning.steps).map(|step| step.bias_v);
+    let volts = spec.tuning.iter().flat_map(Tuning::step_volts);
     let steps = volts.map(&mut at).collect::<Result<Vec<Setting>>>()?;
     let mut bias = scale.bias.volts();
     if let Some(pair) =
@@ -148,11 +161,11 @@ fn finish(
         };
         Schedule { centre_bias_v: middle.bias.volts(), steps: steps.iter().map(step).collect() }
     });
-    let spurious = steps.iter().chain([&middle]).flat_map(|setting| &setting.spurious_hz);
+    spurious.extend(steps.iter().chain([&middle]).flat_map(|setting| &setting.spurious_hz));
     let solved = Solved {
         meets_spec: false,
         nearest_spurious_hz: spurious
-            .copied()
+            .into_iter()
             .min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs())),
         losses: probe
             .loss_budget()

@@ -1,7 +1,9 @@
-//! Chooses a housing and a travel for the screws that keep spurious modes away from the band.
+//! Chooses a housing, a span of bias and a travel for the screws that keep spurious modes away from the band.
 //!
 //! The closed forms know nothing of these modes, so each candidate gets a draft field solution with its screws at
 //! the deep end of their travel, where the modes above the band are lowest.
+
+use std::cmp::Reverse;
 
 use super::super::limits::SPURIOUS_CLEARANCE;
 use super::super::{Design, estimate};
@@ -10,8 +12,8 @@ use super::probe::Probe;
 use crate::Result;
 use crate::fullwave::{Accuracy, Settings};
 use crate::layout::Layout;
-use crate::numeric::{evenly, extremes};
-use crate::spec::Spec;
+use crate::numeric::extremes;
+use crate::spec::{Spec, Tuning};
 use crate::topology;
 use crate::units::{Length, Voltage};
 
@@ -20,12 +22,22 @@ use crate::units::{Length, Voltage};
 const WANTED: f64 = SPURIOUS_CLEARANCE + 0.006;
 /// How far to look below the band and above it.
 const SPAN: [f64; 2] = [0.16, 0.075];
+/// How many other spans of bias to try.
+const MOST_SPANS: usize = 3;
 
-/// The estimate for the spec, then those with the choices that it leaves open made otherwise.
+/// The estimate for a spec with some open choices made, if it is new and can be built. It keeps the spec of `first`,
+/// apart from the bias.
+fn redesigned(first: &Design, varied: &Spec) -> Option<Design> {
+    let is_new = |design: &Design| design.dimensions != first.dimensions && Layout::new(design).is_ok();
+    let design = estimate(varied).ok().filter(is_new)?;
+    Some(Design { spec: Spec { tuning: design.spec.tuning.clone(), ..first.spec.clone() }, ..design })
+}
+
+/// The estimates with other housings and spacers, as far as the spec leaves those open.
 ///
 /// A higher lid or a narrower housing raises the modes whose electric field is upright. A higher spacer does that
 /// too, and by weakening the coupling lets a line pass nearer to the pucks, in a narrower housing.
-fn candidates(first: &Design) -> impl Iterator<Item = Design> + '_ {
+fn housings(first: &Design) -> impl Iterator<Item = Design> + '_ {
     let (spec, dimensions) = (&first.spec, &first.dimensions);
     let diameter = dimensions.puck.diameter;
     let tidy = |mm: f64| Length::from_mm((mm * 100.0).round() / 100.0);
@@ -45,17 +57,39 @@ fn candidates(first: &Design) -> impl Iterator<Item = Design> + '_ {
         varied.housing.height = spec.housing.height.or(Some(tidy(dimensions.height + lid * diameter)));
         varied.housing.width =
             spec.housing.width.or((narrowing > 0.0).then(|| tidy(dimensions.width - narrowing * diameter)));
-        let is_new = |design: &Design| design.dimensions != *dimensions && Layout::new(design).is_ok();
-        let design = estimate(&varied).ok().filter(is_new)?;
-        Some(Design { spec: spec.clone(), ..design })
+        redesigned(first, &varied)
     };
-    std::iter::once(first.clone()).chain(changes.into_iter().filter_map(vary))
+    changes.into_iter().filter_map(vary)
+}
+
+/// How far the nearest spurious mode is from the band, below it and above it, at each of the spec's bias points.
+struct Clearances(Vec<(Voltage, [f64; 2])>);
+
+impl Clearances {
+    /// The least over the bias that a design uses.
+    fn least(&self, design: &Design) -> [f64; 2] {
+        let used = design.spec.tuning.as_ref().map(Tuning::used_points);
+        let is_used = |bias: Voltage| used.as_ref().is_none_or(|points| points.contains(&bias));
+        [0, 1].map(|side| extremes(self.0.iter().filter(|at| is_used(at.0)).map(|at| at.1[side]))[0])
+    }
+
+    /// The estimate for the longest run of clear biases that has one, if the spec leaves the bias open.
+    fn avoided(&self, design: &Design) -> Option<Design> {
+        design.spec.tuning.as_ref()?.bias_limits?;
+        let mut runs: Vec<_> = self.0.split(|(_, [below, above])| below.min(*above) < WANTED).collect();
+        runs.sort_by_key(|run| Reverse(run.len()));
+        runs.into_iter().find_map(|run| {
+            let [(low, _), .., (high, _)] = run else { return None };
+            let mut varied = design.spec.clone();
+            varied.tuning.as_mut()?.bias = [*low, *high];
+            redesigned(design, &varied)
+        })
+    }
 }
 
 impl Run<'_> {
-    /// The distance from the band to the nearest spurious mode below it and above it, over the whole bias range,
-    /// with every screw at a depth.
-    fn clearance(&self, design: &Design, depth: f64) -> Result<[f64; 2]> {
+    /// With every screw at a depth.
+    fn clearances(&self, design: &Design, depth: f64) -> Result<Clearances> {
         let (spec, mut dimensions) = (&design.spec, design.dimensions.clone());
         dimensions.stations.iter_mut().for_each(|station| station.screw_depth = depth);
         let (centre, middle) = (spec.filter.centre, 1.0 + (SPAN[1] - SPAN[0]) / 2.0);
@@ -68,47 +102,53 @@ impl Run<'_> {
         let structure = topology::draw(spec, &dimensions, design.bias(None))?.structure;
         let mut probe =
             Probe::new(&structure, &settings, &|done| (self.progress)("looking for spurious modes", done))?;
-        let [low, high] = spec.tuning.as_ref().map_or([0.0; 2], |tuning| tuning.bias.map(Voltage::volts));
-        let mut offsets = vec![-SPAN[0], SPAN[1]];
-        // The capacitance changes fastest at the low end.
-        for share in evenly(0.0, 1.0, if spec.tuning.is_some() { 9 } else { 1 }) {
-            probe.set_bias(spec, Voltage::from_volts(low + (high - low) * share * share))?;
+        let at = |bias: Voltage| {
+            probe.set_bias(spec, bias)?;
+            let mut offsets = vec![-SPAN[0], SPAN[1]];
             offsets.extend(probe.spurious_hz()?.iter().map(|hz| hz / centre.hz() - 1.0));
-        }
-        Ok([-1.0, 1.0].map(|side| {
-            extremes(offsets.iter().map(|offset| side * offset).filter(|&offset| offset >= 0.0))[0]
-        }))
+            let nearest = |side: f64| {
+                extremes(offsets.iter().map(|offset| side * offset).filter(|&offset| offset >= 0.0))[0]
+            };
+            Ok((bias, [-1.0, 1.0].map(nearest)))
+        };
+        let points = spec.tuning.as_ref().map_or(vec![design.bias(None)], Tuning::bias_points);
+        points.into_iter().map(at).collect::<Result<_>>().map(Clearances)
     }
 
-    /// The least clearance of a design, once its screws' travel is cut to what keeps the modes away.
-    fn limit_travel(&self, design: &mut Design) -> Result<f64> {
+    /// The least clearance of a design, once its screws' travel is cut to what keeps the modes away, and the last
+    /// that were found.
+    fn limit_travel(&self, design: &mut Design) -> Result<(f64, Clearances)> {
         let depths = extremes(design.dimensions.stations.iter().map(|station| station.screw_depth));
-        let mut least = f64::INFINITY;
+        let (mut least, mut all) = (f64::INFINITY, Clearances(Vec::new()));
         for end in [1, 0] {
             let mut depth = design.dimensions.screw_travel[end];
-            let mut found = self.clearance(design, depth)?;
-            if found[end] < WANTED {
+            all = self.clearances(design, depth)?;
+            if all.least(design)[end] < WANTED {
                 depth = (depth + depths[end]) / 2.0;
-                found = self.clearance(design, depth)?;
+                all = self.clearances(design, depth)?;
                 design.dimensions.screw_travel[end] = depth;
             }
+            let found = all.least(design);
             least = least.min(found[0]).min(found[1]);
             // Only a mode below the band can rise toward it as the screws come out.
             if least < WANTED || found[0] >= SPAN[0] {
                 break;
             }
         }
-        Ok(least)
+        Ok((least, all))
     }
 
     /// The first candidate that is clear, or else the clearest.
     pub(super) fn screen(&self, first: &Design) -> Result<Design> {
-        let mut best = (f64::MIN, first.clone());
-        for mut candidate in candidates(first) {
-            let clearance = self.limit_travel(&mut candidate)?;
+        let (mut best, mut housings) = ((f64::MIN, first.clone()), housings(first));
+        let (mut next, mut retries) = (Some(first.clone()), 0..MOST_SPANS);
+        while let Some(mut candidate) = next {
+            let (clearance, all) = self.limit_travel(&mut candidate)?;
             if clearance >= WANTED {
                 return Ok(candidate);
-            } else if clearance > best.0 {
+            }
+            next = retries.next().and_then(|_| all.avoided(&candidate)).or_else(|| housings.next());
+            if clearance > best.0 {
                 best = (clearance, candidate);
             }
         }

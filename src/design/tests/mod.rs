@@ -36,7 +36,9 @@ fn the_estimate_is_near_the_filter_that_was_tuned_with_a_field_solver() {
 
 #[test]
 fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
-    let design = estimate(&spec(&three_poles("3.26 GHz"), "", "tuning: {range: 20 MHz, steps: 3}")).unwrap();
+    let design =
+        estimate(&spec(&three_poles("3.26 GHz"), "", "tuning: {range: 20 MHz, bias: [0 V, 30 V], steps: 3}"))
+            .unwrap();
     let text = design.to_json();
     assert_eq!(Design::from_json(&text).unwrap().to_json(), text);
     let json: serde_json::Value = serde_json::from_str(&text).unwrap();
@@ -57,6 +59,38 @@ fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
         design.plan.structure.lumped.iter().filter(|part| part.varactor).map(|part| part.c_pf.unwrap());
     let law = 2.37 / (1.0 + schedule.centre_bias_v / 0.77).sqrt() + 0.29;
     assert_eq!(drawn.filter(|pf| (pf - law).abs() < 1e-9).count(), 6);
+}
+
+#[test]
+fn a_bias_that_is_left_out_is_narrowed_to_suit_the_range_and_one_that_is_given_is_kept() {
+    let [open, given] = ["", ", bias: [0 V, 30 V]"].map(|bias| {
+        let asked = spec(&three_poles("3.26 GHz"), "", &format!("tuning: {{range: 4 MHz{bias}}}"));
+        let stored = Design::from_json(&estimate(&asked).unwrap().to_json()).unwrap();
+        assert_eq!(stored.spec.as_given(), asked);
+        stored
+    });
+    let volts = |design: &Design| design.spec.tuning.as_ref().unwrap().bias.map(Voltage::volts);
+    let range = |design: &Design| design.tuning.as_ref().unwrap().range_hz();
+    assert!(volts(&given) == [0.0, 30.0] && range(&given) > 8e6, "{}", range(&given));
+    assert!((4e6..6e6).contains(&range(&open)), "{}", range(&open));
+    assert_eq!([0, 6].map(|step| open.bias(Some(step)).volts()), volts(&open));
+    let worst = |design: &Design| extremes([0, 6].map(|step| design.band(Some(step)).unwrap().loss_db))[1];
+    assert!(worst(&open) < worst(&given));
+}
+
+#[test]
+fn a_narrower_bias_keeps_a_loop_off_its_own_resonance() {
+    let with = |bias: &str| {
+        let yaml = format!(
+            "filter: {{type: bandpass, centre: 2.25 GHz, bandwidth: 10 MHz, order: 2}}
+resonator: {{material: '(Ba,Pb)Nd2Ti5O14'}}
+substrate: {{laminate: RT/duroid 5880, thickness: 3.175 mm}}
+tuning: {{varactor: SMV1400, range: 8 MHz{bias}}}"
+        );
+        estimate(&Spec::from_yaml(&yaml).unwrap())
+    };
+    assert!(with(", bias: [0 V, 30 V]").unwrap_err().message().contains("its own resonance"));
+    assert!(with("").unwrap().warnings.is_empty());
 }
 
 #[test]
