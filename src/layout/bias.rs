@@ -18,6 +18,7 @@ use crate::parts::{Package, Part as _};
 use crate::spec::Spec;
 use crate::topology::plan::{BIAS, Exit, ExitKind, GROUND, Plan};
 use crate::topology::tuners::rating;
+use crate::units::show_number;
 use crate::{Error, Result};
 
 /// The net of the bus that the wire feeds.
@@ -100,7 +101,8 @@ pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan, depth: Nm) -> 
         vec![Pad { round: false, ..pin(1, BIAS, Xy::default()) }, pin(2, GROUND, Xy::new(PIN_PITCH, 0))];
     let body = Rect::centred(Xy::new(PIN_PITCH / 2, 0), [2 * PIN_PITCH, PIN_PITCH]);
     let header = generic(sketch, PartKind::Header, "BIAS".to_owned(), "1x2 2.54 mm", at, body, pins);
-    let text = format!("{} BIAS {:.0}-{:.0}V", header.designator, volts[0], volts[1]);
+    let [low, high] = volts.map(|volts| show_number(volts, 4));
+    let text = format!("{} BIAS {low}-{high}V", header.designator);
     let beside = Xy::new(PIN_PITCH + nm(1.8) + Label::length(&text, TEXT) / 2, 0);
     sketch.label(Label::new(text, at + beside, TEXT));
     sketch.label(Label::new("+", walls[0].point(first, PINS + nm(2.0)), TEXT));

@@ -176,6 +176,12 @@ fn each_bias_track_is_bypassed_and_a_wire_joins_the_two_sides() {
 }
 
 #[test]
+fn the_legend_gives_the_bias_to_a_fraction_of_a_volt() {
+    let layout = Layout::draw(&spec("tuning: {range: 5 MHz, bias: [0.3 V, 7.6 V]}"), &plan(), None).unwrap();
+    assert!(layout.labels.iter().any(|label| label.text == "J3 BIAS 0.3-7.6V"));
+}
+
+#[test]
 fn the_bill_names_every_piece_once() {
     let layout = layout();
     let mut names: Vec<_> =
