@@ -46,6 +46,8 @@ mod numeric;
 
 mod network;
 
+mod synthesis;
+
 mod models;
 
 pub mod design;

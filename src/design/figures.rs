@@ -1,11 +1,11 @@
 //! What was asked, against what the design gives.
 
-use super::limits::{END_WIDTH, Limits, SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
 use super::solved::Solved;
 use super::{Design, Schedule};
 use crate::network::{Band, loss_db};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, FilterKind, Rejection, Response};
+use crate::synthesis::limits::{END_WIDTH, SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
 use crate::units::Frequency;
 
 /// One line of a design's summary.
@@ -144,11 +144,11 @@ impl Design {
     /// The worst where the filter must be matched, at either port.
     pub(super) fn return_loss_db(&self, step: Option<usize>) -> f64 {
         let centre = if step.is_none() { self.band(None).map(|band| band.centre_hz) } else { None };
-        Limits::of(self).return_loss(&self.response(step), centre.unwrap_or(self.centre_hz(step)))
+        self.limits().return_loss(&self.response(step), centre.unwrap_or(self.centre_hz(step)))
     }
 
     fn band_figures(&self, band: Band) -> Vec<Figure> {
-        let (filter, response, limits) = (&self.spec.filter, self.response(None), Limits::of(self));
+        let (filter, response, limits) = (&self.spec.filter, self.response(None), self.limits());
         let within = |got: f64, asked: Frequency, tolerance| (got / asked.hz() - 1.0).abs() <= tolerance;
         let centre = Figure::new("centre", hertz(band.centre_hz, 6)).against(
             Requirement::Centre,
@@ -227,7 +227,7 @@ impl Design {
             Figure::new("loss over the range", format!("{:.2} dB to {:.2} dB", low.loss_db, high.loss_db))
         }));
         let worst = |of: &dyn Fn(Option<usize>) -> f64| extremes(self.settings().skip(1).map(of))[0];
-        figures.extend(Limits::of(self).end_return_loss_db.map(|least| {
+        figures.extend(self.limits().end_return_loss_db.map(|least| {
             let got = worst(&|step| self.return_loss_db(step));
             Figure::decibels("return loss over the range", Requirement::ReturnLossOverRange, got, least)
         }));

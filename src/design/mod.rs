@@ -2,7 +2,6 @@
 
 mod estimate;
 mod figures;
-mod limits;
 mod operating;
 mod refine;
 mod report;
@@ -25,6 +24,7 @@ pub use report::{ResonatorReport, resonator_report};
 use crate::network::{Circuit, Ideal, Response, Sample};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{FilterKind, Spec};
+use crate::synthesis::limits::{self, Limits};
 use crate::topology::{Dimensions, Plan};
 use crate::units::Voltage;
 use crate::{Error, Result};
@@ -118,6 +118,11 @@ impl Design {
                 .with_hint("narrow filter.bandwidth, or raise substrate.thickness, and build again"));
         }
         Ok(())
+    }
+
+    /// What it takes to meet the spec, at this design's order.
+    pub(crate) fn limits(&self) -> Limits {
+        Limits::new(&self.spec, self.network.order)
     }
 
     /// The ideal's 3 dB width in hertz.

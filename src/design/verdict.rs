@@ -1,12 +1,12 @@
 //! What to tell the user of a design that misses its spec, or meets it only just.
 
 use super::figures::{Figure, Requirement};
-use super::limits::{FREE_WIDENING, Limits, guarded_rejection, reflection, reflection_error};
 use super::{Design, Fidelity};
 use crate::Error;
 use crate::network::{Match, Prototype};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, FilterKind, Response};
+use crate::synthesis::limits::{FREE_WIDENING, guarded_rejection, reflection, reflection_error};
 use crate::topology::plan::ExitKind;
 use crate::units::Frequency;
 
@@ -74,7 +74,7 @@ impl Design {
 
     /// Whether the return loss is met at every setting, but at some by less than the solver's error.
     pub(super) fn is_barely_matched(&self) -> bool {
-        let limits = Limits::of(self);
+        let limits = self.limits();
         let spare = |step: Option<usize>| {
             let least = if step.is_none() { limits.return_loss_db } else { limits.end_return_loss_db };
             least.map_or(1.0, |least| reflection(least) - reflection(self.return_loss_db(step)))
@@ -120,7 +120,7 @@ impl Design {
                 );
             }
             ReturnLoss if stated.is_some() && self.would_match_if_wider() => {
-                let band = Frequency::from_hz(2.0 * Limits::of(self).matched_hz[1]);
+                let band = Frequency::from_hz(2.0 * self.limits().matched_hz[1]);
                 return format!(
                     "free the 3 dB width: set filter.bandwidth_at to ripple, and filter.bandwidth to the band that \
                      must be matched, which is now {band:.3}"
@@ -164,7 +164,7 @@ impl Design {
 
     /// The worst |S11| of a bandpass that is synthesised for resonators of an unloaded Q; 1 if there is none so narrow.
     pub(super) fn best_reflection(&self, unloaded_q: f64) -> Option<f64> {
-        let (filter, aim) = (&self.spec.filter, Limits::of(self).aim?);
+        let (filter, aim) = (&self.spec.filter, self.limits().aim?);
         let network = self.network.corrected_for_loss(filter, &vec![unloaded_q; self.network.order]);
         Some(
             network
@@ -175,7 +175,7 @@ impl Design {
     /// Whether a bandpass that is held to a 3 dB width would have its match, with margin, if it were not.
     fn would_match_if_wider(&self) -> bool {
         let filter = &self.spec.filter;
-        let aim = Limits::of(self).aim.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb);
+        let aim = self.limits().aim.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb);
         let q = 1.0 / self.dampings(None).iter().sum::<f64>();
         aim.zip(filter.return_loss).is_some_and(|(aim, least)| {
             let best = self.network.matched(filter, q, Match { spare_width: FREE_WIDENING, ..aim });
@@ -190,7 +190,7 @@ impl Design {
         let (filter, dampings) = (&self.spec.filter, settings.iter().map(|&step| self.dampings(step)));
         let [puck, tuner] = dampings.max_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])))?;
         let share = (puck + tuner) * filter.centre.hz() / self.ideal_width();
-        let limits = Limits::of(self);
+        let limits = self.limits();
         let least = if settings.len() > 1 { limits.end_return_loss_db } else { limits.return_loss_db };
         // A band that is some times wider responds as this one would with that much less loss.
         let serves = |wider: f64| match self.best_reflection(wider / (puck + tuner)).zip(least) {

@@ -1,10 +1,10 @@
 //! Chooses what the spec leaves open of the order, the ceramic and the spacer, by what each estimate achieves.
 
-use super::super::limits::{Limits, REJECTION_ERROR_DB, reflection, reflection_error};
 use super::frame::tidy;
 use super::{Design, dimensioned};
 use crate::network::Ideal;
 use crate::spec::{Filter, Rejection, Resonator, Spec};
+use crate::synthesis::limits::{REJECTION_ERROR_DB, reflection, reflection_error};
 use crate::units::Length;
 use crate::{Error, Result};
 
@@ -21,7 +21,7 @@ pub(in crate::design) fn with_low_loss(spec: &Spec) -> Result<(Design, Option<St
     let first = with_order(spec)?;
     // How far inside its limit the reflection is.
     let spare = |design: &Design| {
-        let least = Limits::of(design).return_loss_db;
+        let least = design.limits().return_loss_db;
         least.map_or(1.0, |least| reflection(least) - reflection(design.return_loss_db(None)))
     };
     let is_short = |design: &Design| spare(design) < reflection_error(&spec.filter);

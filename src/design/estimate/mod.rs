@@ -16,7 +16,6 @@ mod tuner_size;
 
 use std::f64::consts::{LN_10, TAU};
 
-use super::limits::{Limits, reflection};
 use super::{Design, Fidelity, Schedule, Step};
 use crate::models::can::Mode;
 use crate::models::housing::Source;
@@ -26,7 +25,9 @@ use crate::models::{hertz, wavenumber};
 use crate::network::circuit::{Line, Resonator};
 use crate::network::{Circuit, Ideal, loss_db};
 use crate::numeric::{extremes, root};
-use crate::spec::{Filter, FilterKind, Spec};
+use crate::spec::{FilterKind, Spec};
+use crate::synthesis::Rematch;
+use crate::synthesis::limits::Limits;
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Station;
 use crate::topology::tuners::{Family, bias_width, margin};
@@ -75,42 +76,16 @@ fn dimensioned(spec: &Spec, network: &Ideal) -> Result<Design> {
         let retry = |result: Result<Design>, next| result.or_else(|first| attempt(next).map_err(|_| first));
         retries.chain(whole).fold(attempt((LOOP_ROOM[0], open)), retry)
     };
-    let rematch = Rematch { limits: Some(Limits::new(spec, network.order)), used: false.into() };
+    let rematch = Rematch::new(Some(Limits::new(spec, network.order)));
     let is_sound =
         |result: &Result<Design>| result.as_ref().is_ok_and(|design| choice::shortfall(design).is_none());
     let matched = with(&rematch);
-    if is_sound(&matched) || !rematch.used.get() {
+    if is_sound(&matched) || !rematch.is_used() {
         return matched;
     }
     // A higher order is the better way to the rejection, where the spec allows one.
-    let plain = with(&Rematch { limits: None, used: false.into() });
+    let plain = with(&Rematch::new(None));
     if matched.is_err() || spec.filter.order.is_some() && is_sound(&plain) { plain } else { matched }
-}
-
-/// Changes a network so that it has the match that the spec needs.
-struct Rematch {
-    /// `None` leaves every network as it is.
-    limits: Option<Limits>,
-    /// Whether any network has been changed.
-    used: std::cell::Cell<bool>,
-}
-
-impl Rematch {
-    /// The network to build from resonators of an unloaded Q.
-    fn network(&self, filter: &Filter, ideal: &Ideal, unloaded_q: f64) -> Result<Ideal> {
-        let corrected = |network: &Ideal| network.corrected_for_loss(filter, &vec![unloaded_q; ideal.order]);
-        let plain = corrected(ideal)?;
-        let network = match &self.limits {
-            Some(Limits { aim: Some(aim), .. }) => plain.matched(filter, unloaded_q, *aim),
-            // The pucks' other modes unsettle a bandstop's passband, so it keeps half of its reflection in hand.
-            Some(Limits { return_loss_db: Some(least), matched_hz, .. }) => {
-                corrected(&ideal.matched_notch(filter, *matched_hz, reflection(*least) / 2.0))?
-            }
-            _ => return Ok(plain),
-        };
-        self.used.set(self.used.get() || network != plain);
-        Ok(network)
-    }
 }
 
 /// A puck in its frame, for a topology to draw tracks round.

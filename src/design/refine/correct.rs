@@ -7,7 +7,6 @@
 use num_complex::Complex64;
 
 use super::super::Design;
-use super::super::limits::{Limits, SPURIOUS_CLEARANCE};
 use super::buildable;
 use super::experience::Experience;
 use super::fit::Fitted;
@@ -18,6 +17,7 @@ use crate::Result;
 use crate::network::{Circuit, Sample, Scale};
 use crate::numeric::{extremes, least_squares, least_squares_from};
 use crate::spec::FilterKind;
+use crate::synthesis::limits::SPURIOUS_CLEARANCE;
 use crate::topology::Dimensions;
 use crate::units::Voltage;
 
@@ -42,7 +42,7 @@ fn ripple_to_spare(estimate: &Design, centre: &Setting) -> f64 {
     if estimate.spec.filter.kind == FilterKind::Bandpass {
         return f64::INFINITY;
     }
-    let (limits, hz) = (Limits::of(estimate), centre.centre_hz(FilterKind::Bandstop, estimate.ideal_width()));
+    let (limits, hz) = (estimate.limits(), centre.centre_hz(FilterKind::Bandstop, estimate.ideal_width()));
     limits.ripple_db - limits.ripple(&centre.response.response(), hz)
 }
 

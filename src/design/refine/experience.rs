@@ -1,7 +1,7 @@
 //! What the design loop learns from the steps that it has taken.
 
-use super::super::limits::SPURIOUS_CLEARANCE;
 use super::knobs::Knob;
+use crate::synthesis::limits::SPURIOUS_CLEARANCE;
 
 /// A tuner's own resonance falls as it grows, so it stops growing once a spurious mode is as near as the first of
 /// these, and at the second gives back half of its growth.

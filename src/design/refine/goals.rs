@@ -1,10 +1,10 @@
 //! What the response should be, as residuals. Each is scaled so that 1 is about as much as the spec can bear.
 
 use super::super::Design;
-use super::super::limits::{Limits, guarded, guarded_rejection, reflection};
 use crate::network::{Prototype, Response, Sample, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{BandwidthAt, FilterKind, Rejection};
+use crate::synthesis::limits::{guarded, guarded_rejection, reflection};
 
 const HALF_POWER_DB: f64 = 3.0103;
 
@@ -58,7 +58,7 @@ impl Goals {
     /// For a band centred `shift_hz` from the spec's. Away from the centre of a tuning range, less is asked.
     pub fn new(estimate: &Design, shift_hz: f64) -> Self {
         let (filter, order) = (&estimate.spec.filter, estimate.network.order);
-        let (limits, at_centre, perfect) = (Limits::of(estimate), shift_hz == 0.0, estimate.response(None));
+        let (limits, at_centre, perfect) = (estimate.limits(), shift_hz == 0.0, estimate.response(None));
         let (middle, centre) = (filter.centre.hz(), filter.centre.hz() + shift_hz);
         // The estimate may have widened the band a little, for the sake of its match.
         let width = estimate.band(None).map_or(estimate.ideal_width(), |band| band.width_hz);

@@ -14,7 +14,6 @@ mod tests;
 mod trim;
 
 use super::figures::{Figure, Requirement};
-use super::limits::SPURIOUS_SPAN;
 use super::sensitivity::Sensitivities;
 use super::solved::{Loss, Solved};
 use super::{Design, Fidelity, Schedule, Step, estimate, track_loss};
@@ -25,6 +24,7 @@ use crate::network::{Response, Scale};
 use crate::numeric::{extremes, root};
 use crate::spec::{Filter, FilterKind, Rejection, Spec, Tuning};
 use crate::structure::Structure;
+use crate::synthesis::limits::SPURIOUS_SPAN;
 use crate::topology::{self, Dimensions, Plan};
 use crate::units::Voltage;
 use experience::Experience;

@@ -5,7 +5,6 @@
 
 use std::cmp::Reverse;
 
-use super::super::limits::SPURIOUS_CLEARANCE;
 use super::super::{Design, estimate};
 use super::Run;
 use crate::Result;
@@ -13,6 +12,7 @@ use crate::fullwave::{Accuracy, Settings};
 use crate::layout::Layout;
 use crate::numeric::extremes;
 use crate::spec::{Spec, Tuning};
+use crate::synthesis::limits::SPURIOUS_CLEARANCE;
 use crate::topology;
 use crate::units::{Length, Voltage};
 

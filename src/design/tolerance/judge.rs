@@ -4,10 +4,10 @@
 //! measured once and added to every reading.
 
 use super::super::Design;
-use super::super::limits::{END_WIDTH, Limits, reflection};
 use crate::network::{Circuit, Response, Sample, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{BandwidthAt, FilterKind};
+use crate::synthesis::limits::{END_WIDTH, Limits, reflection};
 use crate::units::Voltage;
 
 /// A filter at one bias.
@@ -68,7 +68,7 @@ impl<'a> Judge<'a> {
             BandwidthAt::ThreeDb => filter.bandwidth.hz(),
             BandwidthAt::Ripple => design.band(None)?.width_hz,
         };
-        let (limits, ideal_width) = (Limits::of(design), design.ideal_width());
+        let (limits, ideal_width) = (design.limits(), design.ideal_width());
         let mut this = Self { design, limits, settings: Vec::new(), width_hz, ideal_width };
         let ends = design.tuning.iter().flat_map(|tuning| [Some(0), Some(tuning.steps.len() - 1)]);
         for step in [None].into_iter().chain(ends) {

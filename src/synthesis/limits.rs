@@ -1,17 +1,16 @@
 //! What it takes for a filter to meet its spec, and how far inside that a design aims.
 
-use super::Design;
 use crate::network::{Match, Prototype, Response, Sample};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{self, BandwidthAt, Filter, FilterKind, Rejection, Spec};
 use crate::units::{Decibels, Frequency};
 
 /// No other mode may be nearer to the centre than this fraction.
-pub(super) const SPURIOUS_CLEARANCE: f64 = 0.05;
+pub(crate) const SPURIOUS_CLEARANCE: f64 = 0.05;
 /// Spurious modes are sought within this fraction of the centre.
-pub(super) const SPURIOUS_SPAN: f64 = 0.08;
+pub(crate) const SPURIOUS_SPAN: f64 = 0.08;
 /// How far the bandwidth may be from the spec's at the ends of a tuning range.
-pub(super) const END_WIDTH: f64 = 0.1;
+pub(crate) const END_WIDTH: f64 = 0.1;
 
 // How far the field solver may be from the independent one on a finished design (`docs/figures.md`).
 /// In |S11|, from the feeds and the couplings.
@@ -21,31 +20,31 @@ const DETUNING_ERROR: f64 = 2.5e-5;
 /// In the centre, as a fraction.
 const CENTRE_ERROR: f64 = 1.3e-4;
 /// In the loss on a skirt, at the same offset from the centre.
-pub(super) const REJECTION_ERROR_DB: f64 = 0.5;
+pub(crate) const REJECTION_ERROR_DB: f64 = 0.5;
 /// What the design loop may leave of an error in |S11|.
 const LOOP_ERROR: f64 = 0.01;
 /// The share of the tolerance on the 3 dB width that is kept for the solver's error. The rest may buy a better match.
 const WIDTH_ERROR: f64 = 0.01;
 /// The 3 dB width is free where the spec gives the ripple band, but a wider one is less selective.
-pub(super) const FREE_WIDENING: f64 = 0.25;
+pub(crate) const FREE_WIDENING: f64 = 0.25;
 
-pub(super) fn reflection(return_loss_db: f64) -> f64 {
+pub(crate) fn reflection(return_loss_db: f64) -> f64 {
     10f64.powf(-return_loss_db / 20.0)
 }
 
 /// How far a solved |S11| may be from the true one.
-pub(super) fn reflection_error(filter: &Filter) -> f64 {
+pub(crate) fn reflection_error(filter: &Filter) -> f64 {
     FEED_ERROR + DETUNING_ERROR / filter.fractional_bandwidth()
 }
 
 /// The |S11| to design for, so that a return loss holds despite the errors of the design loop and of the solver.
-pub(super) fn guarded(filter: &Filter, return_loss_db: f64) -> f64 {
+pub(crate) fn guarded(filter: &Filter, return_loss_db: f64) -> f64 {
     let limit = reflection(return_loss_db);
     (limit - LOOP_ERROR - reflection_error(filter)).max(limit / 2.0)
 }
 
 /// A rejection that is harder by the solver's error, so that a design which has it truly has the one asked.
-pub(super) fn guarded_rejection(filter: &Filter, rejection: &Rejection) -> Rejection {
+pub(crate) fn guarded_rejection(filter: &Filter, rejection: &Rejection) -> Rejection {
     let (offset, shift) = (rejection.offset.hz(), CENTRE_ERROR * filter.centre.hz());
     // Not past half-way to the band's edge. A band that is narrow against the shift has its screws set anyway.
     let to_edge = (filter.bandwidth.hz() / 2.0 - offset) / 2.0;
@@ -56,7 +55,7 @@ pub(super) fn guarded_rejection(filter: &Filter, rejection: &Rejection) -> Rejec
 }
 
 /// The 3 dB width of the lossless ideal, in hertz.
-pub(super) fn ideal_width(filter: &Filter, order: usize) -> f64 {
+pub(crate) fn ideal_width(filter: &Filter, order: usize) -> f64 {
     let edge = Prototype::new(filter.response, order).half_power();
     match (filter.bandwidth_at, filter.kind) {
         (BandwidthAt::ThreeDb, _) => filter.bandwidth.hz(),
@@ -65,7 +64,7 @@ pub(super) fn ideal_width(filter: &Filter, order: usize) -> f64 {
     }
 }
 
-pub(super) struct Limits {
+pub(crate) struct Limits {
     /// How far the centre may be from the spec's, as a fraction.
     pub centre: f64,
     /// Likewise the 3 dB bandwidth.
@@ -88,10 +87,6 @@ pub(super) struct Limits {
 }
 
 impl Limits {
-    pub fn of(design: &Design) -> Self {
-        Self::new(&design.spec, design.network.order)
-    }
-
     pub fn new(spec: &Spec, order: usize) -> Self {
         let (filter, tunable) = (&spec.filter, spec.tuning.is_some());
         let (prototype, width) = (Prototype::new(filter.response, order), ideal_width(filter, order));

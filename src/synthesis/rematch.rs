@@ -1,0 +1,42 @@
+//! The network to build from lossy resonators.
+
+use std::cell::Cell;
+
+use super::limits::{Limits, reflection};
+use crate::Result;
+use crate::network::Ideal;
+use crate::spec::Filter;
+
+/// Changes a network so that it has the match that the spec needs.
+pub(crate) struct Rematch {
+    /// `None` leaves every network as it is.
+    limits: Option<Limits>,
+    /// Whether any network has been changed.
+    used: Cell<bool>,
+}
+
+impl Rematch {
+    pub fn new(limits: Option<Limits>) -> Self {
+        Self { limits, used: Cell::new(false) }
+    }
+
+    pub fn is_used(&self) -> bool {
+        self.used.get()
+    }
+
+    /// The network to build from resonators of an unloaded Q.
+    pub fn network(&self, filter: &Filter, ideal: &Ideal, unloaded_q: f64) -> Result<Ideal> {
+        let corrected = |network: &Ideal| network.corrected_for_loss(filter, &vec![unloaded_q; ideal.order]);
+        let plain = corrected(ideal)?;
+        let network = match &self.limits {
+            Some(Limits { aim: Some(aim), .. }) => plain.matched(filter, unloaded_q, *aim),
+            // The pucks' other modes unsettle a bandstop's passband, so it keeps half of its reflection in hand.
+            Some(Limits { return_loss_db: Some(least), matched_hz, .. }) => {
+                corrected(&ideal.matched_notch(filter, *matched_hz, reflection(*least) / 2.0))?
+            }
+            _ => return Ok(plain),
+        };
+        self.used.set(self.used.get() || network != plain);
+        Ok(network)
+    }
+}
