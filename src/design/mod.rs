@@ -1,5 +1,6 @@
 //! Finds a filter's dimensions. [`Design`] is the stored result, from which every output is written.
 
+mod board;
 mod estimate;
 mod figures;
 mod operating;

@@ -1,7 +1,5 @@
 //! The warning that every output of an unproven design carries.
 
-use crate::design::{Design, Fidelity};
-
 /// Why a design should not be sent to a fab as it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -13,16 +11,6 @@ pub enum Mark {
 }
 
 impl Mark {
-    /// The mark that a design needs, if any.
-    pub fn of(design: &Design) -> Option<Self> {
-        match design.fidelity {
-            Fidelity::Estimate => Some(Self::Estimate),
-            Fidelity::FullWave => {
-                design.solved.as_ref().is_none_or(|solved| !solved.meets_spec).then_some(Self::Failing)
-            }
-        }
-    }
-
     /// One word in capitals.
     pub fn word(self) -> &'static str {
         self.line().split(':').next().unwrap_or_default()

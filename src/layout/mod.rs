@@ -41,7 +41,6 @@ pub use types::{
     Rules, Screw, TuningScrew,
 };
 
-use crate::design::Design;
 use crate::spec::Spec;
 use crate::topology::plan::{ExitKind, GROUND, Plan};
 use crate::{Error, Result};
@@ -94,11 +93,6 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Draws the board of a design, or says which requirement keeps it from being made.
-    pub fn new(design: &Design) -> Result<Self> {
-        Self::draw(&design.spec, &design.plan, Mark::of(design))
-    }
-
     /// The nets: ground, then the others in the order of the top copper.
     pub fn nets(&self) -> Vec<&str> {
         let mut nets: Vec<&str> = self.top.copper.iter().map(|piece| piece.net.as_str()).collect();
