@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::check::is_design_of;
-use super::files::{print, read_spec, read_text, report};
+use super::files::{print, read_design, read_spec, report};
 use super::folder::Folder;
 use super::formats::Formats;
 use super::progress::{Progress, free_memory};
@@ -13,9 +13,6 @@ use crate::design::{self, Design, Fidelity};
 use crate::diagnostics::Printable;
 use crate::emit::Artifact;
 use crate::spec::Spec;
-
-/// The largest `design.json` that is read.
-pub(super) const MAX_DESIGN_BYTES: usize = 16 << 20;
 
 /// How to design.
 #[derive(clap::Args)]
@@ -74,10 +71,6 @@ pub(super) fn build(spec_path: &Path, output: &Path, method: &Method, formats: &
         None => report("note", "nothing is written; --keep-failing writes the files, marked as failing"),
     }
     miss.map_or(Ok(()), |error| Err(in_spec(error)))
-}
-
-pub(super) fn read_design(path: &Path) -> Result<Design> {
-    Design::from_json(&read_text(path, MAX_DESIGN_BYTES)?).map_err(|error| error.in_file(path))
 }
 
 pub(super) fn emit(design_path: &Path, output: &Path, formats: &Formats) -> Result<()> {

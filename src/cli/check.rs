@@ -9,8 +9,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::build::MAX_DESIGN_BYTES;
-use super::files::{print, read_spec};
+use super::files::{MAX_DESIGN_BYTES, print, read_spec};
 use super::folder::Folder;
 use super::formats::Formats;
 use crate::design::Design;

@@ -5,8 +5,12 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use crate::design::Design;
 use crate::spec::SpecFile;
 use crate::{Error, Result, text};
+
+/// The largest `design.json` that is read.
+pub(super) const MAX_DESIGN_BYTES: usize = 16 << 20;
 
 /// Writes a result to standard output. A reader that has gone, such as `head`, is no error.
 pub(super) fn print(text: impl Display) -> Result<()> {
@@ -58,6 +62,10 @@ pub(super) fn read_spec(path: &Path) -> Result<SpecFile> {
         report("warning", warning.clone().in_file(path));
     }
     Ok(file)
+}
+
+pub(super) fn read_design(path: &Path) -> Result<Design> {
+    Design::from_json(&read_text(path, MAX_DESIGN_BYTES)?).map_err(|error| error.in_file(path))
 }
 
 /// Writes a file that must not exist yet.

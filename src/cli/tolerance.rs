@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::build::read_design;
-use super::files::print;
+use super::files::{print, read_design};
 use crate::Result;
 use crate::design::tolerance::{Cause, study};
 

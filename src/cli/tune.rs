@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::build::read_design;
-use super::files::{print, report};
+use super::files::{print, read_design, report};
 use super::measure::{Reading, volts};
 use crate::tune::{State, tune};
 use crate::units::{Length, parse_number};

@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Design;
 use super::estimate::frame::Frame;
-use super::estimate::predict::{Predictor, Surroundings};
+use super::estimate::predict::Predictor;
+use super::estimate::surroundings::Surroundings;
 use crate::Result;
 use crate::models::hertz;
 use crate::numeric::{evenly, root};

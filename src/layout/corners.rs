@@ -13,6 +13,7 @@
 use super::geometry::{Nm, Rect, Xy, nm, polygon};
 use super::region::{Region, intersection};
 use super::sketch::Sketch;
+use super::types::Corners;
 use crate::structure::Structure;
 use crate::{Error, Result};
 
@@ -22,19 +23,6 @@ const CUTTERS: [f64; 11] = [1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 
 const REACH: Nm = 5;
 /// A corner's radius is this much more than the cutter's, which then does not stall in it.
 const EASE: Nm = nm(0.25);
-
-/// How all four corners of the cavity are cut.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Corners {
-    /// The diameter of the cutter that they allow for.
-    pub cutter: Nm,
-    /// Of each.
-    pub radius: Nm,
-    /// If not, each is a quarter circle that touches both walls. If so, it is a half circle cut into the long wall,
-    /// which starts at the corner and leaves the end wall whole.
-    pub relieved: bool,
-}
 
 impl Corners {
     /// The rectangles that hold the reliefs, if there are any.

@@ -27,7 +27,6 @@ mod types;
 
 pub(crate) use bias::BYPASS_PF;
 pub use bill::Item;
-pub use corners::Corners;
 pub(crate) use cover::tuning_pitch_mm;
 pub use geometry::{Nm, Rect, Xy};
 pub(crate) use geometry::{circle, decimal, mm, nm, rounded, sides};
@@ -37,8 +36,8 @@ pub use mark::Mark;
 pub use region::Region;
 pub(crate) use region::{difference, intersection, union};
 pub use types::{
-    Copper, Cover, Dimension, Face, Hole, HoleKind, Label, Mount, MouseHole, Pad, Part, PartKind, Puck,
-    Rules, Screw, TuningScrew,
+    Copper, Corners, Cover, Dimension, Face, Hole, HoleKind, Label, Mount, MouseHole, Pad, Part, PartKind,
+    Puck, Rules, Screw, TuningScrew,
 };
 
 use crate::spec::Spec;

@@ -190,6 +190,19 @@ pub enum Mount {
     Through(Nm),
 }
 
+/// How all four corners of the cavity are cut.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Corners {
+    /// The diameter of the cutter that they allow for.
+    pub cutter: Nm,
+    /// Of each.
+    pub radius: Nm,
+    /// If not, each is a quarter circle that touches both walls. If so, it is a half circle cut into the long wall,
+    /// which starts at the corner and leaves the end wall whole.
+    pub relieved: bool,
+}
+
 /// The milled cover. Its heights are from its foot, which stands on the top copper.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -199,7 +212,7 @@ pub struct Cover {
     /// The inside of its walls.
     pub cavity: Rect,
     /// The cavity's upright corners, which the structure has square.
-    pub corners: super::Corners,
+    pub corners: Corners,
     /// The height of the underside of the lid.
     pub depth: Nm,
     /// The height of the top of the lid.

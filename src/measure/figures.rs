@@ -4,10 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::Sweep;
 use super::doubt::Cause;
-use super::reading::Reading;
-use crate::{Error, Result};
+use crate::Error;
 
 /// What was measured.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, clap::ValueEnum)]
@@ -82,31 +80,4 @@ pub(crate) struct Figures {
 pub(crate) struct Spur {
     pub hz: f64,
     pub loss_db: f64,
-}
-
-/// The figures of a sweep. One that shows no band has only a warning that says why, unless a kind was named.
-pub(crate) fn figures(sweep: &Sweep, setup: Setup) -> Result<Figures> {
-    let (mended, strays) = sweep.without_strays().unzip();
-    let sound = mended.as_ref().unwrap_or(sweep);
-    let (renamed, renaming) = match setup.kind {
-        Some(Kind::Reflection) => None,
-        None | Some(Kind::Bandpass) if !sound.is_lone_peak() => None,
-        _ => sound.as_transmission(),
-    }
-    .unzip();
-    let sound = renamed.as_ref().unwrap_or(sound);
-    let bare = Figures {
-        points: sweep.hz.len(),
-        ports: sweep.ports,
-        reference_ohm: sweep.ohms.clone(),
-        parameters: sound.traces.iter().map(|trace| trace.name()).collect(),
-        warnings: strays.into_iter().chain(renaming).collect(),
-        ..Figures::default()
-    };
-    match Reading::figures(sound, setup, bare.clone()) {
-        Err(cause) if setup.kind.is_none() => {
-            Ok(Figures { warnings: [bare.warnings, vec![cause]].concat(), ..bare })
-        }
-        result => result,
-    }
 }

@@ -20,8 +20,9 @@ mod tests;
 pub(crate) mod trial;
 mod tuning;
 
-pub(crate) use figures::{Figures, Kind, Setup, figures};
+pub(crate) use figures::{Figures, Kind, Setup};
 pub(crate) use noise::noise;
 pub(crate) use read::{Columns, Hints, MAX_BYTES, Unit, read};
+pub(crate) use reading::figures;
 pub(crate) use sweep::{Sweep, Trace};
 pub(crate) use tuning::Tuning;

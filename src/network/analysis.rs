@@ -4,9 +4,10 @@ use std::f64::consts::{LN_10, TAU};
 
 use num_complex::Complex64;
 
-use super::Sample;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
 use super::tuner::{Diode, Excitation};
+use super::{Circuit, Response, Sample};
+use crate::units::Voltage;
 
 /// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
 struct Triangle {
@@ -47,6 +48,15 @@ impl Triangle {
             let known: Complex64 = (INPUT..i).map(|j| row[2 + j] * unknowns[j]).sum();
             unknowns[i] = (row[port] - known) / row[2 + i];
         }
+    }
+}
+
+impl Circuit {
+    /// The small-signal response at a bias, which a fixed filter ignores.
+    pub fn response(&self, bias: Voltage) -> Response<'static> {
+        let netlist = Netlist::new(self);
+        let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
+        Response::new(move |hz| netlist.scattering(hz, diode))
     }
 }
 

@@ -14,13 +14,10 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
-use super::netlist::Netlist;
-use super::tuner::Diode;
+use super::Ideal;
 pub(crate) use super::tuner::Loop;
-use super::{Ideal, Response};
 use crate::parts::Varactor;
 use crate::spec::{Filter, LumpedForm};
-use crate::units::Voltage;
 
 /// A place in the circuit.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -166,13 +163,6 @@ impl Circuit {
         self.graph
             .node_weights_mut()
             .filter_map(|node| if let Node::Tuner(ring) = node { Some(ring) } else { None })
-    }
-
-    /// The small-signal response at a bias, which a fixed filter ignores.
-    pub fn response(&self, bias: Voltage) -> Response<'static> {
-        let netlist = Netlist::new(self);
-        let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
-        Response::new(move |hz| netlist.scattering(hz, diode))
     }
 
     /// Why the graph is not a circuit, if it is not.

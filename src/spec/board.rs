@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::Substrate;
-use super::resolve::{built_in, refuse};
+use super::refusal::{built_in, refuse};
 use crate::parts::{Connector, Fab, FabRules, Finish, Jack, Laminate, Part};
 use crate::units::{Conductivity, Frequency, Length};
 use crate::{Error, Result};

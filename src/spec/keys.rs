@@ -5,7 +5,6 @@
 use std::ops::RangeInclusive;
 
 use super::Filter;
-use super::notation::Notation;
 use crate::parts::{Ceramic, Fab, Finish, Jack, Laminate, Metal, Package, Part, VaractorPart};
 use crate::units::{
     Capacitance, Conductivity, Decibels, Dimension, Frequency, Inductance, Length, Quantity, Resistance,
@@ -47,6 +46,40 @@ pub(super) enum Kind {
     Section(&'static [Key]),
     /// A section, or the value of its first key alone.
     Shorthand(&'static [Key]),
+}
+
+/// What a key's value is, as far as that bears on how it is written.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Notation {
+    Plain,
+    /// The frequency of which later values may be a share.
+    Centre,
+    /// A whole width: `±10 MHz`, `0.5 %` or `5000 ppm`.
+    Width,
+    /// The same, as a lower limit.
+    LeastWidth,
+    /// From the centre, to either side: `±35 MHz` or `1 %`.
+    Offset,
+    /// From peak to peak: `±0.05 dB`.
+    Ripple,
+    /// `-20 dB`, as S11 is written, or `VSWR 1.2` or `1.2:1`.
+    ReturnLoss,
+    /// `1.2:1`.
+    Vswr,
+    /// `-40 dBc`.
+    Attenuation,
+    /// `10000 @ 4 GHz`.
+    Qf,
+    /// A material's figure, with the frequency of its test: `0.0009 @ 10 GHz`, or `0.09 %`.
+    Property,
+    /// `3 ppm/°C`.
+    Drift,
+    /// `1 oz`.
+    Copper,
+    /// `M6`.
+    Thread,
+    /// `3 poles`.
+    Poles,
 }
 
 /// A built-in table of parts.

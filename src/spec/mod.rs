@@ -11,6 +11,7 @@ mod notation;
 mod notation_tests;
 mod read;
 mod reference;
+mod refusal;
 mod resolve;
 mod resonator;
 mod schema;
@@ -61,7 +62,7 @@ impl SpecFile {
         let spec = given.resolve(&mut warnings).map_err(|error| locate(&document, error))?;
         if text::is_legacy(bytes) && !spec.name.is_ascii() {
             let cause = format!("read as Windows-1252, this is `{}`", spec.name);
-            warnings.push(resolve::refuse("name", cause, "if that is wrong, save the file as UTF-8"));
+            warnings.push(refusal::refuse("name", cause, "if that is wrong, save the file as UTF-8"));
         }
         let warnings = warnings.into_iter().map(|warning| locate(&document, warning)).collect();
         Ok(Self { spec, warnings, document })

@@ -2,43 +2,9 @@
 //!
 //! Each key has one [`Notation`]. What could be read in two ways is refused, with a hint that says what to write.
 
-use super::keys::Kind;
+use super::keys::{Kind, Notation};
 use crate::units::{Dimension, Frequency, Length, Quantity, parse_number, round, show_number, tidy};
 use crate::{Error, Result};
-
-/// What a key's value is, as far as that bears on how it is written.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Notation {
-    Plain,
-    /// The frequency of which later values may be a share.
-    Centre,
-    /// A whole width: `±10 MHz`, `0.5 %` or `5000 ppm`.
-    Width,
-    /// The same, as a lower limit.
-    LeastWidth,
-    /// From the centre, to either side: `±35 MHz` or `1 %`.
-    Offset,
-    /// From peak to peak: `±0.05 dB`.
-    Ripple,
-    /// `-20 dB`, as S11 is written, or `VSWR 1.2` or `1.2:1`.
-    ReturnLoss,
-    /// `1.2:1`.
-    Vswr,
-    /// `-40 dBc`.
-    Attenuation,
-    /// `10000 @ 4 GHz`.
-    Qf,
-    /// A material's figure, with the frequency of its test: `0.0009 @ 10 GHz`, or `0.09 %`.
-    Property,
-    /// `3 ppm/°C`.
-    Drift,
-    /// `1 oz`.
-    Copper,
-    /// `M6`.
-    Thread,
-    /// `3 poles`.
-    Poles,
-}
 
 /// The thickness of an ounce of copper to the square foot, as fabs round it, in mm.
 const OUNCE: f64 = 0.035;

@@ -6,8 +6,8 @@
 use serde_json::{Map, Value};
 
 use super::hints;
-use super::keys::{Key, Kind, Presence, SPEC};
-use super::notation::{Notation, Reader, split_span, with_unit_of};
+use super::keys::{Key, Kind, Notation, Presence, SPEC};
+use super::notation::{Reader, split_span, with_unit_of};
 use crate::text::{letters_and_digits, suggest};
 use crate::units::show_number;
 use crate::yaml::{Document, Node};

@@ -5,10 +5,11 @@ use serde::Deserialize;
 
 use super::board::{GivenFab, GivenSubstrate, connector};
 use super::notation::return_loss_of_vswr;
+use super::refusal::{built_in, refuse};
 use super::resonator::GivenResonator;
 use super::tuning::GivenTuning;
 use super::*;
-use crate::parts::{Metal, Part};
+use crate::parts::Metal;
 use crate::units::{Conductivity, Decibels, Frequency, Length, Resistance};
 
 /// A spec whose values have each passed `read`.
@@ -26,14 +27,6 @@ pub(super) struct Given {
     feed: Feed,
     connector: Option<String>,
     fab: GivenFab,
-}
-
-pub(super) fn refuse(key: &str, cause: impl Into<String>, remedy: impl Into<String>) -> Error {
-    Error::input(cause).with_hint(remedy).at_key(key)
-}
-
-pub(super) fn built_in<T: Part>(name: &str) -> Result<&'static T> {
-    T::find(name).ok_or_else(|| Error::input(format!("`{name}` is not a built-in {}", T::NOUN)))
 }
 
 impl Given {

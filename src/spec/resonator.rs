@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::resolve::{built_in, refuse};
+use super::refusal::{built_in, refuse};
 use super::{PuckSize, Resonator};
 use crate::parts::{Ceramic, Part};
 use crate::units::{Frequency, Length};

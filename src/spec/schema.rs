@@ -5,8 +5,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::keys::{Key, Kind, Presence, SPEC};
-use super::notation::Notation;
+use super::keys::{Key, Kind, Notation, Presence, SPEC};
 use crate::text::{core_name, letters_and_digits};
 
 /// Draft 7, which is the newest that every YAML editor reads.

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use super::keys::{Key, Kind, SPEC};
-use super::resolve::refuse;
+use super::refusal::refuse;
 use super::{Response, Spec};
 use crate::Result;
 use crate::parts::{Part, VaractorPart};

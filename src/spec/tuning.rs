@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::resolve::{built_in, refuse};
+use super::refusal::{built_in, refuse};
 use super::{Resonator, Spec, Tuning};
 use crate::numeric::evenly;
 use crate::parts::{CapacitanceLaw, FabRules, Package, Part, Varactor, VaractorPart};

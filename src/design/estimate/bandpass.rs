@@ -1,8 +1,8 @@
 //! Spacings from the couplings, and feed arcs from the external Q.
 
 use super::frame::tidy;
-use super::predict::Surroundings;
 use super::refusal::no_room_for_line;
+use super::surroundings::Surroundings;
 use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};

@@ -3,8 +3,8 @@
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 use super::frame::{tidy, track_width};
-use super::predict::Surroundings;
 use super::refusal::no_room_for_line;
+use super::surroundings::Surroundings;
 use super::{Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};

@@ -11,6 +11,7 @@ pub(super) mod choice;
 pub(super) mod frame;
 pub(super) mod predict;
 mod refusal;
+pub(super) mod surroundings;
 mod tuner;
 mod tuner_size;
 

@@ -3,6 +3,7 @@
 //! The field solution says where a filter is; the differences of these say which way to move it.
 
 use super::frame::{self, Frame};
+use super::surroundings::Surroundings;
 use super::tuner::Tuned;
 use super::{Cell, bandpass, bandstop};
 use crate::Result;
@@ -14,20 +15,6 @@ use crate::structure::Point;
 use crate::topology::tuners::Family;
 use crate::topology::{Dimensions, TunerSize};
 use crate::units::Voltage;
-
-/// What the walls and tracks do.
-#[derive(Default)]
-pub(in crate::design) struct Surroundings {
-    /// The fraction by which each puck's frequency is raised.
-    pub pulls: Vec<f64>,
-    pub external_q: Vec<f64>,
-    /// Between the neighbours of a bandpass.
-    pub couplings: Vec<f64>,
-    /// Between the neighbours of a bandstop, in radians.
-    pub phases: Vec<f64>,
-    /// Of each section of a bandstop's line, its two leads included.
-    pub impedances: Vec<f64>,
-}
 
 pub(in crate::design) struct Prediction {
     /// Of each puck, at the centre bias.

@@ -3,7 +3,7 @@
 //! A board house finds the pads by their flashes, for its test probes and its checks of rings and mask. So each
 //! pad is flashed even where it lies inside other copper.
 
-use super::gerber::escaped;
+use super::escape::escaped;
 use crate::layout::{HoleKind, Layout, Mount, Nm, Pad, Part, Rect, Xy, decimal};
 use crate::topology::plan::GROUND;
 

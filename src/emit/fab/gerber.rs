@@ -4,8 +4,9 @@
 //! readers and new ones agree on.
 
 use super::Sheet;
+use super::escape::escaped;
 use super::flash::{self, Flash};
-use crate::emit::{GENERATOR, Job, one_line};
+use crate::emit::{GENERATOR, Job};
 use crate::layout::{Face, Label, Mount, Nm, Pad, Region, Xy, mm, nm};
 
 /// The aperture that draws lines. It has the first number that the format allows.
@@ -16,16 +17,6 @@ pub(super) struct Layer {
     pub sheet: Sheet,
     pub function: &'static str,
     pub polarity: &'static str,
-}
-
-/// Text for a comment or an attribute. The format's own characters and all beyond ASCII are its Unicode escapes.
-pub(super) fn escaped(text: &str) -> String {
-    let letter = |c: char| match c as u32 {
-        _ if c.is_ascii() && !"*%\\,".contains(c) => c.to_string(),
-        code @ ..=0xffff => format!("\\u{code:04X}"),
-        code => format!("\\U{code:08X}"),
-    };
-    one_line(text).chars().take(200).map(letter).collect()
 }
 
 fn path<'a>(points: impl IntoIterator<Item = &'a Xy>) -> String {
@@ -104,12 +95,4 @@ pub(super) fn layers(job: &Job) -> Vec<Layer> {
         Layer { sheet, function, polarity: image.polarity }
     });
     layers.collect()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn text_cannot_end_a_comment_or_start_a_command() {
-        assert_eq!(super::escaped("a*\n%M02,\\"), "a\\u002A \\u0025M02\\u002C\\u005C");
-    }
 }

@@ -1,6 +1,7 @@
 //! What a board house needs: Gerber layers, the drill file, a job file and a stack-up note, loose and in one archive.
 
 mod archive;
+mod escape;
 mod excellon;
 mod flash;
 mod gerber;

@@ -30,7 +30,34 @@ fn weight(outline: &Outline, response: &Response) -> Option<f64> {
     outline.half_power(response).map(|edges| response.power.powi(2) * edges.width_hz() / edges.centre_hz())
 }
 
-pub(super) struct Reading<'a> {
+/// The figures of a sweep. One that shows no band has only a warning that says why, unless a kind was named.
+pub(crate) fn figures(sweep: &Sweep, setup: Setup) -> Result<Figures> {
+    let (mended, strays) = sweep.without_strays().unzip();
+    let sound = mended.as_ref().unwrap_or(sweep);
+    let (renamed, renaming) = match setup.kind {
+        Some(Kind::Reflection) => None,
+        None | Some(Kind::Bandpass) if !sound.is_lone_peak() => None,
+        _ => sound.as_transmission(),
+    }
+    .unzip();
+    let sound = renamed.as_ref().unwrap_or(sound);
+    let bare = Figures {
+        points: sweep.hz.len(),
+        ports: sweep.ports,
+        reference_ohm: sweep.ohms.clone(),
+        parameters: sound.traces.iter().map(|trace| trace.name()).collect(),
+        warnings: strays.into_iter().chain(renaming).collect(),
+        ..Figures::default()
+    };
+    match Reading::figures(sound, setup, bare.clone()) {
+        Err(cause) if setup.kind.is_none() => {
+            Ok(Figures { warnings: [bare.warnings, vec![cause]].concat(), ..bare })
+        }
+        result => result,
+    }
+}
+
+struct Reading<'a> {
     sweep: &'a Sweep,
     setup: Setup,
     out: Figures,
