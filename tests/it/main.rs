@@ -5,6 +5,7 @@ mod consumers;
 mod design_loop;
 mod formats;
 mod fullwave;
+mod imports;
 mod measure;
 mod outputs;
 mod platforms;
