@@ -8,6 +8,7 @@ use super::folder::Folder;
 use super::formats::Formats;
 use super::progress::{Progress, free_memory};
 use super::summary::summary;
+use super::timings::Timings;
 use crate::Result;
 use crate::design::{self, Design, Fidelity};
 use crate::diagnostics::Printable;
@@ -26,13 +27,18 @@ pub(super) struct Method {
     /// Designs afresh, even if the folder holds a full-wave design of the same spec
     #[arg(long)]
     fresh: bool,
+    /// Prints how long each step took, to standard error
+    #[arg(long)]
+    timings: bool,
 }
 
 impl Method {
-    fn design(&self, spec: &Spec, output: &Path) -> Result<Design> {
+    fn design(&self, spec: &Spec, output: &Path, timings: &Timings) -> Result<Design> {
         if self.quick {
+            timings.step("the estimate");
             return design::estimate(spec);
         }
+        timings.step("looking for a saved design");
         // A saved design that cannot be read is simply out of date.
         let saved = read_design(&output.join("design.json"));
         match saved {
@@ -43,23 +49,46 @@ impl Method {
                 Ok(saved)
             }
             _ => {
+                // The design loop starts from the estimate, and names no step until its first solve.
+                timings.step("the estimate");
                 let progress = Progress::new();
-                design::full_wave(spec, free_memory(), &|doing, done| progress.show(doing, done))
+                design::full_wave(spec, free_memory(), &|doing, done| {
+                    timings.step(doing);
+                    progress.show(doing, done);
+                })
             }
         }
     }
 }
 
 pub(super) fn build(spec_path: &Path, output: &Path, method: &Method, formats: &Formats) -> Result<()> {
+    let timings = Timings::default();
+    let result = timed_build(spec_path, output, method, formats, &timings);
+    if method.timings {
+        report("timings", format_args!("{}\n{}", Printable(&spec_path.to_string_lossy()), timings.finish()));
+    }
+    result
+}
+
+fn timed_build(
+    spec_path: &Path,
+    output: &Path,
+    method: &Method,
+    formats: &Formats,
+    timings: &Timings,
+) -> Result<()> {
+    timings.step("reading the spec");
     let file = read_spec(spec_path)?;
     let in_spec = |error| file.locate(error).in_file(spec_path);
-    let design = method.design(file.spec(), output).map_err(in_spec)?;
+    let design = method.design(file.spec(), output, timings).map_err(in_spec)?;
+    timings.step("working out the figures");
     for warning in design.warnings.iter().map(String::as_str).chain(design.unsolved_feed()) {
         report("warning", Printable(warning));
     }
     let figures = design.figures();
     let miss = design.miss(&figures);
     let artifacts = if miss.is_none() || method.keep_failing {
+        timings.step("writing the files");
         Some(formats.emit(&design).map_err(in_spec)?)
     } else {
         None

@@ -12,6 +12,7 @@ mod measure;
 mod progress;
 mod solve;
 mod summary;
+mod timings;
 mod tolerance;
 mod tune;
 

@@ -399,3 +399,27 @@ fn a_design_whose_bias_lines_are_not_terminated_is_emitted_with_a_warning() {
     desk.write("design.json", include_bytes!("../stored/format-1/design.json"));
     assert!(desk.run("emit design.json -o out", 0).err.contains("may resonate near the band"));
 }
+
+#[test]
+fn timings_give_a_table_for_each_spec_and_change_no_output() {
+    let desk = Desk::new();
+    desk.write("a.yaml", FIXED);
+    desk.write("b.yaml", FIXED);
+    let plain = desk.run("build a.yaml b.yaml -o plain --quick", 0);
+    let timed = desk.run("build a.yaml b.yaml -o timed --quick --timings", 0);
+    assert!(!plain.err.contains("timings"), "{}", plain.err);
+    assert_eq!(timed.out, plain.out);
+    assert!(desk.files("timed") == desk.files("plain"));
+
+    let steps = |err: &str, spec: &str| -> Vec<String> {
+        let rows = err.lines().skip_while(|line| *line != format!("timings: {spec}")).skip(1);
+        let label = |row: &str| row.strip_suffix(" %")?.trim().split("  ").next().map(String::from);
+        rows.map_while(label).collect()
+    };
+    let all = ["reading the spec", "the estimate", "working out the figures", "writing the files", "total"];
+    for spec in ["a.yaml", "b.yaml"] {
+        assert_eq!(steps(&timed.err, spec), all, "{}", timed.err);
+    }
+    let failed = desk.run("build missing.yaml -o out --quick --timings", 2);
+    assert_eq!(steps(&failed.err, "missing.yaml"), ["reading the spec", "total"], "{}", failed.err);
+}
