@@ -50,6 +50,10 @@ mod synthesis;
 
 mod models;
 
+pub mod realisation;
+
+mod refine;
+
 pub mod design;
 
 mod measure;

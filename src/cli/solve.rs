@@ -9,7 +9,7 @@ use serde::Serialize;
 use super::files::{print, read_bytes, replace_file};
 use super::progress::{Progress, free_memory};
 use crate::fullwave::{self, Accuracy, Mode, Settings, Solution};
-use crate::structure::{Structure, read};
+use crate::structure::{Geometry, read};
 use crate::units::{Capacitance, Frequency, parse_number};
 use crate::{Error, Result};
 
@@ -184,8 +184,9 @@ impl Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let path = &arguments.structure;
-    let structure =
-        Structure::from_yaml(&read_bytes(path, read::MAX_BYTES)?).map_err(|error| error.in_file(path))?;
+    let geometry =
+        Geometry::from_yaml(&read_bytes(path, read::MAX_BYTES)?).map_err(|error| error.in_file(path))?;
+    let structure = &geometry.structure;
     let sweep = arguments.sweep.as_deref().map_or(Ok(Vec::new()), frequencies)?;
     if !sweep.is_empty() && structure.ports.is_empty() {
         return Err(Error::input("a sweep needs a port, and the structure has none").in_file(path));
@@ -199,7 +200,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 
     let solve = |settings: &Settings, doing: &str| {
         let progress = Progress::new();
-        fullwave::solve(&structure, settings, &|done| progress.show(doing, done))
+        fullwave::solve_geometry(&geometry, settings, &|done| progress.show(doing, done))
             .map_err(|error| error.in_file(path))
     };
     let mut solution = solve(&settings, "solving")?;

@@ -1,11 +1,17 @@
 //! Finds a filter's dimensions. [`Design`] is the stored result, from which every output is written.
 
 mod board;
+mod deviation;
+mod drawing;
+mod driver;
 mod estimate;
 mod figures;
+mod finish;
+mod netlist;
 mod operating;
-mod refine;
+mod probe;
 mod report;
+mod screen;
 pub(crate) mod sensitivity;
 pub(crate) mod solved;
 mod stored;
@@ -16,16 +22,18 @@ mod verdict;
 
 use serde::{Deserialize, Serialize};
 
-pub use estimate::estimate;
+pub use driver::{estimate, full_wave};
 pub(crate) use estimate::frame::track_loss;
 pub use figures::Figure;
-pub use refine::full_wave;
 pub use report::{ResonatorReport, resonator_report};
 
-use crate::network::{Circuit, Ideal, Response, Sample};
+use crate::network::{Circuit, CouplingMatrix, Ideal, Response, Sample};
 use crate::numeric::{evenly, extremes};
+use crate::realisation::Brief;
 use crate::spec::{FilterKind, Spec};
 use crate::synthesis::limits::{self, Limits};
+use crate::synthesis::target::Target;
+use crate::synthesis::{self, Synthesised};
 use crate::topology::{Dimensions, Plan};
 use crate::units::Voltage;
 use crate::{Error, Result};
@@ -55,6 +63,12 @@ pub struct Design {
     pub(crate) solved: Option<solved::Solved>,
     /// `None` for an estimate.
     sensitivities: Option<sensitivity::Sensitivities>,
+    /// The network that the estimate was sized for, with its allowance for loss. It is not stored.
+    #[serde(skip)]
+    synthesised: Option<Synthesised>,
+    /// Those of the estimate's warnings that tell of a choice, and so outlast it.
+    #[serde(skip)]
+    notes: Vec<String>,
 }
 
 /// How far a design can be trusted.
@@ -91,6 +105,25 @@ pub struct Step {
 }
 
 impl Design {
+    fn synthesised(&self) -> Synthesised {
+        let unloaded_q = || 1.0 / self.dampings(None).iter().sum::<f64>();
+        self.synthesised
+            .clone()
+            .unwrap_or_else(|| Synthesised { network: self.network.clone(), unloaded_q: unloaded_q() })
+    }
+
+    /// What the design loop is to make of an estimate.
+    fn target(&self) -> Target {
+        synthesis::target(&self.spec, &self.network, &self.synthesised())
+    }
+
+    /// What an estimate tells a realisation.
+    fn brief(&self) -> Brief {
+        let Synthesised { network, unloaded_q } = self.synthesised();
+        let matrix = CouplingMatrix::new(&self.spec.filter, &network, unloaded_q);
+        Brief { spec: self.spec.clone(), row: self.dimensions.clone(), bias: self.bias(None), matrix }
+    }
+
     /// The bias of a step of [`Schedule::steps`], or with `None` of the centre setting.
     pub(crate) fn bias(&self, step: Option<usize>) -> Voltage {
         let of = |tuning: &Schedule| {

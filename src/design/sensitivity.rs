@@ -5,11 +5,13 @@ use std::borrow::Cow;
 use serde::{Deserialize, Serialize};
 
 use super::Design;
+use super::deviation::{Effect, Quantity};
 use super::estimate::frame::Frame;
 use super::estimate::predict::Predictor;
 use super::estimate::surroundings::Surroundings;
 use crate::Result;
 use crate::models::hertz;
+use crate::network::Value;
 use crate::numeric::{evenly, root};
 use crate::topology::Dimensions;
 
@@ -21,6 +23,9 @@ pub(crate) struct Sensitivities {
     pub spacings: Vec<f64>,
     /// For each puck of a bandstop, likewise for its coupling to the line when it moves 1 mm away.
     pub offsets: Vec<f64>,
+    /// From the field solution. Without them, the closed forms serve.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub effects: Vec<Effect>,
 }
 
 impl Sensitivities {
@@ -52,7 +57,28 @@ impl Sensitivities {
             screw: hz.iter().map(|&[depth, own]| [depth, (own - hz[0][1]) * scale]).collect(),
             spacings: slopes(&wider, |found| found.couplings),
             offsets: if dimensions.line.is_some() { slopes(&farther, feeds) } else { Vec::new() },
+            effects: Vec::new(),
         })
+    }
+
+    /// The same, with all but the screws' curve taken from the field.
+    pub(super) fn with_field(mut self, design: &Design, effects: Vec<Effect>) -> Self {
+        let shifted = |puck: usize, axis: usize, value: Value| {
+            let own = effects
+                .iter()
+                .filter(|effect| (effect.quantity, effect.puck) == (Quantity::Shift(axis), Some(puck)));
+            own.flat_map(|effect| &effect.changes).find(|change| change.0 == value).map(|change| change.1)
+        };
+        let unit = design.ideal_width() / design.spec.filter.centre.hz();
+        for (gap, slope) in self.spacings.iter_mut().enumerate() {
+            let found = shifted(gap + 1, 0, Value::Coupling(gap, gap + 1));
+            *slope = found.map_or(*slope, |by| by * unit / design.circuit.coupling(gap, gap + 1));
+        }
+        let passes = design.dimensions.line.iter().flat_map(|line| &line.passes);
+        for (puck, (slope, pass)) in self.offsets.iter_mut().zip(passes).enumerate() {
+            *slope = shifted(puck, 1, Value::Feed(puck)).map_or(*slope, |by| by * pass.side());
+        }
+        Self { effects, ..self }
     }
 
     /// The least and the greatest depth that is known.

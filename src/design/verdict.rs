@@ -164,12 +164,7 @@ impl Design {
 
     /// The worst |S11| of a bandpass that is synthesised for resonators of an unloaded Q; 1 if there is none so narrow.
     pub(super) fn best_reflection(&self, unloaded_q: f64) -> Option<f64> {
-        let (filter, aim) = (&self.spec.filter, self.limits().aim?);
-        let network = self.network.corrected_for_loss(filter, &vec![unloaded_q; self.network.order]);
-        Some(
-            network
-                .map_or(1.0, |plain| plain.matched(filter, unloaded_q, aim).reflection(unloaded_q, aim.band)),
-        )
+        crate::synthesis::best_reflection(&self.spec.filter, &self.network, &self.limits(), unloaded_q)
     }
 
     /// Whether a bandpass that is held to a 3 dB width would have its match, with margin, if it were not.

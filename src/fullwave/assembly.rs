@@ -4,13 +4,16 @@ use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
 use super::dense::gram;
-use super::element::{Element, Part, Term};
+use super::element::{Element, Part};
+use super::lanes::{Operator, add, map_columns};
+use super::loads::{Loads, Share};
 use super::loss::{Prism, Sink};
 use super::mesh::Mesh;
-use super::scene::{Scene, Sheet};
+use super::mirror::Wall;
+use super::scene::Scene;
 use super::space::Space;
-use crate::structure::curve::{Curve, Xy, xy};
-use crate::structure::solid::Item;
+use super::term::Term;
+use crate::structure::curve::Curve;
 
 /// A matrix of the problem.
 #[derive(Debug, Clone, Copy)]
@@ -26,7 +29,7 @@ pub(super) struct Cell {
     pub element: Element,
     stiffness: Vec<Term>,
     mass: Vec<Term>,
-    losses: [Vec<Term>; 6],
+    losses: [Vec<Term>; Sink::ALL.len()],
 }
 
 impl Cell {
@@ -40,20 +43,21 @@ impl Cell {
 }
 
 pub(super) struct Assembly {
+    /// One for each triangle.
     pub cells: Vec<Cell>,
-    /// A column for each gap: its voltage, or the load of 1 A across it.
-    pub gaps: Mat<f64>,
-    /// A column for each puck: the overlap with a rigid rotation of unit energy inside the ceramic.
-    pub swirls: Mat<f64>,
+    pub loads: Loads,
+    pub unknowns: usize,
+    /// How many of the last unknowns lie in the mirror plane.
+    pub on_mirror: usize,
+    /// One problem is solved for each.
+    pub walls: &'static [Wall],
 }
 
 impl Assembly {
     pub fn new(scene: &Scene, mesh: &Mesh, space: &Space, outline: &[Curve], wavenumber: f64) -> Self {
-        let shapes: Vec<_> = scene.structure.gaps().collect();
         let build = |(index, nodes): (usize, Vec<_>)| {
             let element = Element::new(scene, mesh, space, index, &nodes);
-            let sharp = mesh.triangles[index].corners.map(|corner| !space.sharp_points[corner].is_empty());
-            let table = element.table(&element.rule(sharp, space.steepest), |frame| frame.jacobian().abs());
+            let table = element.table(&element.rule(0), |frame| frame.jacobian().abs());
             let [vectors, scalars, curls] = [&table.vectors, &table.scalars, &table.curls].map(gram);
             let stiffness = element.terms([(Part::Curl, &vectors), (Part::Flat, &curls)], |_| 1.0);
             let mass =
@@ -62,46 +66,18 @@ impl Assembly {
             let prism =
                 Prism { scene, mesh, index, element: &element, table: &table, planes, outline, wavenumber };
             let losses = Sink::ALL.map(|sink| prism.terms(sink));
-
-            let mut loads = Vec::new();
-            if let Sheet::Gap(gap) = mesh.regions[index].sheet {
-                loads.push((
-                    gap,
-                    element.load(&table, |p| shapes[gap].unit_current(p), &[(scene.board, 1.0)]),
-                ));
-            }
-            for solid in scene.solids_of(&mesh.regions[index]) {
-                let (Item::Puck(puck), Some(fill)) = (solid.item, solid.fill) else { continue };
-                let energy =
-                    std::f64::consts::PI / 32.0 * solid.diameter.powi(4) * (solid.top - solid.bottom);
-                let inside = element.heights.iter().filter(|h| solid.bottom < h.z && h.z < solid.top);
-                let weights: Vec<_> =
-                    inside.map(|h| (h.z, h.weight * (fill.permittivity / energy).sqrt())).collect();
-                loads.push((
-                    shapes.len() + puck,
-                    element.load(&table, |p| (p - xy(solid.at)) * Xy::I, &weights),
-                ));
-            }
-            (Cell { element, stiffness, mass, losses }, loads)
+            let shares = Share::all(scene, &element, &table, mesh.centroid(index));
+            (Cell { element, stiffness, mass, losses }, shares)
         };
-        let (cells, loads): (Vec<Cell>, Vec<_>) =
+        let (cells, shares): (Vec<Cell>, Vec<_>) =
             space.by_triangle(mesh.triangles.len()).into_par_iter().enumerate().map(build).unzip();
-        let [mut gaps, mut swirls] =
-            [shapes.len(), scene.structure.pucks.len()].map(|n| Mat::zeros(space.unknowns(), n));
-        for (cell, loads) in cells.iter().zip(loads) {
-            for (column, values) in loads {
-                let target = match column.checked_sub(shapes.len()) {
-                    Some(puck) => swirls.col_as_slice_mut(puck),
-                    None => gaps.col_as_slice_mut(column),
-                };
-                cell.element
-                    .unknowns
-                    .iter()
-                    .zip(values)
-                    .for_each(|(u, value)| target[u.global as usize] += value);
-            }
+        Self {
+            loads: Loads::new(scene, cells.iter().map(|cell| &cell.element).zip(&shares)),
+            cells,
+            unknowns: space.unknowns(),
+            on_mirror: space.nodes.iter().filter(|node| node.on_mirror).map(|node| node.profiles.len()).sum(),
+            walls: if scene.mirrored { &[Wall::Magnetic, Wall::Electric] } else { &[Wall::Magnetic] },
         }
-        Self { cells, gaps, swirls }
     }
 
     pub fn has(&self, form: Form) -> bool {
@@ -109,21 +85,27 @@ impl Assembly {
     }
 
     pub fn apply(&self, form: Form, vectors: MatRef<f64>) -> Mat<f64> {
-        let mut out = Mat::zeros(vectors.nrows(), vectors.ncols());
-        let cells: Vec<&Cell> = self.cells.iter().filter(|cell| !cell.terms(form).is_empty()).collect();
-        // A few columns and cells at a time stay in the cache.
-        for first in (0..vectors.ncols()).step_by(16) {
-            let block = vectors.subcols(first, 16.min(vectors.ncols() - first));
-            for batch in cells.chunks(128) {
-                let parts: Vec<Vec<f64>> =
-                    batch.par_iter().map(|cell| cell.element.apply(cell.terms(form), block)).collect();
-                for (cell, part) in batch.iter().zip(parts) {
-                    let unknowns = &cell.element.unknowns;
-                    for (v, values) in part.chunks(unknowns.len().max(1)).enumerate() {
-                        let target = out.col_as_slice_mut(first + v);
-                        unknowns.iter().zip(values).for_each(|(u, value)| target[u.global as usize] += value);
-                    }
-                }
+        map_columns(&(self, form), vectors)
+    }
+}
+
+impl Operator for (&Assembly, Form) {
+    fn map<const W: usize>(&self, rows: Vec<[f64; W]>, _: usize) -> Vec<[f64; W]> {
+        let (assembly, form) = *self;
+        let cells: Vec<&Cell> = assembly.cells.iter().filter(|cell| !cell.terms(form).is_empty()).collect();
+        let mut out = vec![[0.0; W]; rows.len()];
+        // A few cells at a time stay in the cache.
+        for batch in cells.chunks(48) {
+            let product = |cell: &&Cell| {
+                let own: Vec<_> = cell.element.unknowns.iter().map(|u| rows[u.global as usize]).collect();
+                cell.element.apply(cell.terms(form), &own)
+            };
+            for (cell, part) in batch.iter().zip(batch.par_iter().map(product).collect::<Vec<_>>()) {
+                cell.element
+                    .unknowns
+                    .iter()
+                    .zip(&part)
+                    .for_each(|(u, row)| add(&mut out[u.global as usize], row));
             }
         }
         out

@@ -52,6 +52,18 @@ pub(super) fn combination(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
     out
 }
 
+/// The columns of some matrices of one height, in order.
+pub(super) fn side_by_side<'a>(parts: impl IntoIterator<Item = MatRef<'a, f64>>) -> Mat<f64> {
+    let parts: Vec<MatRef<f64>> = parts.into_iter().collect();
+    let width = parts.iter().map(|part| part.ncols()).sum();
+    let (mut out, mut first) = (Mat::zeros(parts.first().map_or(0, |part| part.nrows()), width), 0);
+    for part in parts {
+        out.subcols_mut(first, part.ncols()).copy_from(part);
+        first += part.ncols();
+    }
+    out
+}
+
 /// The eigenvalues, rising, and the eigenvectors of a symmetric matrix given by its lower half.
 pub(super) fn eigen(matrix: MatRef<f64>) -> Result<(Vec<f64>, Mat<f64>)> {
     if matrix.nrows() == 0 {

@@ -59,11 +59,7 @@ impl Graph {
         };
         let cost = |cut: f64, size: usize| {
             let smaller = size.min(count - size);
-            if 5 * smaller < count {
-                f64::INFINITY
-            } else {
-                (cut + 1.0) / ((size * (count - size)) as f64).powf(0.7)
-            }
+            if 5 * smaller < count { f64::INFINITY } else { (cut + 1.0) / (size * (count - size)) as f64 }
         };
         let mut best = (f64::INFINITY, Vec::new());
         for direction in (0..8).map(|i| Xy::cis(f64::from(i) * std::f64::consts::PI / 8.0)) {
@@ -128,8 +124,9 @@ impl Draft {
         seen.sort_unstable();
         let merged =
             seen.chunk_by(|a, b| a.0 == b.0).map(|run| (run[0].0, run.iter().map(|entry| entry.1).sum()));
-        let (pivots, border): (Vec<_>, Vec<_>) =
-            merged.partition(|&(node, count)| count == space.nodes[node].parts.len());
+        let (pivots, border): (Vec<_>, Vec<_>) = merged.partition(|&(node, count)| {
+            count == space.nodes[node].parts.len() && !space.nodes[node].on_mirror
+        });
         Self { parts, pivots: pivots.into_iter().map(|(node, _)| node).collect(), border }
     }
 
@@ -171,7 +168,9 @@ impl Tree {
             .into_iter()
             .map(|list| list.into_iter().map(|(node, _)| node).collect())
             .collect();
-        let draft = Draft::new(&all, &Graph::new(mesh, space), space, &nodes);
+        let mut draft = Draft::new(&all, &Graph::new(mesh, space), space, &nodes);
+        // All that is left lies in the mirror plane, and comes last.
+        draft.pivots.extend(draft.border.drain(..).map(|(node, _)| node));
         draft.number(space, &mut 0);
         let tree = draft.finish(space, 0);
         space.nodes.sort_by_key(|node| node.first);

@@ -3,34 +3,19 @@
 //! A prism's materials change only with z, so each of its matrices is a short sum of Kronecker products of a
 //! planar matrix and a vertical one. Only those factors are stored, and no global matrix is ever assembled.
 
-use faer::{Mat, MatMut, MatRef};
+use faer::Mat;
 
 use super::column::Profile;
-use super::dense::{gram, product, set_product};
+use super::dense::product;
 use super::dual::Dual;
 use super::mesh::{Frame, Mesh, Patch};
 use super::plane::Planar;
 use super::quadrature::{Rule, gauss, graded_triangle, triangle};
 use super::scene::Scene;
 use super::space::Space;
+use super::term::{Product, Term, Unknown};
 use crate::structure::curve::Xy;
 use crate::structure::solid::Dielectric;
-
-/// The matrix `plane` ⊗ `depth`ᵀ `depth`.
-pub(super) struct Term {
-    /// Between the element's nodes.
-    pub plane: Mat<f64>,
-    /// Each row holds the element's profiles at one height, times the root of that height's weight.
-    pub depth: Mat<f64>,
-}
-
-/// One unknown of an element.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Unknown {
-    pub global: u32,
-    pub node: u16,
-    pub profile: u16,
-}
 
 /// A quadrature point in z.
 #[derive(Debug, Clone, Copy)]
@@ -57,6 +42,10 @@ pub(super) struct Element {
     pub profiles: Vec<Profile>,
     /// In increasing order.
     pub unknowns: Vec<Unknown>,
+    /// For each profile, the node and the place of each unknown that has it.
+    by_profile: Vec<Vec<(u16, u16)>>,
+    /// The corners that lie on a metal edge.
+    sharp: [bool; 3],
     /// Exact for a product of two profiles, and outside metal.
     pub heights: Vec<Height>,
 }
@@ -98,16 +87,21 @@ impl Element {
             heights.extend(gauss(degree + 1).into_iter().map(point));
         }
         let planars = nodes.iter().map(|&(_, planar)| planar).collect();
-        Self { patch: mesh.patch(index), planars, profiles, unknowns, heights }
+        let mut by_profile = vec![Vec::new(); profiles.len()];
+        unknowns.iter().zip(0..).for_each(|(u, i)| by_profile[usize::from(u.profile)].push((u.node, i)));
+        let sharp = mesh.triangles[index].corners.map(|corner| !space.sharp_points[corner].is_empty());
+        Self { patch: mesh.patch(index), planars, profiles, unknowns, by_profile, sharp, heights }
     }
 
-    /// A rule for products of the element's planar functions.
-    pub fn rule(&self, sharp: [bool; 3], steepest: f64) -> Rule {
+    /// A rule for products of the element's planar functions, with `fewer` points each way than is exact.
+    pub fn rule(&self, fewer: usize) -> Rule {
+        let (sharp, scales) = (self.sharp, self.planars.iter().filter_map(|planar| planar.scale()));
+        let steepest = scales.fold(0.1, f64::min);
         let degree = self.planars.iter().map(|planar| planar.degree()).max().unwrap_or(1);
         if sharp.contains(&true) {
-            graded_triangle(degree + 2, sharp, steepest)
+            graded_triangle((degree + 2 - fewer).max(2), sharp, steepest)
         } else {
-            triangle(degree + 3)
+            triangle(degree + 3 - fewer)
         }
     }
 
@@ -148,7 +142,7 @@ impl Element {
     pub fn terms(&self, parts: [(Part, &Mat<f64>); 2], weight: impl Fn(&Height) -> f64) -> Vec<Term> {
         let term = |(part, plane): (Part, &Mat<f64>)| {
             let depth = self.depth(part, self.heights.iter().map(|h| (h.z, h.weight * weight(h))));
-            (depth.nrows() > 0).then(|| Term { plane: plane.clone(), depth })
+            (depth.nrows() > 0).then(|| Term::new(plane, &depth))
         };
         parts.into_iter().filter_map(term).collect()
     }
@@ -169,67 +163,15 @@ impl Element {
             .collect()
     }
 
-    /// Writes the lower half of a weighted sum of four terms, column by column.
-    pub fn expand(&self, terms: &[(f64, &Term)], out: &mut [f64]) {
-        // With the terms' entries side by side, each entry of the sum is one short dot product.
-        let interleave = |size: usize, matrices: Vec<(f64, &Mat<f64>)>| {
-            let mut entries = vec![[0.0; 4]; size * size];
-            for (t, (factor, matrix)) in matrices.into_iter().enumerate() {
-                for (j, column) in entries.chunks_mut(size).enumerate() {
-                    column
-                        .iter_mut()
-                        .zip(matrix.col_as_slice(j))
-                        .for_each(|(entry, value)| entry[t] = factor * value);
-                }
-            }
-            entries
-        };
-        let (nodes, profiles, size) = (self.planars.len(), self.profiles.len(), self.unknowns.len());
-        let grams: Vec<Mat<f64>> = terms.iter().map(|(_, term)| gram(&term.depth)).collect();
-        let depths = interleave(profiles, grams.iter().map(|gram| (1.0, gram)).collect());
-        let planes = interleave(nodes, terms.iter().map(|(factor, term)| (*factor, &term.plane)).collect());
-        for (j, column) in self.unknowns.iter().enumerate() {
-            let planes = &planes[usize::from(column.node) * nodes..][..nodes];
-            let depths = &depths[usize::from(column.profile) * profiles..][..profiles];
-            for (entry, row) in out[j * size..][j..size].iter_mut().zip(&self.unknowns[j..]) {
-                let (p, d) = (planes[usize::from(row.node)], depths[usize::from(row.profile)]);
-                *entry = (p[0] * d[0] + p[2] * d[2]) + (p[1] * d[1] + p[3] * d[3]);
-            }
-        }
+    /// Adds a multiple of the lower half of some terms to a matrix that is stored column by column.
+    pub fn expand(&self, factor: f64, terms: &[Term], out: &mut [f64]) {
+        terms.iter().for_each(|term| term.expand(factor, &self.unknowns, &self.by_profile, out));
     }
 
-    /// The product of a sum of terms and the element's rows of `vectors`, one vector after another.
-    pub fn apply(&self, terms: &[Term], vectors: MatRef<f64>) -> Vec<f64> {
-        let (profiles, nodes, count) = (self.profiles.len(), self.planars.len(), vectors.ncols());
-        let place =
-            |u: &Unknown, v: usize| usize::from(u.profile) + profiles * (v + count * usize::from(u.node));
-        let mut spread = vec![0.0; profiles * count * nodes];
-        for (v, vector) in vectors.col_iter().enumerate() {
-            self.unknowns.iter().for_each(|u| spread[place(u, v)] = vector[u.global as usize]);
-        }
-        let mut sum = vec![0.0; spread.len()];
-        let most = terms.iter().map(|term| term.depth.nrows()).max().unwrap_or(0);
-        let (mut first, mut second) = (vec![0.0; most * count * nodes], vec![0.0; most * count * nodes]);
-        for Term { plane, depth } in terms {
-            let rows = depth.nrows();
-            let (first, second) = (&mut first[..rows * count * nodes], &mut second[..rows * count * nodes]);
-            set_product(
-                MatMut::from_column_major_slice_mut(first, rows, count * nodes),
-                depth.as_ref(),
-                MatRef::from_column_major_slice(&spread, profiles, count * nodes),
-            );
-            set_product(
-                MatMut::from_column_major_slice_mut(second, rows * count, nodes),
-                MatRef::from_column_major_slice(first, rows * count, nodes),
-                plane.as_ref(),
-            );
-            super::dense::add_product(
-                MatMut::from_column_major_slice_mut(&mut sum, profiles, count * nodes),
-                depth.transpose(),
-                MatRef::from_column_major_slice(second, rows, count * nodes),
-                1.0,
-            );
-        }
-        (0..count).flat_map(|v| self.unknowns.iter().map(move |u| place(u, v))).map(|i| sum[i]).collect()
+    /// The product of a sum of terms and some vectors, which have a row for each of the element's unknowns.
+    pub fn apply<const W: usize>(&self, terms: &[Term], rows: &[[f64; W]]) -> Vec<[f64; W]> {
+        let mut out = vec![[0.0; W]; rows.len()];
+        pulp::Arch::new().dispatch(Product { terms, by_profile: &self.by_profile, rows, out: &mut out });
+        out
     }
 }

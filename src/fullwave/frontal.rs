@@ -8,39 +8,19 @@ use std::sync::Mutex;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::ldlt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
-use faer::linalg::triangular_solve::{
-    solve_unit_lower_triangular_in_place, solve_unit_upper_triangular_in_place,
-};
+use faer::linalg::triangular_solve::solve_unit_lower_triangular_in_place;
 use faer::reborrow::{Reborrow, ReborrowMut};
-use faer::{Accum, Mat, MatMut, MatRef, Par};
+use faer::{Accum, MatMut, MatRef, Par};
 use rayon::prelude::*;
 
 use super::assembly::{Assembly, Form};
-use super::dense::{add_product, breakdown};
+use super::dense::breakdown;
 use super::dissection::{Parts, Tree};
+use super::substitution::{Factors, Run};
 use crate::Result;
 
 /// Rows or columns of a front that one thread takes at a time.
 const STRIP: usize = 384;
-
-/// Unknowns that are consecutive both in a child's border and in its parent's front.
-#[derive(Debug, Clone, Copy)]
-struct Run {
-    child: usize,
-    parent: usize,
-    length: usize,
-}
-
-/// The factors of one front and of all below it.
-pub(super) struct Factors {
-    children: Vec<(Factors, Vec<Run>)>,
-    /// The number of unknowns eliminated here or below.
-    inside: usize,
-    pivots: usize,
-    border: usize,
-    /// The pivots' columns of L, with D on the diagonal.
-    panel: Vec<f64>,
-}
 
 struct Job<'a> {
     assembly: &'a Assembly,
@@ -118,12 +98,12 @@ impl Job<'_> {
         match &tree.parts {
             Parts::Prism(index) => {
                 let cell = &self.assembly.cells[*index];
-                let weighted = |form, factor| cell.terms(form).iter().map(move |term| (factor, term));
-                let terms: Vec<_> =
-                    weighted(Form::Stiffness, 1.0).chain(weighted(Form::Mass, -self.shift)).collect();
                 let size = cell.element.unknowns.len();
                 let mut matrix = self.take(size * size);
-                cell.element.expand(&terms, &mut matrix[..size * size]);
+                (0..size).for_each(|j| matrix[j * size..][j..size].fill(0.0));
+                for (form, factor) in [(Form::Stiffness, 1.0), (Form::Mass, -self.shift)] {
+                    cell.element.expand(factor, cell.terms(form), &mut matrix[..size * size]);
+                }
                 inputs.push((matrix, runs(tree, cell.element.unknowns.iter().map(|u| u.global))));
             }
             Parts::Halves(halves) => {
@@ -136,21 +116,26 @@ impl Job<'_> {
             }
         }
         let (pivots, border) = (tree.pivots, tree.border.len());
-        let mut panel = vec![0.0; (pivots + border) * pivots];
-        inputs.iter().for_each(|(matrix, runs)| extend_add(&mut panel, pivots + border, 0, matrix, runs));
+        let mut buffer = self.take((pivots + border) * pivots);
+        let panel = &mut buffer[..(pivots + border) * pivots];
+        panel.fill(0.0);
+        inputs.iter().for_each(|(matrix, runs)| extend_add(panel, pivots + border, 0, matrix, runs));
         let (mut update, mut scaled) = (self.take(border * border), self.take(border * pivots));
         eliminate(
-            MatMut::from_column_major_slice_mut(&mut panel, pivots + border, pivots),
+            MatMut::from_column_major_slice_mut(panel, pivots + border, pivots),
             MatMut::from_column_major_slice_mut(&mut scaled[..border * pivots], border, pivots),
             MatMut::from_column_major_slice_mut(&mut update[..border * border], border, border),
         )?;
         self.give(scaled);
+        let panel = MatRef::from_column_major_slice(panel, pivots + border, pivots);
+        let factors = Factors::new(children, tree.inside.len(), panel);
+        self.give(buffer);
         for (matrix, runs) in inputs {
             extend_add(&mut update[..border * border], border, pivots, &matrix, &runs);
             self.give(matrix);
         }
         (self.done)(work(pivots as f64, border as f64));
-        Ok((Factors { children, inside: tree.inside.len(), pivots, border, panel }, update))
+        Ok((factors, update))
     }
 }
 
@@ -191,74 +176,12 @@ fn eliminate(panel: MatMut<f64>, mut scaled: MatMut<f64>, update: MatMut<f64>) -
     Ok(())
 }
 
-impl Factors {
-    /// `done` is told the [`work`] of each front as it is finished.
-    pub fn new(tree: &Tree, assembly: &Assembly, shift: f64, done: &(dyn Fn(f64) + Sync)) -> Result<Self> {
-        Ok(Job { assembly, shift, spare: Mutex::default(), done }.factor(tree)?.0)
-    }
-
-    /// Replaces each column b by (K − k² M)⁻¹ b.
-    pub fn solve(&self, mut columns: MatMut<f64>) {
-        self.forward(columns.rb_mut());
-        let none = Mat::zeros(0, columns.ncols());
-        self.backward(columns, none.as_ref());
-    }
-
-    fn panel(&self) -> (MatRef<'_, f64>, MatRef<'_, f64>) {
-        MatRef::from_column_major_slice(&self.panel, self.pivots + self.border, self.pivots)
-            .split_at_row(self.pivots)
-    }
-
-    /// Returns what the subtree adds to the right-hand sides of its border.
-    fn forward(&self, rows: MatMut<f64>) -> Mat<f64> {
-        let (below, mut own) = rows.split_at_row_mut(self.inside - self.pivots);
-        let mut border = Mat::zeros(self.border, own.ncols());
-        if let [(a, a_runs), (b, b_runs)] = &self.children[..] {
-            let (first, second) = below.split_at_row_mut(a.inside);
-            let (first, second) = rayon::join(|| a.forward(first), || b.forward(second));
-            for (values, run) in
-                [(&first, a_runs), (&second, b_runs)].iter().flat_map(|(v, r)| r.iter().map(move |r| (v, r)))
-            {
-                let mut target = match run.parent.checked_sub(self.pivots) {
-                    Some(row) => border.subrows_mut(row, run.length),
-                    None => own.rb_mut().subrows_mut(run.parent, run.length),
-                };
-                target += values.subrows(run.child, run.length);
-            }
-        }
-        let (top, below) = self.panel();
-        solve_unit_lower_triangular_in_place(top, own.rb_mut(), Par::Seq);
-        add_product(border.as_mut(), below, own.rb(), -1.0);
-        for column in own.col_iter_mut() {
-            column
-                .iter_mut()
-                .zip(top.diagonal().column_vector().iter())
-                .for_each(|(entry, pivot)| *entry /= pivot);
-        }
-        border
-    }
-
-    fn backward(&self, rows: MatMut<f64>, border: MatRef<f64>) {
-        let (rest, mut own) = rows.split_at_row_mut(self.inside - self.pivots);
-        let (top, below) = self.panel();
-        add_product(own.rb_mut(), below.transpose(), border, -1.0);
-        solve_unit_upper_triangular_in_place(top.transpose(), own.rb_mut(), Par::Seq);
-        let own = own.rb();
-        let descend = |(child, runs): &(Self, Vec<Run>), rows: MatMut<f64>| {
-            let mut known = Mat::zeros(child.border, own.ncols());
-            for run in runs {
-                known.subrows_mut(run.child, run.length).copy_from(
-                    match run.parent.checked_sub(self.pivots) {
-                        Some(row) => border.subrows(row, run.length),
-                        None => own.subrows(run.parent, run.length),
-                    },
-                );
-            }
-            child.backward(rows, known.as_ref());
-        };
-        if let [a, b] = &self.children[..] {
-            let (first, second) = rest.split_at_row_mut(a.0.inside);
-            rayon::join(|| descend(a, first), || descend(b, second));
-        }
-    }
+/// `done` is told the [`work`] of each front as it is finished.
+pub(super) fn factorise(
+    tree: &Tree,
+    assembly: &Assembly,
+    shift: f64,
+    done: &(dyn Fn(f64) + Sync),
+) -> Result<Factors> {
+    Ok(Job { assembly, shift, spare: Mutex::default(), done }.factor(tree)?.0)
 }

@@ -7,10 +7,11 @@ use faer::Mat;
 
 use super::ETA;
 use super::dense::gram;
-use super::element::{Element, Part, Table, Term};
+use super::element::{Element, Part, Table};
 use super::mesh::Mesh;
 use super::quadrature::gauss;
 use super::scene::{Scene, Sheet};
+use super::term::Term;
 use crate::structure::curve::{Curve, distance_to};
 use crate::structure::solid::Item;
 
@@ -19,6 +20,7 @@ use crate::structure::solid::Item;
 pub(super) enum Sink {
     Pucks,
     Spacers,
+    Bodies,
     Substrate,
     Housing,
     Ground,
@@ -26,8 +28,15 @@ pub(super) enum Sink {
 }
 
 impl Sink {
-    pub const ALL: [Self; 6] =
-        [Self::Pucks, Self::Spacers, Self::Substrate, Self::Housing, Self::Ground, Self::Tracks];
+    pub const ALL: [Self; 7] = [
+        Self::Pucks,
+        Self::Spacers,
+        Self::Bodies,
+        Self::Substrate,
+        Self::Housing,
+        Self::Ground,
+        Self::Tracks,
+    ];
 
     pub fn is_metal(self) -> bool {
         matches!(self, Self::Housing | Self::Ground | Self::Tracks)
@@ -56,19 +65,22 @@ impl Prism<'_> {
         let half_skin =
             |sigma: Option<f64>| sigma.map_or(0.0, |s| (500.0 / (self.wavenumber * ETA * s)).sqrt());
         match sink {
-            Sink::Pucks | Sink::Spacers | Sink::Substrate => self.dielectric(sink),
-            Sink::Ground => self.level(self.planes[0].clone(), &[(0.0, 1.0)], half_skin(copper)),
+            Sink::Pucks | Sink::Spacers | Sink::Bodies | Sink::Substrate => self.dielectric(sink),
+            Sink::Ground => self.level(self.planes[0], &[(0.0, 1.0)], half_skin(copper)),
             Sink::Tracks if region.sheet == Sheet::Copper && copper.is_some() => {
-                self.level(self.crowded(), &[(scene.board, 1.0), (scene.board, -1.0)], half_skin(copper))
+                self.level(&self.crowded(), &[(scene.board, 1.0), (scene.board, -1.0)], half_skin(copper))
             }
             Sink::Tracks => Vec::new(),
             Sink::Housing => {
-                let mut faces = vec![(scene.lid, -1.0)];
-                for solid in scene.solids_of(region).filter(|solid| solid.fill.is_none()) {
-                    faces.push((solid.bottom, -1.0));
-                    faces.extend((region.sheet != Sheet::Copper).then_some((solid.top, 1.0)));
-                }
-                let mut terms = self.level(self.planes[0].clone(), &faces, half_skin(walls));
+                let is_track = |z: f64| z == scene.board && region.sheet == Sheet::Copper;
+                let face = |&z: &f64| match scene.either_side(region, z) {
+                    [Some(_), None] => Some((z, -1.0)),
+                    [None, Some(_)] => Some((z, 1.0)),
+                    _ => None,
+                };
+                let faces: Vec<_> =
+                    scene.levels[1..].iter().filter(|&&z| !is_track(z)).filter_map(face).collect();
+                let mut terms = self.level(self.planes[0], &faces, half_skin(walls));
                 terms.extend(
                     (0..3).filter(|_| walls.is_some()).flat_map(|side| self.upright(side, half_skin(walls))),
                 );
@@ -78,33 +90,32 @@ impl Prism<'_> {
     }
 
     fn dielectric(&self, sink: Sink) -> Vec<Term> {
-        let holder = |z: f64| {
-            let mut solids = self.scene.solids_of(&self.mesh.regions[self.index]);
-            match solids.find(|solid| solid.bottom < z && z < solid.top).map(|solid| solid.item) {
+        let holder =
+            |z: f64| match self.scene.holder(&self.mesh.regions[self.index], z).map(|solid| solid.item) {
                 Some(Item::Puck(_)) => Sink::Pucks,
-                Some(_) => Sink::Spacers,
+                Some(Item::Spacer(_)) => Sink::Spacers,
+                Some(_) => Sink::Bodies,
                 None => Sink::Substrate,
-            }
-        };
+            };
         self.element.terms([(Part::Flat, self.planes[0]), (Part::Upright, self.planes[1])], |height| {
             if holder(height.z) == sink { height.fill.permittivity * height.fill.loss_tangent } else { 0.0 }
         })
     }
 
     /// Horizontal metal, as heights and the side on which the field lies.
-    fn level(&self, plane: Mat<f64>, faces: &[(f64, f64)], half_skin: f64) -> Vec<Term> {
+    fn level(&self, plane: &Mat<f64>, faces: &[(f64, f64)], half_skin: f64) -> Vec<Term> {
         let points = faces.iter().map(|&(z, side)| (z + side * 1e-6 * self.scene.snap, half_skin));
         let depth = self.element.depth(Part::Curl, points);
-        if depth.nrows() == 0 { Vec::new() } else { vec![Term { plane, depth }] }
+        if depth.nrows() == 0 { Vec::new() } else { vec![Term::new(plane, &depth)] }
     }
 
-    /// A wall, screw or via beyond one side of the triangle.
+    /// A wall or a metal solid beyond one side of the triangle.
     fn upright(&self, side: usize, half_skin: f64) -> Vec<Term> {
         let edge = &self.mesh.edges[self.mesh.triangles[self.index].edges[side]];
         let beyond =
             edge.sides.iter().find(|&&other| other != self.index).map(|&other| &self.mesh.regions[other]);
         let is_metal = |z: f64| beyond.is_none_or(|region| self.scene.fill(region, z).is_none());
-        if !self.element.heights.iter().any(|height| is_metal(height.z)) {
+        if self.mesh.is_on_mirror(edge) || !self.element.heights.iter().any(|height| is_metal(height.z)) {
             return Vec::new();
         }
         let point = |(t, weight): (f64, f64)| {

@@ -1,14 +1,13 @@
 //! Estimates the memory of a solve before it is taken.
 
-use super::dissection::Tree;
 use crate::{Error, Result};
 
 /// The integrals of one prism.
-const PRISM: f64 = 4e5;
+const PRISM: f64 = 3e5;
 /// A prism with its share of the factors, in the lightest meshes.
-const LEAST_PER_PRISM: f64 = 1.2e6;
-/// The Lanczos steps to allow for.
-const STEPS: f64 = 10.0;
+const LEAST_PER_PRISM: f64 = 7e5;
+/// The Lanczos steps to allow for, with the copies of the block in hand.
+const STEPS: f64 = 14.0;
 
 pub(super) fn too_large(triangles: f64) -> Error {
     refusal(format!("over {}", gigabytes(LEAST_PER_PRISM * triangles)), "the solver can take")
@@ -38,14 +37,25 @@ pub(super) fn check_mesh(triangles: usize, limit: Option<u64>) -> Result<()> {
     if triangles < 2000 { Ok(()) } else { check(LEAST_PER_PRISM * triangles as f64, "over", limit) }
 }
 
-/// Returns how many Lanczos vectors there is room for, when they come in blocks of `block`.
-pub(super) fn check_tree(tree: &Tree, triangles: usize, block: usize, limit: Option<u64>) -> Result<usize> {
-    let stored = 8.0 * tree.fold(&|pivots, border| pivots * (pivots + border), |a, b| a + b)
-        + PRISM * triangles as f64;
-    // The fronts are freed before the vectors are made.
-    let in_work = (2 + rayon::current_num_threads().min(8)) as f64;
-    let fronts = 8.0 * in_work * tree.fold(&|_, border| border * border, f64::max);
-    let vector = 16.0 * tree.inside.len() as f64;
-    check(stored + fronts.max(vector * STEPS * block as f64), "about", limit)?;
-    Ok(limit.map_or(usize::MAX, |limit| ((limit as f64 - stored) / vector) as usize).min(tree.inside.len()))
+/// The sizes that decide the memory of a solve.
+pub(super) struct Demand {
+    pub triangles: usize,
+    pub unknowns: usize,
+    /// The entries of L, and of the largest Schur complement.
+    pub factors: f64,
+    pub front: f64,
+    /// The Lanczos vectors of one step.
+    pub block: usize,
+}
+
+impl Demand {
+    /// Returns how many Lanczos vectors there is room for.
+    pub fn check(&self, limit: Option<u64>) -> Result<usize> {
+        let stored = 4.0 * self.factors + PRISM * self.triangles as f64;
+        // The fronts are freed before the vectors are made.
+        let fronts = 8.0 * (2 + rayon::current_num_threads().min(8)) as f64 * self.front;
+        let vector = 8.0 * self.unknowns as f64;
+        check(stored + fronts.max(vector * STEPS * self.block as f64), "about", limit)?;
+        Ok(limit.map_or(usize::MAX, |limit| ((limit as f64 - stored) / vector) as usize).min(self.unknowns))
+    }
 }

@@ -1,9 +1,10 @@
-//! The field solver: a [`Structure`] in, its modes and S-parameters out. It knows nothing of filters.
+//! The field solver: a [`Geometry`] in; its modes, S-parameters and their slopes out. It knows nothing of filters.
 //!
 //! High-order edge elements on curved prisms, one real factorisation, and a reduced model. `docs/solver.md` has
 //! the method and its limits.
 
 mod assembly;
+mod clamped;
 mod column;
 mod dense;
 mod dissection;
@@ -11,26 +12,35 @@ mod dual;
 mod element;
 mod frontal;
 mod krylov;
+mod lanes;
+mod loads;
 mod loss;
 mod memory;
 mod mesh;
+mod mirror;
 mod mode;
+mod motion;
 mod picture;
 mod pieces;
 mod plane;
 mod quadrature;
 mod reduced;
 mod resolution;
+mod ridges;
+mod ritz;
 mod scene;
 mod settings;
+mod slopes;
 mod solution;
 mod space;
+mod strain;
+mod substitution;
+mod term;
 
 use std::sync::Mutex;
 
 use assembly::Assembly;
 use dissection::Tree;
-use frontal::Factors;
 use mesh::Mesh;
 pub use mode::{Losses, Mode};
 use pieces::Spectrum;
@@ -38,11 +48,12 @@ use reduced::Reduced;
 use resolution::Resolution;
 use scene::Scene;
 pub use settings::{Accuracy, Settings};
+pub(crate) use slopes::{Probe, Slope};
 use solution::Piece;
 pub use solution::Solution;
 use space::Space;
 
-use crate::structure::Structure;
+use crate::structure::{Geometry, Structure};
 use crate::{Error, Result};
 
 /// The speed of light in mm/ns.
@@ -51,28 +62,37 @@ const LIGHT: f64 = 299.792_458;
 const ETA: f64 = 376.730_313;
 
 /// The free-space wavenumber in rad/mm.
-fn wavenumber(ghz: f64) -> f64 {
+fn wavenumber_at_ghz(ghz: f64) -> f64 {
     std::f64::consts::TAU * ghz / LIGHT
 }
 
 /// How many times a piece of a sweep that does not converge is halved.
 const MOST_HALVINGS: usize = 2;
 
-/// Solves a structure. `progress` is told the fraction done, from any thread.
-///
-/// A wide sweep is solved in pieces, each of which costs about as much as a narrow one.
+/// Solves a structure that has no bodies, as [`solve_geometry`] does.
 pub fn solve(
     structure: &Structure,
     settings: &Settings,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Solution> {
-    structure.check()?;
+    solve_geometry(&structure.clone().into(), settings, progress)
+}
+
+/// Solves a geometry. `progress` is told the fraction done, from any thread.
+///
+/// A wide sweep is solved in pieces, each of which costs about as much as a narrow one.
+pub fn solve_geometry(
+    geometry: &Geometry,
+    settings: &Settings,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Solution> {
+    geometry.check()?;
     settings.check()?;
-    let (spectrum, span) = (Spectrum::of(structure), Settings { sweep: None, ..*settings });
+    let (spectrum, span) = (Spectrum::of(geometry), Settings { sweep: None, ..*settings });
     let ([low, high], [span_low, span_high]) = (settings.limits(), span.limits());
     let is_whole = settings.seamless || [low, high] == [span_low, span_high];
     if is_whole || spectrum.is_one_piece([low, high]) {
-        match solve_band(structure, settings, progress) {
+        match solve_band(geometry, settings, progress) {
             Err(Failure::Diverged(_)) if !is_whole => {}
             whole => return Ok(whole?),
         }
@@ -83,13 +103,13 @@ pub fn solve(
     let mut pieces = Vec::new();
     for (i, &band) in bands.iter().enumerate() {
         let progress = |done: f64| progress((i as f64 + done) / count);
-        pieces.extend(solve_piece(structure, settings, band, MOST_HALVINGS, &progress)?);
+        pieces.extend(solve_piece(geometry, settings, band, MOST_HALVINGS, &progress)?);
     }
     if let Some(lowest) = pieces.last_mut().filter(|piece| low < piece.ghz[0] && piece.ghz[0] < span_low) {
-        lowest.reduced.reach_down_to_dc(wavenumber(lowest.ghz[0]));
+        lowest.reduced.reach_down_to_dc(wavenumber_at_ghz(lowest.ghz[0]));
         lowest.ghz[0] = low;
     }
-    let middle = solve_band(structure, &span, &|done| progress((count - 1.0 + done) / count))?;
+    let middle = solve_band(geometry, &span, &|done| progress((count - 1.0 + done) / count))?;
     Ok(Solution { limits: [low, high], pieces, ..middle })
 }
 
@@ -108,16 +128,16 @@ impl From<Failure> for Error {
 
 /// The models of one piece of a sweep, from its top down: one, or more if it has to be halved.
 fn solve_piece(
-    structure: &Structure,
+    geometry: &Geometry,
     settings: &Settings,
     ghz: [f64; 2],
     halvings: usize,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<Piece>> {
-    match solve_band(structure, &settings.for_piece(ghz), progress) {
+    match solve_band(geometry, &settings.for_piece(ghz), progress) {
         Err(Failure::Diverged(_)) if halvings > 0 => {
             let middle = (ghz[0] * ghz[1]).sqrt();
-            let half = |ghz| solve_piece(structure, settings, ghz, halvings - 1, progress);
+            let half = |ghz| solve_piece(geometry, settings, ghz, halvings - 1, progress);
             Ok([half([middle, ghz[1]])?, half([ghz[0], middle])?].concat())
         }
         solved => Ok(vec![Piece { ghz, reduced: solved?.reduced }]),
@@ -126,21 +146,27 @@ fn solve_piece(
 
 /// Solves the whole band of some settings with one factorisation.
 fn solve_band(
-    structure: &Structure,
+    geometry: &Geometry,
     settings: &Settings,
     progress: &(dyn Fn(f64) + Sync),
 ) -> std::result::Result<Solution, Failure> {
     use Failure::{Diverged, Refused};
     let (band, level, highest) = (settings.band(), settings.accuracy.level(), settings.mesh_wavenumber());
-    let scene = Scene::new(structure);
+    let scene = Scene::new(geometry);
     let mesh = Mesh::new(&scene, highest, level.size).map_err(Refused)?;
     memory::check_mesh(mesh.triangles.len(), settings.memory).map_err(Refused)?;
-    let resolution = Resolution::new(&scene, &mesh, highest, level.tolerance, level.steep);
+    let resolution = Resolution::new(&scene, &mesh, highest, &level);
     let mut space = Space::new(&scene, &mesh, &resolution);
     let tree = Tree::new(&mesh, &mut space);
-    let block = structure.gaps().count() + structure.pucks.len() + krylov::STIRS;
-    let most_vectors =
-        memory::check_tree(&tree, mesh.triangles.len(), block, settings.memory).map_err(Refused)?;
+    let structure = &geometry.structure;
+    let demand = memory::Demand {
+        triangles: mesh.triangles.len(),
+        unknowns: tree.inside.len(),
+        factors: tree.fold(&|pivots, border| pivots * (pivots / 2.0 + border), |a, b| a + b),
+        front: tree.fold(&|pivots, border| (pivots + border) * pivots.max(border), f64::max),
+        block: structure.gaps().count() + structure.pucks.len() + 2 * krylov::random_starts(scene.mirrored),
+    };
+    let most_vectors = demand.check(settings.memory).map_err(Refused)?;
 
     let assembly = Assembly::new(&scene, &mesh, &space, resolution.copper(), band.shift.sqrt());
     let (work, done) = (tree.fold(&frontal::work, |a, b| a + b), Mutex::new(0.0));
@@ -150,25 +176,24 @@ fn solve_band(
             progress(0.5 * *done / work);
         }
     };
-    let factors = Factors::new(&tree, &assembly, band.shift, &factored).map_err(Diverged)?;
+    let factors = frontal::factorise(&tree, &assembly, band.shift, &factored).map_err(Diverged)?;
     let converged = |part: f64| progress(0.5 + 0.4 * part.max(0.0));
-    let (fields, resonances) =
-        krylov::fields(&assembly, &factors, &band, most_vectors, &converged).map_err(Diverged)?;
+    let fields = krylov::fields(&assembly, &factors, &band, most_vectors, &converged).map_err(Diverged)?;
     drop(factors);
 
-    let (mut reduced, fields) =
-        Reduced::new(structure, &assembly, &fields, &band, &resonances).map_err(Diverged)?;
+    let (mut reduced, fields) = Reduced::new(structure, &assembly, fields, &band).map_err(Diverged)?;
     reduced.scale_track_loss(settings.track_loss);
     let modes = reduced.modes(settings.near, settings.span).map_err(Diverged)?;
     progress(1.0);
     Ok(Solution {
-        structure: structure.clone(),
+        scene,
+        mesh,
         settings: *settings,
         limits: settings.limits(),
         reduced,
         pieces: Vec::new(),
         modes,
-        elements: assembly.cells.into_iter().map(|cell| cell.element).collect(),
+        cells: assembly.cells,
         fields,
     })
 }

@@ -17,12 +17,15 @@ pub struct Mode {
     pub te01d: bool,
     /// Where its power goes; `None` if it is lossless.
     pub losses: Option<Losses>,
-    /// Its overlap with a circling field in each puck.
+    /// Its overlap with an azimuthal field in each puck.
     #[serde(skip)]
-    pub(crate) swirls: Vec<Complex64>,
+    pub(crate) overlaps: Vec<Complex64>,
     /// Its amplitudes in the reduced model.
     #[serde(skip)]
     pub(super) field: Vec<Complex64>,
+    /// The unknowns of its gaps there.
+    #[serde(skip)]
+    pub(super) currents: Vec<Complex64>,
 }
 
 /// The share of a mode's loss that each part takes. The shares sum to 1.
@@ -33,9 +36,11 @@ pub struct Losses {
     pub pucks: f64,
     /// The supports under the pucks.
     pub spacers: f64,
+    /// The bodies that are not metal.
+    pub bodies: f64,
     /// The board's dielectric.
     pub substrate: f64,
-    /// Walls, lid, screws and vias.
+    /// Walls, lid, screws, vias and metal bodies.
     pub housing: f64,
     /// The ground plane.
     pub ground: f64,
@@ -52,6 +57,7 @@ impl Losses {
         match sink {
             Sink::Pucks => &mut self.pucks,
             Sink::Spacers => &mut self.spacers,
+            Sink::Bodies => &mut self.bodies,
             Sink::Substrate => &mut self.substrate,
             Sink::Housing => &mut self.housing,
             Sink::Ground => &mut self.ground,
@@ -60,10 +66,11 @@ impl Losses {
     }
 
     /// Each share with its name.
-    pub(crate) fn named(&self) -> [(&'static str, f64); 8] {
+    pub(crate) fn named(&self) -> [(&'static str, f64); 9] {
         [
             ("pucks", self.pucks),
             ("spacers", self.spacers),
+            ("bodies", self.bodies),
             ("substrate", self.substrate),
             ("housing", self.housing),
             ("ground", self.ground),
@@ -79,8 +86,8 @@ impl Losses {
 
     pub(super) fn shares(&self) -> Self {
         let total = self.total();
-        let [pucks, spacers, substrate, housing, ground, tracks, lumped, ports] =
+        let [pucks, spacers, bodies, substrate, housing, ground, tracks, lumped, ports] =
             self.named().map(|(_, p)| p / total);
-        Self { pucks, spacers, substrate, housing, ground, tracks, lumped, ports }
+        Self { pucks, spacers, bodies, substrate, housing, ground, tracks, lumped, ports }
     }
 }

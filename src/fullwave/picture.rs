@@ -4,9 +4,11 @@ use std::fmt::Write;
 
 use faer::Mat;
 
+use super::assembly::Cell;
 use super::dense::product;
 use super::dual::Dual;
 use super::element::Element;
+use super::mirror::image;
 use super::{Mode, Solution};
 use crate::structure::curve::{Curve, Xy};
 use crate::structure::solid::Item;
@@ -23,19 +25,25 @@ const ARROWS: usize = 12;
 
 /// One real field, ready to be sampled.
 struct Field<'a> {
-    elements: &'a [Element],
+    cells: &'a [Cell],
+    /// The length of a housing of which only half was solved.
+    mirrored: Option<f64>,
+    /// A column for that half, and one for the image of the other.
     unknowns: Mat<f64>,
 }
 
 impl Field<'_> {
     /// The field above a point of the floor, at each of some heights; zero in metal.
     fn above(&self, point: Xy, heights: &[f64]) -> Vec<[f64; 3]> {
+        let imaged =
+            self.mirrored.filter(|length| point.re > length / 2.0).map(|length| image(point, length));
+        let (point, half, along) = imaged.map_or((point, 0, 1.0), |point| (point, 1, -1.0));
         let is_near = |element: &&Element| {
             let reach =
                 element.patch.sides.iter().map(|side| (side.to - side.from).norm_sqr()).fold(0.0, f64::max);
             (element.patch.sides[0].from - point).norm_sqr() < 1.5 * reach
         };
-        let mut holders = self.elements.iter().filter(is_near);
+        let mut holders = self.cells.iter().map(|cell| &cell.element).filter(is_near);
         let Some((element, at)) = holders.find_map(|element| Some((element, element.patch.locate(point)?)))
         else {
             return vec![[0.0; 3]; heights.len()];
@@ -49,10 +57,10 @@ impl Field<'_> {
             let direction = if element.profiles[profile].is_upright() {
                 [0.0, 0.0, sample.scalar]
             } else {
-                [flat.re, flat.im, 0.0]
+                [along * flat.re, flat.im, 0.0]
             };
             (0..3).for_each(|i| {
-                amplitudes[profile][i] += direction[i] * self.unknowns[(unknown.global as usize, 0)]
+                amplitudes[profile][i] += direction[i] * self.unknowns[(unknown.global as usize, half)]
             });
         }
         let component =
@@ -108,10 +116,13 @@ impl Panel {
 impl Solution {
     /// An SVG picture of the electric field of one of [`Self::modes`], counted from 0.
     pub fn picture(&self, mode: usize) -> Option<String> {
-        let (mode, housing) = (self.modes.get(mode)?, &self.structure.housing);
-        let amplitudes = Mat::from_fn(mode.field.len(), 1, |i, _| mode.field[i].re);
-        let field =
-            Field { elements: &self.elements, unknowns: product(self.fields.as_ref(), amplitudes.as_ref()) };
+        let (mode, housing) = (self.modes.get(mode)?, &self.scene.structure.housing);
+        let amplitude = |i: usize, half: usize| mode.field[i].re * [1.0, self.reduced.walls[i].sign()][half];
+        let field = Field {
+            cells: &self.cells,
+            mirrored: self.scene.mirrored.then_some(housing.length),
+            unknowns: product(self.fields.as_ref(), Mat::from_fn(mode.field.len(), 2, amplitude).as_ref()),
+        };
         let (y, z) = self.cuts(mode);
         let pixel = (housing.length / 600.0).max((housing.width + housing.height) / 330.0);
         let centres = |size: f64| -> Vec<f64> {
@@ -163,10 +174,17 @@ impl Solution {
         ].concat())
     }
 
-    /// The y of the section and the z of the plan: through the puck that the mode stirs most, if there is one.
+    /// The y of the section and the z of the plan: through the puck in which the mode is strongest, if there is one.
     fn cuts(&self, mode: &Mode) -> (f64, f64) {
-        let (housing, board) = (&self.structure.housing, self.structure.substrate.thickness);
-        match self.structure.pucks.iter().zip(&mode.swirls).max_by(|a, b| a.1.norm().total_cmp(&b.1.norm())) {
+        let (housing, board) = (&self.scene.structure.housing, self.scene.structure.substrate.thickness);
+        match self
+            .scene
+            .structure
+            .pucks
+            .iter()
+            .zip(&mode.overlaps)
+            .max_by(|a, b| a.1.norm().total_cmp(&b.1.norm()))
+        {
             Some((puck, _)) => (puck.at[1], board + puck.lift() + puck.body.height / 2.0),
             None => (housing.width / 2.0, (board + housing.height) / 2.0),
         }
@@ -174,11 +192,11 @@ impl Solution {
 
     /// SVG path data in millimetres for the plan, and for the section at `y`.
     fn outlines(&self, y: f64) -> (String, String) {
-        let (structure, solids) = (&self.structure, self.structure.solids());
+        let (structure, solids) = (&self.scene.structure, &self.scene.solids);
         let rims = solids
             .iter()
             .filter(|solid| !matches!(solid.item, Item::Spacer(_)))
-            .flat_map(|solid| solid.rim());
+            .flat_map(|solid| solid.footprint.rim());
         let path = |curve: Curve| {
             let (a, b) = (curve.from, curve.to);
             let turn = curve
@@ -188,10 +206,17 @@ impl Solution {
         };
         let plan = rims.chain(structure.copper.iter().flat_map(|shape| shape.edges())).map(path).collect();
         let mut section = format!("M0 {:.3}h{:.3}", structure.substrate.thickness, structure.housing.length);
-        for solid in &solids {
-            let half = (solid.diameter.powi(2) / 4.0 - (y - solid.at[1]).powi(2)).sqrt();
-            if half > 0.0 {
-                let (left, right) = (solid.at[0] - half, solid.at[0] + half);
+        let cut = Curve::straight(Xy::new(0.0, y), Xy::new(structure.housing.length, y));
+        for solid in solids {
+            let crossings =
+                solid.footprint.rim().into_iter().flat_map(|side| side.crossings(&cut, self.scene.snap));
+            let mut stops: Vec<f64> = crossings.map(|point| point.re).collect();
+            stops.sort_by(f64::total_cmp);
+            for pair in stops
+                .windows(2)
+                .filter(|pair| solid.footprint.contains(Xy::new((pair[0] + pair[1]) / 2.0, y)))
+            {
+                let (left, right) = (pair[0], pair[1]);
                 let _ =
                     write!(section, "M{left:.3} {:.3}H{right:.3}V{:.3}H{left:.3}z", solid.bottom, solid.top);
             }

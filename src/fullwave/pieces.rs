@@ -2,8 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::{LIGHT, wavenumber};
-use crate::structure::Structure;
+use super::{LIGHT, wavenumber_at_ghz};
+use crate::structure::Geometry;
 
 /// The highest frequency of a piece over its lowest. In a wider one, the static fields crowd the lowest resonances.
 const WIDEST: f64 = 2.0;
@@ -21,16 +21,11 @@ pub(super) struct Spectrum {
 }
 
 impl Spectrum {
-    pub fn of(structure: &Structure) -> Self {
-        let (housing, board) = (structure.housing, structure.substrate);
+    pub fn of(geometry: &Geometry) -> Self {
+        let (housing, board) = (geometry.structure.housing, geometry.structure.substrate);
         let extra = |permittivity: f64| permittivity.powf(1.5) - 1.0;
-        let solids = structure.solids().into_iter().filter_map(|solid| {
-            Some(
-                PI / 4.0
-                    * solid.diameter.powi(2)
-                    * (solid.top - solid.bottom)
-                    * extra(solid.fill?.permittivity),
-            )
+        let solids = geometry.solids().into_iter().filter_map(|solid| {
+            Some(solid.footprint.area() * (solid.top - solid.bottom) * extra(solid.fill?.permittivity))
         });
         let volume =
             housing.length * housing.width * (housing.height + board.thickness * extra(board.permittivity));
@@ -43,7 +38,8 @@ impl Spectrum {
 
     /// The lowest frequency of the widest piece that ends at some frequency.
     fn start(&self, high: f64) -> f64 {
-        let below = (wavenumber(high).powi(3) - MOST_RESONANCES / self.density).cbrt() / wavenumber(1.0);
+        let below = (wavenumber_at_ghz(high).powi(3) - MOST_RESONANCES / self.density).cbrt()
+            / wavenumber_at_ghz(1.0);
         below.clamp(high / WIDEST, high / NARROWEST)
     }
 
@@ -70,8 +66,7 @@ mod tests {
 
     #[test]
     fn pieces_join_end_to_end_and_stop_where_the_fields_are_static() {
-        let structure =
-            Structure::from_yaml(include_bytes!("../../tests/reference/bandpass-3.yaml")).unwrap();
+        let structure = Geometry::from_yaml(include_bytes!("../../tests/reference/bandpass-3.yaml")).unwrap();
         let spectrum = Spectrum::of(&structure);
         let pieces = spectrum.pieces([1e-6, 7.0]);
         assert!(pieces[0][1] == 7.0 && pieces.windows(2).all(|pair| pair[0][0] == pair[1][1]));

@@ -19,7 +19,7 @@ pub(super) enum Planar {
     /// The product of `Side` on the first two corners and λc P(2λc − 1).
     Face(usize, usize),
     /// The same two factors u and v, as v∇u − u∇v.
-    Swirl(usize, usize),
+    Rotor(usize, usize),
     /// `Whitney` on the first two corners times λc P(2λc − 1).
     Twist(usize),
     /// λa λc / (d + scale) on an edge that leaves a sharp corner a. The distance d from the metal's edge is λc
@@ -34,6 +34,9 @@ pub(super) enum Planar {
     SteepFace([usize; 2], f64),
     /// `Whitney` on a sharp side, times P(λb − λa) λc / (λc + scale): the field along the metal's edge.
     SteepTwist([usize; 2], usize, f64),
+    /// `Whitney` on the side opposite a sharp corner a, times λa / (1 − λa + scale)²: the steep part of the magnetic
+    /// field in a triangle that touches the metal's edge at that corner alone.
+    SteepFan(usize, f64),
 }
 
 /// A function's values, with the vector in components along the reference axes.
@@ -46,18 +49,32 @@ pub(super) struct Sample {
 
 impl Planar {
     pub fn is_scalar(self) -> bool {
-        !matches!(self, Self::Whitney(_) | Self::Swirl(..) | Self::Twist(_) | Self::SteepTwist(..))
+        !matches!(
+            self,
+            Self::Whitney(_) | Self::Rotor(..) | Self::Twist(_) | Self::SteepTwist(..) | Self::SteepFan(..)
+        )
     }
 
     /// The polynomial degree, taking a rational factor as constant.
     pub fn degree(self) -> usize {
         match self {
-            Self::Corner(_) | Self::Whitney(_) | Self::SteepSide { .. } => 1,
+            Self::Corner(_) | Self::Whitney(_) | Self::SteepSide { .. } | Self::SteepFan(..) => 1,
             Self::SteepFace(..) => 2,
             Self::Side(_, n) | Self::Twist(n) => n + 2,
             Self::Face(i, j) => i + j + 3,
-            Self::Swirl(i, j) => i + j + 2,
+            Self::Rotor(i, j) => i + j + 2,
             Self::SteepTwist(_, n, _) => n + 1,
+        }
+    }
+
+    /// The width of a steep function.
+    pub fn scale(self) -> Option<f64> {
+        match self {
+            Self::SteepSide { scale, .. }
+            | Self::SteepFace(_, scale)
+            | Self::SteepTwist(.., scale)
+            | Self::SteepFan(_, scale) => Some(scale),
+            _ => None,
         }
     }
 
@@ -81,11 +98,15 @@ impl Planar {
             Self::Whitney([a, b]) => rotor(Dual::ONE, lambda[a], lambda[b]),
             Self::Side(ends, n) => scalar(side(ends, n)),
             Self::Face(i, j) => scalar(side([0, 1], i) * inward(j)),
-            Self::Swirl(i, j) => rotor(Dual::ONE, inward(j), side([0, 1], i)),
+            Self::Rotor(i, j) => rotor(Dual::ONE, inward(j), side([0, 1], i)),
             Self::Twist(n) => rotor(inward(n), lambda[0], lambda[1]),
             Self::SteepSide { sharp, far, beside, scale } => {
                 let distance = if beside { lambda[far] } else { Dual::ONE - lambda[sharp] };
                 scalar(lambda[sharp] * lambda[far] * (distance + scale).recip())
+            }
+            Self::SteepFan(a, scale) => {
+                let inverse = (Dual::ONE - lambda[a] + scale).recip();
+                rotor(lambda[a] * inverse * inverse, lambda[(a + 1) % 3], lambda[(a + 2) % 3])
             }
             Self::SteepFace(ends, scale) => scalar(side(ends, 0) * steep(ends, scale)),
             Self::SteepTwist([a, b], n, scale) => {
@@ -97,7 +118,7 @@ impl Planar {
     /// The functions inside a triangle that raise its order to `level`, which is at least 2.
     pub fn interior(level: usize) -> Vec<Self> {
         let faces = (3..=level).map(|n| Self::Face(n - 3, level - n));
-        let swirls = (2..=level).map(|n| Self::Swirl(n - 2, level - n));
-        faces.chain(swirls).chain([Self::Twist(level - 2)]).collect()
+        let rotors = (2..=level).map(|n| Self::Rotor(n - 2, level - n));
+        faces.chain(rotors).chain([Self::Twist(level - 2)]).collect()
     }
 }

@@ -15,11 +15,13 @@ use faer::{Mat, MatRef};
 use num_complex::Complex64;
 
 use super::assembly::{Assembly, Form};
-use super::dense::{breakdown, combination, eigen, inner};
-use super::krylov::Band;
+use super::dense::{breakdown, combination, eigen, inner, product, side_by_side};
+use super::krylov::Fields;
 use super::loss::Sink;
+use super::mirror::Wall;
 use super::mode::{Losses, Mode};
-use super::{ETA, LIGHT, wavenumber};
+use super::ritz::Band;
+use super::{ETA, LIGHT, wavenumber_at_ghz};
 use crate::Result;
 use crate::structure::Structure;
 
@@ -30,19 +32,22 @@ pub(super) struct Reduced {
     /// The diagonal of K, which is all of it.
     stiffness: Vec<f64>,
     /// The fields that resonate in the band only because the rest were left out.
-    ghosts: Vec<usize>,
+    artefacts: Vec<usize>,
     losses: Vec<(Sink, Mat<f64>)>,
     gaps: Mat<f64>,
-    swirls: Mat<f64>,
+    /// With an azimuthal field in each puck.
+    pub overlaps: Mat<f64>,
+    /// What each field sees in the mirror plane.
+    pub walls: Vec<Wall>,
     /// s Z(s) of each gap as a quadratic in s, the ports first.
-    branches: Vec<[f64; 3]>,
-    ports: usize,
+    pub branches: Vec<[f64; 3]>,
+    pub ports: usize,
 }
 
-/// An overlap with rigid rotation above which a mode is TE01δ. That mode has about 0.85, and others under 0.2.
+/// An azimuthal overlap above which a mode is TE01δ. That mode has about 0.85, and others under 0.2.
 const CIRCULATING: f64 = 0.6;
 
-fn branches(structure: &Structure) -> Vec<[f64; 3]> {
+pub(super) fn branches(structure: &Structure) -> Vec<[f64; 3]> {
     let ports = structure.ports.iter().map(|port| [0.0, port.impedance, 0.0]);
     let parts =
         structure.lumped.iter().map(|p| [p.c_pf.map_or(0.0, |c| 1e3 / (LIGHT * c)), p.r_ohm, LIGHT * p.l_nh]);
@@ -50,30 +55,51 @@ fn branches(structure: &Structure) -> Vec<[f64; 3]> {
 }
 
 impl Reduced {
-    /// Projects the problem on to some fields that are orthonormal under M. Also returns the combinations of them
-    /// that make K diagonal, to which the model's amplitudes refer.
+    /// Projects the problem on to some fields. Also returns the combinations of them that make K diagonal, to which
+    /// the model's amplitudes refer.
     pub(super) fn new(
         structure: &Structure,
         assembly: &Assembly,
-        fields: &Mat<f64>,
+        found: Vec<Fields>,
         band: &Band,
-        resonances: &[f64],
     ) -> Result<(Self, Mat<f64>)> {
-        let project = |form: Form, fields: MatRef<f64>| inner(fields, assembly.apply(form, fields).as_ref());
-        let (stiffness, turn) = eigen(project(Form::Stiffness, fields.as_ref()).as_ref())?;
-        let fields = combination(fields.as_ref(), turn.as_ref());
+        let walls: Vec<Wall> = found.iter().flat_map(|each| vec![each.wall; each.vectors.ncols()]).collect();
+        let (fields, size) = (side_by_side(found.iter().map(|each| each.vectors.as_ref())), walls.len());
+        let found: Vec<_> =
+            found.into_iter().map(|each| (each.wall, each.vectors.ncols(), each.resonances)).collect();
+        // Fields that see different walls are orthogonal in every form.
+        let project = |form: Form| {
+            let half = inner(fields.as_ref(), assembly.apply(form, fields.as_ref()).as_ref());
+            Mat::from_fn(size, size, |i, j| if walls[i] == walls[j] { half[(i, j)] } else { 0.0 })
+        };
+        let (whole, gaps) = (project(Form::Stiffness), assembly.loads.gaps);
+        let (mut turn, mut loads) = (Mat::zeros(size, size), Mat::zeros(size, gaps + structure.pucks.len()));
+        let (mut stiffness, mut artefacts) = (Vec::new(), Vec::new());
+        for (wall, count, resonances) in found {
+            let first = stiffness.len();
+            let (values, vectors) = eigen(whole.submatrix(first, first, count, count))?;
+            artefacts.extend(band.artefacts(&values, &resonances)?.into_iter().map(|i| first + i));
+            let felt =
+                inner(fields.subcols(first, count), assembly.loads.columns(assembly.unknowns, wall).as_ref());
+            loads.subrows_mut(first, count).copy_from(product(vectors.transpose(), felt.as_ref()));
+            turn.submatrix_mut(first, first, count, count).copy_from(vectors);
+            stiffness.extend(values);
+        }
+        let turned =
+            |form: Form| product(turn.transpose(), product(project(form).as_ref(), turn.as_ref()).as_ref());
         let sinks = Sink::ALL.into_iter().filter(|&sink| assembly.has(Form::Loss(sink)));
         let reduced = Self {
             wavenumber: band.shift.sqrt(),
-            ghosts: band.ghosts(&stiffness, resonances)?,
+            artefacts,
             stiffness,
-            losses: sinks.map(|sink| (sink, project(Form::Loss(sink), fields.as_ref()))).collect(),
-            gaps: inner(fields.as_ref(), assembly.gaps.as_ref()),
-            swirls: inner(fields.as_ref(), assembly.swirls.as_ref()),
+            losses: sinks.map(|sink| (sink, turned(Form::Loss(sink)))).collect(),
+            gaps: loads.subcols(0, gaps).to_owned(),
+            overlaps: loads.subcols(gaps, structure.pucks.len()).to_owned(),
             branches: branches(structure),
             ports: structure.ports.len(),
+            walls,
         };
-        Ok((reduced, fields))
+        Ok((reduced, combination(fields.as_ref(), turn.as_ref())))
     }
 
     /// The same fields, with the port impedances and lumped values of a structure of the same geometry.
@@ -104,7 +130,7 @@ impl Reduced {
     }
 
     /// The system matrix as Σ `weights[n]` · (the coefficient of sⁿ), with skin depths at wavenumber `k`.
-    fn matrix(&self, weights: [Complex64; 3], k: f64) -> Mat<Complex64> {
+    pub fn matrix(&self, weights: [Complex64; 3], k: f64) -> Mat<Complex64> {
         let size = self.stiffness.len();
         let mut matrix = Mat::<Complex64>::zeros(size + self.branches.len(), size + self.branches.len());
         for (sink, loss) in &self.losses {
@@ -130,7 +156,7 @@ impl Reduced {
 
     /// The amplitudes and gap unknowns for a unit wave into each port.
     fn driven(&self, ghz: f64) -> Mat<Complex64> {
-        let (k, size) = (wavenumber(ghz), self.stiffness.len());
+        let (k, size) = (wavenumber_at_ghz(ghz), self.stiffness.len());
         let s = Complex64::new(0.0, k);
         let source = |row: usize, port: usize| {
             s * if row == size + port { 2.0 * self.branches[port][1].sqrt() } else { 0.0 }
@@ -150,7 +176,7 @@ impl Reduced {
 
     /// Every mode whose complex frequency is within `span` × `near` of `near`, sorted by frequency.
     pub fn modes(&self, near: f64, span: f64) -> Result<Vec<Mode>> {
-        let (k, size) = (wavenumber(near), self.stiffness.len() + self.branches.len());
+        let (k, size) = (wavenumber_at_ghz(near), self.stiffness.len() + self.branches.len());
         if size == 0 {
             return Ok(Vec::new());
         }
@@ -172,7 +198,7 @@ impl Reduced {
         let mut modes: Vec<Mode> = roots
             .filter(|(_, root)| (root - k).norm() <= span * k)
             .map(|(i, root)| self.mode(root, k, found.U().submatrix(0, i, size, 1)))
-            .filter(|mode| self.ghosts.iter().map(|&i| mode.field[i].norm_sqr()).sum::<f64>() < 0.5)
+            .filter(|mode| self.artefacts.iter().map(|&i| mode.field[i].norm_sqr()).sum::<f64>() < 0.5)
             .collect();
         modes.sort_by(|a, b| a.ghz.total_cmp(&b.ghz));
         Ok(modes)
@@ -206,15 +232,16 @@ impl Reduced {
         let total = losses.total();
         let q = (as_solved > 0.0 && root.im > 3e-10 * root.re)
             .then(|| root.re / (2.0 * root.im) * as_solved / total);
-        let swirls: Vec<Complex64> =
-            (0..self.swirls.ncols()).map(|puck| weigh(self.swirls.col_as_slice(puck))).collect();
+        let overlaps: Vec<Complex64> =
+            (0..self.overlaps.ncols()).map(|puck| weigh(self.overlaps.col_as_slice(puck))).collect();
         Mode {
-            ghz: root.re / wavenumber(1.0),
+            ghz: root.re / wavenumber_at_ghz(1.0),
             q,
-            te01d: swirls.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt() > CIRCULATING,
+            te01d: overlaps.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt() > CIRCULATING,
             losses: q.map(|_| losses.shares()),
-            swirls,
+            overlaps,
             field,
+            currents,
         }
     }
 }

@@ -5,34 +5,17 @@
 //! The numbers here only decide which functions are offered to the solution. A poor choice wastes time or
 //! converges more slowly; none can shift the limit.
 
-use std::f64::consts::FRAC_PI_2;
-
 use super::column::{Column, Layer};
 use super::mesh::Mesh;
-use super::scene::{Scene, Sheet};
-use crate::structure::Shape;
+use super::ridges::{Ridge, ridges};
+use super::scene::{Post, Scene};
+use super::settings::Level;
 use crate::structure::curve::{Curve, Xy, distance_to};
 use crate::structure::solid::Item;
 
 pub(super) const HIGHEST_ORDER: usize = 7;
 /// The thinner part of a layer that is cut toward an edge.
 const GRADING: f64 = 0.13;
-/// The usual [`Ridge::spread`].
-const SPREAD: f64 = 80.0;
-
-/// A level edge, of metal or dielectric, at which the field is not smooth.
-pub(super) struct Ridge {
-    pub curves: Vec<Curve>,
-    pub height: f64,
-    /// The distance over which its field dies away.
-    reach: f64,
-    /// Its field's amplitude, that of a track being 1.
-    strength: f64,
-    /// How far a steep function beside it is felt, over the least distance that it resolves.
-    spread: f64,
-    /// The mesh edges on it, if it is of metal and so gets steep functions.
-    pub edges: Vec<usize>,
-}
 
 /// Where a planar function lives.
 pub(super) struct Site<'a> {
@@ -50,6 +33,7 @@ pub(super) struct Site<'a> {
 enum Source {
     Wave { number: f64, decay: f64, distance: f64, span: [f64; 2] },
     Ridge { height: f64, reach: f64, strength: f64, distance: f64, size: f64, splits: bool },
+    Post { span: [f64; 2], reach: f64, distance: f64, number: f64 },
 }
 
 /// What one site must resolve.
@@ -66,9 +50,8 @@ pub(super) struct Resolution<'a> {
     mesh: &'a Mesh,
     wavenumber: f64,
     tolerance: f64,
-    /// The widths of the steep functions, as fractions of their triangles, the narrowest last.
-    pub steep: &'a [f64],
     pub ridges: Vec<Ridge>,
+    posts: Vec<Post>,
 }
 
 /// The size of the term of degree n in the Legendre series of a wave, over a length of `phase` radians.
@@ -81,15 +64,6 @@ fn wave_term(n: usize, phase: f64) -> f64 {
 /// averaged over directions).
 fn falloff(clearance: f64) -> f64 {
     1.0 / (1.5 + 2.0 * clearance.sqrt() + 3.0 * clearance)
-}
-
-/// Those of some edges that lie on a straight side of the copper, a quarter of a wavelength long or more.
-fn long_sides(scene: &Scene, mesh: &Mesh, wavenumber: f64, edges: &[usize]) -> Vec<usize> {
-    let quarter = FRAC_PI_2 / (wavenumber * scene.structure.substrate.permittivity.sqrt());
-    let sides = scene.structure.copper.iter().flat_map(Shape::edges);
-    let sides: Vec<Curve> = sides.filter(|side| side.sweep == 0.0 && side.length() >= quarter).collect();
-    let on_one = |&edge: &usize| distance_to(&sides, mesh.curve(edge).at(0.5)) < 2.0 * scene.snap;
-    edges.iter().copied().filter(on_one).collect()
 }
 
 impl Source {
@@ -111,6 +85,13 @@ impl Source {
                     (size.min(thickness) / (reach + away)).min(1.0) * (reach / (reach + away)).powf(2.2);
                 let across = falloff(distance.hypot(above + 0.1 * thickness) / size);
                 strength * share.sqrt() * across.powi(m as i32) * falloff(away / thickness).powi(n as i32)
+            }
+            Self::Post { span, reach, distance, number } => {
+                let away = distance.hypot((span[0] - high).max(low - span[1]).max(0.0));
+                let share = (demand.size / (reach + away)).min(1.0) * (reach / (reach + away)).powf(1.5);
+                0.7 * share.sqrt()
+                    * falloff(away / demand.size).powi(m as i32)
+                    * wave_term(n, number * thickness)
             }
         }
     }
@@ -156,57 +137,15 @@ impl Demand {
 }
 
 impl<'a> Resolution<'a> {
-    pub fn new(scene: &'a Scene, mesh: &'a Mesh, wavenumber: f64, tolerance: f64, steep: &'a [f64]) -> Self {
-        let parting = |inside: &dyn Fn(usize) -> bool| -> Vec<usize> {
-            let parts = |sides: &[usize]| matches!(*sides, [a, b] if inside(a) != inside(b));
-            (0..mesh.edges.len()).filter(|&edge| parts(&mesh.edges[edge].sides)).collect()
-        };
-        let curves = |edges: &[usize]| edges.iter().map(|&edge| mesh.curve(edge)).collect();
-        let on_board = |curves, strength, edges| Ridge {
-            curves,
-            height: scene.board,
-            reach: scene.board,
-            strength,
-            spread: SPREAD,
-            edges,
-        };
-        let copper = parting(&|t| mesh.regions[t].sheet == Sheet::Copper);
-        let gaps = parting(&|t| matches!(mesh.regions[t].sheet, Sheet::Gap(_)));
-        let long = long_sides(scene, mesh, wavenumber, &copper);
-        let mut ridges =
-            vec![on_board(curves(&copper), 1.0, copper), on_board(curves(&gaps), 0.5, gaps.clone())];
-        if !long.is_empty() {
-            // The triangles beside a long track are the largest that touch copper. A field that is cut short there
-            // lowers its impedance by several per cent, which its length turns into reflection.
-            ridges.push(Ridge {
-                reach: 2.0 * scene.board,
-                spread: 400.0,
-                ..on_board(curves(&long), 1.0, long)
-            });
+    pub fn new(scene: &'a Scene, mesh: &'a Mesh, wavenumber: f64, level: &Level) -> Self {
+        Self {
+            scene,
+            mesh,
+            wavenumber,
+            tolerance: level.tolerance,
+            ridges: ridges(scene, mesh, wavenumber, level),
+            posts: scene.posts(),
         }
-        for (index, solid) in scene.solids.iter().enumerate() {
-            let rim = |height, reach, strength, edges| Ridge {
-                curves: solid.rim(),
-                height,
-                reach,
-                strength,
-                spread: SPREAD,
-                edges,
-            };
-            let reach = solid.diameter / 4.0;
-            match solid.item {
-                Item::Screw(_) => {
-                    let edges = parting(&|t| mesh.regions[t].solids.contains(&index));
-                    ridges.push(rim(solid.bottom, reach, 0.7, edges));
-                }
-                Item::Puck(_) => {
-                    ridges.extend([solid.bottom, solid.top].map(|z| rim(z, reach, 0.15, Vec::new())))
-                }
-                Item::Via(_) => ridges.push(rim(scene.board / 2.0, scene.board, 1.0, Vec::new())),
-                Item::Spacer(_) => {}
-            }
-        }
-        Self { scene, mesh, wavenumber, tolerance, steep, ridges }
     }
 
     /// The edges of the copper.
@@ -219,7 +158,9 @@ impl<'a> Resolution<'a> {
         let mut knots = vec![0.0, self.scene.board, self.scene.lid];
         for (index, solid) in self.scene.solids.iter().enumerate() {
             let touches = site.support.iter().any(|&t| self.mesh.regions[t].solids.contains(&index));
-            if touches || solid.distance(site.centre) < site.size / 2.0 + 0.4 * solid.diameter {
+            if touches
+                || solid.footprint.distance(site.centre) < site.size / 2.0 + 0.4 * solid.footprint.breadth()
+            {
                 knots.extend([solid.bottom, solid.top]);
             }
         }
@@ -236,9 +177,10 @@ impl<'a> Resolution<'a> {
         let number = in_board.max(4.0 / scene.lid.min(scene.structure.housing.width));
         let mut sources = vec![Source::Wave { number, decay: 0.0, distance: 0.0, span: [0.0, scene.lid] }];
         for (solid, fill) in scene.solids.iter().filter_map(|solid| Some((solid, solid.fill?))) {
-            let least = if matches!(solid.item, Item::Puck(_)) { 6.0 / solid.diameter } else { 0.0 };
+            let least =
+                if matches!(solid.item, Item::Puck(_)) { 6.0 / solid.footprint.breadth() } else { 0.0 };
             let own = (self.wavenumber * fill.permittivity.sqrt()).max(least);
-            let distance = (solid.distance(site.centre) - 0.3 * site.size).max(0.0);
+            let distance = (solid.footprint.distance(site.centre) - 0.3 * site.size).max(0.0);
             if own > number && own * distance < 10.0 {
                 sources.push(Source::Wave {
                     number: own,
@@ -254,12 +196,21 @@ impl<'a> Resolution<'a> {
                 let nearest =
                     site.corners.iter().map(|&p| distance_to(&ridge.curves, p)).fold(centre, f64::min);
                 let on_it = centre < scene.snap && !ridge.edges.is_empty();
+                // On a metal edge, the narrowest steep function takes care of the last decade.
+                let scales = ridge.steep.scales;
                 let resolved = if on_it {
-                    self.finest(ridge, self.steep.last().copied().unwrap_or(0.1))
+                    scales[0].min(8.0 * scales[scales.len() - 1]) * ridge.reach
                 } else {
                     0.08 * site.size
                 };
                 sources.push(ridge.source((nearest + 0.33 * (centre - nearest)).max(resolved), site.size));
+            }
+        }
+        for &Post { at, span, reach } in &self.posts {
+            let nearest =
+                site.corners.iter().map(|corner| (corner - at).norm()).fold(f64::INFINITY, f64::min);
+            if nearest < site.size + 6.0 * reach {
+                sources.push(Source::Post { span, reach, distance: nearest, number });
             }
         }
         Demand {
@@ -271,17 +222,22 @@ impl<'a> Resolution<'a> {
         }
     }
 
-    /// The least distance from a ridge that a steep function of this scale resolves.
-    fn finest(&self, ridge: &Ridge, scale: f64) -> f64 {
-        scale * ridge.reach
-    }
-
-    /// What a steep function of this scale must resolve, beside the given ridges.
-    pub fn sharp(&self, site: &Site, ridges: &[usize], scale: f64) -> Demand {
-        let source =
-            |ridge: &Ridge| ridge.source(self.finest(ridge, scale), ridge.spread * self.finest(ridge, scale));
-        let sources = ridges.iter().map(|&ridge| source(&self.ridges[ridge])).collect();
-        Demand { knots: self.knots(site), sources, size: site.size, turn: 0.0, tolerance: self.tolerance }
+    /// The scale and the column of each steep function that a site needs beside some ridges.
+    pub fn steep(&self, site: &Site, ridges: &[usize]) -> Vec<(f64, Column)> {
+        let ridges = || ridges.iter().map(|&ridge| &self.ridges[ridge]);
+        let Some(steep) = ridges().map(|ridge| ridge.steep).max_by_key(|steep| steep.scales.len()) else {
+            return Vec::new();
+        };
+        let column = |&scale: &f64| {
+            let source =
+                |ridge: &Ridge| ridge.source(scale * ridge.reach, ridge.spread * scale * ridge.reach);
+            let (knots, sources) = (self.knots(site), ridges().map(source).collect());
+            (
+                scale,
+                Demand { knots, sources, size: site.size, turn: 0.0, tolerance: steep.tolerance }.column(2),
+            )
+        };
+        steep.scales.iter().map(column).collect()
     }
 }
 

@@ -1,7 +1,7 @@
 //! What to solve for, and how finely.
 
-use super::krylov::Band;
-use super::wavenumber;
+use super::ritz::Band;
+use super::wavenumber_at_ghz;
 use crate::{Error, Result};
 
 /// How finely to resolve the field.
@@ -23,18 +23,35 @@ pub(super) struct Level {
     pub size: f64,
     /// The least share of the field for which a function is kept.
     pub tolerance: f64,
-    /// The widths of the functions that steepen toward metal edges.
-    pub steep: &'static [f64],
+    /// The functions that steepen toward metal edges.
+    pub steep: Steep,
+    /// Those beside a long track, whose length turns an error in its impedance into reflection.
+    pub beside_lines: Steep,
     /// The residual at which the Lanczos iteration stops.
     pub residual: f64,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Steep {
+    /// Their widths, as fractions of their triangles, the narrowest last.
+    pub scales: &'static [f64],
+    /// As [`Level::tolerance`], for their profiles.
+    pub tolerance: f64,
+}
+
 impl Accuracy {
     pub(super) fn level(self) -> Level {
+        let level = |size, tolerance, (scales, loosely), lines, residual| Level {
+            size,
+            tolerance,
+            steep: Steep { scales, tolerance: loosely },
+            beside_lines: Steep { scales: lines, tolerance },
+            residual,
+        };
         match self {
-            Self::Draft => Level { size: 1.2, tolerance: 0.04, steep: &[0.03], residual: 1e-2 },
-            Self::Default => Level { size: 1.0, tolerance: 0.015, steep: &[0.06, 0.006], residual: 3e-3 },
-            Self::Fine => Level { size: 0.8, tolerance: 0.006, steep: &[0.05, 0.004], residual: 1e-3 },
+            Self::Draft => level(1.2, 0.04, (&[0.03], 0.04), &[0.1, 0.012], 1e-2),
+            Self::Default => level(1.0, 0.015, (&[0.06, 0.006], 0.03), &[0.2, 0.025, 0.0025], 3e-3),
+            Self::Fine => level(0.8, 0.006, (&[0.05, 0.004], 0.008), &[0.2, 0.025, 0.0025], 1e-3),
         }
     }
 }
@@ -81,7 +98,7 @@ impl Settings {
 
     /// The mesh is made for `near`, and keeps most of its accuracy a fifth above that.
     pub(super) fn mesh_wavenumber(&self) -> f64 {
-        wavenumber(self.near.max(self.limits()[1] / 1.2))
+        wavenumber_at_ghz(self.near.max(self.limits()[1] / 1.2))
     }
 
     /// The same for the S-parameters between two frequencies alone.
@@ -121,12 +138,12 @@ impl Settings {
     }
 
     pub(super) fn band(&self) -> Band {
-        let [low, high] = self.limits().map(|ghz| wavenumber(ghz).powi(2));
+        let [low, high] = self.limits().map(|ghz| wavenumber_at_ghz(ghz).powi(2));
         // A wide band converges fastest from its middle.
         let shift = if self.sweep.is_some() && high > 2.5 * low {
             (low + high) / 2.0
         } else {
-            wavenumber(self.near).powi(2)
+            wavenumber_at_ghz(self.near).powi(2)
         };
         Band { shift, low, high, tolerance: self.accuracy.level().residual }
     }

@@ -3,15 +3,17 @@
 use faer::Mat;
 use num_complex::Complex64;
 
-use super::element::Element;
+use super::assembly::Cell;
+use super::mesh::Mesh;
 use super::reduced::Reduced;
+use super::scene::Scene;
 use super::{Mode, Settings};
-use crate::structure::Structure;
 use crate::{Error, Result};
 
 /// A solved structure: its modes, and its response at any frequency in the band and any varactor setting.
 pub struct Solution {
-    pub(super) structure: Structure,
+    pub(super) scene: Scene,
+    pub(super) mesh: Mesh,
     /// Those of the band that holds the modes.
     pub(super) settings: Settings,
     /// The lowest and the highest frequency that was asked for, in GHz.
@@ -20,7 +22,7 @@ pub struct Solution {
     /// The rest of a wide sweep.
     pub(super) pieces: Vec<Piece>,
     pub(super) modes: Vec<Mode>,
-    pub(super) elements: Vec<Element>,
+    pub(super) cells: Vec<Cell>,
     /// The reduced model's fields, in terms of the unknowns.
     pub(super) fields: Mat<f64>,
 }
@@ -38,7 +40,17 @@ impl Solution {
         &self.modes
     }
 
-    /// The size of the discrete problem.
+    /// With its varactors as last set.
+    pub(crate) fn structure(&self) -> &crate::structure::Structure {
+        &self.scene.structure
+    }
+
+    /// The lowest and the highest frequency at which it holds, in GHz.
+    pub(crate) fn limits(&self) -> [f64; 2] {
+        self.limits
+    }
+
+    /// The size of the discrete problem, which for a symmetric structure covers one half.
     pub fn unknowns(&self) -> usize {
         self.fields.nrows()
     }
@@ -66,11 +78,11 @@ impl Solution {
     /// Gives every varactor a new capacitance, which needs no new solve. If no lumped part is marked as a
     /// varactor, every capacitor is taken for one.
     pub fn set_varactors(&mut self, picofarads: f64) -> Result<()> {
-        let structure = self.structure.with_varactors(picofarads)?;
+        let structure = self.scene.structure.with_varactors(picofarads)?;
         let reduced = self.reduced.with_parts(&structure);
         self.modes = reduced.modes(self.settings.near, self.settings.span)?;
         self.pieces.iter_mut().for_each(|piece| piece.reduced = piece.reduced.with_parts(&structure));
-        (self.structure, self.reduced) = (structure, reduced);
+        (self.scene.structure, self.reduced) = (structure, reduced);
         Ok(())
     }
 }

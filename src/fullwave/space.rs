@@ -14,14 +14,14 @@ pub(super) struct Node {
     pub profiles: Vec<Profile>,
     /// The number of its first unknown.
     pub first: usize,
+    /// Whether it lies in the mirror plane, where an electric wall holds it at zero.
+    pub on_mirror: bool,
 }
 
 pub(super) struct Space {
     pub nodes: Vec<Node>,
     /// The metal ridges on which each point lies.
     pub sharp_points: Vec<Vec<usize>>,
-    /// The scale of the steepest functions.
-    pub steepest: f64,
 }
 
 struct Builder<'a> {
@@ -50,26 +50,31 @@ impl Space {
         for (index, triangle) in mesh.triangles.iter().enumerate() {
             triangle.corners.iter().for_each(|&corner| fans[corner].push(index));
         }
-        let mut on_wall = vec![false; mesh.points.len()];
-        mesh.edges
-            .iter()
-            .filter(|edge| edge.sides.len() < 2)
-            .flat_map(|edge| edge.ends)
-            .for_each(|p| on_wall[p] = true);
+        let (mut on_wall, mut on_mirror) = (vec![false; mesh.points.len()], vec![false; mesh.points.len()]);
+        for edge in mesh.edges.iter().filter(|edge| edge.sides.len() < 2) {
+            let marks = if mesh.is_on_mirror(edge) { &mut on_mirror } else { &mut on_wall };
+            edge.ends.iter().for_each(|&end| marks[end] = true);
+        }
 
         let columns: Vec<Column> =
             fans.par_iter().enumerate().map(|(p, fan)| builder.point_column(p, fan)).collect();
-        let corner = |p: usize| builder.node(&fans[p], &columns[p], |t| Planar::Corner(builder.local(t, p)));
+        let corner = |p: usize| Node {
+            on_mirror: on_mirror[p],
+            ..builder.node(&fans[p], &columns[p], |t| Planar::Corner(builder.local(t, p)))
+        };
         let mut nodes: Vec<Node> = (0..mesh.points.len()).filter(|&p| !on_wall[p]).map(corner).collect();
-        let open = (0..mesh.edges.len()).into_par_iter().filter(|&edge| mesh.edges[edge].sides.len() == 2);
-        nodes.par_extend(open.flat_map_iter(|edge| builder.edge_nodes(edge, &columns)));
+        nodes.par_extend(mesh.edges.par_iter().enumerate().flat_map_iter(|(index, edge)| {
+            let on_mirror = mesh.is_on_mirror(edge);
+            let own = if on_mirror || edge.sides.len() == 2 {
+                builder.edge_nodes(index, &columns)
+            } else {
+                Vec::new()
+            };
+            own.into_iter().map(move |node| Node { on_mirror, ..node })
+        }));
         nodes.par_extend((0..mesh.triangles.len()).into_par_iter().flat_map_iter(|t| builder.face_nodes(t)));
         nodes.retain(|node| !node.profiles.is_empty());
-        Self {
-            nodes,
-            sharp_points: builder.sharp_points,
-            steepest: resolution.steep.last().copied().unwrap_or(1.0),
-        }
+        Self { nodes, sharp_points: builder.sharp_points }
     }
 
     pub fn unknowns(&self) -> usize {
@@ -103,7 +108,7 @@ impl Builder<'_> {
             Some((_, planar)) if planar.is_scalar() => [flat, upright].concat(),
             Some(_) => flat,
         };
-        Node { parts, profiles, first: 0 }
+        Node { parts, profiles, first: 0, on_mirror: false }
     }
 
     fn site<'s>(&self, support: &'s [usize], corners: &[usize], edges: &[usize]) -> Site<'s> {
@@ -148,8 +153,7 @@ impl Builder<'_> {
                 .copied()
                 .filter(|r| !self.sharp_edges[edge].contains(r))
                 .collect();
-            for &scale in self.resolution.steep.iter().filter(|_| !ridges.is_empty()) {
-                let column = self.resolution.sharp(&site, &ridges, scale).column(2);
+            for (scale, column) in self.resolution.steep(&site, &ridges) {
                 nodes.push(self.node(sides, &column, |t| {
                     let (sharp, far) = (self.local(t, near), self.local(t, far));
                     let opposite = self.mesh.triangles[t].edges[(far + 1) % 3];
@@ -172,11 +176,18 @@ impl Builder<'_> {
             Planar::interior(level).into_iter().for_each(|planar| add(&column, planar));
         }
         for (side, ridges) in triangle.edges.iter().map(|&edge| &self.sharp_edges[edge]).enumerate() {
-            for &scale in self.resolution.steep.iter().filter(|_| !ridges.is_empty()) {
-                let (demand, ends) = (self.resolution.sharp(&site, ridges, scale), [side, (side + 1) % 3]);
-                let column = demand.column(2);
+            for (scale, column) in self.resolution.steep(&site, ridges) {
+                let ends = [side, (side + 1) % 3];
                 (0..2).for_each(|degree| add(&column, Planar::SteepTwist(ends, degree, scale)));
                 add(&column, Planar::SteepFace(ends, scale));
+            }
+        }
+        for corner in 0..3 {
+            let beside = [corner, (corner + 2) % 3].map(|side| &self.sharp_edges[triangle.edges[side]]);
+            let mut ridges = self.sharp_points[triangle.corners[corner]].clone();
+            ridges.retain(|ridge| beside.iter().all(|along| !along.contains(ridge)));
+            for (scale, column) in self.resolution.steep(&site, &ridges) {
+                add(&column, Planar::SteepFan(corner, scale));
             }
         }
         nodes

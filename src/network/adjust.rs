@@ -1,10 +1,11 @@
-//! Small changes to a circuit's values, each scaled so that 1 is a large change, for fitting and for correction.
+//! Small changes to a circuit's values, each scaled so that 1 is a large change, for fitting and for tolerances.
 
 use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 use petgraph::graph::{EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
+use serde::{Deserialize, Serialize};
 
 use super::Circuit;
 use super::circuit::{Edge, Line, Loop, Node};
@@ -12,7 +13,8 @@ use super::tuner::Diode;
 use crate::units::Voltage;
 
 /// A value that can change. Pucks, feeds and lines count from 0 at the input.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 pub(crate) enum Value {
     /// A puck's frequency, in bandwidths.
     Frequency(usize),

@@ -1,8 +1,10 @@
 //! Root finding, quadrature and least squares for smooth functions.
 
 mod least_squares;
+mod square;
 
 pub(crate) use least_squares::{least_squares, least_squares_from};
+pub(crate) use square::Square;
 
 /// Where `f` crosses zero between two points, or `None` if its sign is the same at both.
 ///

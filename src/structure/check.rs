@@ -3,28 +3,28 @@
 use std::ops::RangeInclusive;
 
 use super::curve::{Curve, Xy, cross, xy};
-use super::solid::Solid;
-use super::{Cylinder, Shape, Structure};
+use super::solid::{Solid, holder};
+use super::{Cylinder, Footprint, Shape, Structure};
 use crate::{Error, Result};
 
 /// Outlines are compared in pairs, and far fewer than this already fill any machine's memory.
-const MOST_EDGES: usize = 5000;
+pub(super) const MOST_EDGES: usize = 5000;
 /// From a micrometre to ten metres.
 const LENGTH: RangeInclusive<f64> = 1e-3..=1e4;
 const CONDUCTIVITY: RangeInclusive<f64> = 1e4..=1e30;
 
 /// An item, as a message names it and as the file keys it.
-struct Item {
+pub(super) struct Item {
     name: String,
     key: String,
 }
 
 impl Item {
-    fn new(name: &str, key: &str) -> Self {
+    pub fn new(name: &str, key: &str) -> Self {
         Self { name: name.into(), key: key.into() }
     }
 
-    fn listed(name: &str, list: &str, index: usize) -> Self {
+    pub fn listed(name: &str, list: &str, index: usize) -> Self {
         Self { name: format!("{name} {}", index + 1), key: format!("{list}[{index}]") }
     }
 
@@ -32,11 +32,11 @@ impl Item {
         Self { name: solid.item.to_string(), key: solid.item.key() }
     }
 
-    fn refuse(&self, fault: impl AsRef<str>, remedy: impl Into<String>) -> Result<()> {
+    pub fn refuse(&self, fault: impl AsRef<str>, remedy: impl Into<String>) -> Result<()> {
         Err(Error::input(format!("{} {}", self.name, fault.as_ref())).with_hint(remedy).at_key(&self.key))
     }
 
-    fn within(&self, field: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
+    pub fn within(&self, field: &str, value: f64, range: RangeInclusive<f64>) -> Result<()> {
         let remedy = format!("`{field}` must be from {:?} to {:?}", range.start(), range.end());
         let at_field = |error: Error| error.at_key(format!("{}.{field}", self.key));
         if range.contains(&value) {
@@ -46,7 +46,7 @@ impl Item {
         }
     }
 
-    fn dielectric(&self, permittivity: f64, loss_tangent: f64) -> Result<()> {
+    pub fn dielectric(&self, permittivity: f64, loss_tangent: f64) -> Result<()> {
         self.within("permittivity", permittivity, 1.0..=1e4)?;
         self.within("loss_tangent", loss_tangent, 0.0..=0.1)
     }
@@ -78,6 +78,11 @@ impl Structure {
     /// Checks that every value is possible and that the parts fit together.
     pub fn check(&self) -> Result<()> {
         self.check_values()?;
+        self.check_parts(&self.solids())
+    }
+
+    /// `solids` are its own, and any bodies.
+    pub(super) fn check_parts(&self, solids: &[Solid]) -> Result<()> {
         self.check_solids()?;
         let copper = self
             .copper
@@ -89,10 +94,10 @@ impl Structure {
         let gaps: Vec<(Item, &Shape)> = ports.chain(parts).zip(self.gaps()).collect();
         copper.into_iter().try_for_each(|(item, shape)| self.check_shape(&item, shape))?;
         gaps.iter().try_for_each(|(item, shape)| self.check_shape(item, shape))?;
-        (0..gaps.len()).try_for_each(|index| self.check_gap(&gaps, index))
+        (0..gaps.len()).try_for_each(|index| self.check_gap(&gaps, index, solids))
     }
 
-    fn check_values(&self) -> Result<()> {
+    pub(super) fn check_values(&self) -> Result<()> {
         let (housing, board) = (Item::new("the housing", "housing"), Item::new("the substrate", "substrate"));
         let super::Housing { length, width, height, conductivity } = self.housing;
         for (field, value) in [("length", length), ("width", width), ("height", height)] {
@@ -135,12 +140,12 @@ impl Structure {
         Ok(())
     }
 
-    fn holds(&self, point: Xy, margin: f64) -> bool {
+    pub(super) fn holds(&self, point: Xy, margin: f64) -> bool {
         let within = |x: f64, most: f64| x >= margin - self.snap() && x <= most - margin + self.snap();
         within(point.re, self.housing.length) && within(point.im, self.housing.width)
     }
 
-    fn outside(&self, item: &Item) -> Result<()> {
+    pub(super) fn outside(&self, item: &Item) -> Result<()> {
         let (length, width) = (self.housing.length, self.housing.width);
         item.refuse(
             "reaches outside the housing",
@@ -152,8 +157,9 @@ impl Structure {
         let (solids, snap) = (self.solids(), self.snap());
         for (i, solid) in solids.iter().enumerate() {
             let item = Item::of(solid);
-            item.within("diameter", solid.diameter, 10.0 * snap..=*LENGTH.end())?;
-            if !self.holds(xy(solid.at), solid.diameter / 2.0) {
+            let Footprint::Circle { at, diameter } = solid.footprint else { continue };
+            item.within("diameter", diameter, 10.0 * snap..=*LENGTH.end())?;
+            if !self.holds(xy(at), diameter / 2.0) {
                 return self.outside(&item);
             }
             if solid.top > self.housing.height + snap / 10.0 {
@@ -164,7 +170,7 @@ impl Structure {
                 return item.refuse(fault, "raise the lid, or lower the part");
             }
             for other in &solids[..i] {
-                let sideways = solid.diameter / 2.0 - other.distance(xy(solid.at));
+                let sideways = diameter / 2.0 - other.footprint.distance(xy(at));
                 let upright = solid.top.min(other.top) - solid.bottom.max(other.bottom);
                 if sideways > snap && upright > snap / 10.0 {
                     let remedy =
@@ -176,7 +182,7 @@ impl Structure {
         Ok(())
     }
 
-    fn check_shape(&self, item: &Item, shape: &Shape) -> Result<()> {
+    pub(super) fn check_shape(&self, item: &Item, shape: &Shape) -> Result<()> {
         let least = 5.0 * self.snap();
         let degenerate = |fault: &str| {
             item.refuse(
@@ -233,7 +239,7 @@ impl Structure {
         Ok(())
     }
 
-    fn check_gap(&self, gaps: &[(Item, &Shape)], index: usize) -> Result<()> {
+    fn check_gap(&self, gaps: &[(Item, &Shape)], index: usize, solids: &[Solid]) -> Result<()> {
         let ((item, shape), snap) = (&gaps[index], self.snap());
         if matches!(shape, Shape::Polygon(_)) {
             return item.refuse("is a polygon, which has no direction", "make it a line or an arc");
@@ -250,10 +256,15 @@ impl Structure {
         {
             return item.refuse(format!("overlaps {}", other.name), "give each its own gap");
         }
+        let is_metal = |point: Xy, side: f64| {
+            holder(solids, point, self.substrate.thickness + side * snap / 2.0)
+                .is_some_and(|s| s.fill.is_none())
+        };
         let conducts = |point: Xy| {
             !self.holds(point, snap)
                 || self.copper.iter().any(|copper| copper.contains(point))
-                || self.vias.iter().any(|via| (point - xy(via.at)).norm() < via.diameter / 2.0)
+                || is_metal(point, -1.0)
+                || is_metal(point, 1.0)
                 || gaps.iter().any(|(_, other)| other.contains(point))
         };
         for (end, along, outward) in [("from", 0.0, -1.0), ("to", 1.0, 1.0)] {

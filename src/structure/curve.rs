@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::Point;
+/// A position on the board: x and y in millimetres.
+pub type Point = [f64; 2];
 
 /// A position or a direction on the board.
 pub(crate) type Xy = Complex64;

@@ -3,7 +3,9 @@
 //! Lengths are millimetres and angles degrees, as in the structure file. The origin is the cavity's inside
 //! corner on the ground plane, and z points up. Nothing here knows of filters.
 
+mod body;
 mod check;
+mod check_bodies;
 pub(crate) mod curve;
 pub(crate) mod read;
 mod shape;
@@ -13,9 +15,11 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
-pub use shape::{Point, Shape};
+pub use body::{Body, Footprint, Geometry, Material};
+pub use curve::Point;
+pub use shape::Shape;
 
-/// A closed metal housing and everything in it.
+/// A closed metal housing and the parts in it. A [`Geometry`] adds bodies of any other shape.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Structure {
     /// The cavity.
@@ -140,6 +144,12 @@ pub struct Lumped {
 }
 
 impl Structure {
+    /// The place in the list of the screw whose axis passes through a puck.
+    pub(crate) fn screw_over(&self, puck: &Puck) -> Option<usize> {
+        let away = |screw: &Screw| (screw.at[0] - puck.at[0]).hypot(screw.at[1] - puck.at[1]);
+        self.screws.iter().position(|screw| away(screw) < puck.body.diameter / 2.0)
+    }
+
     /// The same structure with every varactor at a capacitance. If no part is marked as one, every capacitor is.
     pub(crate) fn with_varactors(&self, picofarads: f64) -> Result<Self> {
         let marked = self.lumped.iter().any(|part| part.varactor);

@@ -2,10 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::curve::{Curve, Xy, xy};
-
-/// A position on the board: x and y in millimetres.
-pub type Point = [f64; 2];
+use super::curve::{Curve, Point, Xy, xy};
 
 /// A track, a pad or a gap.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -37,17 +34,29 @@ pub enum Shape {
     Polygon(Vec<Point>),
 }
 
+/// The sides of a polygon.
+pub(super) fn sides(corners: &[Point]) -> Vec<Curve> {
+    corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| Curve::straight(xy(a), xy(b))).collect()
+}
+
+/// Whether a point is inside a polygon.
+pub(super) fn encloses(corners: &[Point], point: Xy) -> bool {
+    let sides = corners.iter().zip(corners.iter().cycle().skip(1));
+    let crossed = sides.filter(|(a, b)| {
+        (a[1] > point.im) != (b[1] > point.im)
+            && point.re < a[0] + (b[0] - a[0]) * (point.im - a[1]) / (b[1] - a[1])
+    });
+    crossed.count() % 2 == 1
+}
+
 impl Shape {
     /// The boundary, as a closed chain.
     pub(crate) fn edges(&self) -> Vec<Curve> {
-        let closed = |corners: &[Xy]| {
-            corners.iter().zip(corners.iter().cycle().skip(1)).map(|(&a, &b)| Curve::straight(a, b)).collect()
-        };
         match *self {
             Self::Line { from, to, width } => {
                 let (a, b) = (xy(from), xy(to));
                 let side = (b - a) * Xy::I * (width / 2.0 / (b - a).norm());
-                closed(&[a - side, b - side, b + side, a + side])
+                sides(&[a - side, b - side, b + side, a + side].map(|p| [p.re, p.im]))
             }
             Self::Arc { centre, radius, from, to, width } => {
                 let (low, high) = (from.min(to).to_radians(), from.max(to).to_radians());
@@ -59,7 +68,7 @@ impl Shape {
                 edges.push(Curve::straight(at(inner, low), at(outer, low)));
                 edges
             }
-            Self::Polygon(ref corners) => closed(&corners.iter().copied().map(xy).collect::<Vec<_>>()),
+            Self::Polygon(ref corners) => sides(corners),
         }
     }
 
@@ -84,14 +93,18 @@ impl Shape {
                 (local.norm() - radius).abs() <= width / 2.0
                     && (local.arg().to_degrees() - from.min(to)).rem_euclid(360.0) <= (to - from).abs()
             }
-            Self::Polygon(ref corners) => {
-                let sides = corners.iter().zip(corners.iter().cycle().skip(1));
-                let crossed = sides.filter(|(a, b)| {
-                    (a[1] > point.im) != (b[1] > point.im)
-                        && point.re < a[0] + (b[0] - a[0]) * (point.im - a[1]) / (b[1] - a[1])
-                });
-                crossed.count() % 2 == 1
+            Self::Polygon(ref corners) => encloses(corners, point),
+        }
+    }
+
+    /// The middle of a strip, or the mean of a polygon's corners.
+    pub(crate) fn middle(&self) -> Xy {
+        match *self {
+            Self::Line { from, to, .. } => (xy(from) + xy(to)) / 2.0,
+            Self::Arc { centre, radius, from, to, .. } => {
+                xy(centre) + Xy::from_polar(radius, (from + to).to_radians() / 2.0)
             }
+            Self::Polygon(ref corners) => corners.iter().copied().map(xy).sum::<Xy>() / corners.len() as f64,
         }
     }
 

@@ -1,9 +1,9 @@
-//! Pucks, spacers, screws and vias seen as what they all are: upright cylinders.
+//! Pucks, spacers, screws, vias and bodies seen as what they all are: upright prisms.
 
 use std::fmt;
 
-use super::curve::{Curve, Xy, xy};
-use super::{Cylinder, Point, Structure};
+use super::curve::Xy;
+use super::{Cylinder, Footprint, Geometry, Material, Structure};
 
 /// Which item of the structure a solid is, by its index in its list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -12,6 +12,7 @@ pub(crate) enum Item {
     Spacer(usize),
     Screw(usize),
     Via(usize),
+    Body(usize),
 }
 
 impl Item {
@@ -22,7 +23,12 @@ impl Item {
             Self::Spacer(i) => format!("pucks[{i}].spacer"),
             Self::Screw(i) => format!("screws[{i}]"),
             Self::Via(i) => format!("vias[{i}]"),
+            Self::Body(i) => format!("bodies[{i}]"),
         }
+    }
+
+    pub fn body(self) -> Option<usize> {
+        if let Self::Body(i) = self { Some(i) } else { None }
     }
 }
 
@@ -33,6 +39,7 @@ impl fmt::Display for Item {
             Self::Spacer(i) => write!(f, "the spacer of puck {}", i + 1),
             Self::Screw(i) => write!(f, "screw {}", i + 1),
             Self::Via(i) => write!(f, "via {}", i + 1),
+            Self::Body(i) => write!(f, "body {}", i + 1),
         }
     }
 }
@@ -43,11 +50,10 @@ pub(crate) struct Dielectric {
     pub loss_tangent: f64,
 }
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) struct Solid {
     pub item: Item,
-    pub at: Point,
-    pub diameter: f64,
+    pub footprint: Footprint,
     /// Above the ground plane.
     pub bottom: f64,
     pub top: f64,
@@ -56,20 +62,45 @@ pub(crate) struct Solid {
 }
 
 impl Solid {
-    /// The distance from its footprint, negative inside.
-    pub fn distance(&self, point: Xy) -> f64 {
-        (point - xy(self.at)).norm_sqr().sqrt() - self.diameter / 2.0
+    pub fn spans(&self, z: f64) -> bool {
+        self.bottom < z && z < self.top
     }
+}
 
-    pub fn rim(&self) -> Vec<Curve> {
-        Curve::circle(self.at, self.diameter)
+/// The solid that fills a point: the last of those that hold it.
+pub(crate) fn holder(solids: &[Solid], point: Xy, z: f64) -> Option<&Solid> {
+    solids.iter().rev().find(|solid| solid.spans(z) && solid.footprint.contains(point))
+}
+
+impl Geometry {
+    /// Each takes the place of any earlier one that it overlaps.
+    pub(crate) fn solids(&self) -> Vec<Solid> {
+        let bodies = self.bodies.iter().enumerate().map(|(i, body)| Solid {
+            item: Item::Body(i),
+            footprint: body.footprint.clone(),
+            bottom: body.bottom,
+            top: body.top,
+            fill: match body.material {
+                Material::Metal => None,
+                Material::Dielectric { permittivity, loss_tangent } => {
+                    Some(Dielectric { permittivity, loss_tangent })
+                }
+            },
+        });
+        self.structure.solids().into_iter().chain(bodies).collect()
     }
 }
 
 impl Structure {
     pub(crate) fn solids(&self) -> Vec<Solid> {
         let (board, lid) = (self.substrate.thickness, self.housing.height);
-        let metal = |item, at, diameter, bottom, top| Solid { item, at, diameter, bottom, top, fill: None };
+        let metal = |item, at, diameter, bottom, top| Solid {
+            item,
+            footprint: Footprint::Circle { at, diameter },
+            bottom,
+            top,
+            fill: None,
+        };
         let dielectric = |item, at, bottom: f64, c: Cylinder| Solid {
             fill: Some(Dielectric { permittivity: c.permittivity, loss_tangent: c.loss_tangent }),
             ..metal(item, at, c.diameter, bottom, bottom + c.height)

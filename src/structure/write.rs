@@ -3,7 +3,7 @@
 //! Numbers are plain decimals of the shortest form that reads back exactly: YAML 1.1 readers take `8e-5` for
 //! text, and a rounded angle would open a crack between a track and its pad.
 
-use super::{Cylinder, Point, Shape, Structure};
+use super::{Body, Cylinder, Footprint, Geometry, Material, Point, Shape, Structure};
 
 fn point(p: Point) -> String {
     format!("[{}, {}]", p[0], p[1])
@@ -35,10 +35,36 @@ fn shape(shape: &Shape) -> String {
                 point(*centre)
             )
         }
-        Shape::Polygon(corners) => {
-            format!("polygon: [{}]", corners.iter().copied().map(point).collect::<Vec<_>>().join(", "))
-        }
+        Shape::Polygon(corners) => polygon(corners),
     }
+}
+
+fn polygon(corners: &[Point]) -> String {
+    format!("polygon: [{}]", corners.iter().copied().map(point).collect::<Vec<_>>().join(", "))
+}
+
+/// Quoted, so that no reader takes a designator such as `NO` for a boolean.
+fn adjuster(designator: Option<&String>) -> String {
+    designator.map(|name| format!(", adjuster: {name:?}")).unwrap_or_default()
+}
+
+fn body(body: &Body) -> String {
+    let footprint = match &body.footprint {
+        Footprint::Circle { at, diameter } => format!("circle: {{{}, diameter: {diameter}}}", axis(*at)),
+        Footprint::Polygon(corners) => polygon(corners),
+    };
+    let material = match body.material {
+        Material::Metal => "metal: true".to_owned(),
+        Material::Dielectric { permittivity, loss_tangent } => {
+            format!("permittivity: {permittivity}, loss_tangent: {loss_tangent}")
+        }
+    };
+    format!(
+        "{footprint}, bottom: {}, top: {}, {material}{}",
+        body.bottom,
+        body.top,
+        adjuster(body.adjuster.as_ref())
+    )
 }
 
 fn list<T>(key: &str, items: &[T], fields: impl Fn(&T) -> String) -> String {
@@ -46,9 +72,22 @@ fn list<T>(key: &str, items: &[T], fields: impl Fn(&T) -> String) -> String {
     if rows.is_empty() { rows } else { format!("{key}:\n{rows}") }
 }
 
+impl Geometry {
+    /// The text of a structure file.
+    pub fn to_yaml(&self) -> String {
+        self.structure.yaml(&self.screw_adjusters, &self.bodies)
+    }
+}
+
 impl Structure {
     /// The text of a structure file.
     pub fn to_yaml(&self) -> String {
+        self.yaml(&[], &[])
+    }
+
+    fn yaml(&self, screw_adjusters: &[Option<String>], bodies: &[Body]) -> String {
+        let screws: Vec<_> =
+            self.screws.iter().zip(screw_adjusters.iter().chain(std::iter::repeat(&None))).collect();
         let (housing, board) = (&self.housing, &self.substrate);
         [
             format!(
@@ -71,9 +110,16 @@ impl Structure {
                     puck.spacer.map(|s| format!(", spacer: {{{}}}", cylinder(&s))).unwrap_or_default();
                 format!("{}, {}{spacer}", axis(puck.at), cylinder(&puck.body))
             }),
-            list("screws", &self.screws, |s| {
-                format!("{}, diameter: {}, depth: {}", axis(s.at), s.diameter, s.depth)
+            list("screws", &screws, |(s, name)| {
+                format!(
+                    "{}, diameter: {}, depth: {}{}",
+                    axis(s.at),
+                    s.diameter,
+                    s.depth,
+                    adjuster(name.as_ref())
+                )
             }),
+            list("bodies", bodies, body),
             list("copper", &self.copper, shape),
             list("vias", &self.vias, |via| format!("{}, diameter: {}", axis(via.at), via.diameter)),
             list("ports", &self.ports, |port| format!("{}, impedance: {}", shape(&port.gap), port.impedance)),

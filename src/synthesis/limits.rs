@@ -54,6 +54,11 @@ pub(crate) fn guarded_rejection(filter: &Filter, rejection: &Rejection) -> Rejec
     }
 }
 
+/// Further off, the pucks' other modes set a rejection and no correction changes it, so it is solved only once.
+pub(crate) fn is_near(filter: &Filter, rejection: &Rejection) -> bool {
+    rejection.offset.hz() <= 0.15 * filter.centre.hz()
+}
+
 /// The 3 dB width of the lossless ideal, in hertz.
 pub(crate) fn ideal_width(filter: &Filter, order: usize) -> f64 {
     let edge = Prototype::new(filter.response, order).half_power();

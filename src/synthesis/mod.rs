@@ -1,6 +1,9 @@
-//! What a spec asks of the response, and the network that gives it. Nothing here knows a dimension.
+//! What a spec asks of the response, and the coupling matrix that gives it. Nothing here knows a dimension.
 
 pub(crate) mod limits;
+mod mask;
 mod rematch;
+pub(crate) mod target;
 
-pub(crate) use rematch::Rematch;
+pub(crate) use mask::target;
+pub(crate) use rematch::{Rematch, Synthesised, best_reflection};

@@ -7,6 +7,24 @@ use crate::Result;
 use crate::network::Ideal;
 use crate::spec::Filter;
 
+/// A network, and the loss that it allows for.
+#[derive(Debug, Clone)]
+pub(crate) struct Synthesised {
+    pub network: Ideal,
+    pub unloaded_q: f64,
+}
+
+/// The worst |S11| of a bandpass that is synthesised for resonators of an unloaded Q; 1 if there is none so narrow.
+pub(crate) fn best_reflection(
+    filter: &Filter,
+    ideal: &Ideal,
+    limits: &Limits,
+    unloaded_q: f64,
+) -> Option<f64> {
+    let (aim, network) = (limits.aim?, ideal.corrected_for_loss(filter, &vec![unloaded_q; ideal.order]));
+    Some(network.map_or(1.0, |plain| plain.matched(filter, unloaded_q, aim).reflection(unloaded_q, aim.band)))
+}
+
 /// Changes a network so that it has the match that the spec needs.
 pub(crate) struct Rematch {
     /// `None` leaves every network as it is.

@@ -14,12 +14,15 @@
 //! The arcs mirror each other. Two round one puck would meet, so there the output's takes the other side.
 
 use super::plan::ExitKind;
+use super::tuners::{bias_width, margin};
 use super::{Dimensions, Plan, Site, Topology, port, towards};
 use crate::spec::{FilterKind, Spec};
 use crate::structure::Shape;
 
 /// Where the bias line of a puck with two arcs leaves: between the input line and the output arc's end.
-pub(crate) const BETWEEN_ARCS: f64 = 140.0;
+const BETWEEN_ARCS: f64 = 140.0;
+/// The longest arc in degrees. A longer one would point at the next puck.
+const LONGEST: f64 = 160.0;
 
 pub(super) struct Bandpass;
 
@@ -31,6 +34,19 @@ fn shared_radius(dimensions: &Dimensions) -> Option<f64> {
         }
         _ => None,
     }
+}
+
+/// The least and the greatest angle of an arc whose inner edge has some radius.
+pub(crate) fn arc_limits(spec: &Spec, order: usize, line_width: f64, inner: f64) -> [f64; 2] {
+    // The open end must clear the port's line; on a lone puck, the other port's too, or the bias line.
+    let beside = |half: f64| (half / inner).min(1.0).asin().to_degrees();
+    let shortest = beside(line_width / 2.0).min(60.0) + 5.0;
+    let longest = match (order, &spec.tuning) {
+        (1, Some(_)) => BETWEEN_ARCS - beside(bias_width(spec).max(0.64) / 2.0 + margin(spec)),
+        (1, None) => 180.0 - beside(line_width / 2.0 + margin(spec)),
+        _ => LONGEST,
+    };
+    [shortest, longest]
 }
 
 impl Topology for Bandpass {

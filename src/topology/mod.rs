@@ -69,7 +69,7 @@ static TUNERS: Registry<dyn Tuner> = Registry::new(
 );
 
 /// Lets specs name a topology, for the rest of the process. It is given the dimensions that the closed forms find
-/// for the built-in topology of its kind.
+/// for the built-in topology of its kind. A [`Realisation`](crate::realisation::Realisation) has dimensions of its own.
 ///
 /// # Errors
 ///
@@ -145,9 +145,19 @@ pub(crate) fn caveat(spec: &Spec) -> Option<&'static str> {
 
 /// Draws a filter with its varactors at `bias`, and checks that its solids clear each other.
 pub(crate) fn draw(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Result<Plan> {
-    let topology = topology(spec)?;
-    let sites = topology.sites(dimensions);
-    let mut plan = Plan::new(solids(spec, dimensions, &sites));
+    complete(spec, sketch(spec, dimensions, bias)?)
+}
+
+/// Checks that the solids of a plan clear each other, and makes its bias feeds those that are built.
+pub(crate) fn complete(spec: &Spec, mut plan: Plan) -> Result<Plan> {
+    clearance::check(&plan)?;
+    bias_feed::complete(&mut plan, spec.filter.centre);
+    Ok(plan)
+}
+
+/// The housing, pucks and screws, with the distances that place them.
+pub(crate) fn bare_plan(spec: &Spec, dimensions: &Dimensions, sites: &[Site]) -> Plan {
+    let mut plan = Plan::new(solids(spec, dimensions, sites));
     for pair in sites.windows(2) {
         let name = format!("spacing {}-{}", pair[0].number, pair[1].number);
         plan.dimension(name, pair[0].at, [pair[1].at[0], pair[0].at[1]]);
@@ -155,6 +165,14 @@ pub(crate) fn draw(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Resul
     if let Some(first) = sites.first() {
         plan.dimension("wall to puck 1", [0.0, first.at[1]], first.at);
     }
+    plan
+}
+
+/// What the spec's topology and tuner draw, before it is [`complete`].
+pub(crate) fn sketch(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Result<Plan> {
+    let topology = topology(spec)?;
+    let sites = topology.sites(dimensions);
+    let mut plan = bare_plan(spec, dimensions, &sites);
     topology.draw(spec, dimensions, &sites, &mut plan);
     if let Some(tuning) = &spec.tuning {
         let tuner = tuner(tuning)?;
@@ -164,8 +182,6 @@ pub(crate) fn draw(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Resul
             }
         }
     }
-    clearance::check(&plan)?;
-    bias_feed::complete(&mut plan, spec.filter.centre);
     Ok(plan)
 }
 
@@ -220,8 +236,15 @@ fn solids(spec: &Spec, dimensions: &Dimensions, sites: &[Site]) -> Structure {
 }
 
 /// Adds a port in an end wall, and returns where its track begins.
-fn port(spec: &Spec, dimensions: &Dimensions, kind: ExitKind, y: f64, net: &str, plan: &mut Plan) -> Point {
-    let (length, gap, width) = (dimensions.length(), dimensions.port_gap, dimensions.line_width);
+pub(crate) fn port(
+    spec: &Spec,
+    dimensions: &Dimensions,
+    kind: ExitKind,
+    y: f64,
+    net: &str,
+    plan: &mut Plan,
+) -> Point {
+    let (length, gap, width) = (plan.structure.housing.length, dimensions.port_gap, dimensions.line_width);
     let [from, to] =
         if kind == ExitKind::Input { [0.0, gap] } else { [length, length - gap] }.map(|x| [x, y]);
     plan.structure

@@ -181,7 +181,7 @@ fn microstrip_impedance(u: f64, permittivity: f64) -> f64 {
 
 #[test]
 fn a_long_track_on_a_thin_board_in_a_tall_housing_has_its_impedance() {
-    for (width, board, tolerance) in [(1.424, 0.794, 0.02), (0.75, 0.254, 0.025)] {
+    for (width, board, tolerance) in [(1.424, 0.794, 0.01), (0.75, 0.254, 0.01)] {
         // Three quarters of a wavelength, where the chain matrix gives the impedance best.
         let yaml = format!(
             "housing: {{length: 50, width: 28, height: 17}}

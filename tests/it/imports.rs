@@ -11,9 +11,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-/// Folders whose files may still import from each other in a cycle.
-const UNCHECKED: [&str; 3] = ["design::refine", "fullwave", "structure"];
-
 /// The segments of a path. A module is known by its path from the crate's root.
 type Segments = Vec<String>;
 
@@ -313,8 +310,7 @@ fn a_module_imports_only_from_those_before_it() {
 #[test]
 fn no_folder_holds_a_cycle() {
     let imports = Crate::ours().imports();
-    let mut faults = in_cycles(&imports);
-    faults.retain(|(from, _)| !UNCHECKED.iter().any(|folder| from.starts_with(&format!("{folder}::"))));
+    let faults = in_cycles(&imports);
     assert!(faults.is_empty(), "imports in a cycle:{}", describe(&imports, &faults));
 }
 

@@ -8,12 +8,11 @@ use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
 use crate::numeric::{evenly, root};
-use crate::spec::Spec;
 use crate::structure::{Point, Shape};
 use crate::topology::Dimensions;
-use crate::topology::bandpass::BETWEEN_ARCS;
+use crate::topology::bandpass::arc_limits;
 use crate::topology::dimensions::Feed;
-use crate::topology::tuners::{Family, bias_width, margin};
+use crate::topology::tuners::Family;
 use crate::{Error, Result};
 
 /// The arcs to try in turn: the radius over the usual, and the width over the line's. The wide ones are
@@ -29,8 +28,6 @@ const ARCS: [(f64, f64); 9] = [
     (1.3, 1.0),
     (1.5, 1.0),
 ];
-/// The longest arc in degrees. A longer one would point at the next puck.
-const LONGEST: f64 = 160.0;
 
 /// An arc, and the housing that it needs.
 #[derive(Clone, Copy)]
@@ -200,17 +197,4 @@ fn arc_loading(cell: &Cell, walls: &Walls, at: Point, strip: &Strip, radius: f64
         &[*strip],
         [End::Load(cell.spec.filter.impedance.ohms()), End::Open],
     )
-}
-
-/// The least and the greatest angle of an arc whose inner edge has some radius.
-pub(in crate::design) fn arc_limits(spec: &Spec, order: usize, line_width: f64, inner: f64) -> [f64; 2] {
-    // The open end must clear the port's line; on a lone puck, the other port's too, or the bias line.
-    let beside = |half: f64| (half / inner).min(1.0).asin().to_degrees();
-    let shortest = beside(line_width / 2.0).min(60.0) + 5.0;
-    let longest = match (order, &spec.tuning) {
-        (1, Some(_)) => BETWEEN_ARCS - beside(bias_width(spec).max(0.64) / 2.0 + margin(spec)),
-        (1, None) => 180.0 - beside(line_width / 2.0 + margin(spec)),
-        _ => LONGEST,
-    };
-    [shortest, longest]
 }

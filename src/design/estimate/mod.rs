@@ -4,7 +4,7 @@
 //! draft's circuit. What that misses of the centre and the bandwidth is carried into the next pass. The screws
 //! then take up what the walls and tracks do to each puck.
 
-pub(super) mod bandpass;
+mod bandpass;
 mod bandstop;
 mod bias;
 pub(super) mod choice;
@@ -27,8 +27,8 @@ use crate::network::circuit::{Line, Resonator};
 use crate::network::{Circuit, Ideal, loss_db};
 use crate::numeric::{extremes, root};
 use crate::spec::{FilterKind, Spec};
-use crate::synthesis::Rematch;
 use crate::synthesis::limits::Limits;
+use crate::synthesis::{Rematch, Synthesised};
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Station;
 use crate::topology::tuners::{Family, bias_width, margin};
@@ -51,20 +51,6 @@ const LOOP_ROOM: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 /// The passes that size the puck, and the most passes in all.
 const SIZING_PASSES: usize = 3;
 const MOST_PASSES: usize = 12;
-
-/// Designs a filter with the closed-form models, in a few hundredths of a second.
-///
-/// The result is a starting point: `docs/figures.md` gives each model's error.
-///
-/// # Errors
-///
-/// If the filter cannot be built, with the requirement to relax.
-pub fn estimate(spec: &Spec) -> Result<Design> {
-    let (mut design, choice) = choice::with_low_loss(spec)?;
-    design.warnings.extend(choice);
-    design.warnings.extend(design.predicted_miss());
-    Ok(design)
-}
 
 /// The estimate of one network, matched for its loss if that can be built and keeps the rejection.
 fn dimensioned(spec: &Spec, network: &Ideal) -> Result<Design> {
@@ -190,6 +176,7 @@ struct Trim {
 
 /// One pass's result.
 struct Outcome {
+    synthesised: Synthesised,
     draft: Draft,
     circuit: Circuit,
     /// The frequency that each puck must have in its can.
@@ -234,6 +221,7 @@ fn pass(
     }
     let ring_pull = cell.tuned.map_or(0.0, |tuned| tuned.ring.pull);
     Ok(Outcome {
+        synthesised: Synthesised { network: corrected, unloaded_q: unloaded_q[0] },
         needed: draft.pulls.iter().map(|pull| hz / (1.0 + pull + ring_pull)).collect(),
         draft,
         circuit,
@@ -282,7 +270,8 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         earlier = Some(outcome.draft);
     };
 
-    let Outcome { draft: Draft { mut dimensions, .. }, mut circuit, needed, width_hz, .. } = outcome;
+    let Outcome { draft: Draft { mut dimensions, .. }, mut circuit, needed, width_hz, synthesised, .. } =
+        outcome;
     let curve = frame.screw_curve();
     for &hz in &needed {
         let depth = root(|depth| curve(depth) - hz, frame.travel[0], frame.travel[1], 1e-9);
@@ -322,6 +311,8 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         plan,
         solved: None,
         sensitivities: None,
+        synthesised: Some(synthesised),
+        notes: Vec::new(),
     })
 }
 

@@ -1,6 +1,6 @@
 //! The closed forms run forward: what a set of dimensions would do.
 //!
-//! The field solution says where a filter is; the differences of these say which way to move it.
+//! Their differences stand in for the field's slopes in a design that has none: an estimate, or one of format 1.
 
 use super::frame::{self, Frame};
 use super::surroundings::Surroundings;

@@ -2,30 +2,11 @@
 
 use serde::Serialize;
 
+pub(super) use super::super::deviation::Quantity;
 use crate::spec::Spec;
 use crate::topology::Dimensions;
 use crate::units::{Length, parse_number};
 use crate::{Error, Result};
-
-/// Something about a filter that may be out. Lengths are in millimetres, and the rest are fractions.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Quantity {
-    Permittivity,
-    Diameter,
-    Height,
-    Spacer,
-    CavityHeight,
-    CavityWidth,
-    /// Of a puck along x or y.
-    Shift(usize),
-    /// A screw's depth as it is first set, and after it is tuned.
-    Screw,
-    Trim,
-    Etch,
-    BoardPermittivity,
-    BoardThickness,
-    Capacitance,
-}
 
 impl Quantity {
     fn is_fraction(self) -> bool {
@@ -36,7 +17,7 @@ impl Quantity {
     }
 
     /// Changes it in every puck. Shifts and screws are not among the things that this can change.
-    pub fn apply(self, by: f64, spec: &mut Spec, dimensions: &mut Dimensions) {
+    pub(super) fn apply(self, by: f64, spec: &mut Spec, dimensions: &mut Dimensions) {
         match self {
             Self::Permittivity => spec.resonator.permittivity *= 1.0 + by,
             Self::Diameter => dimensions.puck.diameter += by,

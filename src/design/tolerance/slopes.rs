@@ -1,4 +1,4 @@
-//! What each error does to the circuit, from the differences of the closed forms.
+//! What each error does to the circuit: by the slopes of the solved field, or else by the closed forms.
 
 use rayon::prelude::*;
 
@@ -43,6 +43,25 @@ fn share(design: &Design, effect: &Effect, puck: usize) -> Effect {
     effect.iter().map(|&(value, by)| (value, by * part(value))).filter(|(_, by)| *by != 0.0).collect()
 }
 
+/// What the field says of one puck's quantity, or with `None` of all the pucks' together.
+fn stored(curve: &Sensitivities, quantity: Quantity, puck: Option<usize>) -> Effect {
+    let own = curve
+        .effects
+        .iter()
+        .filter(|each| each.quantity == quantity && (puck.is_none() || each.puck == puck));
+    own.flat_map(|each| each.changes.iter().copied()).collect()
+}
+
+/// An effect by the closed forms, with the field's in its place if the design has that. The coupling matrix does not
+/// show the impedance of a line, for which the closed form is exact enough.
+fn solved(curve: &Sensitivities, quantity: Quantity, puck: Option<usize>, mut effect: Effect) -> Effect {
+    if !curve.effects.is_empty() && quantity != Quantity::Screw {
+        effect.retain(|(value, _)| matches!(value, Value::Impedance(_)));
+        effect.extend(stored(curve, quantity, puck));
+    }
+    effect
+}
+
 impl Slopes {
     pub fn new(design: &Design, curve: &Sensitivities, causes: &[Cause]) -> Result<Self> {
         let (spec, dimensions, network) = (&design.spec, &design.dimensions, &design.network);
@@ -75,10 +94,13 @@ impl Slopes {
                 (_, None) => whole.clone(),
             };
             let pucks = if cause.each { (0..order).map(Some).collect() } else { vec![None] };
-            Ok(pucks
-                .into_iter()
-                .map(|puck| Variable { cause: index, quantity, puck, effect: effect(puck) })
-                .collect())
+            let variable = |puck| Variable {
+                cause: index,
+                quantity,
+                puck,
+                effect: solved(curve, quantity, puck, effect(puck)),
+            };
+            Ok(pucks.into_iter().map(variable).collect())
         };
         let each =
             causes.iter().enumerate().flat_map(|cause| cause.1.quantities.iter().map(move |&q| (cause, q)));
@@ -91,9 +113,15 @@ impl Slopes {
         let shallower =
             Predictor::at_depth(spec, network, dimensions, depth / 2.0)?.predict(dimensions, bias);
         let screw = per(curve.rise_hz(depth / 2.0) - curve.rise_hz(depth), &shallower);
-        Ok(Self {
-            variables: found.into_iter().flatten().collect(),
-            screws: (0..order).map(|puck| share(design, &screw, puck)).collect(),
-        })
+        let screw = |puck: usize| {
+            let own = stored(curve, Quantity::Screw, Some(puck));
+            match own.iter().find(|(value, _)| *value == Value::Frequency(puck)) {
+                Some(&(_, rise)) => {
+                    own.iter().map(|&(value, by)| (value, by / (rise * design.ideal_width()))).collect()
+                }
+                None => share(design, &screw, puck),
+            }
+        };
+        Ok(Self { variables: found.into_iter().flatten().collect(), screws: (0..order).map(screw).collect() })
     }
 }

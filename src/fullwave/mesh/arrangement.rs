@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::fullwave::scene::{Scene, Sheet};
+use crate::structure::Footprint;
 use crate::structure::curve::{Curve, Xy, dot, xy};
 use crate::structure::solid::{Item, Solid};
 
@@ -25,21 +26,30 @@ pub(super) struct Arrangement {
 impl Arrangement {
     /// Points within `snap` of each other are merged.
     pub fn new(scene: &Scene, snap: f64) -> Self {
-        let structure = &scene.structure;
+        let (structure, extent) = (&scene.structure, scene.extent());
         // Whatever nearly touches a wall or a puck is moved to it, since a micrometre of ceramic matters.
         let (pucks, others): (Vec<&Solid>, Vec<_>) =
             scene.solids.iter().partition(|s| matches!(s.item, Item::Puck(_)));
         let mut curves = scene.walls().to_vec();
-        curves.extend(pucks.iter().flat_map(|solid| solid.rim()));
+        curves.extend(pucks.iter().flat_map(|solid| solid.footprint.rim()));
         curves.extend(structure.gaps().chain(&structure.copper).flat_map(|shape| shape.edges()));
-        curves.extend(others.iter().flat_map(|solid| solid.rim()));
+        curves.extend(others.iter().flat_map(|solid| solid.footprint.rim()));
 
         let mut this = Self::default();
         let mut add = |point: Xy| {
-            let point =
-                pucks.iter().find(|puck| puck.distance(point).abs() < 1.5 * snap).map_or(point, |puck| {
-                    xy(puck.at) + Xy::from_polar(puck.diameter / 2.0, (point - xy(puck.at)).arg())
-                });
+            if point.re > extent.re + 2.0 * snap {
+                return;
+            }
+            let point = match pucks
+                .iter()
+                .map(|puck| &puck.footprint)
+                .find(|rim| rim.distance(point).abs() < 1.5 * snap)
+            {
+                Some(&Footprint::Circle { at, diameter }) => {
+                    xy(at) + Xy::from_polar(diameter / 2.0, (point - xy(at)).arg())
+                }
+                _ => point,
+            };
             let clamp = |x: f64, most: f64| {
                 if x < snap {
                     0.0
@@ -49,8 +59,7 @@ impl Arrangement {
                     x
                 }
             };
-            let point =
-                Xy::new(clamp(point.re, structure.housing.length), clamp(point.im, structure.housing.width));
+            let point = Xy::new(clamp(point.re, extent.re), clamp(point.im, extent.im));
             if this.points.iter().all(|known| (known - point).norm_sqr() > snap * snap) {
                 this.points.push(point);
             }

@@ -128,7 +128,8 @@ impl Filling<'_> {
         for (index, triangle) in triangles.iter().enumerate() {
             triangle.edges.iter().for_each(|&edge| edges[edge].sides.push(index));
         }
-        Ok(Mesh { points: self.points(), edges, triangles, regions: Vec::new() })
+        let mirror = self.scene.mirrored.then_some(self.scene.extent().re);
+        Ok(Mesh { points: self.points(), edges, triangles, regions: Vec::new(), mirror })
     }
 
     /// Halves an edge of a mesh made by [`Self::mesh`].

@@ -26,7 +26,7 @@ pub(super) struct Edge {
     sweep: f64,
     /// The piece of outline that it is, if any.
     piece: Option<usize>,
-    /// Two triangles, or one at a wall.
+    /// Two triangles, or one at a wall or the mirror.
     pub sides: Vec<usize>,
 }
 
@@ -43,6 +43,8 @@ pub(super) struct Mesh {
     pub triangles: Vec<Triangle>,
     /// Of each triangle.
     pub regions: Vec<Region>,
+    /// The x of the mirror plane, if the mesh ends there.
+    mirror: Option<f64>,
 }
 
 impl Mesh {
@@ -57,8 +59,7 @@ impl Mesh {
     fn snapped(scene: &Scene, wavenumber: f64, scale: f64, snap: f64) -> Result<Self> {
         let mut outlines = Arrangement::new(scene, snap);
         let sizing = Sizing::new(scene, &outlines, wavenumber, scale);
-        let housing = &scene.structure.housing;
-        let open = housing.length * housing.width / sizing.largest().powi(2);
+        let open = scene.extent().re * scene.extent().im / sizing.largest().powi(2);
         let least = open.max(outlines.points.len() as f64);
         if least > MOST_POINTS as f64 || !outlines.divide(&sizing, scene.snap, MOST_POINTS) {
             return Err(super::memory::too_large(2.0 * least.max(MOST_POINTS as f64)));
@@ -109,6 +110,10 @@ impl Mesh {
         };
         let edges = self.triangles[triangle].edges;
         edges.into_iter().max_by(|a, b| urgency(a).total_cmp(&urgency(b))).unwrap_or(edges[0])
+    }
+
+    pub fn is_on_mirror(&self, edge: &Edge) -> bool {
+        edge.sides.len() == 1 && edge.ends.iter().all(|&end| Some(self.points[end].re) == self.mirror)
     }
 
     pub fn curve(&self, edge: usize) -> Curve {

@@ -5,7 +5,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::fullwave::quadrature;
-use crate::structure::Structure;
+use crate::structure::Geometry;
 
 /// Nothing, a rounding error, a sliver or a fair gap, of either sign.
 fn offset() -> impl Strategy<Value = f64> {
@@ -37,7 +37,7 @@ copper:
 - line: {{from: [0, {line}], to: [28, {line}], width: 3}}",
             16.0 + aside, line + 1.2 + via, from + turn
         );
-        let scene = Scene::new(&Structure::from_yaml(text.as_bytes()).unwrap());
+        let scene = Scene::new(&Geometry::from_yaml(text.as_bytes()).unwrap());
         let mesh = Mesh::new(&scene, 0.07, 1.0).unwrap();
         let rule = quadrature::triangle(6);
         let area = |t: usize| {
@@ -49,7 +49,7 @@ copper:
         prop_assert!((all.clone().map(area).sum::<f64>() / (32.0 * 30.0) - 1.0).abs() < 1e-6);
         for (index, solid) in scene.solids.iter().enumerate() {
             let covered: f64 = all.clone().filter(|&t| mesh.regions[t].solids.contains(&index)).map(area).sum();
-            let moved = (covered - PI * solid.diameter.powi(2) / 4.0).abs() / (PI * solid.diameter);
+            let moved = (covered - solid.footprint.area()).abs() / (PI * solid.footprint.breadth());
             prop_assert!(moved < 2.0 * scene.snap, "the rim of {} moved by {moved} mm", solid.item);
         }
     }

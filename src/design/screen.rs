@@ -5,15 +5,16 @@
 
 use std::cmp::Reverse;
 
-use super::super::{Design, estimate};
-use super::Run;
+use super::drawing::Realised;
+use super::probe::Session;
+use super::{Design, estimate};
 use crate::Result;
 use crate::fullwave::{Accuracy, Settings};
 use crate::layout::Layout;
 use crate::numeric::extremes;
+use crate::realisation::Chosen;
 use crate::spec::{Spec, Tuning};
 use crate::synthesis::limits::SPURIOUS_CLEARANCE;
-use crate::topology;
 use crate::units::{Length, Voltage};
 
 /// The clearance to ask of a draft solution, whose modes may be a few tenths of a percent out, and which the
@@ -87,19 +88,32 @@ impl Clearances {
     }
 }
 
-impl Run<'_> {
+/// The first candidate that is clear, or else the clearest.
+pub(super) fn screen(session: &Session, chosen: Chosen, first: &Design) -> Result<Design> {
+    let mut design = Screen { session, chosen }
+        .clearest(&Design { spec: chosen.for_row(&first.spec), ..first.clone() })?;
+    design.spec.filter.topology.clone_from(&first.spec.filter.topology);
+    Ok(design)
+}
+
+struct Screen<'a> {
+    session: &'a Session<'a>,
+    chosen: Chosen,
+}
+
+impl Screen<'_> {
     /// With every screw at a depth.
     fn clearances(&self, design: &Design, depth: f64) -> Result<Clearances> {
-        let (spec, mut dimensions) = (&design.spec, design.dimensions.clone());
-        dimensions.stations.iter_mut().for_each(|station| station.screw_depth = depth);
+        let (spec, drawing) = (&design.spec, Realised::new(self.chosen, design)?);
+        let mut structure = drawing.plan(&drawing.seeds(), design.bias(None))?.structure;
+        structure.screws.iter_mut().for_each(|screw| screw.depth = depth);
         let (centre, middle) = (spec.filter.centre, 1.0 + (SPAN[1] - SPAN[0]) / 2.0);
         let settings = Settings {
             span: (SPAN[0] + SPAN[1]) / 2.0 / middle,
             accuracy: Accuracy::Draft,
             ..Settings::near(middle * centre.ghz())
         };
-        let structure = topology::draw(spec, &dimensions, design.bias(None))?.structure;
-        let mut probe = self.probe(spec, &structure, settings, "looking for spurious modes")?;
+        let mut probe = self.session.probe(spec, &structure, settings, "looking for spurious modes")?;
         let at = |bias: Voltage| {
             probe.set_bias(spec, bias)?;
             let mut offsets = vec![-SPAN[0], SPAN[1]];
@@ -136,8 +150,7 @@ impl Run<'_> {
         Ok((least, all))
     }
 
-    /// The first candidate that is clear, or else the clearest.
-    pub(super) fn screen(&self, first: &Design) -> Result<Design> {
+    fn clearest(&self, first: &Design) -> Result<Design> {
         let (mut best, mut housings) = ((f64::MIN, first.clone()), housings(first));
         let (mut next, mut retries) = (Some(first.clone()), 0..MOST_SPANS);
         while let Some(mut candidate) = next {

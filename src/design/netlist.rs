@@ -1,10 +1,10 @@
-//! Fits the equivalent circuit to a field solution.
+//! Fits the netlist's circuit to the finished field solution.
 
 use std::f64::consts::PI;
 
 use num_complex::Complex64;
 
-use super::super::Design;
+use super::Design;
 use super::probe::Setting;
 use crate::network::circuit::{Hybrid, Loop, Node};
 use crate::network::{Circuit, Sample, Scale, Value, loss_db};
@@ -13,23 +13,20 @@ use crate::spec::FilterKind;
 
 /// How firmly a fit holds each kind of value.
 #[derive(Clone, Copy)]
-struct Manner {
+struct Stiffness {
     impedance: f64,
     phase: f64,
     feed: f64,
     coupling: f64,
-    /// Whether the feeds may change with the bias.
-    pickups: bool,
 }
 
-impl Manner {
-    const BANDPASS: Self =
-        Self { impedance: 0.01, phase: 0.003, feed: 0.003, coupling: 0.003, pickups: false };
-    /// For a tunable filter's netlist. Without pickups, the fit makes up for them with lines of absurd impedance.
-    const BANDPASS_NETLIST: Self = Self { impedance: 0.1, pickups: true, ..Self::BANDPASS };
+impl Stiffness {
+    const BANDPASS: Self = Self { impedance: 0.01, phase: 0.003, feed: 0.003, coupling: 0.003 };
+    /// Its lines could stand in for the change of its feeds with the bias, but only with absurd impedances.
+    const TUNABLE_BANDPASS: Self = Self { impedance: 0.1, ..Self::BANDPASS };
     /// A through line's impedances can be traded against its feeds with little change in the response, and a circuit
     /// that did so would have the wrong slopes. So they are held firmly, and so is the slight coupling of the pucks.
-    const BANDSTOP: Self = Self { impedance: 0.3, phase: 0.02, feed: 0.02, coupling: 0.3, pickups: true };
+    const BANDSTOP: Self = Self { impedance: 0.3, phase: 0.02, feed: 0.02, coupling: 0.3 };
 }
 
 /// A fit follows the transmission down to this, as a voltage ratio.
@@ -41,26 +38,33 @@ const COMMON_MODE: f64 = 1.2;
 /// The share of its cathodes' capacitance that is first taken to go to the through line.
 const FRINGE: f64 = 0.15;
 
-/// A circuit that follows a filter from one field solution to the next.
-#[derive(Clone)]
+/// How many times the fit starts afresh from where it ended. A hybrid mode may be further from its guess than one can move it.
+const ROUNDS: usize = 4;
+
 pub(super) struct Fitted {
-    pub circuit: Circuit,
+    circuit: Circuit,
     kind: FilterKind,
     order: usize,
     /// Whether the filter's transmission is minus the circuit's, as the turn of its feeds decides.
     inverted: bool,
     /// Whether the circuit has the resonance of its tuners that a through line sees.
     fringes: bool,
-    manner: Manner,
+    stiffness: Stiffness,
     /// How far all the fits so far have moved each unknown of a bandstop from its closed form, to which it is held.
     /// Those of a bandpass are held to their last values.
     drift: Vec<f64>,
-    /// The sum of the squares that the last fit left.
-    misfit: f64,
 }
 
 impl Fitted {
-    pub fn new(estimate: &Design) -> Self {
+    /// `settings` are the centre bias, and for a tunable filter the two ends.
+    pub fn circuit(estimate: &Design, settings: &[Setting], scale: Scale) -> Circuit {
+        let (mut fitted, width_hz) = (Self::new(estimate), estimate.ideal_width());
+        fitted.start(settings, scale, width_hz);
+        (0..ROUNDS).for_each(|_| fitted.refit(settings, scale, width_hz));
+        fitted.published(scale)
+    }
+
+    fn new(estimate: &Design) -> Self {
         let (kind, mut circuit) = (estimate.spec.filter.kind, estimate.circuit.clone());
         if kind == FilterKind::Bandstop {
             let mode = Hybrid { hz: HYBRID * circuit.centre_hz, strength: 1.0 };
@@ -73,27 +77,17 @@ impl Fitted {
             circuit,
             kind,
             inverted: false,
-            manner: if kind == FilterKind::Bandstop { Manner::BANDSTOP } else { Manner::BANDPASS },
+            stiffness: match (kind, &estimate.tuning) {
+                (FilterKind::Bandstop, _) => Stiffness::BANDSTOP,
+                (FilterKind::Bandpass, None) => Stiffness::BANDPASS,
+                (FilterKind::Bandpass, Some(_)) => Stiffness::TUNABLE_BANDPASS,
+            },
             drift: Vec::new(),
-            misfit: f64::INFINITY,
         }
-    }
-
-    /// The better fit of a tunable filter for its netlist, which must hold across the range.
-    pub fn polished(mut self, estimate: &Design, settings: &[Setting], scale: Scale) -> Self {
-        let width_hz = estimate.ideal_width();
-        if self.kind == FilterKind::Bandstop {
-            (0..2).for_each(|_| self.refit(settings, scale, width_hz));
-            return self;
-        }
-        let mut fresh = Self { manner: Manner::BANDPASS_NETLIST, ..Self::new(estimate) };
-        fresh.fit(settings, scale, width_hz);
-        (0..2).for_each(|_| fresh.refit(settings, scale, width_hz));
-        if fresh.misfit < 2.0 * self.misfit { fresh } else { self }
     }
 
     /// The filter's response as the circuit would have it.
-    pub fn seen(&self, setting: &Setting, hz: f64) -> Sample {
+    fn seen(&self, setting: &Setting, hz: f64) -> Sample {
         let (sample, sign) = (setting.response.at(hz), if self.inverted { -1.0 } else { 1.0 });
         // The circuit is its own mirror image, as is the filter but for any one-sided part of a middle puck's tuner.
         let s11 = (sample.s11 + sample.s22) / 2.0;
@@ -101,7 +95,7 @@ impl Fitted {
     }
 
     /// The circuit to publish, whose transmission has the filter's sign.
-    pub fn published(&self, scale: Scale) -> Circuit {
+    fn published(&self, scale: Scale) -> Circuit {
         let mut circuit = self.circuit.clone();
         if self.inverted {
             circuit.adjust(Value::Phase(1), PI, scale);
@@ -112,7 +106,7 @@ impl Fitted {
 
     /// The values to fit, each with its mirror image, and how firmly each is held.
     fn unknowns(&self) -> Vec<(Vec<Value>, f64)> {
-        let (order, lines, manner) = (self.order, self.circuit.lines().count(), self.manner);
+        let (order, lines, held) = (self.order, self.circuit.lines().count(), self.stiffness);
         let mut unknowns = Vec::new();
         let mut mirrored = |count: usize, value: &dyn Fn(usize) -> Value, stiffness: f64| {
             for i in 0..count.div_ceil(2) {
@@ -123,13 +117,13 @@ impl Fitted {
         };
         mirrored(order, &Value::Frequency, 0.0);
         mirrored(order, &Value::Damping, 0.01);
-        mirrored(lines, &Value::Phase, manner.phase);
-        mirrored(lines, &Value::Impedance, manner.impedance);
+        mirrored(lines, &Value::Phase, held.phase);
+        mirrored(lines, &Value::Impedance, held.impedance);
         mirrored(lines, &Value::Attenuation, 0.01);
         let feeds = if self.kind == FilterKind::Bandpass { 2 } else { order };
-        mirrored(feeds, &Value::Feed, manner.feed);
+        mirrored(feeds, &Value::Feed, held.feed);
         for reach in 1..order.min(if self.kind == FilterKind::Bandpass { 4 } else { 2 }) {
-            mirrored(order - reach, &|i| Value::Coupling(i, i + reach), manner.coupling);
+            mirrored(order - reach, &|i| Value::Coupling(i, i + reach), held.coupling);
         }
         if self.circuit.varactor.is_some() {
             mirrored(order, &Value::Pull, 0.003);
@@ -148,7 +142,7 @@ impl Fitted {
             mirrored(order, &Value::Shunt, 0.003);
             mirrored(order, &Value::Fringe, 0.003);
         }
-        if manner.pickups && self.circuit.varactor.is_some() {
+        if self.circuit.varactor.is_some() {
             mirrored(feeds, &Value::Pickup, 0.003);
         }
         unknowns
@@ -173,11 +167,8 @@ impl Fitted {
         if let (true, [_, low, _]) = (self.fringes, settings) {
             let above = low.spurious_hz.iter().copied().filter(|&hz| hz > low.mean_hz());
             let [lowest, highest] = extremes(above);
-            if lowest.is_finite() || self.drift.is_empty() {
-                let hz =
-                    if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };
-                self.circuit.place_common_mode(hz, low.bias, FRINGE);
-            }
+            let hz = if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };
+            self.circuit.place_common_mode(hz, low.bias, FRINGE);
         }
         if self.kind == FilterKind::Bandpass {
             let middle = settings[0].mean_hz();
@@ -207,16 +198,6 @@ impl Fitted {
             FilterKind::Bandstop => self.fringes || setting.is_clear(sample.hz),
         };
         offsets.map(|offset| self.seen(setting, middle + offset * width_hz)).filter(matters).collect()
-    }
-
-    /// `settings` are the centre bias, and for a tunable filter the two ends.
-    pub fn fit(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
-        self.start(settings, scale, width_hz);
-        if self.kind == FilterKind::Bandstop {
-            // Its hybrid modes may be further from their guess than one fit can move them.
-            self.refit(settings, scale, width_hz);
-        }
-        self.refit(settings, scale, width_hz);
     }
 
     fn refit(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
@@ -252,7 +233,7 @@ impl Fitted {
             residuals
         };
         let best = least_squares(residuals, &vec![[-1.0, 1.0]; unknowns.len()]);
-        (self.misfit, self.circuit) = (residuals(&best).iter().map(|r| r * r).sum(), moved(&best));
+        self.circuit = moved(&best);
         if self.kind == FilterKind::Bandstop {
             self.drift.iter_mut().zip(best).for_each(|(drift, by)| *drift += by);
         }

@@ -1,0 +1,114 @@
+//! A realisation as the design loop drives it: its own parameters, and then the bias of a tunable filter.
+
+use super::Design;
+use crate::Result;
+use crate::layout::Layout;
+use crate::realisation::{Brief, Chosen, Parameter};
+use crate::refine::Drawing;
+use crate::spec::Tuning;
+use crate::structure::Geometry;
+use crate::topology::Plan;
+use crate::topology::tuners::Family;
+use crate::units::Voltage;
+
+/// An end of the bias that the loop has chosen is rounded outward to this many steps in a volt.
+const STEPS_PER_VOLT: f64 = 10.0;
+
+pub(super) struct Realised {
+    pub chosen: Chosen,
+    pub brief: Brief,
+    parameters: Vec<Parameter>,
+    /// How many of those are the realisation's.
+    own: usize,
+    /// The end of the bias that may be given up, if the filter tunes further than it must.
+    open_end: Option<usize>,
+}
+
+/// A band moves nearly in proportion to this measure of its bias.
+fn evened(bias: Voltage) -> f64 {
+    bias.volts().ln_1p()
+}
+
+/// The end of the bias at which the estimate absorbs more, if the spec leaves the bias open.
+fn open_end(estimate: &Design) -> Result<Option<usize>> {
+    let absorbed = |step: usize| {
+        let at = estimate.band(Some(step)).map(|band| estimate.response(Some(step)).at(band.centre_hz));
+        at.map_or(1.0, |s| 1.0 - s.s11.norm_sqr() - s.s21.norm_sqr())
+    };
+    // A blocking capacitor is chosen for the span, so a new span would not be the filter that was solved.
+    let is_open = |(tuning, family): &(&Tuning, Family)| {
+        tuning.bias_limits.is_some() && family.blocking_pf(&estimate.spec, tuning).is_none()
+    };
+    Ok(Family::with(&estimate.spec)?
+        .filter(is_open)
+        .map(|(tuning, _)| usize::from(absorbed(0) <= absorbed(tuning.steps - 1))))
+}
+
+impl Realised {
+    pub fn new(chosen: Chosen, estimate: &Design) -> Result<Self> {
+        let (brief, open_end) = (estimate.brief(), open_end(estimate)?);
+        let mut parameters = chosen.parameters(&brief)?;
+        let own = parameters.len();
+        if let Some(tuning) = &brief.spec.tuning {
+            let span = tuning.bias.map(evened);
+            let setting = |name: &str, seed: f64| Parameter {
+                is_setting: true,
+                ..Parameter::new(name, seed, span, (span[1] - span[0]) / 3.0).with_stiffness(0.01)
+            };
+            parameters.push(setting("centre bias", evened(brief.bias)));
+            parameters.extend(open_end.map(|end| setting("end of the bias", span[end])));
+        }
+        Ok(Self { chosen, brief, parameters, own, open_end })
+    }
+
+    pub fn seeds(&self) -> Vec<f64> {
+        self.parameters.iter().map(|parameter| parameter.seed).collect()
+    }
+
+    /// With the varactors at a bias.
+    pub fn plan(&self, values: &[f64], bias: Voltage) -> Result<Plan> {
+        self.chosen.draw(&Brief { bias, ..self.brief.clone() }, &values[..self.own])
+    }
+
+    /// The bias at the centre, and at the low and the high end. A fixed filter has none.
+    pub fn biases(&self, values: &[f64]) -> Option<[Voltage; 3]> {
+        let mut ends = self.brief.spec.tuning.as_ref()?.bias;
+        let volts = |place: usize| Voltage::from_volts(values[self.own + place].exp_m1());
+        self.open_end.iter().for_each(|&end| ends[end] = volts(1));
+        Some([volts(0), ends[0], ends[1]])
+    }
+
+    /// The span of bias to publish.
+    pub fn span(&self, values: &[f64]) -> Option<[Voltage; 2]> {
+        let (mut span, [_, low, high]) = (self.brief.spec.tuning.as_ref()?.bias, self.biases(values)?);
+        match self.open_end {
+            Some(0) => {
+                span[0] = Voltage::from_volts(
+                    span[0].volts().max((low.volts() * STEPS_PER_VOLT).floor() / STEPS_PER_VOLT),
+                )
+            }
+            Some(_) => {
+                span[1] = Voltage::from_volts(
+                    span[1].volts().min((high.volts() * STEPS_PER_VOLT).ceil() / STEPS_PER_VOLT),
+                )
+            }
+            None => {}
+        }
+        Some(span)
+    }
+}
+
+impl Drawing for Realised {
+    fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    fn states(&self, values: &[f64]) -> Result<Vec<Geometry>> {
+        let biases = self.biases(values).map_or(vec![self.brief.bias], Vec::from);
+        biases.into_iter().map(|bias| Ok(self.plan(values, bias)?.structure.into())).collect()
+    }
+
+    fn check(&self, values: &[f64]) -> Result<()> {
+        Layout::draw(&self.brief.spec, &self.plan(values, self.brief.bias)?, None).map(drop)
+    }
+}

@@ -1,0 +1,145 @@
+//! Makes a design of the best field solution.
+
+use super::drawing::Realised;
+use super::netlist::Fitted;
+use super::probe::{Probe, Session, Setting};
+use super::sensitivity::Sensitivities;
+use super::solved::{Loss, Solved};
+use super::{Design, Fidelity, Schedule, Step, deviation};
+use crate::Result;
+use crate::fullwave::{Settings, Solution};
+use crate::network::Scale;
+use crate::numeric::{extremes, root};
+use crate::refine::{Drawing, Refined};
+use crate::spec::Tuning;
+use crate::synthesis::limits::SPURIOUS_SPAN;
+use crate::units::Voltage;
+
+/// The centre bias is set to this many steps in a volt.
+const STEPS_PER_VOLT: f64 = 1e3;
+
+pub(super) fn finish(
+    session: &Session,
+    estimate: &Design,
+    drawing: &Realised,
+    refined: Refined<Solution>,
+) -> Result<Design> {
+    let (Refined { best, draft, failure }, mut design) = (refined, estimate.clone());
+    (session.progress)("finding slopes", 0.0);
+    let readings =
+        deviation::read(&draft.field, &drawing.states(&draft.values)?, estimate.spec.filter.centre.hz())?;
+    drop(draft);
+
+    (session.progress)("sweeping", 0.0);
+    design
+        .spec
+        .tuning
+        .iter_mut()
+        .zip(drawing.span(&best.values))
+        .for_each(|(tuning, span)| tuning.bias = span);
+    let bias = drawing.biases(&best.values).map_or(estimate.bias(None), |[centre, ..]| centre);
+    let mut probe = Probe::new(best.field, design.network.order);
+    let settings = sweep(&mut design, &mut probe, bias)?;
+    design.plan = drawing.plan(&best.values, settings[0].bias)?;
+    design.dimensions = drawing.chosen.row(&drawing.brief, &best.values, &design.plan)?;
+
+    (session.progress)("fitting the netlist", 0.0);
+    let scale = Scale {
+        fractional_bandwidth: design.ideal_width() / design.spec.filter.centre.hz(),
+        bias: settings[0].bias,
+    };
+    design.circuit = Fitted::circuit(estimate, &settings, scale);
+    design.sensitivities =
+        Some(Sensitivities::new(&design)?.with_field(&design, deviation::effects(&design, &readings)));
+
+    (session.progress)("drawing the field", 0.0);
+    if let Some(solved) = &mut design.solved {
+        let loss = |(part, share): (&str, f64)| Loss { part: part.to_owned(), share };
+        solved.losses = probe.loss_budget().into_iter().map(loss).collect();
+        solved.field_svg = probe.picture();
+    }
+    drop(probe);
+    solve_far_offsets(session, &mut design)?;
+    design.warnings.extend(design.narrow_passes());
+    let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
+    design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
+    design.warnings.extend(failure.map(|(solves, error)| {
+        format!(
+            "the design stopped after field solution {solves}, and keeps its best so far: {}",
+            error.message()
+        )
+    }));
+    Ok(design)
+}
+
+/// Gives a design its solved response at every step, and at the bias near `bias` that puts its band on the centre.
+/// Returns that setting, and then those at both ends of any range. The probe is left at the first.
+fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Setting>> {
+    let (spec, width) = (&design.spec, design.ideal_width());
+    let (kind, centre) = (spec.filter.kind, spec.filter.centre.hz());
+    // The steps may be too few to catch a mode that crosses the band.
+    let mut spurious = Vec::new();
+    for bias in spec.tuning.iter().flat_map(Tuning::used_points) {
+        probe.set_bias(spec, bias)?;
+        spurious.extend(probe.spurious_hz()?);
+    }
+    let volts = spec.tuning.iter().flat_map(Tuning::step_volts);
+    let steps = volts
+        .map(|volts| probe.setting(spec, Voltage::from_volts(volts), width))
+        .collect::<Result<Vec<_>>>()?;
+    let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(kind, width)).collect();
+    let mut volts = bias.volts();
+    if let Some(i) = centres.windows(2).position(|pair| pair[0] <= centre && centre <= pair[1]) {
+        let off = |volts: f64| {
+            probe.centre_hz(spec, Voltage::from_volts(volts), width).map_or(f64::NAN, |hz| hz - centre)
+        };
+        volts = root(off, steps[i].bias.volts(), steps[i + 1].bias.volts(), 1.0 / STEPS_PER_VOLT)
+            .unwrap_or(volts);
+    }
+    let middle =
+        probe.setting(spec, Voltage::from_volts((volts * STEPS_PER_VOLT).round() / STEPS_PER_VOLT), width)?;
+
+    design.tuning = spec.tuning.as_ref().map(|tuning| {
+        let step = |(setting, &centre_hz): (&Setting, &f64)| Step {
+            bias_v: setting.bias.volts(),
+            varactor_pf: tuning.varactor.capacitance(setting.bias).pf(),
+            centre_hz,
+        };
+        Schedule { centre_bias_v: middle.bias.volts(), steps: steps.iter().zip(&centres).map(step).collect() }
+    });
+    spurious.extend(steps.iter().chain([&middle]).flat_map(|setting| &setting.spurious_hz));
+    design.fidelity = Fidelity::FullWave;
+    design.solved = Some(Solved {
+        meets_spec: false,
+        nearest_spurious_hz: spurious
+            .into_iter()
+            .min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs())),
+        losses: Vec::new(),
+        field_svg: None,
+        steps: steps.iter().map(|setting| setting.response.clone()).collect(),
+        response: middle.response.clone(),
+    });
+    Ok([&middle].into_iter().chain(steps.first()).chain(steps.last()).cloned().collect())
+}
+
+/// Adds to a design's responses each frequency of a rejection that they do not cover.
+fn solve_far_offsets(session: &Session, design: &mut Design) -> Result<()> {
+    let mut wanted = Vec::new();
+    for step in design.settings() {
+        let all =
+            design.spec.filter.rejection.iter().flat_map(|rejection| design.rejection_hz(rejection, step));
+        let covered = |hz: &f64| design.solved.as_ref().is_none_or(|solved| solved.at(step).covers(*hz));
+        wanted.extend(all.filter(|hz| !covered(hz)).map(|hz| (step, design.bias(step), hz)));
+    }
+    let (spec, Some(solved)) = (&design.spec, design.solved.as_mut().filter(|_| !wanted.is_empty())) else {
+        return Ok(());
+    };
+    let sweep = Some(extremes(wanted.iter().map(|(.., hz)| hz / 1e9)));
+    let settings = Settings { span: SPURIOUS_SPAN, sweep, ..Settings::near(spec.filter.centre.ghz()) };
+    let mut probe = session.probe(spec, &design.plan.structure, settings, "the far rejection")?;
+    for (step, bias, hz) in wanted {
+        probe.set_bias(spec, bias)?;
+        step.map_or(&mut solved.response, |i| &mut solved.steps[i]).add_spot(&probe.sample(hz)?);
+    }
+    Ok(())
+}

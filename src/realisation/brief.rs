@@ -1,0 +1,72 @@
+//! What a realisation is given, and the parts that every filter has.
+
+use super::Parameter;
+use crate::network::CouplingMatrix;
+use crate::spec::Spec;
+use crate::structure::Point;
+use crate::topology::plan::ExitKind;
+use crate::topology::{self, Dimensions, Plan, Site};
+use crate::units::Voltage;
+
+/// The filter to realise, with what the closed forms know of it.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Brief {
+    /// What was asked, with every default filled in.
+    pub spec: Spec,
+    /// The plain row of pucks that would give the response, by the closed forms. Its puck, housing, spacings and feeds
+    /// are the seeds for any other arrangement.
+    pub row: Dimensions,
+    /// The bias at which to draw any varactors.
+    pub bias: Voltage,
+    pub(crate) matrix: CouplingMatrix,
+}
+
+impl Brief {
+    /// The number of pucks.
+    pub fn order(&self) -> usize {
+        self.matrix.order()
+    }
+
+    /// The coupling wanted between two pucks, counted from 0.
+    pub fn coupling(&self, first: usize, second: usize) -> f64 {
+        self.matrix.couplings[(self.matrix.ports + first, self.matrix.ports + second)].re
+    }
+
+    /// The depth of a puck's tuning screw, which keeps travel both ways if it can.
+    pub fn screw(&self, puck: usize) -> Parameter {
+        let [shallow, deep] = self.row.screw_travel;
+        let within = |share: f64| [shallow + share * (deep - shallow), deep - share * (deep - shallow)];
+        let (name, seed) = (format!("screw {}", puck + 1), self.row.stations[puck].screw_depth);
+        Parameter {
+            preferred: within(0.2),
+            ..Parameter::new(name, seed, within(0.05), (deep - shallow) / 2.0)
+        }
+        .with_stiffness(0.02)
+    }
+
+    /// The diameter of every puck, which takes up what the screws cannot. It is fixed if the spec gives it.
+    pub fn puck_diameter(&self) -> Parameter {
+        let seed = self.row.puck.diameter;
+        let play = if self.spec.resonator.size.is_some() { 0.0 } else { 0.02 * seed };
+        Parameter::new("puck diameter", seed, [seed - play, seed + play], 0.01 * seed).in_steps_of(1e-3)
+    }
+
+    /// A housing of a length and a width, with a puck of some diameter at each place, and over each a screw of some
+    /// depth. It has no copper yet.
+    pub fn plan(&self, [length, width]: [f64; 2], diameter: f64, pucks: &[(Point, f64)]) -> Plan {
+        let mut row = Dimensions { width, ..self.row.clone() };
+        row.puck.diameter = diameter;
+        row.stations.iter_mut().zip(pucks).for_each(|(station, puck)| station.screw_depth = puck.1);
+        let sites: Vec<Site> =
+            pucks.iter().zip(1..).map(|(puck, number)| Site::new(number, puck.0, 90.0)).collect();
+        let mut plan = topology::bare_plan(&self.spec, &row, &sites);
+        plan.structure.housing.length = length;
+        plan
+    }
+
+    /// Adds the input or the output at some y, and returns where its track begins. That is `row.line_width` wide.
+    pub fn port(&self, plan: &mut Plan, kind: ExitKind, y: f64, net: &str) -> Point {
+        topology::port(&self.spec, &self.row, kind, y, net, plan)
+    }
+}

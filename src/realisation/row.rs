@@ -1,0 +1,147 @@
+//! Pucks in a row: the realisation of any [`Topology`](crate::topology::Topology), built in or registered.
+//!
+//! A topology only draws. This gives it parameters, which are the row's dimensions in mirror-image pairs. Their bounds
+//! keep them near the seeds, for which the walls and the clearances were chosen.
+
+use super::{Brief, Parameter, Realisation};
+use crate::Result;
+use crate::topology::bandpass::arc_limits;
+use crate::topology::clearance::AIR;
+use crate::topology::tuners::{Family, Seat, margin};
+use crate::topology::{self, Dimensions, Plan};
+
+/// A section's width moves in steps of this share of the ports' line. A finer step between two sections could not be
+/// etched, and would make slivers in any solver's mesh.
+const WIDTH_STEP: f64 = 0.1;
+
+pub(super) struct Row;
+
+/// A dimension and its mirror image. Pucks and gaps count from 0.
+#[derive(Debug, Clone, Copy)]
+enum Dimension {
+    Screw(usize),
+    Spacing(usize),
+    FeedAngle,
+    Offset(usize),
+    SectionWidth(usize),
+    TunerRadius(usize),
+    TunerWidth(usize),
+    PuckDiameter,
+}
+
+impl Dimension {
+    /// Its places in some dimensions.
+    fn places(self, all: &mut Dimensions) -> Vec<&mut f64> {
+        fn pair<T>(list: &mut [T], index: usize) -> impl Iterator<Item = &mut T> {
+            let mirror = list.len() - 1 - index;
+            list.iter_mut()
+                .enumerate()
+                .filter(move |(i, _)| *i == index || *i == mirror)
+                .map(|(_, item)| item)
+        }
+        let tuners =
+            |stations, i| pair::<topology::Station>(stations, i).flat_map(|station| &mut station.tuner);
+        match self {
+            Self::Screw(i) => pair(&mut all.stations, i).map(|station| &mut station.screw_depth).collect(),
+            Self::Spacing(i) => pair(&mut all.spacings, i).collect(),
+            Self::FeedAngle => all.feeds.iter_mut().flatten().map(|feed| &mut feed.angle).collect(),
+            Self::Offset(i) => all
+                .line
+                .iter_mut()
+                .flat_map(|line| pair(&mut line.passes, i))
+                .map(|pass| &mut pass.offset)
+                .collect(),
+            Self::SectionWidth(i) => all.line.iter_mut().flat_map(|line| pair(&mut line.widths, i)).collect(),
+            Self::TunerRadius(i) => tuners(&mut all.stations, i).map(|size| &mut size.radius).collect(),
+            Self::TunerWidth(i) => tuners(&mut all.stations, i).map(|size| &mut size.width).collect(),
+            Self::PuckDiameter => vec![&mut all.puck.diameter],
+        }
+    }
+}
+
+fn listed(brief: &Brief) -> Result<Vec<(Dimension, Parameter)>> {
+    let (spec, row, order, diameter) = (&brief.spec, &brief.row, brief.order(), brief.row.puck.diameter);
+    let tuning = Family::with(spec)?;
+    let tuner = tuning.zip(row.stations[0].tuner);
+    let tuners = tuner
+        .map_or(0.0, |((tuning, family), size)| 2.0 * family.reach(spec, tuning, &size)[0] + margin(spec));
+    let mut list = vec![(Dimension::PuckDiameter, brief.puck_diameter())];
+    for (i, &spacing) in row.spacings.iter().enumerate().take(order / 2) {
+        let least = (spacing - 0.4 * diameter).max(1.05 * diameter + 2.0 * AIR).max(tuners);
+        let name = format!("spacing {}-{}", i + 1, i + 2);
+        let parameter = Parameter::new(name, spacing, [least, spacing + 0.5 * diameter], 0.3 * diameter);
+        list.push((Dimension::Spacing(i), parameter));
+    }
+    if let Some(feed) = row.feeds[0] {
+        let limits = arc_limits(spec, order, row.line_width, feed.radius - feed.width / 2.0);
+        list.push((Dimension::FeedAngle, Parameter::new("feed angle", feed.angle, limits, 30.0)));
+    }
+    // The widest that the through line may be at each puck.
+    let mut room = Vec::new();
+    for (i, station) in row.stations.iter().enumerate().take(order.div_ceil(2)) {
+        let named =
+            |name: &str, seed, bounds, unit| Parameter::new(format!("{name} {}", i + 1), seed, bounds, unit);
+        list.push((Dimension::Screw(i), brief.screw(i)));
+        let (mut inside, mut spare) = (row.spacer.diameter / 2.0 + 2.0 * AIR, 0.0);
+        if let (Some(size), Some((tuning, family))) = (station.tuner, tuning) {
+            // The tuner may grow by half the margin that parts it from the next track, and shrink toward the spacer.
+            let innermost = family.innermost(spec, row.spacer.diameter, row.line_width);
+            let (grow, shrink) =
+                (margin(spec) / 4.0, (size.radius - size.width / 2.0 - innermost).max(0.0) / 2.0);
+            let holds = |radius: &f64| Seat::new(&tuning.varactor.package, *radius).least_width <= size.width;
+            let least =
+                Some(size.radius - shrink.min(0.1 * size.radius)).filter(holds).unwrap_or(size.radius);
+            let radius = named("tuner radius", size.radius, [least, size.radius + grow], 0.1 * size.radius);
+            list.push((Dimension::TunerRadius(i), radius.with_stiffness(0.1)));
+            if tuning.track_width.is_none() {
+                let bounds = [size.width, size.width + 2.0 * grow.min(shrink)];
+                let width = named("tuner width", size.width, bounds, 0.3 * size.width);
+                list.push((Dimension::TunerWidth(i), width.with_stiffness(0.15)));
+            }
+            if family != Family::Line {
+                (inside, spare) = (size.radius + size.width / 2.0 + margin(spec), margin(spec) / 4.0);
+            }
+        }
+        if let Some(line) = &row.line {
+            let (offset, widest) =
+                (line.passes[i].offset, line.widths.iter().fold(row.line_width, |a, &b| a.max(b)));
+            let least = (offset - 0.15 * diameter).max(inside + widest / 2.0).min(offset);
+            list.push((
+                Dimension::Offset(i),
+                named("offset", offset, [least, offset + 0.06 * diameter], 0.1 * diameter),
+            ));
+            room.push(widest.min(2.0 * (least - inside + spare)));
+        }
+    }
+    for (i, &width) in row.line.iter().flat_map(|line| &line.widths).enumerate().take(order / 2) {
+        let most = room[i..].iter().take(2).fold(1.4 * width, |a, &b| a.min(b));
+        let bounds = [(0.6 * width).max(spec.fab.min_track.mm()), most];
+        let parameter =
+            Parameter::new(format!("line width {}-{}", i + 1, i + 2), width, bounds, 0.25 * width);
+        list.push((Dimension::SectionWidth(i), parameter.in_steps_of(WIDTH_STEP * row.line_width)));
+    }
+    Ok(list)
+}
+
+/// The row that some values of its parameters give.
+pub(super) fn dimensions(brief: &Brief, values: &[f64]) -> Result<Dimensions> {
+    let mut row = brief.row.clone();
+    for ((dimension, _), &value) in listed(brief)?.into_iter().zip(values) {
+        dimension.places(&mut row).into_iter().for_each(|place| *place = value);
+    }
+    Ok(row)
+}
+
+impl Realisation for Row {
+    fn name(&self) -> &'static str {
+        "row"
+    }
+
+    fn parameters(&self, brief: &Brief) -> Result<Vec<Parameter>> {
+        Ok(listed(brief)?.into_iter().map(|(_, parameter)| parameter).collect())
+    }
+
+    fn draw(&self, brief: &Brief, values: &[f64]) -> Result<Plan> {
+        topology::sketch(&brief.spec, &dimensions(brief, values)?, brief.bias)
+    }
+}

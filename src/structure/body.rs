@@ -1,0 +1,126 @@
+//! Upright prisms of metal or dielectric, and the geometry that holds them.
+
+use std::f64::consts::PI;
+
+use serde::{Deserialize, Serialize};
+
+use super::curve::{Curve, Xy, cross, distance_to, xy};
+use super::shape::{encloses, sides};
+use super::{Point, Structure};
+
+/// All that a structure file can hold: a [`Structure`], and the bodies placed in it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Geometry {
+    /// The housing, the board, and the pucks, screws and copper.
+    pub structure: Structure,
+    /// Each takes the place of whatever it overlaps, earlier bodies included.
+    pub bodies: Vec<Body>,
+    /// The designator of each screw that a person can move, by its place in the structure's list.
+    pub(crate) screw_adjusters: Vec<Option<String>>,
+}
+
+impl From<Structure> for Geometry {
+    fn from(structure: Structure) -> Self {
+        Self { structure, bodies: Vec::new(), screw_adjusters: Vec::new() }
+    }
+}
+
+/// An upright prism: a wall, an iris, a bore, a tuning disc or its rod.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Body {
+    /// Its section.
+    pub footprint: Footprint,
+    /// The height of its underside above the ground plane.
+    pub bottom: f64,
+    /// Likewise of its top.
+    pub top: f64,
+    /// What it is made of.
+    pub material: Material,
+    /// Its designator, if a person can move it.
+    pub adjuster: Option<String>,
+}
+
+impl Body {
+    /// A fixed body between two heights.
+    pub fn new(footprint: Footprint, [bottom, top]: [f64; 2], material: Material) -> Self {
+        Self { footprint, bottom, top, material, adjuster: None }
+    }
+}
+
+/// What fills a body.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Material {
+    /// Of the housing's conductivity.
+    Metal,
+    /// A permittivity of 1 cuts a hole.
+    Dielectric {
+        /// Relative permittivity.
+        permittivity: f64,
+        /// Dielectric loss tangent.
+        loss_tangent: f64,
+    },
+}
+
+/// A body's section, seen from above.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Footprint {
+    /// A disc.
+    Circle {
+        /// Its centre.
+        at: Point,
+        /// Its diameter.
+        diameter: f64,
+    },
+    /// A simple polygon, not closed by a repeated point.
+    Polygon(Vec<Point>),
+}
+
+impl Footprint {
+    /// The boundary, as a closed chain.
+    pub(crate) fn rim(&self) -> Vec<Curve> {
+        match self {
+            Self::Circle { at, diameter } => Curve::circle(*at, *diameter),
+            Self::Polygon(corners) => sides(corners),
+        }
+    }
+
+    pub(crate) fn contains(&self, point: Xy) -> bool {
+        match self {
+            Self::Circle { .. } => self.distance(point) < 0.0,
+            Self::Polygon(corners) => encloses(corners, point),
+        }
+    }
+
+    /// The distance from its boundary, negative inside.
+    pub(crate) fn distance(&self, point: Xy) -> f64 {
+        match self {
+            Self::Circle { at, diameter } => (point - xy(*at)).norm_sqr().sqrt() - diameter / 2.0,
+            Self::Polygon(_) => {
+                distance_to(&self.rim(), point) * if self.contains(point) { -1.0 } else { 1.0 }
+            }
+        }
+    }
+
+    pub(crate) fn area(&self) -> f64 {
+        match self {
+            Self::Circle { diameter, .. } => PI / 4.0 * diameter * diameter,
+            Self::Polygon(_) => {
+                self.rim().iter().map(|side| cross(side.from, side.to) / 2.0).sum::<f64>().abs()
+            }
+        }
+    }
+
+    /// Its hydraulic diameter: that of a circle, the side of a square, or twice the thickness of a thin wall.
+    pub(crate) fn breadth(&self) -> f64 {
+        match self {
+            Self::Circle { diameter, .. } => *diameter,
+            Self::Polygon(_) => 4.0 * self.area() / self.rim().iter().map(Curve::length).sum::<f64>(),
+        }
+    }
+}
