@@ -1,4 +1,4 @@
-"""Times a whole design beside one NGSolve solution of its result, and eight poles beside four.
+"""Times whole designs beside one NGSolve solution of each result, and eight poles beside four.
 
 cargo build --release && python benches/design_speed.py [DRFILTER]
 
@@ -20,14 +20,18 @@ def main() -> int:
             path.write_text(spec)
             return run([program(), "build", str(path), "-o", f"{scratch}/{name}"])
 
-        own = build("three", (ROOT / "examples" / "bandpass-3.yaml").read_text())
-        peer = run([*PEER, f"{scratch}/three/structure.yaml", "--near", "3.26"])
+        sound = True
+        for name, poles, most in (("bandpass-3", 3, 0.15), ("bandpass-2-tunable", 2, 0.2)):
+            own = build(name, (ROOT / "examples" / f"{name}.yaml").read_text())
+            peer = run([*PEER, f"{scratch}/{name}/structure.yaml", "--near", "3.26"])
+            ratio, each = own.seconds / peer.seconds, own.gigabytes / poles
+            print(f"{name}: {own}, {each:.2f} GB a pole. lean.py: {peer}. Ratio {ratio:.3f}.", flush=True)
+            sound &= ratio <= most and each <= 0.7
         spec = (ROOT / "examples" / "bandpass-4.yaml").read_text()
         four, eight = build("four", spec), build("eight", spec.replace("order: 4", "order: 8"))
-    ratio, growth = own.seconds / peer.seconds, eight.seconds / four.seconds
-    print(f"Three poles: {own}. One solution by lean.py: {peer}. Ratio {ratio:.2f}.")
+    growth = eight.seconds / four.seconds
     print(f"Four poles: {four}. Eight: {eight}. Ratio {growth:.1f}.")
-    return 0 if ratio <= 1.5 and own.gigabytes < 4 and growth <= 4 else 1
+    return 0 if sound and growth <= 4 else 1
 
 
 if __name__ == "__main__":

@@ -74,6 +74,7 @@ class Model(fullwave.Model):  # type: ignore[misc]
     def __init__(
         self, structure: dict[str, Any], near: float, order: int = 3, levels: int = 1, steps: int = 10
     ) -> None:
+        fullwave.refuse_unknown(structure)
         self.structure, self.near = structure, near
         self.ports, self.lumped = structure.get("ports", []), structure.get("lumped", [])
         gaps, pucks = self.ports + self.lumped, structure.get("pucks", [])

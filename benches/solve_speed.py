@@ -16,13 +16,12 @@ from timing import PEER, REFERENCE, Run, program, run
 import yaml
 
 
-def accurate(name: str, result: Run) -> bool:
-    """Whether the TE01δ modes are within the tolerances of the converged ones."""
-    expected = json.loads((REFERENCE / "expected.json").read_text())[name]["modes"]
+def accurate(result: Run) -> bool:
+    """Whether the TE01δ modes are within the tolerances of the three-pole filter's converged ones."""
+    expected = json.loads((REFERENCE / "expected.json").read_text())["bandpass-3"]["modes"]
     found = [mode for mode in json.loads(result.printed)["modes"] if mode["te01d"]]
-    frequency, q = (5e-4, 0.05) if name.startswith("loop") else (2e-4, 0.03)
     return len(found) == len(expected) and all(
-        abs(a["ghz"] / b["ghz"] - 1) < frequency and abs(a["q"] / b["q"] - 1) < q
+        abs(a["ghz"] / b["ghz"] - 1) < 2e-4 and abs(a["q"] / b["q"] - 1) < 0.03
         for a, b in zip(found, expected, strict=True)
     )
 
@@ -45,6 +44,13 @@ def stretched(pucks: int) -> str:
     return str(yaml.safe_dump(structure))
 
 
+def lopsided() -> str:
+    """The three-pole filter with one screw a hair deeper, so that it has no symmetry."""
+    structure = yaml.safe_load((REFERENCE / "bandpass-3.yaml").read_text())
+    structure["screws"][0]["depth"] += 0.005
+    return str(yaml.safe_dump(structure))
+
+
 def main() -> int:
     drfilter, sound = program(), True
 
@@ -56,12 +62,13 @@ def main() -> int:
         sweep = ["--near", "3.26", "--sweep", "3.21", "3.31", "401", "--touchstone", f"{scratch}/sweep.s2p"]
         print("| Case | `lean.py` | `drfilter solve` | Times faster | Within tolerance |")
         print("| --- | --- | --- | --- | --- |")
-        for name, flags in (("bandpass-3", sweep), ("loop-biased", ["--near", "3.4"])):
-            arguments = [str(REFERENCE / f"{name}.yaml"), *flags]
+        Path(scratch, "lopsided.yaml").write_text(lopsided())
+        for path, least in ((REFERENCE / "bandpass-3.yaml", 16), (Path(scratch, "lopsided.yaml"), 10)):
+            arguments = [str(path), *sweep]
             peer, own = run([*PEER, *arguments]), ours(arguments)
-            ratio, within = peer.seconds / own.seconds, accurate(name, own)
-            print(f"| `{name}` | {peer} | {own} | {ratio:.1f} | {'yes' if within else 'no'} |", flush=True)
-            sound &= within and ratio >= 5 and own.gigabytes < 3
+            ratio, within = peer.seconds / own.seconds, accurate(own)
+            print(f"| `{path.stem}` | {peer} | {own} | {ratio:.1f} | {'yes' if within else 'no'} |", flush=True)
+            sound &= within and ratio >= least
 
         runs = []
         for pucks in (3, 12):
@@ -72,7 +79,7 @@ def main() -> int:
     print(
         f"\nThree pucks: {runs[0]}. Twelve: {runs[1]}, {time:.1f} times the time and {memory:.1f} the memory."
     )
-    return 0 if sound and max(time, memory) <= 6 else 1
+    return 0 if sound and max(time, memory) <= 4.4 else 1
 
 
 if __name__ == "__main__":

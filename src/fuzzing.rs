@@ -7,7 +7,7 @@ use crate::design::Design;
 use crate::emit::{self, Emitter, Template};
 use crate::measure::{self, Hints, Kind, Setup};
 use crate::spec::SpecFile;
-use crate::structure::Structure;
+use crate::structure::Geometry;
 use crate::{Result, text};
 
 /// The value, if there is one. An error is shown as a user would see it, since that could fail too.
@@ -20,8 +20,8 @@ pub fn yaml(bytes: &[u8]) {
     if let Some(file) = shown(SpecFile::parse(bytes)) {
         assert_eq!(file.spec().check_limits(), Ok(()), "a design of this spec would not open");
     }
-    if let Some(structure) = shown(Structure::from_yaml(bytes)) {
-        shown(Structure::from_yaml(structure.to_yaml().as_bytes()));
+    if let Some(structure) = shown(Geometry::from_yaml(bytes)) {
+        shown(Geometry::from_yaml(structure.to_yaml().as_bytes()));
     }
 }
 

@@ -206,11 +206,11 @@ impl Fitted {
         let unknowns = self.unknowns();
         self.drift.resize(unknowns.len(), 0.0);
         let moved = |x: &[f64]| {
-            let mut circuit = self.circuit.clone();
-            for ((values, _), &by) in unknowns.iter().zip(x) {
-                values.iter().for_each(|&value| circuit.adjust(value, by, scale));
-            }
-            circuit
+            let changes = unknowns
+                .iter()
+                .zip(x)
+                .flat_map(|((values, _), &by)| values.iter().map(move |&value| (value, by)));
+            self.circuit.adjusted(changes, scale)
         };
         let residuals = |x: &[f64]| {
             let circuit = moved(x);

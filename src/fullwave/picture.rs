@@ -1,8 +1,10 @@
 //! Draws a mode's electric field as SVG: a plan and a section, in colour for strength and arrows for direction.
 
 use std::fmt::Write;
+use std::sync::OnceLock;
 
 use faer::Mat;
+use rayon::prelude::*;
 
 use super::assembly::Cell;
 use super::dense::product;
@@ -23,49 +25,65 @@ const STEP_DB: f64 = 3.0;
 /// Pixels between arrows.
 const ARROWS: usize = 12;
 
-/// One real field, ready to be sampled.
+/// One real field at some heights, ready to be sampled.
 struct Field<'a> {
     cells: &'a [Cell],
     /// The length of a housing of which only half was solved.
     mirrored: Option<f64>,
     /// A column for that half, and one for the image of the other.
-    unknowns: Mat<f64>,
+    unknowns: &'a Mat<f64>,
+    heights: &'a [f64],
+    /// For each cell and half: at each height, each planar function's part in the horizontal and the vertical field.
+    slices: Vec<[OnceLock<Vec<[f64; 2]>>; 2]>,
 }
 
 impl Field<'_> {
-    /// The field above a point of the floor, at each of some heights; zero in metal.
-    fn above(&self, point: Xy, heights: &[f64]) -> Vec<[f64; 3]> {
+    fn slice(&self, element: &Element, half: usize) -> Vec<[f64; 2]> {
+        let mut slice = vec![[0.0; 2]; self.heights.len() * element.planars.len()];
+        for (row, &z) in slice.chunks_mut(element.planars.len().max(1)).zip(self.heights) {
+            let values: Vec<f64> = element.profiles.iter().map(|profile| profile.at(z).0).collect();
+            for unknown in &element.unknowns {
+                let profile = usize::from(unknown.profile);
+                row[usize::from(unknown.node)][usize::from(element.profiles[profile].is_upright())] +=
+                    values[profile] * self.unknowns[(unknown.global as usize, half)];
+            }
+        }
+        slice
+    }
+
+    /// The field at each height above a point of the floor; zero in metal. `near` is the cell to try first.
+    fn above(&self, point: Xy, near: &mut usize) -> Vec<[f64; 3]> {
         let imaged =
             self.mirrored.filter(|length| point.re > length / 2.0).map(|length| image(point, length));
         let (point, half, along) = imaged.map_or((point, 0, 1.0), |point| (point, 1, -1.0));
-        let is_near = |element: &&Element| {
-            let reach =
-                element.patch.sides.iter().map(|side| (side.to - side.from).norm_sqr()).fold(0.0, f64::max);
-            (element.patch.sides[0].from - point).norm_sqr() < 1.5 * reach
+        let locate = |cell: usize| {
+            let patch = &self.cells[cell].element.patch;
+            let reach = patch.sides.iter().map(|side| (side.to - side.from).norm_sqr()).fold(0.0, f64::max);
+            ((patch.sides[0].from - point).norm_sqr() < 1.5 * reach)
+                .then(|| Some((cell, patch.locate(point)?)))?
         };
-        let mut holders = self.cells.iter().map(|cell| &cell.element).filter(is_near);
-        let Some((element, at)) = holders.find_map(|element| Some((element, element.patch.locate(point)?)))
-        else {
-            return vec![[0.0; 3]; heights.len()];
+        let mut field = vec![[0.0; 3]; self.heights.len()];
+        let Some((cell, at)) = [*near].into_iter().chain(0..self.cells.len()).find_map(locate) else {
+            return field;
         };
-        let (frame, lambda) = (element.patch.frame(at), Dual::barycentric(at));
-        let samples: Vec<_> = element.planars.iter().map(|planar| planar.sample(&lambda)).collect();
-        let mut amplitudes = vec![[0.0; 3]; element.profiles.len()];
-        for unknown in &element.unknowns {
-            let (sample, profile) = (samples[usize::from(unknown.node)], usize::from(unknown.profile));
-            let flat = frame.vector(sample.vector);
-            let direction = if element.profiles[profile].is_upright() {
-                [0.0, 0.0, sample.scalar]
-            } else {
-                [along * flat.re, flat.im, 0.0]
-            };
-            (0..3).for_each(|i| {
-                amplitudes[profile][i] += direction[i] * self.unknowns[(unknown.global as usize, half)]
-            });
+        *near = cell;
+        let (element, lambda) = (&self.cells[cell].element, Dual::barycentric(at));
+        let (frame, slice) =
+            (element.patch.frame(at), self.slices[cell][half].get_or_init(|| self.slice(element, half)));
+        for (node, planar) in element.planars.iter().enumerate() {
+            let sample = planar.sample(&lambda);
+            let vector = frame.vector(sample.vector);
+            for (sum, [flat, upright]) in
+                field.iter_mut().zip(slice[node..].iter().step_by(element.planars.len()))
+            {
+                *sum = [
+                    sum[0] + along * flat * vector.re,
+                    sum[1] + flat * vector.im,
+                    sum[2] + upright * sample.scalar,
+                ];
+            }
         }
-        let component =
-            |z: f64, i: usize| element.profiles.iter().zip(&amplitudes).map(|(p, a)| a[i] * p.at(z).0).sum();
-        heights.iter().map(|&z| [0, 1, 2].map(|i| component(z, i))).collect()
+        field
     }
 }
 
@@ -118,23 +136,29 @@ impl Solution {
     pub fn picture(&self, mode: usize) -> Option<String> {
         let (mode, housing) = (self.modes.get(mode)?, &self.scene.structure.housing);
         let amplitude = |i: usize, half: usize| mode.field[i].re * [1.0, self.reduced.walls[i].sign()][half];
-        let field = Field {
-            cells: &self.cells,
-            mirrored: self.scene.mirrored.then_some(housing.length),
-            unknowns: product(self.fields.as_ref(), Mat::from_fn(mode.field.len(), 2, amplitude).as_ref()),
-        };
+        let unknowns = product(self.fields.as_ref(), Mat::from_fn(mode.field.len(), 2, amplitude).as_ref());
         let (y, z) = self.cuts(mode);
         let pixel = (housing.length / 600.0).max((housing.width + housing.height) / 330.0);
         let centres = |size: f64| -> Vec<f64> {
             (0..(size / pixel).round().max(1.0) as usize).map(|i| (i as f64 + 0.5) * pixel).collect()
         };
         let (xs, ys, zs) = (centres(housing.length), centres(housing.width), centres(housing.height));
-        let plan = Panel(
-            xs.iter().map(|&x| ys.iter().flat_map(|&y| field.above(Xy::new(x, y), &[z])).collect()).collect(),
-        );
-        let upright =
-            |x: f64| field.above(Xy::new(x, y), &zs).into_iter().map(|[x, y, z]| [x, z, y]).collect();
-        let section = Panel(xs.iter().copied().map(upright).collect());
+        let middle = [z];
+        let [level, upright] = [&middle[..], &zs].map(|heights| Field {
+            cells: &self.cells,
+            mirrored: self.scene.mirrored.then_some(housing.length),
+            unknowns: &unknowns,
+            heights,
+            slices: self.cells.iter().map(|_| Default::default()).collect(),
+        });
+        let across = |&x: &f64| {
+            let mut near = 0;
+            ys.iter().flat_map(|&y| level.above(Xy::new(x, y), &mut near)).collect()
+        };
+        let up =
+            |&x: &f64| upright.above(Xy::new(x, y), &mut 0).into_iter().map(|[x, y, z]| [x, z, y]).collect();
+        let (plan, section) =
+            (Panel(xs.par_iter().map(across).collect()), Panel(xs.par_iter().map(up).collect()));
         // The field at a metal edge has no bound, so the scale tops out just below the strongest pixels.
         let mut strengths: Vec<f64> = plan.0.iter().chain(&section.0).flatten().map(strength).collect();
         strengths.sort_by(f64::total_cmp);

@@ -163,3 +163,87 @@ impl Solution {
         Ok(strains.par_iter().zip(changes).map(each).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fullwave::{Accuracy, Settings, solve_geometry};
+    use crate::structure::{Footprint, Shape};
+
+    const NUDGE: f64 = 1e-5;
+
+    fn solved(geometry: &Geometry, near: f64) -> Solution {
+        let settings = Settings { span: 0.1, accuracy: Accuracy::Draft, ..Settings::near(near) };
+        solve_geometry(geometry, &settings, &|_| ()).unwrap()
+    }
+
+    fn changed(geometry: &Geometry, change: fn(&mut Geometry, f64), by: f64) -> Geometry {
+        let mut geometry = geometry.clone();
+        change(&mut geometry, by);
+        geometry
+    }
+
+    /// The lowest mode of a box of a × b has a frequency in proportion to √(1/a² + 1/b²), whatever its height.
+    #[test]
+    fn a_cavity_has_the_exact_slopes_against_its_walls_and_a_metal_body() {
+        let yaml = "housing: {length: 40, width: 35, height: 10}
+substrate: {thickness: 2, permittivity: 1}
+bodies: [{polygon: [[0, 30], [40, 30], [40, 35], [0, 35]], bottom: 0, top: 10, metal: true}]";
+        let geometry = Geometry::from_yaml(yaml.as_bytes()).unwrap();
+        let solution = solved(&geometry, 6.2);
+        let narrow: fn(&mut Geometry, f64) = |geometry, by| {
+            let Footprint::Polygon(corners) = &mut geometry.bodies[0].footprint else { unreachable!() };
+            corners[..2].iter_mut().for_each(|corner| corner[1] -= by);
+        };
+        let fill: fn(&mut Geometry, f64) = |geometry, by| geometry.structure.substrate.permittivity += by;
+        let probe = (Probe { parts: &geometry.structure, ghz: &[] }, solution.modes());
+        let changes = [narrow, fill].map(|change| vec![changed(&geometry, change, NUDGE)]);
+        let slopes = solution.slopes(&[probe], &changes).unwrap();
+        let ghz = solution.modes()[0].ghz;
+        // The board holds a fifth of the energy.
+        for (slope, exact) in slopes.iter().zip([0.64 / 30.0, -0.1]) {
+            let found = slope[0].modes_ghz[0] / NUDGE / ghz;
+            assert!((found / exact - 1.0).abs() < 2e-3, "{found} against {exact}");
+        }
+    }
+
+    /// The solved geometry is symmetric, and the changed ones are not, so this also holds half a solution to a whole.
+    #[test]
+    fn the_coupling_matrix_changes_as_it_does_between_two_solutions() {
+        let yaml = "housing: {length: 22, width: 10, height: 6}
+substrate: {thickness: 0.5, permittivity: 2.2}
+pucks:
+- {x: 5.5, y: 5, diameter: 6, height: 2.6, permittivity: 37, spacer: {diameter: 2, height: 0.4, permittivity: 2}}
+- {x: 16.5, y: 5, diameter: 6, height: 2.6, permittivity: 37, spacer: {diameter: 2, height: 0.4, permittivity: 2}}
+screws: [{x: 5.5, y: 5, diameter: 3, depth: 1}, {x: 16.5, y: 5, diameter: 3, depth: 1}]
+copper: [line: {from: [0.2, 2.4], to: [7, 2.4], width: 1.4}, line: {from: [21.8, 2.4], to: [15, 2.4], width: 1.4}]
+ports: [line: {from: [0, 2.4], to: [0.2, 2.4], width: 1.4}, line: {from: [22, 2.4], to: [21.8, 2.4], width: 1.4}]";
+        let (geometry, ghz) = (Geometry::from_yaml(yaml.as_bytes()).unwrap(), [9.6]);
+        let stub: fn(&mut Geometry, f64) = |geometry, by| {
+            let Shape::Line { to, .. } = &mut geometry.structure.copper[1] else { unreachable!() };
+            to[0] -= by;
+        };
+        // Each change, its step, and the entry that it is there to set.
+        let cases: [(fn(&mut Geometry, f64), f64, _); 3] = [
+            (stub, 0.2, (1, 3)),
+            (|geometry, by| geometry.structure.screws[0].depth += by, 0.1, (2, 2)),
+            (|geometry, by| geometry.structure.pucks[1].at[0] += by, 0.1, (2, 3)),
+        ];
+        let (solution, probe) = (solved(&geometry, ghz[0]), Probe { parts: &geometry.structure, ghz: &ghz });
+        assert!(solution.scene.mirrored);
+        let changes = cases.map(|case| vec![changed(&geometry, case.0, NUDGE)]);
+        for (slope, (change, step, entry)) in
+            solution.slopes(&[(probe, &[])], &changes).unwrap().iter().zip(cases)
+        {
+            let [up, down] = [step, -step]
+                .map(|by| solved(&changed(&geometry, change, by), ghz[0]).clamped(probe)[0][entry]);
+            let (found, difference) = (slope[0].matrices[0][entry] / NUDGE, (up - down) / (2.0 * step));
+            assert!((found / difference - 1.0).norm() < 0.1, "{entry:?}: {found} against {difference}");
+            let middle = solution.clamped(probe)[0][entry];
+            assert!(
+                ((up + down) / 2.0 - middle).norm() < 0.2 * (up - down).norm(),
+                "{entry:?}: {middle}, {up}, {down}"
+            );
+        }
+    }
+}

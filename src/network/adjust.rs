@@ -144,6 +144,13 @@ impl Circuit {
         [own, tuner]
     }
 
+    /// A copy with several values changed. The netlist's fit, `tune` and `tolerance` all move a circuit so.
+    pub fn adjusted(&self, changes: impl IntoIterator<Item = (Value, f64)>, scale: Scale) -> Self {
+        let mut circuit = self.clone();
+        changes.into_iter().for_each(|(value, by)| circuit.adjust(value, by, scale));
+        circuit
+    }
+
     /// Changes one value. One that the circuit lacks is ignored, except that a coupling or a pickup is made.
     pub fn adjust(&mut self, value: Value, by: f64, scale: Scale) {
         match value {

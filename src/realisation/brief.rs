@@ -40,6 +40,8 @@ impl Brief {
         let (name, seed) = (format!("screw {}", puck + 1), self.row.stations[puck].screw_depth);
         Parameter {
             preferred: within(0.2),
+            // At X band, a micrometre is a tenth of a megahertz.
+            grid: 1e-4,
             ..Parameter::new(name, seed, within(0.05), (deep - shallow) / 2.0)
         }
         .with_stiffness(0.02)

@@ -31,7 +31,7 @@ impl Parameter {
             seed,
             bounds: [bounds[0].min(seed), bounds[1].max(seed)],
             unit,
-            grid: 1e-4,
+            grid: 1e-3,
             is_stepped: false,
             stiffness: 0.05,
             preferred: [f64::NEG_INFINITY, f64::INFINITY],
@@ -62,7 +62,7 @@ impl Parameter {
     /// The allowed value nearest to another.
     pub(crate) fn rounded(&self, value: f64) -> f64 {
         let steps = value / self.grid;
-        // Dividing by a whole number gives the shortest decimal.
+        // The second rounding leaves the shortest decimal.
         let multiples = [steps.floor(), steps.ceil()].map(|steps| (steps * self.grid * 1e9).round() / 1e9);
         let allowed = multiples.into_iter().filter(|each| (self.bounds[0]..=self.bounds[1]).contains(each));
         allowed.fold(

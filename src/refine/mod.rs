@@ -37,6 +37,8 @@ const STALE: f64 = 0.3;
 const SETTLED: f64 = 0.25;
 /// The same while a limit is missed, or only just met.
 const SETTLED_IF_SHORT: f64 = 0.1;
+/// The same for draft solutions, which are out by at least this much.
+const SETTLED_IN_DRAFT: f64 = 0.6;
 /// Nor is a step worth a solution if it would gain less than this share of the miss.
 const LEAST_SHARE: f64 = 0.25;
 /// The trust region shrinks if a step kept less than the first share of its promise, and grows above the second.
@@ -174,7 +176,11 @@ impl<S: Solver> Run<'_, S> {
         is_draft: bool,
     ) -> Result<Option<(Step, Promise)>> {
         let merit = best.merit;
-        let settled = if merit.misses_spec || merit.is_marginal { SETTLED_IF_SHORT } else { SETTLED };
+        let settled = match (is_draft, merit.misses_spec || merit.is_marginal) {
+            (true, _) => SETTLED_IN_DRAFT,
+            (false, true) => SETTLED_IF_SHORT,
+            (false, false) => SETTLED,
+        };
         let is_worthwhile = |step: &Step| {
             let is_better = gain(merit.miss, step.merit.miss) > settled.max(LEAST_SHARE * merit.miss);
             is_better || (merit.misses_spec && !step.merit.misses_spec)

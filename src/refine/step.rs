@@ -7,6 +7,9 @@ use crate::realisation::Parameter;
 
 /// What each unit outside a parameter's preferred range costs.
 const PREFERENCE: f64 = 2.5;
+/// The model's likely error after a change of shape by one unit. It grows as the square, so it keeps a step from going
+/// far along a flat valley for little gain.
+const CURVATURE: f64 = 2.0;
 /// The least gain for which the stepped parameters are moved.
 const WORTH_A_STEP: f64 = 0.5;
 
@@ -57,8 +60,10 @@ impl Search<'_> {
     }
 
     fn residuals(&self, unknowns: &[f64], fully: bool) -> Vec<f64> {
-        let costs =
-            self.parameters.iter().zip(unknowns).map(|(parameter, units)| parameter.stiffness * units);
+        let cost = |(parameter, units): (&Parameter, &f64)| {
+            units * parameter.stiffness.hypot(if parameter.is_setting { 0.0 } else { CURVATURE * units })
+        };
+        let costs = self.parameters.iter().zip(unknowns).map(cost);
         self.tally(unknowns, fully).residuals.into_iter().chain(costs).collect()
     }
 

@@ -36,8 +36,10 @@ pub(super) fn length(residuals: &[f64]) -> f64 {
 impl Problem<'_> {
     /// Those of the measurement alone.
     pub fn misfits(&self, changes: &[f64]) -> Vec<f64> {
-        let mut circuit = self.design.circuit.clone();
-        self.values.iter().zip(changes).for_each(|(&value, &by)| circuit.adjust(value, by, self.scale));
+        let circuit = self
+            .design
+            .circuit
+            .adjusted(self.values.iter().copied().zip(changes.iter().copied()), self.scale);
         self.data.residuals(&circuit.response(self.scale.bias))
     }
 

@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use drfilter::fullwave::{Accuracy, Settings, Solution, solve};
-use drfilter::structure::Structure;
+use drfilter::fullwave::{Accuracy, Settings, Solution, solve, solve_geometry};
+use drfilter::structure::{Geometry, Structure};
 use num_complex::Complex64;
 
 const LIGHT: f64 = 299.792_458;
@@ -12,7 +12,7 @@ const ETA: f64 = 376.730_313;
 fn solved(yaml: &str, near: f64, span: f64, accuracy: Accuracy) -> Solution {
     let mut settings = Settings::near(near);
     (settings.span, settings.accuracy) = (span, accuracy);
-    solve(&Structure::from_yaml(yaml.as_bytes()).unwrap(), &settings, &|_| ()).unwrap()
+    solve_geometry(&Geometry::from_yaml(yaml.as_bytes()).unwrap(), &settings, &|_| ()).unwrap()
 }
 
 #[track_caller]
@@ -266,6 +266,47 @@ fn a_lossy_structure_is_passive_and_retunes_as_a_fresh_solve_does() {
     let fresh = solved(&lopsided(1e-3, 0.2), 9.2, 0.05, Accuracy::Draft).s_parameters(9.3).unwrap()[1][1];
     let after = solution.s_parameters(9.3).unwrap()[1][1];
     assert!((after - fresh).norm() < 0.02 && (before - fresh).norm() > 0.3, "{before} {after} {fresh}");
+}
+
+/// Metal that fills one end and the top of a box leaves a smaller box, and a later body takes an earlier one's place.
+#[test]
+fn bodies_of_metal_make_a_smaller_cavity_with_its_modes_and_its_losses() {
+    let larger = EMPTY.replace("length: 40", "length: 47").replace("height: 20", "height: 24");
+    let bodies = "
+bodies:
+- {polygon: [[0, 0], [47, 0], [47, 30], [0, 30]], bottom: 20, top: 24, metal: true}
+- {polygon: [[33, 0], [47, 0], [47, 30], [33, 30]], bottom: 0, top: 22, metal: true}
+- {polygon: [[30, 0], [40, 0], [40, 30], [30, 30]], bottom: 0, top: 20, permittivity: 1}";
+    let [carved, plain] = [&(larger + bodies), EMPTY].map(|yaml| solved(yaml, 7.5, 0.22, Accuracy::Default));
+    assert_eq!(carved.modes().len(), plain.modes().len());
+    assert_near(carved.modes()[0].ghz, LIGHT / 2.0 * (1.0 / 40.0f64).hypot(1.0 / 30.0), 1e-4);
+    for (carved, plain) in carved.modes().iter().zip(plain.modes()) {
+        assert_near(carved.ghz, plain.ghz, 2e-4);
+        assert_near(carved.q.unwrap(), plain.q.unwrap(), 0.02);
+    }
+}
+
+/// Only the shapes need be symmetric. A via that is moved by a hair makes the solver take the whole.
+#[test]
+fn half_of_a_symmetric_structure_gives_the_whole_with_unlike_ports_and_parts() {
+    let line = |via: f64| {
+        format!(
+            "housing: {{length: 20, width: 8, height: 4}}
+substrate: {{thickness: 0.6, permittivity: 3}}
+copper: [line: {{from: [0.2, 3], to: [19.8, 3], width: 1.4}}, line: {{from: [10, 3], to: [10, 7], width: 0.8}}]
+vias: [{{x: {via}, y: 6.6, diameter: 0.4}}]
+ports: [line: {{from: [0, 3], to: [0.2, 3], width: 1.4}}, {{line: {{from: [20, 3], to: [19.8, 3], width: 1.4}}, impedance: 30}}]
+lumped:
+- {{line: {{from: [5, 3], to: [5.5, 3], width: 1.4}}, c_pf: 1}}
+- {{line: {{from: [14.5, 3], to: [15, 3], width: 1.4}}, l_nh: 1}}
+- {{line: {{from: [10, 5], to: [10, 5.4], width: 0.8}}, r_ohm: 20}}"
+        )
+    };
+    let [half, whole] = [10.0, 10.005].map(|via| solved(&line(via), 6.0, 0.1, Accuracy::Draft));
+    assert!(3 * half.unknowns() < 2 * whole.unknowns());
+    let [half, whole] = [half, whole].map(|solution| solution.s_parameters(6.2).unwrap().concat());
+    assert!((half[0] - half[3]).norm() > 0.2 && half[1].norm() > 0.2, "{half:?}");
+    assert!(half.iter().zip(&whole).all(|(a, b)| (a - b).norm() < 0.02), "{half:?} against {whole:?}");
 }
 
 /// A long line has modes on both sides of the band, whose blends must not pass for modes in it.

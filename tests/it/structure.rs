@@ -1,7 +1,7 @@
 //! The structure file: what it refuses, and that it is written as it is read.
 
 use drfilter::fullwave::{Settings, solve};
-use drfilter::structure::Structure;
+use drfilter::structure::{Geometry, Structure};
 
 const SOUND: &str = "housing: {length: 34, width: 34, height: 20}
 substrate: {thickness: 0.8, permittivity: 2.2}
@@ -59,6 +59,53 @@ fn each_fault_names_its_item_and_line() {
         ("vias:", "via:", 12, "unknown key `via`"),
     ] {
         let error = Structure::from_yaml(SOUND.replacen(old, new, 1).as_bytes()).unwrap_err();
+        assert!(
+            error.message().contains(words) && error.line() == Some(line) && error.hint().is_some(),
+            "{new}: {error}"
+        );
+    }
+}
+
+const BODIES: &str = "bodies:
+- {circle: {x: 17, y: 17, diameter: 4}, bottom: 1.8, top: 9.8, permittivity: 1}
+- {polygon: [[3, 0], [5, 0], [5, 9], [3, 9]], bottom: 2, top: 20, metal: true, adjuster: NO}
+";
+
+#[test]
+fn bodies_and_adjusters_read_back_whole_and_are_never_dropped() {
+    let text = SOUND.replace("depth: 3", "depth: 3, adjuster: TS1") + BODIES;
+    let geometry = Geometry::from_yaml(text.as_bytes()).unwrap();
+    assert_eq!(geometry.bodies[1].adjuster.as_deref(), Some("NO"));
+    assert!(geometry.to_yaml().contains("depth: 3, adjuster: \"TS1\""));
+    assert_eq!(Geometry::from_yaml(geometry.to_yaml().as_bytes()).unwrap(), geometry);
+    assert!(Structure::from_yaml(text.as_bytes()).unwrap_err().message().contains("has `bodies`"));
+}
+
+#[test]
+fn each_fault_of_a_body_names_it_and_its_line() {
+    for (old, new, line, words) in [
+        ("top: 9.8", "top: 1", 19, "body 1 has its top at 1 mm"),
+        ("top: 9.8", "top: 21", 19, "body 1 reaches 21 mm high"),
+        ("bottom: 1.8, ", "", 19, "body 1 needs `bottom` and `top`"),
+        ("bottom: 1.8", "bottom: -1", 19, "body 1 has `bottom` -1"),
+        ("diameter: 4", "diameter: 0", 19, "body 1 has `diameter` 0"),
+        ("x: 17", "x: 1", 19, "body 1 reaches outside"),
+        ("permittivity: 1", "permittivity: 0.5", 19, "body 1 has `permittivity` 0.5"),
+        (", permittivity: 1", "", 19, "body 1 needs one material"),
+        ("metal: true", "metal: true, permittivity: 3", 20, "body 2 needs one material"),
+        ("{polygon", "{circle: {x: 4, y: 4, diameter: 1}, polygon", 20, "body 2 needs one shape"),
+        ("[5, 9], [3, 9]", "[3, 9], [5, 9]", 20, "body 2 crosses itself"),
+        ("bottom: 2,", "bottom: 0,", 20, "body 2 is metal, and covers copper shape 1"),
+        (
+            "[[3, 0], [5, 0], [5, 9], [3, 9]], bottom: 2",
+            "[[0, 0], [5, 0], [0, 9]], bottom: 0.8",
+            20,
+            "covers port 1",
+        ),
+        ("adjuster: NO", "adjuster: 'T 1'", 20, "needs a designator"),
+    ] {
+        let error =
+            Geometry::from_yaml((SOUND.to_owned() + &BODIES.replacen(old, new, 1)).as_bytes()).unwrap_err();
         assert!(
             error.message().contains(words) && error.line() == Some(line) && error.hint().is_some(),
             "{new}: {error}"

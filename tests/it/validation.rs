@@ -4,8 +4,8 @@
 
 use std::path::Path;
 
-use drfilter::fullwave::{Settings, solve};
-use drfilter::structure::Structure;
+use drfilter::fullwave::{Settings, solve, solve_geometry};
+use drfilter::structure::{Geometry, Structure};
 use num_complex::Complex64;
 use serde_json::Value;
 
@@ -26,10 +26,10 @@ fn passband(response: &[(f64, f64)]) -> [f64; 3] {
 
 /// Prints a case's row of the table, and returns what is out of tolerance.
 fn compare(name: &str, case: &Value) -> Vec<String> {
-    let structure = Structure::from_yaml(read(&format!("{name}.yaml")).as_bytes()).unwrap();
+    let geometry = Geometry::from_yaml(read(&format!("{name}.yaml")).as_bytes()).unwrap();
     let mut settings = Settings::near(case["near"].as_f64().unwrap());
     settings.span = case["span"].as_f64().unwrap();
-    let solution = solve(&structure, &settings, &|_| ()).unwrap();
+    let solution = solve_geometry(&geometry, &settings, &|_| ()).unwrap();
     let (modes, expected) = (solution.modes(), case["modes"].as_array().unwrap());
     let kinds: Vec<(bool, bool)> =
         expected.iter().map(|mode| (mode["te01d"] == true, !mode["q"].is_null())).collect();
@@ -37,10 +37,15 @@ fn compare(name: &str, case: &Value) -> Vec<String> {
 
     // Each is a column of the table, the error and its tolerance.
     let mut errors = Vec::new();
-    let main = if structure.lumped.is_empty() { 2e-4 } else { 5e-4 };
+    // The references with bodies are at the other solver's default settings, and so are less sure.
+    let [main, other, coupled] = match (geometry.bodies.is_empty(), geometry.structure.lumped.is_empty()) {
+        (true, true) => [2e-4, 3e-3, 0.01],
+        (true, false) => [5e-4, 3e-3, 0.01],
+        (false, _) => [3e-4, 5e-3, 0.03],
+    };
     for (mode, reference) in modes.iter().zip(expected) {
         let error = mode.ghz / reference["ghz"].as_f64().unwrap() - 1.0;
-        errors.push(if mode.te01d { (0, error, main) } else { (1, error, 3e-3) });
+        errors.push(if mode.te01d { (0, error, main) } else { (1, error, other) });
         if let Some(q) = reference["q"].as_f64() {
             let error = mode.q.unwrap() / q - 1.0;
             errors.push(if mode.losses.unwrap().ports > 0.5 { (3, error, 0.03) } else { (4, error, 0.05) });
@@ -50,7 +55,7 @@ fn compare(name: &str, case: &Value) -> Vec<String> {
     if let [(a, reference_a), (b, reference_b)] = pair[..] {
         let coupling = |low: f64, high: f64| (high * high - low * low) / (high * high + low * low);
         let reference = coupling(reference_a["ghz"].as_f64().unwrap(), reference_b["ghz"].as_f64().unwrap());
-        errors.push((2, coupling(a.ghz, b.ghz) / reference - 1.0, 0.01));
+        errors.push((2, coupling(a.ghz, b.ghz) / reference - 1.0, coupled));
     }
     let mut row = format!("| `{name}` | {} |", settings.near);
     for column in 0..5 {
@@ -92,7 +97,10 @@ fn compare(name: &str, case: &Value) -> Vec<String> {
 
 fn validate(wanted: impl Fn(&str) -> bool) {
     let parse = |file| serde_json::from_str::<serde_json::Map<String, Value>>(&read(file)).unwrap();
-    let cases: Vec<_> = ["expected.json", "expected-bands.json"].into_iter().flat_map(parse).collect();
+    let cases: Vec<_> = ["expected.json", "expected-bands.json", "expected-bodies.json"]
+        .into_iter()
+        .flat_map(parse)
+        .collect();
     let chosen: Vec<_> = cases.iter().filter(|(name, _)| wanted(name)).collect();
     assert!(!chosen.is_empty());
     let misses: Vec<String> = chosen.into_iter().flat_map(|(name, case)| compare(name, case)).collect();
@@ -100,8 +108,8 @@ fn validate(wanted: impl Fn(&str) -> bool) {
 }
 
 #[test]
-fn a_puck_a_pair_a_feed_and_a_loop_are_within_tolerance() {
-    validate(|name| ["puck", "pair-26", "arc-100", "loop-1.83pf"].contains(&name));
+fn a_puck_a_pair_a_feed_a_loop_and_a_ring_are_within_tolerance() {
+    validate(|name| ["puck", "pair-26", "arc-100", "loop-1.83pf", "ring-disc"].contains(&name));
 }
 
 /// The independent solver's points are from a solution of its own near each.

@@ -140,11 +140,8 @@ impl<'a> Workshop<'a> {
         let changes = self.changes(errors);
         let (depths, out_of_travel) = self.depths(errors, &changes);
         let verdicts = depths.map(|depths| {
-            let mut circuit = self.design.circuit.clone();
-            for (&value, by) in self.values.iter().zip(self.screwed(&changes, &depths)) {
-                circuit.adjust(value, by, self.scale);
-            }
-            self.judge.verdict(&circuit)
+            let changes = self.values.iter().copied().zip(self.screwed(&changes, &depths));
+            self.judge.verdict(&self.design.circuit.adjusted(changes, self.scale))
         });
         Built { verdicts, out_of_travel }
     }
