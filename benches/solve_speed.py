@@ -67,7 +67,9 @@ def main() -> int:
             arguments = [str(path), *sweep]
             peer, own = run([*PEER, *arguments]), ours(arguments)
             ratio, within = peer.seconds / own.seconds, accurate(own)
-            print(f"| `{path.stem}` | {peer} | {own} | {ratio:.1f} | {'yes' if within else 'no'} |", flush=True)
+            print(
+                f"| `{path.stem}` | {peer} | {own} | {ratio:.1f} | {'yes' if within else 'no'} |", flush=True
+            )
             sound &= within and ratio >= least
 
         runs = []

@@ -49,8 +49,6 @@ impl Method {
                 Ok(saved)
             }
             _ => {
-                // The design loop starts from the estimate, and names no step until its first solve.
-                timings.step("the estimate");
                 let progress = Progress::new();
                 design::full_wave(spec, free_memory(), &|doing, done| {
                     timings.step(doing);

@@ -37,7 +37,7 @@ pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64)
     let (chosen, session) = (Chosen::by(spec)?, Session { memory, progress });
 
     // The closed forms choose the order, the puck and the housing. Their warnings guess at what the solver will settle.
-    progress("estimating", 0.0);
+    progress("the estimate", 0.0);
     let mut first = seed(spec, chosen)?;
     first.warnings = first.notes.clone();
     // A board that cannot be made should be refused before any field is solved.

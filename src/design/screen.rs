@@ -5,9 +5,10 @@
 
 use std::cmp::Reverse;
 
+use super::Design;
 use super::drawing::Realised;
+use super::estimate::choice::with_order;
 use super::probe::Session;
-use super::{Design, estimate};
 use crate::Result;
 use crate::fullwave::{Accuracy, Settings};
 use crate::layout::Layout;
@@ -29,7 +30,7 @@ const MOST_SPANS: usize = 3;
 /// apart from the bias.
 fn redesigned(first: &Design, varied: &Spec) -> Option<Design> {
     let is_new = |design: &Design| design.dimensions != first.dimensions && Layout::new(design).is_ok();
-    let design = estimate::choice::with_order(varied).ok().filter(is_new)?;
+    let design = with_order(varied).ok().filter(is_new)?;
     let spec = Spec { tuning: design.spec.tuning.clone(), ..first.spec.clone() };
     Some(Design { spec, warnings: first.warnings.clone(), ..design })
 }

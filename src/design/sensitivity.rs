@@ -81,6 +81,20 @@ impl Sensitivities {
         Self { effects, ..self }
     }
 
+    /// Whether its effects are those of a filter of some order.
+    pub(super) fn suits(&self, order: usize) -> bool {
+        let exists = |&(value, by): &(Value, f64)| match value {
+            _ if !by.is_finite() => false,
+            Value::Frequency(puck) | Value::Pull(puck) | Value::Phase(puck) => puck < order,
+            Value::Feed(feed) => feed < order.max(2),
+            Value::Coupling(first, second) => first < second && second < order,
+            _ => false,
+        };
+        let is_sound =
+            |effect: &Effect| effect.changes.len() <= 4 * order + 1 && effect.changes.iter().all(exists);
+        self.effects.len() <= 13 * order && self.effects.iter().all(is_sound)
+    }
+
     /// The least and the greatest depth that is known.
     pub fn depths(&self) -> [f64; 2] {
         [self.screw.first(), self.screw.last()].map(|point| point.map_or(0.0, |point| point[0]))

@@ -55,12 +55,9 @@ pub(super) fn combination(a: MatRef<f64>, b: MatRef<f64>) -> Mat<f64> {
 /// The columns of some matrices of one height, in order.
 pub(super) fn side_by_side<'a>(parts: impl IntoIterator<Item = MatRef<'a, f64>>) -> Mat<f64> {
     let parts: Vec<MatRef<f64>> = parts.into_iter().collect();
-    let width = parts.iter().map(|part| part.ncols()).sum();
-    let (mut out, mut first) = (Mat::zeros(parts.first().map_or(0, |part| part.nrows()), width), 0);
-    for part in parts {
-        out.subcols_mut(first, part.ncols()).copy_from(part);
-        first += part.ncols();
-    }
+    let columns: Vec<_> = parts.iter().flat_map(|part| part.col_iter()).collect();
+    let mut out = Mat::zeros(parts.first().map_or(0, |part| part.nrows()), columns.len());
+    out.par_col_iter_mut().zip(columns).for_each(|(mut out, column)| out.copy_from(column));
     out
 }
 

@@ -5,6 +5,7 @@
 //! go in step, and so share each pass over the factors.
 
 use faer::{Mat, MatRef};
+use rayon::prelude::*;
 
 use super::assembly::{Assembly, Form};
 use super::dense::{add_combination, breakdown, combination, eigen, inner, product, side_by_side};
@@ -16,11 +17,16 @@ use crate::{Error, Result};
 /// The fewest steps after which a mode that only the random fields excite is sure to have surfaced.
 const FEWEST_STEPS: usize = 5;
 const MOST_STEPS: usize = 60;
+/// M times a block is worked out again once the block has changed by this share. A resonance near the shift would
+/// multiply that error at every step.
+const STALE: f64 = 1e-10;
 
-/// How many pseudo-random fields start each problem's search for modes that no gap or puck excites.
-pub(super) fn random_starts(mirrored: bool) -> usize {
-    if mirrored { 2 } else { 3 }
-}
+/// Up to so many pseudo-random fields start the search for modes that no gap or puck excites: in a whole structure,
+/// and in each problem of a symmetric one.
+pub(super) const RANDOM_STARTS: [usize; 2] = [3, 2];
+/// With this many pucks in a problem, their starts carry the noise instead. A block must be as wide as any cluster of
+/// equal modes, which is then never wider than they are many.
+const MANY_PUCKS: usize = 4;
 
 /// What one problem's iteration found.
 pub(super) struct Fields {
@@ -45,40 +51,68 @@ struct Lanczos {
     /// The first solutions, in terms of the first block.
     start: Mat<f64>,
     operator: Mat<f64>,
+    /// The image of the last block but one, in terms of the last.
+    driving: Mat<f64>,
 }
 
 impl Lanczos {
-    fn new(assembly: &Assembly, wall: Wall, random: MatRef<f64>) -> Self {
+    /// `noise` gives so many loads that excite every mode.
+    fn new(assembly: &Assembly, wall: Wall, mut noise: impl FnMut(usize) -> Mat<f64>) -> Self {
         let mut loads = assembly.loads.columns(assembly.unknowns, wall);
         if wall == Wall::Electric {
             loads.subrows_mut(assembly.unknowns - assembly.on_mirror, assembly.on_mirror).fill(0.0);
         }
         let distinct = assembly.loads.distinct(&loads);
-        Self {
-            wall,
-            gaps: distinct.iter().filter(|&&column| column < assembly.loads.gaps).count(),
-            blocks: Vec::new(),
-            fresh: side_by_side(distinct.iter().map(|&column| loads.subcols(column, 1)).chain([random])),
-            taken: Mat::new(),
-            start: Mat::new(),
-            operator: Mat::new(),
-        }
+        let gaps = distinct.iter().filter(|&&column| column < assembly.loads.gaps).count();
+        let (pucks, own) = (distinct.len() - gaps, distinct.iter().map(|&column| loads.subcols(column, 1)));
+        let fresh = if pucks < MANY_PUCKS {
+            let random = noise(RANDOM_STARTS[assembly.walls.len() - 1]);
+            side_by_side(own.chain([random.as_ref()]))
+        } else {
+            let mut fresh = side_by_side(own);
+            let mut noisy = fresh.subcols_mut(gaps, pucks);
+            noisy += noise(pucks);
+            fresh
+        };
+        let [taken, start, operator, driving] = [(); 4].map(|()| Mat::new());
+        Self { wall, gaps, blocks: Vec::new(), fresh, taken, start, operator, driving }
     }
 
     fn len(&self) -> usize {
         self.blocks.iter().map(Mat::ncols).sum()
     }
 
-    /// Takes the blocks so far out of the solution, given M times it.
-    fn orthogonalise(&mut self, weighted: MatRef<f64>) {
-        let mut first = 0;
+    /// Takes a solution in hand, less its parts in the last two blocks. In exact arithmetic it has no others.
+    fn accept(&mut self, solved: Mat<f64>) {
+        let (weighted, size) = (std::mem::replace(&mut self.fresh, solved), self.len());
+        self.taken = Mat::zeros(size, self.fresh.ncols());
+        let Some(last) = self.blocks.last() else { return };
+        let parts = [inner(weighted.as_ref(), self.fresh.as_ref()), self.driving.transpose().to_owned()];
+        let mut end = size;
+        for (block, part) in [last].into_iter().chain(self.blocks.iter().rev().nth(1)).zip(parts) {
+            add_combination(self.fresh.as_mut(), block.as_ref(), part.as_ref(), -1.0);
+            end -= block.ncols();
+            self.taken.subrows_mut(end, block.ncols()).copy_from(part);
+        }
+    }
+
+    /// Takes all the blocks out of the solution, given M times it. Says whether that product still holds.
+    fn orthogonalise(&mut self, weighted: MatRef<f64>) -> bool {
+        let energy = |j: usize| self.fresh.col(j).transpose() * weighted.col(j);
+        let (mut spare, mut first) =
+            ((0..weighted.ncols()).map(|j| STALE * STALE * energy(j)).collect::<Vec<f64>>(), 0);
         for block in &self.blocks {
             let overlap = inner(block.as_ref(), weighted);
             add_combination(self.fresh.as_mut(), block.as_ref(), overlap.as_ref(), -1.0);
+            spare
+                .iter_mut()
+                .zip(overlap.col_iter())
+                .for_each(|(spare, taken)| *spare -= taken.squared_norm_l2());
             let mut rows = self.taken.subrows_mut(first, block.ncols());
             rows += overlap;
             first += block.ncols();
         }
+        spare.iter().all(|&spare| spare >= 0.0)
     }
 
     /// Makes a block of what is left, given M times it, and returns its coordinates in that block.
@@ -121,6 +155,7 @@ impl Lanczos {
             return Ok(None);
         }
         let width = own.ncols();
+        self.driving = own.clone();
         self.operator.resize_with(size, size, |_, _| 0.0);
         self.operator.subrows_mut(size - width, width).copy_from(self.taken.transpose());
         let (values, vectors) = eigen(self.operator.as_ref())?;
@@ -163,12 +198,13 @@ fn together(problems: &[Lanczos], map: impl Fn(MatRef<f64>) -> Mat<f64>) -> Vec<
     if let [only] = problems {
         return vec![map(only.fresh.as_ref())];
     }
-    let (all, mut end) = (map(side_by_side(problems.iter().map(|each| each.fresh.as_ref())).as_ref()), 0);
-    let part = |each: &Lanczos| {
-        end += each.fresh.ncols();
-        all.subcols(end - each.fresh.ncols(), each.fresh.ncols()).to_owned()
-    };
-    problems.iter().map(part).collect()
+    let all = map(side_by_side(problems.iter().map(|each| each.fresh.as_ref())).as_ref());
+    let first = |index: usize| problems[..index].iter().map(|each| each.fresh.ncols()).sum();
+    problems
+        .par_iter()
+        .enumerate()
+        .map(|(i, each)| all.subcols(first(i), each.fresh.ncols()).to_owned())
+        .collect()
 }
 
 /// The fields of each problem. `most` limits the columns held, and `done` is told how far the residual has fallen, from
@@ -180,13 +216,18 @@ pub(super) fn fields(
     most: usize,
     done: &dyn Fn(f64),
 ) -> Result<Vec<Fields>> {
-    let mut random = fastrand::Rng::with_seed(1);
-    let noise =
-        Mat::from_fn(assembly.unknowns, random_starts(assembly.walls.len() > 1), |_, _| random.f64() - 0.5);
     let mass = |columns: MatRef<f64>| assembly.apply(Form::Mass, columns);
-    let noise = mass(noise.as_ref());
+    let mut random = fastrand::Rng::with_seed(1);
+    let mut noise = |count: usize| {
+        let fields = Mat::from_fn(assembly.unknowns, count, |_, _| random.f64() - 0.5);
+        let loads = mass(fields.as_ref());
+        // Each has unit energy, as a puck's load has.
+        let energies = inner(fields.as_ref(), loads.as_ref());
+        let norms: Vec<f64> = (0..count).map(|j| energies[(j, j)].sqrt()).collect();
+        Mat::from_fn(assembly.unknowns, count, |i, j| loads[(i, j)] / norms[j])
+    };
     let mut problems: Vec<Lanczos> =
-        assembly.walls.iter().map(|&wall| Lanczos::new(assembly, wall, noise.as_ref())).collect();
+        assembly.walls.iter().map(|&wall| Lanczos::new(assembly, wall, &mut noise)).collect();
     let mut found = Vec::new();
     for step in 0..=MOST_STEPS {
         if problems.iter().map(|each| each.len() + each.fresh.ncols()).sum::<usize>() > most {
@@ -194,29 +235,31 @@ pub(super) fn fields(
         }
         let walls: Vec<Wall> = problems.iter().flat_map(|each| vec![each.wall; each.fresh.ncols()]).collect();
         let solved = together(&problems, |columns| factors.solve(columns, &walls, assembly.on_mirror));
-        for (each, solved) in problems.iter_mut().zip(solved) {
-            (each.taken, each.fresh) = (Mat::zeros(each.len(), solved.ncols()), solved);
-        }
-        // The second pass removes only rounding, so it leaves M times the solution as it is.
+        problems.par_iter_mut().zip(solved).for_each(|(each, solved)| each.accept(solved));
         let mut weighted = Vec::new();
-        for _ in 0..if step == 0 { 1 } else { 2 } {
+        for _ in 0..2 {
             weighted = together(&problems, mass);
-            problems
-                .iter_mut()
-                .zip(&weighted)
-                .for_each(|(each, weighted)| each.orthogonalise(weighted.as_ref()));
-        }
-        let mut worst: f64 = if step == 0 { band.tolerance.recip() } else { 1.0 };
-        for (mut each, weighted) in std::mem::take(&mut problems).into_iter().zip(weighted) {
-            match each.extend(weighted.as_ref())?.map(|ritz| (ritz.excess(band), ritz)) {
-                Some((excess, ritz)) if excess < 1.0 && step >= FEWEST_STEPS => {
-                    found.push(each.finish(&ritz, band)?)
-                }
-                unsettled => {
-                    worst = worst.max(unsettled.map_or(1.0, |(excess, _)| excess));
-                    problems.push(each);
-                }
+            let pairs = problems.par_iter_mut().zip(&weighted);
+            let holds: Vec<bool> =
+                pairs.map(|(each, weighted)| each.orthogonalise(weighted.as_ref())).collect();
+            if !holds.contains(&false) {
+                break;
             }
+        }
+        let advance = |(mut each, weighted): (Lanczos, Mat<f64>)| {
+            let ritz = each.extend(weighted.as_ref())?;
+            let excess = ritz.as_ref().map_or(band.tolerance.recip(), |ritz| ritz.excess(band));
+            Ok(match ritz.filter(|_| excess < 1.0 && step >= FEWEST_STEPS) {
+                Some(ritz) => (Some(each.finish(&ritz, band)?), None, 1.0),
+                None => (None, Some(each), excess),
+            })
+        };
+        let advanced = std::mem::take(&mut problems).into_par_iter().zip(weighted).map(advance);
+        let mut worst: f64 = 1.0;
+        for (fields, unsettled, excess) in advanced.collect::<Result<Vec<_>>>()? {
+            found.extend(fields);
+            problems.extend(unsettled);
+            worst = worst.max(excess);
         }
         done(1.0 + worst.ln() / band.tolerance.ln());
         if problems.is_empty() {

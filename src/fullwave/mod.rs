@@ -164,7 +164,7 @@ fn solve_band(
         unknowns: tree.inside.len(),
         factors: tree.fold(&|pivots, border| pivots * (pivots / 2.0 + border), |a, b| a + b),
         front: tree.fold(&|pivots, border| (pivots + border) * pivots.max(border), f64::max),
-        block: structure.gaps().count() + structure.pucks.len() + 2 * krylov::random_starts(scene.mirrored),
+        block: structure.gaps().count() + structure.pucks.len() + 2 * krylov::RANDOM_STARTS[1],
     };
     let most_vectors = demand.check(settings.memory).map_err(Refused)?;
 

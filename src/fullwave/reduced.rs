@@ -69,8 +69,14 @@ impl Reduced {
             found.into_iter().map(|each| (each.wall, each.vectors.ncols(), each.resonances)).collect();
         // Fields that see different walls are orthogonal in every form.
         let project = |form: Form| {
-            let half = inner(fields.as_ref(), assembly.apply(form, fields.as_ref()).as_ref());
-            Mat::from_fn(size, size, |i, j| if walls[i] == walls[j] { half[(i, j)] } else { 0.0 })
+            let (images, mut whole, mut first) =
+                (assembly.apply(form, fields.as_ref()), Mat::zeros(size, size), 0);
+            for count in walls.chunk_by(|a, b| a == b).map(<[Wall]>::len) {
+                let block = inner(fields.subcols(first, count), images.subcols(first, count));
+                whole.submatrix_mut(first, first, count, count).copy_from(block);
+                first += count;
+            }
+            whole
         };
         let (whole, gaps) = (project(Form::Stiffness), assembly.loads.gaps);
         let (mut turn, mut loads) = (Mat::zeros(size, size), Mat::zeros(size, gaps + structure.pucks.len()));

@@ -139,11 +139,13 @@ impl Settings {
 
     pub(super) fn band(&self) -> Band {
         let [low, high] = self.limits().map(|ghz| wavenumber_at_ghz(ghz).powi(2));
-        // A wide band converges fastest from its middle.
-        let shift = if self.sweep.is_some() && high > 2.5 * low {
-            (low + high) / 2.0
-        } else {
-            wavenumber_at_ghz(self.near).powi(2)
+        // A wide band converges fastest from above its middle, since the modes crowd toward its top. The bottom of a
+        // very wide one would then be lost among the static fields.
+        let shift = match high / low {
+            ..1.8 => wavenumber_at_ghz(self.near).powi(2),
+            ..2.5 => low + 0.65 * (high - low),
+            _ if self.sweep.is_some() => (low + high) / 2.0,
+            _ => wavenumber_at_ghz(self.near).powi(2),
         };
         Band { shift, low, high, tolerance: self.accuracy.level().residual }
     }

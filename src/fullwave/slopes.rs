@@ -172,12 +172,14 @@ mod tests {
 
     const NUDGE: f64 = 1e-5;
 
+    type Change = fn(&mut Geometry, f64);
+
     fn solved(geometry: &Geometry, near: f64) -> Solution {
         let settings = Settings { span: 0.1, accuracy: Accuracy::Draft, ..Settings::near(near) };
         solve_geometry(geometry, &settings, &|_| ()).unwrap()
     }
 
-    fn changed(geometry: &Geometry, change: fn(&mut Geometry, f64), by: f64) -> Geometry {
+    fn changed(geometry: &Geometry, change: Change, by: f64) -> Geometry {
         let mut geometry = geometry.clone();
         change(&mut geometry, by);
         geometry
@@ -191,11 +193,11 @@ substrate: {thickness: 2, permittivity: 1}
 bodies: [{polygon: [[0, 30], [40, 30], [40, 35], [0, 35]], bottom: 0, top: 10, metal: true}]";
         let geometry = Geometry::from_yaml(yaml.as_bytes()).unwrap();
         let solution = solved(&geometry, 6.2);
-        let narrow: fn(&mut Geometry, f64) = |geometry, by| {
+        let narrow: Change = |geometry, by| {
             let Footprint::Polygon(corners) = &mut geometry.bodies[0].footprint else { unreachable!() };
             corners[..2].iter_mut().for_each(|corner| corner[1] -= by);
         };
-        let fill: fn(&mut Geometry, f64) = |geometry, by| geometry.structure.substrate.permittivity += by;
+        let fill: Change = |geometry, by| geometry.structure.substrate.permittivity += by;
         let probe = (Probe { parts: &geometry.structure, ghz: &[] }, solution.modes());
         let changes = [narrow, fill].map(|change| vec![changed(&geometry, change, NUDGE)]);
         let slopes = solution.slopes(&[probe], &changes).unwrap();
@@ -219,12 +221,12 @@ screws: [{x: 5.5, y: 5, diameter: 3, depth: 1}, {x: 16.5, y: 5, diameter: 3, dep
 copper: [line: {from: [0.2, 2.4], to: [7, 2.4], width: 1.4}, line: {from: [21.8, 2.4], to: [15, 2.4], width: 1.4}]
 ports: [line: {from: [0, 2.4], to: [0.2, 2.4], width: 1.4}, line: {from: [22, 2.4], to: [21.8, 2.4], width: 1.4}]";
         let (geometry, ghz) = (Geometry::from_yaml(yaml.as_bytes()).unwrap(), [9.6]);
-        let stub: fn(&mut Geometry, f64) = |geometry, by| {
+        let stub: Change = |geometry, by| {
             let Shape::Line { to, .. } = &mut geometry.structure.copper[1] else { unreachable!() };
             to[0] -= by;
         };
         // Each change, its step, and the entry that it is there to set.
-        let cases: [(fn(&mut Geometry, f64), f64, _); 3] = [
+        let cases: [(Change, f64, _); 3] = [
             (stub, 0.2, (1, 3)),
             (|geometry, by| geometry.structure.screws[0].depth += by, 0.1, (2, 2)),
             (|geometry, by| geometry.structure.pucks[1].at[0] += by, 0.1, (2, 3)),

@@ -26,6 +26,9 @@ const NEGLIGIBLE: f64 = 3e-6;
 /// A slope needs fewer points each way than K and M do.
 const FEWER_POINTS: usize = 2;
 
+/// The prisms that one thread takes at a time.
+const BATCH: usize = 4;
+
 /// dK and dM between some fields, for each motion.
 pub(super) fn forms(
     solution: &Solution,
@@ -43,10 +46,12 @@ pub(super) fn forms(
         }
         Ok(sums)
     };
-    let parts = numbers.par_chunks(8).map(some).collect::<Result<Vec<_>>>()?;
     let mut sums = zeros();
-    for part in parts {
-        sums.iter_mut().flatten().zip(part.iter().flatten()).for_each(|(sum, part)| *sum += part);
+    // Batches of a fixed size keep the sums the same for any number of threads, and a few at a time keep them small.
+    for wave in numbers.chunks(16 * BATCH) {
+        for part in wave.par_chunks(BATCH).map(some).collect::<Result<Vec<_>>>()? {
+            sums.iter_mut().flatten().zip(part.iter().flatten()).for_each(|(sum, part)| *sum += part);
+        }
     }
     Ok(sums)
 }

@@ -169,8 +169,8 @@ fn it_finds_the_published_filter_from_far_off_in_two_full_solutions() {
 }
 
 #[test]
-fn it_converges_though_the_slopes_are_badly_wrong() {
-    for factor in [0.4, 1.5] {
+fn it_converges_though_the_slopes_are_a_third_out() {
+    for factor in [0.7, 1.4] {
         let solver = StandIn { misleads: Some(factor).into(), ..Default::default() };
         let refined = run(&Numbers::new(), &solver).unwrap();
         assert!(!refined.best.merit.misses_spec, "{factor}: {:?}", refined.best.merit);

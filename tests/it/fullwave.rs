@@ -277,7 +277,7 @@ bodies:
 - {polygon: [[0, 0], [47, 0], [47, 30], [0, 30]], bottom: 20, top: 24, metal: true}
 - {polygon: [[33, 0], [47, 0], [47, 30], [33, 30]], bottom: 0, top: 22, metal: true}
 - {polygon: [[30, 0], [40, 0], [40, 30], [30, 30]], bottom: 0, top: 20, permittivity: 1}";
-    let [carved, plain] = [&(larger + bodies), EMPTY].map(|yaml| solved(yaml, 7.5, 0.22, Accuracy::Default));
+    let [carved, plain] = [&(larger + bodies), EMPTY].map(|yaml| solved(yaml, 7.2, 0.2, Accuracy::Default));
     assert_eq!(carved.modes().len(), plain.modes().len());
     assert_near(carved.modes()[0].ghz, LIGHT / 2.0 * (1.0 / 40.0f64).hypot(1.0 / 30.0), 1e-4);
     for (carved, plain) in carved.modes().iter().zip(plain.modes()) {

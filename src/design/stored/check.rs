@@ -41,6 +41,10 @@ impl Design {
         let tunable = self.spec.tuning.is_some();
         let rules = [
             (pucks == [order; 3] && !structure.pucks.is_empty(), "its lists disagree on the number of pucks"),
+            (
+                self.sensitivities.as_ref().is_none_or(|known| known.suits(order)),
+                "its sensitivities are of another filter",
+            ),
             (order <= crate::spec::Filter::MAX_ORDER, "it has too many pucks"),
             (line.is_none_or(|counts| counts == [order; 2]), "its line does not pass each puck once"),
             (ideal.g.len().checked_sub(2) == Some(order), "its prototype is of another order"),

@@ -46,6 +46,16 @@ fn an_unknown_key_is_named_at_any_depth() {
 }
 
 #[test]
+fn an_effect_on_a_puck_that_is_not_there_is_refused() {
+    let with = |second: usize| {
+        let effects =
+            json!([{"quantity": "etch", "puck": null, "changes": [[{"coupling": [0, second]}, 1.0]]}]);
+        Design::from_json(&resealed(|stored| stored["sensitivities"]["effects"] = effects))
+    };
+    assert!(with(1).is_ok() && with(2).unwrap_err().message().contains("sensitivities"));
+}
+
+#[test]
 fn a_design_that_no_version_could_have_made_is_refused() {
     for (pointer, value, cause) in [
         ("/spec/filter/bandwidth", json!(0), "spec.filter.bandwidth"),
