@@ -25,6 +25,7 @@ const STRIP: usize = 384;
 struct Job<'a> {
     assembly: &'a Assembly,
     shift: f64,
+    precise: bool,
     /// Spent buffers. Fresh memory costs more in page faults than the arithmetic done on it.
     spare: Mutex<Vec<Vec<f64>>>,
     done: &'a (dyn Fn(f64) + Sync),
@@ -128,7 +129,7 @@ impl Job<'_> {
         )?;
         self.give(scaled);
         let panel = MatRef::from_column_major_slice(panel, pivots + border, pivots);
-        let factors = Factors::new(children, tree.inside.len(), panel);
+        let factors = Factors::new(children, tree.inside.len(), panel, self.precise);
         self.give(buffer);
         for (matrix, runs) in inputs {
             extend_add(&mut update[..border * border], border, pivots, &matrix, &runs);
@@ -176,12 +177,13 @@ fn eliminate(panel: MatMut<f64>, mut scaled: MatMut<f64>, update: MatMut<f64>) -
     Ok(())
 }
 
-/// `done` is told the [`work`] of each front as it is finished.
+/// `done` is told the [`work`] of each front as it is finished. `precise` factors take twice the memory.
 pub(super) fn factorise(
     tree: &Tree,
     assembly: &Assembly,
     shift: f64,
+    precise: bool,
     done: &(dyn Fn(f64) + Sync),
 ) -> Result<Factors> {
-    Ok(Job { assembly, shift, spare: Mutex::default(), done }.factor(tree)?.0)
+    Ok(Job { assembly, shift, precise, spare: Mutex::default(), done }.factor(tree)?.0)
 }

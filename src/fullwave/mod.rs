@@ -144,10 +144,24 @@ fn solve_piece(
     }
 }
 
-/// Solves the whole band of some settings with one factorisation.
+/// Solves the whole band of some settings with one factorisation, and more precisely if rounding spoils that.
 fn solve_band(
     geometry: &Geometry,
     settings: &Settings,
+    progress: &(dyn Fn(f64) + Sync),
+) -> std::result::Result<Solution, Failure> {
+    match attempt(geometry, settings, false, progress) {
+        Err(Failure::Diverged(error)) if error == dense::breakdown() => {
+            attempt(geometry, settings, true, progress)
+        }
+        solved => solved,
+    }
+}
+
+fn attempt(
+    geometry: &Geometry,
+    settings: &Settings,
+    precise: bool,
     progress: &(dyn Fn(f64) + Sync),
 ) -> std::result::Result<Solution, Failure> {
     use Failure::{Diverged, Refused};
@@ -162,7 +176,8 @@ fn solve_band(
     let demand = memory::Demand {
         triangles: mesh.triangles.len(),
         unknowns: tree.inside.len(),
-        factors: tree.fold(&|pivots, border| pivots * (pivots / 2.0 + border), |a, b| a + b),
+        factors: (1.0 + f64::from(precise))
+            * tree.fold(&|pivots, border| pivots * (pivots / 2.0 + border), |a, b| a + b),
         front: tree.fold(&|pivots, border| (pivots + border) * pivots.max(border), f64::max),
         block: structure.gaps().count() + structure.pucks.len() + 2 * krylov::RANDOM_STARTS[1],
     };
@@ -176,7 +191,7 @@ fn solve_band(
             progress(0.5 * *done / work);
         }
     };
-    let factors = frontal::factorise(&tree, &assembly, band.shift, &factored).map_err(Diverged)?;
+    let factors = frontal::factorise(&tree, &assembly, band.shift, precise, &factored).map_err(Diverged)?;
     let converged = |part: f64| progress(0.5 + 0.4 * part.max(0.0));
     let fields = krylov::fields(&assembly, &factors, &band, most_vectors, &converged).map_err(Diverged)?;
     drop(factors);

@@ -3,6 +3,9 @@
 //! L is rounded to single precision, which halves its size and the time to read it. The arithmetic stays in double
 //! precision, so each solve is exact for one slightly different matrix, and projecting with the true one squares that
 //! error. Single-precision arithmetic would let a resonance near the shift drown the rest of a field.
+//!
+//! In a sliver between two outlines, that rounding can move a static field into the band. The projection shows this up,
+//! and the solve is then repeated with what the rounding left out kept as well.
 
 use faer::{Mat, MatRef};
 use pulp::{Arch, Simd, WithSimd};
@@ -31,26 +34,43 @@ pub(super) struct Factors {
     pivots: Vec<f64>,
     /// −L, four columns at a time, from their diagonal down. The pivots are padded to a multiple of four.
     groups: Vec<[f32; 4]>,
+    /// What rounding left out of those, if that is kept.
+    remainders: Vec<[f32; 4]>,
+}
+
+/// Some part of each entry of −L, laid out as [`Factors::groups`] is.
+fn grouped(panel: MatRef<f64>, part: impl Fn(f64) -> f32) -> Vec<[f32; 4]> {
+    let (pivots, border) = (panel.ncols(), panel.nrows() - panel.ncols());
+    let padded = pivots.next_multiple_of(4);
+    let mut groups = Vec::with_capacity((0..padded).step_by(4).map(|first| padded + border - first).sum());
+    for first in (0..padded).step_by(4) {
+        let start = groups.len();
+        groups.resize(start + padded + border - first, [0.0; 4]);
+        let (own, below) = groups[start..].split_at_mut(padded - first);
+        for (k, j) in (first..pivots.min(first + 4)).enumerate() {
+            let column = panel.col(j).try_as_col_major().map_or(&[][..], |column| column.as_slice());
+            own[k + 1..].iter_mut().zip(&column[j + 1..pivots]).for_each(|(row, l)| row[k] = part(-l));
+            below.iter_mut().zip(&column[pivots..]).for_each(|(row, l)| row[k] = part(-l));
+        }
+    }
+    groups
 }
 
 impl Factors {
     /// `panel` holds the pivots' columns of L, with D on the diagonal.
-    pub fn new(children: Vec<(Self, Vec<Run>)>, inside: usize, panel: MatRef<f64>) -> Self {
-        let (pivots, border) = (panel.ncols(), panel.nrows() - panel.ncols());
-        let padded = pivots.next_multiple_of(4);
-        let mut groups =
-            Vec::with_capacity((0..padded).step_by(4).map(|first| padded + border - first).sum());
-        for first in (0..padded).step_by(4) {
-            let start = groups.len();
-            groups.resize(start + padded + border - first, [0.0; 4]);
-            let (own, below) = groups[start..].split_at_mut(padded - first);
-            for (k, j) in (first..pivots.min(first + 4)).enumerate() {
-                let column = panel.col(j).try_as_col_major().map_or(&[][..], |column| column.as_slice());
-                own[k + 1..].iter_mut().zip(&column[j + 1..pivots]).for_each(|(row, l)| row[k] = -l as f32);
-                below.iter_mut().zip(&column[pivots..]).for_each(|(row, l)| row[k] = -l as f32);
-            }
+    pub fn new(children: Vec<(Self, Vec<Run>)>, inside: usize, panel: MatRef<f64>, precise: bool) -> Self {
+        Self {
+            children,
+            inside,
+            border: panel.nrows() - panel.ncols(),
+            pivots: (0..panel.ncols()).map(|j| panel[(j, j)]).collect(),
+            groups: grouped(panel, |l| l as f32),
+            remainders: if precise {
+                grouped(panel, |l| (l - f64::from(l as f32)) as f32)
+            } else {
+                Vec::new()
+            },
         }
-        Self { children, inside, border, pivots: (0..pivots).map(|j| panel[(j, j)]).collect(), groups }
     }
 
     /// (K − k² M)⁻¹ b for each column b, with the wall that it sees. The last `on_mirror` unknowns lie in that wall.
@@ -82,7 +102,7 @@ impl Factors {
                 }
             }
         }
-        Arch::new().dispatch(Forward { groups: &self.groups, padded: self.padded(), front: &mut front });
+        Arch::new().dispatch(Forward { factors: self, front: &mut front });
         for ((row, solved), pivot) in own.iter_mut().zip(&front).zip(&self.pivots) {
             *row = solved.map(|value| value / pivot);
         }
@@ -93,7 +113,7 @@ impl Factors {
     fn backward<const W: usize>(&self, rows: &mut [[f64; W]], mut front: Vec<[f64; W]>) {
         let (below, own) = rows.split_at_mut(self.inside - self.pivots.len());
         front[..own.len()].copy_from_slice(own);
-        Arch::new().dispatch(Backward { groups: &self.groups, padded: self.padded(), front: &mut front });
+        Arch::new().dispatch(Backward { factors: self, front: &mut front });
         own.copy_from_slice(&front[..self.pivots.len()]);
         let descend = |(child, runs): &(Self, Vec<Run>), rows: &mut [[f64; W]]| {
             let mut known = vec![[0.0; W]; child.padded()];
@@ -126,11 +146,17 @@ impl Operator for Inverse<'_> {
     }
 }
 
-/// Each number of a batch in double precision, so that it can be loaded straight into every lane.
+/// Some rows of L in double precision, so that each number can be loaded straight into every lane.
 #[inline(always)]
-fn widen(batch: &[[f32; 4]], wide: &mut [[f64; 4]; BATCH]) {
-    for (wide, narrow) in wide.as_flattened_mut().iter_mut().zip(batch.as_flattened()) {
+fn widen(factors: &Factors, first: usize, count: usize, wide: &mut [[f64; 4]; BATCH]) {
+    let wide = wide.as_flattened_mut();
+    for (wide, narrow) in wide.iter_mut().zip(factors.groups[first..first + count].as_flattened()) {
         *wide = f64::from(*narrow);
+    }
+    for (wide, rest) in
+        wide.iter_mut().zip(factors.remainders.get(first..first + count).unwrap_or(&[]).as_flattened())
+    {
+        *wide += f64::from(*rest);
     }
 }
 
@@ -174,8 +200,7 @@ fn gather<S: Simd, const W: usize, const N: usize>(
 }
 
 struct Forward<'a, const W: usize> {
-    groups: &'a [[f32; 4]],
-    padded: usize,
+    factors: &'a Factors,
     front: &'a mut [[f64; W]],
 }
 
@@ -184,17 +209,18 @@ impl<const W: usize> WithSimd for Forward<'_, W> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (mut groups, mut wide) = (self.groups, [[0.0; 4]; BATCH]);
-        for first in (0..self.padded).step_by(4) {
+        let (mut next, mut wide) = (0, [[0.0; 4]; BATCH]);
+        for first in (0..self.factors.padded()).step_by(4) {
             let (own, rest) = self.front[first..].split_at_mut(4);
-            let group;
-            (group, groups) = groups.split_at(4 + rest.len());
+            widen(self.factors, next, 4, &mut wide);
+            next += 4;
             for (i, k) in [(1, 0), (2, 0), (2, 1), (3, 0), (3, 1), (3, 2)] {
                 let known = own[k];
-                add_scaled(simd, &mut own[i], f64::from(group[i][k]), &known);
+                add_scaled(simd, &mut own[i], wide[i][k], &known);
             }
-            for (batch, rows) in group[4..].chunks(BATCH).zip(rest.chunks_mut(BATCH)) {
-                widen(batch, &mut wide);
+            for rows in rest.chunks_mut(BATCH) {
+                widen(self.factors, next, rows.len(), &mut wide);
+                next += rows.len();
                 // Four of the widest rows would not fit in the registers.
                 if W > 8 {
                     scatter::<S, W, 2>(simd, own, 0, &wide, rows);
@@ -208,8 +234,7 @@ impl<const W: usize> WithSimd for Forward<'_, W> {
 }
 
 struct Backward<'a, const W: usize> {
-    groups: &'a [[f32; 4]],
-    padded: usize,
+    factors: &'a Factors,
     front: &'a mut [[f64; W]],
 }
 
@@ -218,13 +243,12 @@ impl<const W: usize> WithSimd for Backward<'_, W> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (mut groups, mut wide) = (self.groups, [[0.0; 4]; BATCH]);
-        for first in (0..self.padded).step_by(4).rev() {
+        let (mut start, mut wide) = (self.factors.groups.len(), [[0.0; 4]; BATCH]);
+        for first in (0..self.factors.padded()).step_by(4).rev() {
             let (own, rest) = self.front[first..].split_at_mut(4);
-            let group;
-            (groups, group) = groups.split_at(groups.len() - 4 - rest.len());
-            for (batch, rows) in group[4..].chunks(BATCH).zip(rest.chunks(BATCH)) {
-                widen(batch, &mut wide);
+            start -= 4 + rest.len();
+            for (batch, rows) in rest.chunks(BATCH).enumerate() {
+                widen(self.factors, start + 4 + batch * BATCH, rows.len(), &mut wide);
                 if W > 8 {
                     gather::<S, W, 2>(simd, own, 0, &wide, rows);
                     gather::<S, W, 2>(simd, own, 2, &wide, rows);
@@ -232,9 +256,10 @@ impl<const W: usize> WithSimd for Backward<'_, W> {
                     gather::<S, W, 4>(simd, own, 0, &wide, rows);
                 }
             }
+            widen(self.factors, start, 4, &mut wide);
             for (i, k) in [(3, 2), (3, 1), (3, 0), (2, 1), (2, 0), (1, 0)] {
                 let known = own[i];
-                add_scaled(simd, &mut own[k], f64::from(group[i][k]), &known);
+                add_scaled(simd, &mut own[k], wide[i][k], &known);
             }
         }
     }

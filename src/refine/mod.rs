@@ -39,7 +39,8 @@ const SETTLED: f64 = 0.25;
 const SETTLED_IF_SHORT: f64 = 0.1;
 /// The same for draft solutions, which are out by at least this much.
 const SETTLED_IN_DRAFT: f64 = 0.6;
-/// Nor is a step worth a solution if it would gain less than this share of the miss.
+/// Nor is a step worth a solution if it would gain less than this share of the miss. A gain of 1 always is,
+/// so that a figure which no step can mend does not hide the rest.
 const LEAST_SHARE: f64 = 0.25;
 /// The trust region shrinks if a step kept less than the first share of its promise, and grows above the second.
 const KEPT: [f64; 2] = [0.25, 0.75];
@@ -182,7 +183,8 @@ impl<S: Solver> Run<'_, S> {
             (false, false) => SETTLED,
         };
         let is_worthwhile = |step: &Step| {
-            let is_better = gain(merit.miss, step.merit.miss) > settled.max(LEAST_SHARE * merit.miss);
+            let is_better =
+                gain(merit.miss, step.merit.miss) > settled.max((LEAST_SHARE * merit.miss).min(1.0));
             is_better || (merit.misses_spec && !step.merit.misses_spec)
         };
         let starts = [newest, best].into_iter().take(if std::ptr::eq(newest, best) { 1 } else { 2 });

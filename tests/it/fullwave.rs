@@ -309,6 +309,13 @@ lumped:
     assert!(half.iter().zip(&whole).all(|(a, b)| (a - b).norm() < 0.02), "{half:?} against {whole:?}");
 }
 
+/// A filter as built, whose rims almost touch the edges of its tracks. Single-precision factors alone fail on it.
+#[test]
+fn slivers_between_outlines_invent_no_mode() {
+    let solution = solved(include_str!("slivers.yaml"), 3.260027350592604, 0.1, Accuracy::Default);
+    assert!(solution.modes().len() == 3 && solution.modes().iter().all(|mode| mode.te01d));
+}
+
 /// A long line has modes on both sides of the band, whose blends must not pass for modes in it.
 #[test]
 fn a_long_bandstop_has_no_sharp_mode_but_those_of_its_pucks() {
