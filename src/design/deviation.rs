@@ -194,10 +194,10 @@ fn changes(design: &Design, before: &[Resonances], after: &[Resonances]) -> Vec<
     } else {
         changes.extend([0, 1].map(|port| (Value::Feed(port), 2.0 * wave(port * (order - 1), port).re)));
         for next in 1..order {
-            let (share, k) = (
-                (b.poles[(next - 1, next)] / a.poles[(next - 1, next)]).re - 1.0,
-                design.circuit.coupling(next - 1, next),
-            );
+            // Only the product of the two entries is free of each puck's scale.
+            let product = |state: &Resonances| state.poles[(next - 1, next)] * state.poles[(next, next - 1)];
+            let (share, k) =
+                ((product(b) / product(a)).ln().re / 2.0, design.circuit.coupling(next - 1, next));
             changes
                 .push((Value::Coupling(next - 1, next), share * k * design.spec.filter.centre.hz() / width));
         }

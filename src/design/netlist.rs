@@ -21,9 +21,9 @@ struct Stiffness {
 }
 
 impl Stiffness {
-    const BANDPASS: Self = Self { impedance: 0.01, phase: 0.003, feed: 0.003, coupling: 0.003 };
-    /// Its lines could stand in for the change of its feeds with the bias, but only with absurd impedances.
-    const TUNABLE_BANDPASS: Self = Self { impedance: 0.1, ..Self::BANDPASS };
+    /// A mismatched lead would fit the skirts a little better, but would make a feed pull its puck, and so would give
+    /// `tune` and `tolerance` the wrong slopes.
+    const BANDPASS: Self = Self { impedance: 0.1, phase: 0.003, feed: 0.003, coupling: 0.003 };
     /// A through line's impedances can be traded against its feeds with little change in the response, and a circuit
     /// that did so would have the wrong slopes. So they are held firmly, and so is the slight coupling of the pucks.
     const BANDSTOP: Self = Self { impedance: 0.3, phase: 0.02, feed: 0.02, coupling: 0.3 };
@@ -77,11 +77,7 @@ impl Fitted {
             circuit,
             kind,
             inverted: false,
-            stiffness: match (kind, &estimate.tuning) {
-                (FilterKind::Bandstop, _) => Stiffness::BANDSTOP,
-                (FilterKind::Bandpass, None) => Stiffness::BANDPASS,
-                (FilterKind::Bandpass, Some(_)) => Stiffness::TUNABLE_BANDPASS,
-            },
+            stiffness: if kind == FilterKind::Bandstop { Stiffness::BANDSTOP } else { Stiffness::BANDPASS },
             drift: Vec::new(),
         }
     }
