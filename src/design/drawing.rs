@@ -109,6 +109,7 @@ impl Drawing for Realised {
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {
-        Layout::draw(&self.brief.spec, &self.plan(values, self.brief.bias)?, None).map(drop)
+        Layout::draw(&self.brief.spec, &self.plan(values, self.brief.bias)?, &Default::default(), None)
+            .map(drop)
     }
 }

@@ -31,10 +31,11 @@ use crate::network::{Circuit, CouplingMatrix, Ideal, Response, Sample};
 use crate::numeric::{evenly, extremes};
 use crate::realisation::Brief;
 use crate::spec::{FilterKind, Spec};
+use crate::structure::Geometry;
 use crate::synthesis::limits::{self, Limits};
 use crate::synthesis::target::Target;
 use crate::synthesis::{self, Synthesised};
-use crate::topology::{Dimensions, Plan};
+use crate::topology::{Dimensions, Fittings, Plan};
 use crate::units::Voltage;
 use crate::{Error, Result};
 
@@ -59,6 +60,11 @@ pub struct Design {
     pub(crate) circuit: Circuit,
     /// What the dimensions draw.
     pub plan: Plan,
+    #[serde(default, skip_serializing_if = "Fittings::is_empty")]
+    pub(crate) fittings: Fittings,
+    /// What was chosen where the spec left it open, and why: a sentence each, with no full stop.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub choices: Vec<String>,
     /// `None` for an estimate.
     pub(crate) solved: Option<solved::Solved>,
     /// `None` for an estimate.
@@ -122,6 +128,11 @@ impl Design {
         let Synthesised { network, unloaded_q } = self.synthesised();
         let matrix = CouplingMatrix::new(&self.spec.filter, &network, unloaded_q);
         Brief { spec: self.spec.clone(), row: self.dimensions.clone(), bias: self.bias(None), matrix }
+    }
+
+    /// All that is inside the housing, as the field solver takes it, with any varactors at the centre setting.
+    pub fn geometry(&self) -> Geometry {
+        self.fittings.geometry(&self.plan.structure)
     }
 
     /// The bias of a step of [`Schedule::steps`], or with `None` of the centre setting.

@@ -44,7 +44,7 @@ impl Emitter for StructureFile {
     fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
         let mark = job.mark().map(|mark| format!("# {mark}\n")).unwrap_or_default();
         let header = format!("# {}: {}. Millimetres and degrees.\n{mark}", job.name(), job.layout.summary);
-        let body = map_decimals(&job.design.plan.structure.to_yaml(), readable);
+        let body = map_decimals(&job.design.geometry().to_yaml(), readable);
         let finish = match track_loss(&job.design.spec) {
             1.0 => String::new(),
             factor => format!("# The finish multiplies the tracks' loss: solve with --track-loss {factor}\n"),

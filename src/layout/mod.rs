@@ -41,6 +41,7 @@ pub use types::{
 };
 
 use crate::spec::Spec;
+use crate::topology::Fittings;
 use crate::topology::plan::{ExitKind, GROUND, Plan};
 use crate::{Error, Result};
 use geometry::round_up;
@@ -115,7 +116,7 @@ impl Layout {
         self.holes.iter().map(|hole| (hole.at, hole.drill)).chain(pins)
     }
 
-    pub(crate) fn draw(spec: &Spec, plan: &Plan, mark: Option<Mark>) -> Result<Self> {
+    pub(crate) fn draw(spec: &Spec, plan: &Plan, _fittings: &Fittings, mark: Option<Mark>) -> Result<Self> {
         let (structure, board) = (&plan.structure, &plan.structure.substrate);
         let depth = nm(structure.housing.height - board.thickness - board.copper_thickness);
         let mut sketch = start(spec, plan)?;

@@ -106,6 +106,9 @@ impl Circuit {
         for (pair, &k) in pucks.windows(2).zip(&network.couplings) {
             graph.add_edge(pair[0], pair[1], Edge::Coupling { k });
         }
+        for &(first, last, k) in &network.zeros.cross_couplings {
+            graph.add_edge(pucks[first], pucks[last], Edge::Coupling { k });
+        }
         let (input, output) = (graph.add_node(Node::Input), graph.add_node(Node::Output));
         let mut feed = |node, puck, external_q| {
             let node = graph.add_node(node);

@@ -24,6 +24,26 @@ pub(crate) struct Ideal {
     pub external_q: Vec<f64>,
     /// The bandstop between equal ports, which is the one to build.
     pub line: Option<SteppedLine>,
+    /// What a bandpass with transmission zeros has besides. Its `couplings` and `external_q` are then its own, and `g`
+    /// is that of the filter with the same ripple and no zeros.
+    #[serde(default, skip_serializing_if = "Zeros::is_empty")]
+    pub zeros: Zeros,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Zeros {
+    /// Rising.
+    pub hz: Vec<f64>,
+    /// The first and the last puck of each triplet or quadruplet, counted from 0, and their signed coupling.
+    pub cross_couplings: Vec<(usize, usize, f64)>,
+    /// The fraction by which each puck is tuned above the centre.
+    pub detunings: Vec<f64>,
+}
+
+impl Zeros {
+    pub fn is_empty(&self) -> bool {
+        self.hz.is_empty()
+    }
 }
 
 /// A bandstop whose middle section takes up gₙ₊₁, which makes it its own mirror image.
@@ -96,7 +116,7 @@ impl Ideal {
                 (Vec::new(), q, Some(line))
             }
         };
-        Self { order, g, fractional_bandwidth: w, couplings, external_q, line }
+        Self { order, g, fractional_bandwidth: w, couplings, external_q, line, zeros: Zeros::default() }
     }
 
     /// The same shape of response, `factor` times as wide.

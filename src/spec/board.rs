@@ -2,8 +2,8 @@
 
 use serde::Deserialize;
 
-use super::Substrate;
 use super::refusal::{built_in, refuse};
+use super::{OpenBoard, Substrate};
 use crate::parts::{Connector, Fab, FabRules, Finish, Jack, Laminate, Part};
 use crate::units::{Conductivity, Frequency, Length};
 use crate::{Error, Result};
@@ -57,6 +57,10 @@ impl GivenSubstrate {
             loss_tangent,
             copper_thickness: self.copper_thickness,
             conductivity: self.conductivity,
+            open: OpenBoard {
+                laminate: self.laminate.is_none() && self.permittivity.or(self.loss_tangent).is_none(),
+                thickness: self.thickness.is_none(),
+            },
         })
     }
 }
@@ -74,7 +78,7 @@ fn unsold_laminate(fab: &Fab, laminate: Option<&Laminate>, permittivity: f64) ->
 }
 
 /// `None` where the fab has no list of its own.
-fn sold_thicknesses<'a>(fab: &'a Fab, laminate: &Laminate) -> Option<&'a [Length]> {
+pub(super) fn sold_thicknesses<'a>(fab: &'a Fab, laminate: &Laminate) -> Option<&'a [Length]> {
     fab.laminates.as_ref()?.iter().find(|stock| stock.name == laminate.name)?.thicknesses.as_deref()
 }
 

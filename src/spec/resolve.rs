@@ -119,6 +119,8 @@ impl GivenFilter {
             bandwidth_at: self.bandwidth_at,
             order: self.order,
             rejection: self.rejection,
+            pass: Vec::new(),
+            stop: Vec::new(),
             impedance: self.impedance,
             lumped_form: self.lumped_form,
             sides: self.sides,

@@ -89,6 +89,13 @@ pub struct Filter {
     pub order: Option<usize>,
     /// Each holds on both sides of the centre.
     pub rejection: Vec<Rejection>,
+    /// The passbands of a mask, rising: one for a bandpass, and two for a bandstop. With any, the file gives no
+    /// `centre` or `bandwidth`, which are then those of the one passband or of the gap between the two.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pass: Vec<Passband>,
+    /// The stopbands of a mask. They may overlap each other, but no passband.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stop: Vec<Stopband>,
     /// Of both ports.
     pub impedance: Resistance,
     /// The lumped equivalent of a bandpass filter.
@@ -153,6 +160,32 @@ pub struct Rejection {
     /// From the centre: beyond half the bandwidth for a bandpass filter, within it for a bandstop filter.
     pub offset: Frequency,
     /// The attenuation there.
+    pub at_least: Decibels,
+}
+
+/// A band that a mask must pass.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Passband {
+    /// Its lower edge.
+    pub from: Frequency,
+    /// Its upper edge.
+    pub to: Frequency,
+    /// The most insertion loss.
+    pub loss: Option<Decibels>,
+    /// The least return loss, at both ports.
+    pub return_loss: Option<Decibels>,
+}
+
+/// A band that a mask must stop.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Stopband {
+    /// Its lower edge.
+    pub from: Frequency,
+    /// Its upper edge.
+    pub to: Frequency,
+    /// The least attenuation.
     pub at_least: Decibels,
 }
 
@@ -230,6 +263,21 @@ pub struct Substrate {
     pub copper_thickness: Length,
     /// Of the tracks and the ground plane.
     pub conductivity: Conductivity,
+    #[serde(skip)]
+    pub(crate) open: OpenBoard,
+}
+
+/// What a file leaves to the designer of its board. This is not stored, so it is no part of a spec's identity.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct OpenBoard {
+    pub laminate: bool,
+    pub thickness: bool,
+}
+
+impl PartialEq for OpenBoard {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// Electronic tuning.

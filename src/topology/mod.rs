@@ -7,12 +7,14 @@ pub(crate) mod bandstop;
 pub(crate) mod bias_feed;
 pub(crate) mod clearance;
 pub(crate) mod dimensions;
+pub(crate) mod fittings;
 pub mod plan;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tuners;
 
 pub use dimensions::{Dimensions, Feed, Pass, Size, Station, ThroughLine, TunerSize};
+pub(crate) use fittings::Fittings;
 pub use plan::Plan;
 
 use crate::registry::Registry;

@@ -309,6 +309,8 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         dimensions,
         circuit,
         plan,
+        fittings: Default::default(),
+        choices: Vec::new(),
         solved: None,
         sensitivities: None,
         synthesised: Some(synthesised),
