@@ -9,8 +9,13 @@ const SYNONYMS: &[(&str, &[&str])] = &[
     ("bandwidth", &["bw", "fbw", "fractional_bandwidth", "bandwidth_3db", "width"]),
     ("order", &["poles", "n", "resonators", "pucks"]),
     ("return_loss", &["rl", "s11", "min_return_loss"]),
+    ("pass", &["passband", "passbands"]),
+    ("stop", &["stopband", "stopbands"]),
+    ("from", &["start", "low", "lower"]),
+    ("to", &["stop", "end", "high", "upper"]),
+    ("loss", &["insertion_loss", "il", "max_loss", "at_most"]),
     ("impedance", &["z0"]),
-    ("at_least", &["attenuation", "level", "db", "min"]),
+    ("at_least", &["attenuation", "rejection", "level", "db", "min"]),
     ("permittivity", &["dk", "er", "eps_r", "epsilon", "epsilon_r", "dielectric_constant"]),
     ("loss_tangent", &["df", "tan_d", "tan_delta", "dissipation_factor"]),
     ("temperature_coefficient", &["tau_f", "tcf", "tempco"]),
@@ -31,7 +36,7 @@ const SYNONYMS: &[(&str, &[&str])] = &[
 const FALSE_FRIENDS: &[(&[&str], &str)] = &[
     (
         &["insertion_loss", "il", "loss", "max_loss"],
-        "the loss is a result, which `build` prints: remove the key",
+        "the loss is a result, which `build` prints: remove the key, or ask by `pass` with a `loss`",
     ),
     (
         &["q", "qu", "q_factor"],

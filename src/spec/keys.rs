@@ -23,6 +23,8 @@ pub(super) struct Key {
 
 pub(super) enum Presence {
     Required,
+    /// Required, unless the section has this other key.
+    Unless(&'static str),
     Optional,
     /// The value to take, as a user would type it.
     Default(&'static str),
@@ -54,6 +56,8 @@ pub(super) enum Notation {
     Plain,
     /// The frequency of which later values may be a share.
     Centre,
+    /// Passbands, which give that centre.
+    Passbands,
     /// A whole width: `±10 MHz`, `0.5 %` or `5000 ppm`.
     Width,
     /// The same, as a lower limit.
@@ -68,6 +72,10 @@ pub(super) enum Notation {
     Vswr,
     /// `-40 dBc`.
     Attenuation,
+    /// The same, or `-40 dB` as S21 is written.
+    Level,
+    /// The most that may be lost: `1 dB max`, or `-1 dB` as S21 is written.
+    Loss,
     /// `10000 @ 4 GHz`.
     Qf,
     /// A material's figure, with the frequency of its test: `0.0009 @ 10 GHz`, or `0.09 %`.
@@ -136,6 +144,10 @@ impl Key {
         Self { presence: Presence::Default(value), ..self }
     }
 
+    const fn unless(self, other: &'static str) -> Self {
+        Self { presence: Presence::Unless(other), ..self }
+    }
+
     const fn or(self, alias: &'static str) -> Self {
         Self { alias: Some(alias), ..self }
     }
@@ -167,7 +179,10 @@ const fn part<T: Part>(otherwise: &'static str) -> Kind {
     })
 }
 
-const SPAN: Kind = quantity::<Frequency>(1e3, 20e9);
+const SPAN: Kind = quantity::<Frequency>(Filter::LEAST_WIDTH_HZ, 20e9);
+const EDGE: Kind = quantity::<Frequency>(0.0, 60e9);
+const RETURN_LOSS: Kind = quantity::<Decibels>(3.1, 46.0);
+const ATTENUATION: Kind = quantity::<Decibels>(3.0, 200.0);
 const BIAS: Kind = quantity::<Voltage>(0.0, 200.0);
 const CAPACITANCE: Kind = quantity::<Capacitance>(0.01, 1000.0);
 const CONDUCTIVITY: Kind = quantity::<Conductivity>(1e5, 1e12);
@@ -195,26 +210,31 @@ pub(super) const SPEC: &[Key] = &[
 const FILTER: &[Key] = &[
     required("type",
         Kind::Choice(&[&["bandpass", "BPF"], &["bandstop", "notch", "band-reject", "band-rejection", "BSF", "BRF"]]),
-        "What happens to the band."),
+        "What happens to the band.").unless("pass"),
     optional("response",
         Kind::Choice(&[
             &["chebyshev", "chebychev", "tchebyscheff", "tchebycheff", "equal-ripple", "equiripple"],
             &["butterworth", "maximally-flat"],
         ]),
         "The passband's shape.").default("chebyshev"),
-    required("centre", quantity::<Frequency>(0.8e9, 20e9),
-        "Midway between the 3 dB points, at the middle of any tuning range.").or("center").written(Notation::Centre),
-    required("bandwidth", SPAN, "The band's whole width.").written(Notation::Width),
+    required("centre", quantity::<Frequency>(Filter::CENTRES_HZ[0], Filter::CENTRES_HZ[1]),
+        "Midway between the 3 dB points, at the middle of any tuning range.").or("center").written(Notation::Centre)
+        .unless("pass"),
+    required("bandwidth", SPAN, "The band's whole width.").written(Notation::Width).unless("pass"),
+    optional("pass", Kind::List(&Kind::Section(PASS), 32),
+        "A mask, met in full. One band makes a bandpass; two, with a `stop` between, a bandstop.")
+        .written(Notation::Passbands),
+    optional("stop", Kind::List(&Kind::Section(STOP), 32), "Bands to reject, beside `pass` or `centre`."),
     optional("bandwidth_at", Kind::Choice(&[&["3dB"], &["ripple"]]),
-        "3 dB below a bandpass's peak or a bandstop's passband, loss included; or the edge of the equal ripple.").default("3dB"),
+        "3 dB below a bandpass's peak or a bandstop's passband, loss included, by default; or the edge of the equal ripple."),
     optional("ripple", quantity::<Decibels>(0.0001, 3.0),
         "A Chebyshev filter's. Give this, `return_loss` or `vswr`; the default is that of a 20 dB return loss.")
         .written(Notation::Ripple),
-    optional("return_loss", quantity::<Decibels>(3.1, 46.0),
+    optional("return_loss", RETURN_LOSS,
         "The least in the passband: a requirement, for every filter.").written(Notation::ReturnLoss),
     optional("vswr", Kind::Number(1.011, 5.6), "The same, as the greatest VSWR.").written(Notation::Vswr),
     optional("order", Kind::Integer(1, Filter::MAX_ORDER),
-        "The number of pucks. The default is the least that meets `rejection`.").written(Notation::Poles),
+        "The number of pucks. The default is the least that meets `stop` and `rejection`.").written(Notation::Poles),
     optional("rejection", Kind::List(&Kind::Section(REJECTION), 32),
         "Least attenuations. Each holds on both sides of the centre."),
     optional("impedance", quantity::<Resistance>(10.0, 200.0), "Of both ports.").default("50 ohm"),
@@ -226,10 +246,25 @@ const FILTER: &[Key] = &[
 ];
 
 #[rustfmt::skip]
+const PASS: &[Key] = &[
+    required("from", EDGE, "Lower edge."),
+    required("to", EDGE, "Upper edge."),
+    optional("loss", quantity::<Decibels>(0.01, 30.0), "The most.").written(Notation::Loss),
+    optional("return_loss", RETURN_LOSS, "The least, at both ports.").written(Notation::ReturnLoss),
+];
+
+#[rustfmt::skip]
+const STOP: &[Key] = &[
+    required("from", EDGE, "Lower edge."),
+    required("to", EDGE, "Upper edge."),
+    required("at_least", ATTENUATION, "Below a perfect through.").written(Notation::Level),
+];
+
+#[rustfmt::skip]
 const REJECTION: &[Key] = &[
     required("offset", quantity::<Frequency>(0.0, 20e9),
         "From the centre: over half the bandwidth for a bandpass, under half for a bandstop.").written(Notation::Offset),
-    required("at_least", quantity::<Decibels>(3.0, 200.0), "The attenuation there.").written(Notation::Attenuation),
+    required("at_least", ATTENUATION, "The attenuation there.").written(Notation::Attenuation),
 ];
 
 #[rustfmt::skip]

@@ -6,6 +6,9 @@
 mod board;
 mod hints;
 mod keys;
+mod mask;
+#[cfg(test)]
+mod mask_tests;
 mod notation;
 #[cfg(test)]
 mod notation_tests;
@@ -44,6 +47,8 @@ pub struct SpecFile {
     spec: Spec,
     warnings: Vec<Error>,
     document: Document,
+    /// Whether the file has its two passbands in the other order from the spec.
+    passes_fall: bool,
 }
 
 impl SpecFile {
@@ -58,6 +63,7 @@ impl SpecFile {
         let document = Document::parse(&text::decode(bytes, Self::MAX_BYTES)?, Self::MAX_VALUES)?;
         let given: resolve::Given = serde_json::from_value(read::read(&document)?)
             .map_err(|error| Error::input(error.to_string()))?;
+        let passes_fall = given.passes_fall();
         let mut warnings = Vec::new();
         let spec = given.resolve(&mut warnings).map_err(|error| locate(&document, error))?;
         if text::is_legacy(bytes) && !spec.name.is_ascii() {
@@ -65,7 +71,7 @@ impl SpecFile {
             warnings.push(refusal::refuse("name", cause, "if that is wrong, save the file as UTF-8"));
         }
         let warnings = warnings.into_iter().map(|warning| locate(&document, warning)).collect();
-        Ok(Self { spec, warnings, document })
+        Ok(Self { spec, warnings, document, passes_fall })
     }
 
     /// The spec.
@@ -80,13 +86,20 @@ impl SpecFile {
 
     /// Gives an error from a later stage the line of the key that it blames.
     pub fn locate(&self, error: Error) -> Error {
-        locate(&self.document, error)
+        let [lower, upper] = ["filter.pass[0]", "filter.pass[1]"];
+        let swapped = error.key().filter(|_| self.passes_fall && error.line().is_none()).map(|key| {
+            if key.starts_with(lower) { key.replace(lower, upper) } else { key.replace(upper, lower) }
+        });
+        locate(&self.document, swapped.iter().fold(error, |error, key| error.at_key(key)))
     }
 }
 
 fn locate(document: &Document, error: Error) -> Error {
-    let spellings: [&[&str]; 2] =
-        [&["filter.centre", "filter.center"], &["filter.ripple", "filter.return_loss", "filter.vswr"]];
+    let spellings: [&[&str]; 3] = [
+        &["filter.centre", "filter.center", "filter.pass"],
+        &["filter.bandwidth", "filter.pass"],
+        &["filter.ripple", "filter.return_loss", "filter.vswr"],
+    ];
     let Some(spellings) = spellings.iter().find(|keys| error.key().is_some_and(|key| keys.contains(&key)))
     else {
         return document.locate(error);

@@ -53,11 +53,16 @@ impl Reader<'_> {
         let wanted = match self.notation {
             Notation::ReturnLoss if vswr_text(text).is_some() => Some(Bound::Most),
             // As S-parameters, these are negative and bounded above.
-            Notation::ReturnLoss | Notation::Attenuation if text.starts_with('-') => Some(Bound::Most),
-            Notation::ReturnLoss | Notation::Attenuation | Notation::LeastWidth | Notation::Qf => {
-                Some(Bound::Least)
+            Notation::ReturnLoss | Notation::Attenuation | Notation::Level if text.starts_with('-') => {
+                Some(Bound::Most)
             }
-            Notation::Ripple | Notation::Vswr => Some(Bound::Most),
+            Notation::Loss if text.starts_with('-') => Some(Bound::Least),
+            Notation::ReturnLoss
+            | Notation::Attenuation
+            | Notation::Level
+            | Notation::LeastWidth
+            | Notation::Qf => Some(Bound::Least),
+            Notation::Ripple | Notation::Vswr | Notation::Loss => Some(Bound::Most),
             _ => None,
         };
         let meaning = match wanted {
@@ -132,6 +137,10 @@ impl Reader<'_> {
             },
             Notation::Vswr => vswr_text(text).map(vswr),
             Notation::Attenuation => without(text, &["dBc"]).map(|level| parse_number(level).map(f64::abs)),
+            Notation::Level => {
+                Some(without(text, &["dBc"]).map_or_else(|| self.plain(text), parse_number).map(f64::abs))
+            }
+            Notation::Loss => Some(self.plain(text).map(f64::abs)),
             Notation::Qf => {
                 split_condition(text).map(|(q, at)| Ok(round(parse_number(q)? * self.plain(at)?, 15)))
             }

@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 
 use super::hints;
 use super::keys::{Key, Kind, Notation, Presence, SPEC};
+use super::mask::Band;
 use super::notation::{Reader, split_span, with_unit_of};
 use crate::text::{letters_and_digits, suggest};
 use crate::units::show_number;
@@ -71,6 +72,7 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
         let remedy = node.unknown_key(&known).and_then(|key| hints::unknown_key(key, &known));
         remedy.into_iter().fold(error, Error::with_hint)
     })?;
+    let has = |name| mapping.get(name).is_some_and(|node| !node.items().is_ok_and(|items| items.is_empty()));
     let mut values = Map::new();
     for key in keys {
         let mut given = key.names().filter_map(|name| mapping.get(name));
@@ -79,10 +81,21 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
                 let message = format!("duplicate key: this is another spelling of `{}`", key.name);
                 return Err(second.error(message).with_hint("keep one of the two"));
             }
-            (Some(node), ..) => {
-                values.insert(key.name.to_owned(), value(&node, &key.kind, key.notation, centre)?)
+            (Some(node), _, Presence::Unless(other))
+                if has(other) && matches!(key.kind, Kind::Quantity(..)) =>
+            {
+                let remedy = format!("remove `{}`; or remove `{other}`, and keep any `stop`", key.name);
+                return Err(node.error(format!("`{other}` sets this too")).with_hint(remedy));
             }
-            (None, _, Presence::Required) => {
+            (Some(node), ..) => {
+                let value = value(&node, &key.kind, key.notation, centre)?;
+                if key.notation == Notation::Passbands {
+                    *centre = centre.or(centre_of_passbands(&value));
+                }
+                values.insert(key.name.to_owned(), value)
+            }
+            (None, _, Presence::Unless(other)) if has(other) => None,
+            (None, _, Presence::Required | Presence::Unless(_)) => {
                 let remedy = format!("add `{}:`. {}", key.name, key.doc);
                 return Err(node.error(format!("`{}` is missing", key.name)).with_hint(remedy));
             }
@@ -90,6 +103,10 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
         };
     }
     with_defaults(values, keys)
+}
+
+fn centre_of_passbands(passes: &Value) -> Option<f64> {
+    Some(Band::of(&serde_json::from_value::<Vec<_>>(passes.clone()).ok()?)?.centre.hz())
 }
 
 fn with_defaults(mut values: Map<String, Value>, keys: &[Key]) -> Result<Value> {

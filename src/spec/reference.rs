@@ -36,6 +36,7 @@ fn section(page: &mut String, path: &str, doc: &str, keys: &[Key]) {
     for key in keys.iter().filter(|key| inner_keys(&key.kind).is_none()) {
         let default = match key.presence {
             Presence::Required => "; required".to_owned(),
+            Presence::Unless(other) => format!("; or give `{other}`"),
             Presence::Default(text) => format!("; default `{text}`"),
             Presence::Optional => String::new(),
         };

@@ -4,6 +4,7 @@
 use serde::Deserialize;
 
 use super::board::{GivenFab, GivenSubstrate, connector};
+use super::mask::{Band, check_passes, check_stops};
 use super::notation::return_loss_of_vswr;
 use super::refusal::{built_in, refuse};
 use super::resonator::GivenResonator;
@@ -30,6 +31,11 @@ pub(super) struct Given {
 }
 
 impl Given {
+    /// Whether the file has its upper passband first.
+    pub fn passes_fall(&self) -> bool {
+        !self.filter.pass.is_sorted_by_key(|pass| pass.from.hz())
+    }
+
     pub fn resolve(self, warnings: &mut Vec<Error>) -> Result<Spec> {
         let filter = self.filter.resolve(warnings)?;
         let substrate = self.substrate.resolve(filter.centre, built_in(&self.fab.rules)?, warnings)?;
@@ -59,11 +65,15 @@ impl Given {
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct GivenFilter {
-    r#type: FilterKind,
+    r#type: Option<FilterKind>,
     response: String,
-    centre: Frequency,
-    bandwidth: Frequency,
-    bandwidth_at: BandwidthAt,
+    centre: Option<Frequency>,
+    bandwidth: Option<Frequency>,
+    #[serde(default)]
+    pass: Vec<Passband>,
+    #[serde(default)]
+    stop: Vec<Stopband>,
+    bandwidth_at: Option<BandwidthAt>,
     ripple: Option<Decibels>,
     return_loss: Option<Decibels>,
     vswr: Option<f64>,
@@ -77,14 +87,39 @@ struct GivenFilter {
 }
 
 impl GivenFilter {
+    /// The reader has seen to it that there is either a `pass`, or a `type`, a `centre` and a `bandwidth`.
+    fn band(&self) -> Result<Band> {
+        if let (Some(kind), Some(centre), Some(width)) = (self.r#type, self.centre, self.bandwidth) {
+            if width >= centre {
+                let cause = format!("{width} is not less than the centre, {centre}");
+                return Err(refuse(
+                    "filter.bandwidth",
+                    cause,
+                    "check the unit: these filters are about 0.2 to 5 % wide",
+                ));
+            }
+            return Ok(Band { kind, centre, width });
+        }
+        let band = check_passes(&self.pass, &self.stop)?;
+        let (cause, otherwise) = match band.kind {
+            _ if self.r#type.is_none_or(|kind| kind == band.kind) => return Ok(band),
+            FilterKind::Bandpass => {
+                ("one `pass` makes a bandpass", "give a `pass` on each side of the `stop`")
+            }
+            FilterKind::Bandstop => ("a `stop` between two passbands makes a bandstop", "keep one `pass`"),
+        };
+        Err(refuse("filter.type", cause, format!("remove `type`, or {otherwise}")))
+    }
+
     fn resolve(mut self, warnings: &mut Vec<Error>) -> Result<Filter> {
-        if self.bandwidth >= self.centre {
-            let cause = format!("{} is not less than the centre, {}", self.bandwidth, self.centre);
-            return Err(refuse(
-                "filter.bandwidth",
-                cause,
-                "check the unit: these filters are about 0.2 to 1 % wide",
-            ));
+        let band = self.band()?;
+        check_stops(band, &self.stop)?;
+        if !self.pass.is_empty() {
+            if self.bandwidth_at.is_some() {
+                warnings.push(refuse("filter.bandwidth_at", "a mask ignores this", "remove the key"));
+            }
+            self.bandwidth_at = (self.response == "chebyshev").then_some(BandwidthAt::Ripple);
+            self.pass.sort_by(|a, b| a.from.hz().total_cmp(&b.from.hz()));
         }
         if let Some(vswr) = self.vswr
             && (self.return_loss.replace(Decibels::from_db(return_loss_of_vswr(vswr))).is_some()
@@ -93,7 +128,11 @@ impl GivenFilter {
             let cause = "this sets the same thing as `return_loss` and `ripple`";
             return Err(refuse("filter.vswr", cause, "keep one of them: the strictest"));
         }
-        if self.order.is_none() && self.rejection.is_empty() {
+        if self.order.is_none() && self.rejection.is_empty() && self.stop.is_empty() {
+            if !self.pass.is_empty() {
+                let remedy = "add a `stop` band to have it chosen, or give `order: 3`";
+                return Err(refuse("filter.pass", "a passband alone does not decide the order", remedy));
+            }
             let remedy =
                 "add `order: 3`, or `rejection: [{offset: 35 MHz, at_least: 25 dB}]` to have it chosen";
             return Err(refuse("filter", "neither `order` nor `rejection` is given", remedy));
@@ -101,26 +140,26 @@ impl GivenFilter {
         self.rejection
             .iter()
             .enumerate()
-            .try_for_each(|(i, rejection)| self.check_offset(i, rejection.offset, warnings))?;
-        if self.r#type == FilterKind::Bandpass && self.sides.take().is_some() {
+            .try_for_each(|(i, rejection)| Self::check_offset(band, i, rejection.offset, warnings))?;
+        if band.kind == FilterKind::Bandpass && self.sides.take().is_some() {
             warnings.push(refuse("filter.sides", "a bandpass filter ignores this", "remove the key"));
         }
-        if self.r#type == FilterKind::Bandstop && self.lumped_form != LumpedForm::Inverters {
+        if band.kind == FilterKind::Bandstop && self.lumped_form != LumpedForm::Inverters {
             warnings.push(refuse("filter.lumped_form", "a bandstop filter ignores this", "remove the key"));
             self.lumped_form = LumpedForm::Inverters;
         }
         Ok(Filter {
-            kind: self.r#type,
+            kind: band.kind,
             response: self.response(warnings)?,
             return_loss: self.return_loss,
             ripple_stated: self.ripple.is_some() && self.response == "chebyshev",
-            centre: self.centre,
-            bandwidth: self.bandwidth,
-            bandwidth_at: self.bandwidth_at,
+            centre: band.centre,
+            bandwidth: band.width,
+            bandwidth_at: self.bandwidth_at.unwrap_or(BandwidthAt::ThreeDb),
             order: self.order,
             rejection: self.rejection,
-            pass: Vec::new(),
-            stop: Vec::new(),
+            pass: self.pass,
+            stop: self.stop,
             impedance: self.impedance,
             lumped_form: self.lumped_form,
             sides: self.sides,
@@ -144,7 +183,7 @@ impl GivenFilter {
             return Ok(Response::Chebyshev { ripple: self.ripple.unwrap_or(ripple) });
         }
         let remedy = "remove the key, or set `response: chebyshev`";
-        if self.bandwidth_at == BandwidthAt::Ripple {
+        if self.bandwidth_at == Some(BandwidthAt::Ripple) {
             return Err(refuse("filter.bandwidth_at", "a Butterworth response has no ripple band", remedy));
         }
         warnings.extend(
@@ -153,12 +192,12 @@ impl GivenFilter {
         Ok(Response::Butterworth)
     }
 
-    fn check_offset(&self, index: usize, offset: Frequency, warnings: &mut Vec<Error>) -> Result<()> {
+    fn check_offset(band: Band, index: usize, offset: Frequency, warnings: &mut Vec<Error>) -> Result<()> {
         let key = format!("filter.rejection[{index}].offset");
-        let edge = Frequency::from_hz(self.bandwidth.hz() / 2.0);
-        let (cause, remedy) = match self.r#type {
-            _ if offset >= self.centre => (
-                format!("{offset} is not less than the centre, {}", self.centre),
+        let edge = Frequency::from_hz(band.width.hz() / 2.0);
+        let (cause, remedy) = match band.kind {
+            _ if offset >= band.centre => (
+                format!("{offset} is not less than the centre, {}", band.centre),
                 "give the distance from the centre, not the frequency itself",
             ),
             FilterKind::Bandpass if offset <= edge => (
@@ -169,8 +208,8 @@ impl GivenFilter {
                 format!("{offset} is outside the stopband, which reaches {edge} from the centre"),
                 "reduce the offset, or widen the bandwidth",
             ),
-            _ if offset.hz() > self.centre.hz() / 2.0 => {
-                let distance = Frequency::from_hz(self.centre.hz() - offset.hz());
+            _ if offset.hz() > band.centre.hz() / 2.0 => {
+                let distance = Frequency::from_hz(band.centre.hz() - offset.hz());
                 let remedy = format!(
                     "if it is the frequency itself, write its distance from the centre: `{distance}`"
                 );

@@ -26,10 +26,8 @@ fn section(keys: &[Key]) -> Value {
         }
         .into();
         match key.presence {
-            Presence::Required => {
-                required
-                    .push(json!({"anyOf": key.names().map(|n| json!({"required": [n]})).collect::<Value>()}));
-            }
+            Presence::Required => required.push(any_of(key.names())),
+            Presence::Unless(other) => required.push(any_of(key.names().chain([other]))),
             Presence::Default(text) => schema["default"] = serde_json::from_str(text).unwrap_or(text.into()),
             Presence::Optional => {}
         }
@@ -42,6 +40,10 @@ fn section(keys: &[Key]) -> Value {
         schema["allOf"] = required.into();
     }
     schema
+}
+
+fn any_of(names: impl Iterator<Item = &'static str>) -> Value {
+    json!({"anyOf": names.map(|name| json!({"required": [name]})).collect::<Value>()})
 }
 
 fn value(kind: &Kind, notation: Notation) -> Value {
@@ -119,6 +121,7 @@ mod tests {
         assert_eq!(filter["additionalProperties"], false);
         assert_eq!(filter["properties"]["center"], filter["properties"]["centre"]);
         assert!(filter["properties"]["centre"]["pattern"].as_str().unwrap().contains("[Gg][Hh][Zz]"));
+        assert_eq!(filter["allOf"][0]["anyOf"], json!([{"required": ["type"]}, {"required": ["pass"]}]));
         assert_eq!(filter["properties"]["order"]["maximum"], 12);
         assert_eq!(filter["properties"]["type"]["anyOf"][0]["enum"], json!(["bandpass", "bandstop"]));
         assert_eq!(schema["properties"]["tuning"]["properties"]["steps"]["default"], 7);

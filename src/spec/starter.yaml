@@ -5,7 +5,7 @@ name: my-filter
 filter:
   type: bandpass            # or bandstop
   response: chebyshev       # or butterworth
-  centre: 3.26 GHz          # 0.8 to 20 GHz; for a tunable filter, the middle of its range
+  centre: 3.26 GHz          # 0.8 to 26.5 GHz; for a tunable filter, the middle of its range
   bandwidth: 20 MHz         # between the 3 dB points, loss included
   return_loss: 20 dB        # or ripple: 0.05 dB
   order: 3                  # 1 to 12 pucks; leave it out to have it chosen from `rejection`

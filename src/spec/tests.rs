@@ -216,7 +216,7 @@ fn a_wrong_spec_gets_its_line_cause_and_remedy() {
         ("3.26 GHz", "3,26 GHz", 5, "comma", "with a point"),
         ("3.26 GHz", "3.26", 5, "no unit", "GHz"),
         ("3.26 GHz", ".nan", 5, "not a finite number", "digits"),
-        ("3.26 GHz", "32.6 GHz", 5, "above the limit of 20 GHz", "from 800 MHz"),
+        ("3.26 GHz", "32.6 GHz", 5, "above the limit of 26.5 GHz", "from 800 MHz"),
         ("3.26 GHz", "", 5, "found nothing", "one value"),
         ("3.26 GHz", "3.26 GHz\n  center: 3 GHz", 6, "duplicate", "keep one"),
         ("  centre: 3.26 GHz\n", "", 2, "`centre` is missing", "add `centre:`"),

@@ -85,7 +85,7 @@ pub struct Filter {
     pub bandwidth: Frequency,
     /// Where `bandwidth` is measured; always 3 dB for a Butterworth response.
     pub bandwidth_at: BandwidthAt,
-    /// The number of pucks; `None` is the least that meets `rejection`, which is then not empty.
+    /// The number of pucks; `None` is the least that meets `stop` and `rejection`, which are then not both empty.
     pub order: Option<usize>,
     /// Each holds on both sides of the centre.
     pub rejection: Vec<Rejection>,
@@ -109,6 +109,12 @@ pub struct Filter {
 impl Filter {
     /// The most pucks in a filter.
     pub const MAX_ORDER: usize = 12;
+
+    /// The lowest and the highest centre.
+    pub(crate) const CENTRES_HZ: [f64; 2] = [0.8e9, 26.5e9];
+
+    /// The narrowest band.
+    pub(crate) const LEAST_WIDTH_HZ: f64 = 1e3;
 
     /// The bandwidth over the centre frequency.
     pub fn fractional_bandwidth(&self) -> f64 {

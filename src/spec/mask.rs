@@ -1,0 +1,129 @@
+//! A mask's bands: checked against each other, and the kind, centre and width of filter that they imply.
+
+use super::refusal::refuse;
+use super::{Filter, FilterKind, Passband, Stopband};
+use crate::Result;
+use crate::units::Frequency;
+
+/// The band that a filter acts on.
+#[derive(Clone, Copy)]
+pub(super) struct Band {
+    pub kind: FilterKind,
+    pub centre: Frequency,
+    pub width: Frequency,
+}
+
+impl Band {
+    /// The one passband, or the gap between two. `None` for any other number.
+    pub fn of(passes: &[Passband]) -> Option<Self> {
+        let (kind, low, high) = match passes {
+            [only] => (FilterKind::Bandpass, only.from.hz(), only.to.hz()),
+            [a, b] => (FilterKind::Bandstop, a.to.hz().min(b.to.hz()), a.from.hz().max(b.from.hz())),
+            _ => return None,
+        };
+        Some(Self {
+            kind,
+            centre: Frequency::from_hz((low + high) / 2.0),
+            width: Frequency::from_hz(high - low),
+        })
+    }
+
+    fn edges(self) -> Edges {
+        [-0.5, 0.5].map(|side| Frequency::from_hz(self.centre.hz() + side * self.width.hz()))
+    }
+}
+
+type Edges = [Frequency; 2];
+
+fn show([from, to]: Edges) -> String {
+    format!("{from} to {to}")
+}
+
+/// Bands that share only an edge count, since one frequency cannot be both passed and stopped.
+fn meet(a: Edges, b: Edges) -> bool {
+    a[0] <= b[1] && b[0] <= a[1]
+}
+
+fn check_edges(key: &str, [from, to]: Edges) -> Result<()> {
+    if from > to {
+        let remedy = format!("write `from: {to}, to: {from}`, or check the units");
+        return Err(refuse(key, format!("the band runs backwards, from {from} down to {to}"), remedy));
+    }
+    if to.hz() - from.hz() < Filter::LEAST_WIDTH_HZ {
+        let least = Frequency::from_hz(Filter::LEAST_WIDTH_HZ);
+        return Err(refuse(
+            key,
+            format!("the band at {from} has no width"),
+            format!("put `to` at least {least} above `from`"),
+        ));
+    }
+    Ok(())
+}
+
+/// The band of a mask that has passbands. They are in the file's order, so that an error finds its line.
+pub(super) fn check_passes(passes: &[Passband], stops: &[Stopband]) -> Result<Band> {
+    let key = |i: usize| format!("filter.pass[{i}]");
+    passes.iter().enumerate().try_for_each(|(i, pass)| check_edges(&key(i), [pass.from, pass.to]))?;
+    let Some(band) = Band::of(passes) else {
+        let remedy = "give one for a bandpass, or two with a `stop` between them for a bandstop";
+        return Err(refuse(&key(2), format!("a filter cannot have {} passbands", passes.len()), remedy));
+    };
+    if let [a, b] = passes {
+        let (a, b) = ([a.from, a.to], [b.from, b.to]);
+        if meet(a, b) || band.width.hz() < Filter::LEAST_WIDTH_HZ {
+            let cause = format!("{} overlaps the other passband, {}", show(b), show(a));
+            return Err(refuse(
+                &key(1),
+                cause,
+                "join them into one, or leave a gap for a `stop` between them",
+            ));
+        }
+    }
+    for (i, stop) in stops.iter().enumerate() {
+        let (key, stop) = (format!("filter.stop[{i}]"), [stop.from, stop.to]);
+        check_edges(&key, stop)?;
+        if let Some(pass) = passes.iter().map(|pass| [pass.from, pass.to]).find(|&pass| meet(pass, stop)) {
+            let verb = if stop[0] == pass[1] || stop[1] == pass[0] { "touches" } else { "overlaps" };
+            let cause = format!("{} {verb} the passband, {}", show(stop), show(pass));
+            return Err(refuse(&key, cause, "move an edge, to leave a gap in which the response can fall"));
+        }
+    }
+    let last = key(passes.len() - 1);
+    let what =
+        if band.kind == FilterKind::Bandpass { "the passband" } else { "the gap between the passbands" };
+    if band.kind == FilterKind::Bandstop && !stops.iter().any(|stop| meet([stop.from, stop.to], band.edges()))
+    {
+        let remedy = format!("add a `stop` inside {}, or join the two into one", show(band.edges()));
+        return Err(refuse(&last, "the two passbands have no `stop` between them", remedy));
+    }
+    let [least, most] = Filter::CENTRES_HZ.map(Frequency::from_hz);
+    if band.centre < least || band.centre > most {
+        let cause = format!("the middle of {what}, {}, is not from {least} to {most}", band.centre);
+        return Err(refuse(&last, cause, "check the units: no puck serves outside those limits"));
+    }
+    if band.width >= band.centre {
+        let cause =
+            format!("{what} is {} wide, which is not less than its centre, {}", band.width, band.centre);
+        return Err(refuse(&last, cause, "check the units: these filters are at most about 5 % wide"));
+    }
+    Ok(band)
+}
+
+/// A bandpass stops only what is outside its band, and a bandstop only what is inside.
+pub(super) fn check_stops(band: Band, stops: &[Stopband]) -> Result<()> {
+    let edges = band.edges();
+    stops.iter().enumerate().try_for_each(|(i, stop)| {
+        let (key, stop) = (format!("filter.stop[{i}]"), [stop.from, stop.to]);
+        check_edges(&key, stop)?;
+        let (cause, remedy) = match band.kind {
+            FilterKind::Bandpass if meet(stop, edges) => {
+                ("overlaps the passband", "move it further from the centre, or narrow the bandwidth")
+            }
+            FilterKind::Bandstop if stop[0] <= edges[0] || stop[1] >= edges[1] => {
+                ("is not inside the band that a bandstop rejects", "move it inside, or widen that band")
+            }
+            _ => return Ok(()),
+        };
+        Err(refuse(&key, format!("{} {cause}, {}", show(stop), show(edges)), remedy))
+    })
+}
