@@ -29,7 +29,8 @@ pub(super) fn check(spec_path: &Path, output: &Path, formats: &Formats) -> Resul
     let differences = match saved_design(&folder) {
         Err(error) => vec![error.in_file(&output.join(DESIGN))],
         Ok(design) => {
-            let [asked, saved] = [file.spec(), &design.spec.as_given()].map(|spec| serde_json::json!(spec));
+            let [asked, saved] =
+                [file.spec(), &design.spec_as_given(file.spec())].map(|spec| serde_json::json!(spec));
             let changed = |key| Error::input("changed since the folder was built").at_key(key);
             let keys = changed_keys("", &asked, &saved).into_iter();
             keys.map(|key| file.locate(changed(key)).in_file(spec_path))
@@ -53,7 +54,7 @@ fn saved_design(folder: &Folder) -> Result<Design> {
 
 /// Whether a design was made from a spec, on this platform or another.
 pub(super) fn is_design_of(design: &Design, spec: &Spec) -> bool {
-    agree(&serde_json::json!(spec), &serde_json::json!(design.spec.as_given()))
+    agree(&serde_json::json!(spec), &serde_json::json!(design.spec_as_given(spec)))
 }
 
 fn agree(asked: &Value, saved: &Value) -> bool {

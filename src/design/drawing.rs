@@ -7,8 +7,8 @@ use crate::realisation::{Brief, Chosen, Parameter};
 use crate::refine::Drawing;
 use crate::spec::Tuning;
 use crate::structure::Geometry;
-use crate::topology::Plan;
 use crate::topology::tuners::Family;
+use crate::topology::{Fittings, Plan};
 use crate::units::Voltage;
 
 /// An end of the bias that the loop has chosen is rounded outward to this many steps in a volt.
@@ -66,7 +66,7 @@ impl Realised {
     }
 
     /// With the varactors at a bias.
-    pub fn plan(&self, values: &[f64], bias: Voltage) -> Result<Plan> {
+    pub fn plan(&self, values: &[f64], bias: Voltage) -> Result<(Plan, Fittings)> {
         self.chosen.draw(&Brief { bias, ..self.brief.clone() }, &values[..self.own])
     }
 
@@ -105,11 +105,14 @@ impl Drawing for Realised {
 
     fn states(&self, values: &[f64]) -> Result<Vec<Geometry>> {
         let biases = self.biases(values).map_or(vec![self.brief.bias], Vec::from);
-        biases.into_iter().map(|bias| Ok(self.plan(values, bias)?.structure.into())).collect()
+        biases
+            .into_iter()
+            .map(|bias| self.plan(values, bias).map(|(plan, fittings)| fittings.geometry(&plan.structure)))
+            .collect()
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {
-        Layout::draw(&self.brief.spec, &self.plan(values, self.brief.bias)?, &Default::default(), None)
-            .map(drop)
+        let (plan, fittings) = self.plan(values, self.brief.bias)?;
+        Layout::draw(&self.brief.spec, &plan, &fittings, None).map(drop)
     }
 }

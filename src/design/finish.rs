@@ -40,7 +40,7 @@ pub(super) fn finish(
     let bias = drawing.biases(&best.values).map_or(estimate.bias(None), |[centre, ..]| centre);
     let mut probe = Probe::new(best.field, design.network.order);
     let settings = sweep(&mut design, &mut probe, bias)?;
-    design.plan = drawing.plan(&best.values, settings[0].bias)?;
+    (design.plan, design.fittings) = drawing.plan(&best.values, settings[0].bias)?;
     design.dimensions = drawing.chosen.row(&drawing.brief, &best.values, &design.plan)?;
 
     (session.progress)("fitting the netlist", 0.0);

@@ -35,6 +35,7 @@ use crate::structure::Geometry;
 use crate::synthesis::limits::{self, Limits};
 use crate::synthesis::target::Target;
 use crate::synthesis::{self, Synthesised};
+use crate::topology::cavities::Cavities;
 use crate::topology::{Dimensions, Fittings, Plan};
 use crate::units::Voltage;
 use crate::{Error, Result};
@@ -65,6 +66,9 @@ pub struct Design {
     /// What was chosen where the spec left it open, and why: a sentence each, with no full stop.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub choices: Vec<String>,
+    /// The spec as its file gave it, if `spec` has a response or a board that was chosen for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    given: Option<Box<Spec>>,
     /// `None` for an estimate.
     pub(crate) solved: Option<solved::Solved>,
     /// `None` for an estimate.
@@ -72,6 +76,9 @@ pub struct Design {
     /// The network that the estimate was sized for, with its allowance for loss. It is not stored.
     #[serde(skip)]
     synthesised: Option<Synthesised>,
+    /// The estimate's dimensions, if it has a cavity for each puck. They are not stored.
+    #[serde(skip)]
+    cavities: Option<Cavities>,
     /// Those of the estimate's warnings that tell of a choice, and so outlast it.
     #[serde(skip)]
     notes: Vec<String>,
@@ -113,21 +120,38 @@ pub struct Step {
 impl Design {
     fn synthesised(&self) -> Synthesised {
         let unloaded_q = || 1.0 / self.dampings(None).iter().sum::<f64>();
-        self.synthesised
-            .clone()
-            .unwrap_or_else(|| Synthesised { network: self.network.clone(), unloaded_q: unloaded_q() })
+        self.synthesised.clone().unwrap_or_else(|| Synthesised {
+            network: self.network.clone(),
+            unloaded_q: unloaded_q(),
+            guard_hz: 0.0,
+        })
     }
 
     /// What the design loop is to make of an estimate.
-    fn target(&self) -> Target {
-        synthesis::target(&self.spec, &self.network, &self.synthesised())
+    fn target(&self, solved_hz: [f64; 2]) -> Target {
+        synthesis::target(&self.spec, &self.network, &self.synthesised(), solved_hz)
     }
 
     /// What an estimate tells a realisation.
     fn brief(&self) -> Brief {
-        let Synthesised { network, unloaded_q } = self.synthesised();
+        let Synthesised { network, unloaded_q, .. } = self.synthesised();
         let matrix = CouplingMatrix::new(&self.spec.filter, &network, unloaded_q);
-        Brief { spec: self.spec.clone(), row: self.dimensions.clone(), bias: self.bias(None), matrix }
+        Brief {
+            spec: self.spec.clone(),
+            row: self.dimensions.clone(),
+            bias: self.bias(None),
+            matrix,
+            cavities: self.cavities.clone(),
+        }
+    }
+
+    /// Its spec before anything was chosen, as far as another spec leaves the same things open.
+    pub(crate) fn spec_as_given(&self, other: &Spec) -> Spec {
+        let mut given = self.given.as_deref().unwrap_or(&self.spec).as_given();
+        if !other.substrate.open.thickness {
+            given.substrate.thickness = self.spec.substrate.thickness;
+        }
+        given
     }
 
     /// All that is inside the housing, as the field solver takes it, with any varactors at the centre setting.

@@ -14,8 +14,8 @@ use crate::network::circuit::Node;
 use crate::network::{Swing, tuner};
 use crate::numeric::{evenly, extremes, integral, root};
 use crate::spec::{Spec, Tuning};
-use crate::topology::Dimensions;
 use crate::topology::plan::ComponentKind;
+use crate::topology::{Dimensions, Fittings};
 use crate::units::{Length, Voltage};
 
 /// The expansion that is assumed of the spacer and through the laminate, in ppm/K. It is about that of PTFE.
@@ -85,23 +85,13 @@ impl Design {
         Operating { drifts: self.drifts(), settling, drives, knee_v: KNEE_V, mismatch: tuner::MISMATCH }
     }
 
-    /// The change in the logarithm of a puck's frequency for each of some parts, per unit that it expands by.
-    fn expansions<const N: usize>(&self, parts: [fn(&mut Spec, &mut Dimensions, f64); N]) -> [f64; N] {
-        const STRAIN: f64 = 0.01;
-        let k0 = |spec: &Spec, dimensions: &Dimensions| {
-            let depths = dimensions.stations.iter().map(|station| station.screw_depth);
-            Frame::of(spec, dimensions).mode(depths.sum::<f64>() / dimensions.stations.len() as f64).k0
-        };
-        let before = k0(&self.spec, &self.dimensions);
-        parts.map(|expand| {
-            let (mut spec, mut dimensions) = (self.spec.clone(), self.dimensions.clone());
-            expand(&mut spec, &mut dimensions, STRAIN);
-            (k0(&spec, &dimensions) / before).ln() / STRAIN.ln_1p()
-        })
-    }
-
     fn drifts(&self) -> Vec<Drift> {
-        let [cover, spacer, board] = self.expansions([expand_cover, expand_spacer, expand_board]);
+        let [cover, spacer, board] = expansions(
+            &self.spec,
+            &self.dimensions,
+            &self.fittings,
+            [expand_cover, expand_spacer, expand_board],
+        );
         let (metal, ceramic) = (&self.spec.housing.metal, self.spec.resonator.temperature_coefficient);
         let drift = |cause, assumption, ppm_per_k| Drift { cause, assumption, ppm_per_k };
         let plastic = |cause, slope: f64| {
@@ -204,6 +194,36 @@ impl Design {
     }
 }
 
+/// The change in the logarithm of a puck's frequency for each of some parts, per unit that it expands by.
+fn expansions<const N: usize>(
+    spec: &Spec,
+    dimensions: &Dimensions,
+    fittings: &Fittings,
+    parts: [fn(&mut Spec, &mut Dimensions, f64); N],
+) -> [f64; N] {
+    const STRAIN: f64 = 0.01;
+    let k0 = |spec: &Spec, dimensions: &Dimensions| {
+        let depths = dimensions.stations.iter().map(|station| station.screw_depth);
+        Frame::of(spec, dimensions)
+            .fitted(fittings)
+            .mode(depths.sum::<f64>() / dimensions.stations.len() as f64)
+            .k0
+    };
+    let before = k0(spec, dimensions);
+    parts.map(|expand| {
+        let (mut spec, mut dimensions) = (spec.clone(), dimensions.clone());
+        expand(&mut spec, &mut dimensions, STRAIN);
+        (k0(&spec, &dimensions) / before).ln() / STRAIN.ln_1p()
+    })
+}
+
+/// What the cover, the spacer and the board together do to a puck's frequency, in ppm/K.
+pub(super) fn structural_drift(spec: &Spec, dimensions: &Dimensions, fittings: &Fittings) -> f64 {
+    let [cover, spacer, board] =
+        expansions(spec, dimensions, fittings, [expand_cover, expand_spacer, expand_board]);
+    cover * spec.housing.metal.expansion + (spacer + board) * PLASTIC_EXPANSION
+}
+
 fn expand_cover(spec: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
     dimensions.height += strain * (dimensions.height - spec.substrate.thickness.mm());
     dimensions.width *= 1.0 + strain;
@@ -240,7 +260,9 @@ mod tests {
             dimensions.puck.height *= 1.0 + strain;
             dimensions.spacer.diameter *= 1.0 + strain;
         };
-        let slopes = design("").expansions([expand_cover, expand_spacer, expand_board, ceramic]);
+        let Design { spec, dimensions, fittings, .. } = design("");
+        let slopes =
+            expansions(&spec, &dimensions, &fittings, [expand_cover, expand_spacer, expand_board, ceramic]);
         assert!((slopes.iter().sum::<f64>() + 1.0).abs() < 0.01, "{slopes:?}");
         assert!(slopes.iter().all(|slope| *slope < 0.0), "{slopes:?}");
     }

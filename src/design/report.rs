@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::estimate::frame::{self, Frame};
+use super::estimate::frame::{self, Form, Frame};
 use crate::Result;
 use crate::models::housing::{Source, Walls};
 use crate::models::track::{End, Strip, loading};
@@ -58,11 +58,12 @@ pub fn resonator_report(spec: &Spec) -> Result<ResonatorReport> {
         Some(puck) => {
             // The housing and the ceramic's loss follow the frequency, so use the puck's own.
             let mut own = spec.clone();
-            own.filter.centre =
-                crate::units::Frequency::from_hz(hertz(Frame::around(spec, puck, 0.0)?.mode(0.0).k0));
-            Frame::around(&own, puck, 0.0)?
+            own.filter.centre = crate::units::Frequency::from_hz(hertz(
+                Frame::around(spec, Form::Solid, puck, 0.0)?.mode(0.0).k0,
+            ));
+            Frame::around(&own, Form::Solid, puck, 0.0)?
         }
-        None => Frame::tuned_to(spec, spec.filter.centre.hz(), None)?.0,
+        None => Frame::tuned_to(spec, Form::Solid, spec.filter.centre.hz(), None)?.0,
     };
     let (stack, diameter) = (&frame.stack, frame.puck.diameter);
     let bare = |name, k0: Option<f64>| Model { name, hz: k0.map(hertz), unloaded_q: None, shield_q: None };

@@ -15,6 +15,7 @@ use crate::layout::Layout;
 use crate::numeric::extremes;
 use crate::realisation::Chosen;
 use crate::spec::{Spec, Tuning};
+use crate::synthesis::Synthesised;
 use crate::synthesis::limits::SPURIOUS_CLEARANCE;
 use crate::units::{Length, Voltage};
 
@@ -32,7 +33,10 @@ fn redesigned(first: &Design, varied: &Spec) -> Option<Design> {
     let is_new = |design: &Design| design.dimensions != first.dimensions && Layout::new(design).is_ok();
     let design = with_order(varied).ok().filter(is_new)?;
     let spec = Spec { tuning: design.spec.tuning.clone(), ..first.spec.clone() };
-    Some(Design { spec, warnings: first.warnings.clone(), ..design })
+    let Design { warnings, choices, given, synthesised, .. } = first.clone();
+    let guard_hz = synthesised.map_or(0.0, |built| built.guard_hz);
+    let synthesised = design.synthesised.clone().map(|built| Synthesised { guard_hz, ..built });
+    Some(Design { spec, warnings, choices, given, synthesised, ..design })
 }
 
 /// The estimates with other housings and spacers, as far as the spec leaves those open.
@@ -91,6 +95,10 @@ impl Clearances {
 
 /// The first candidate that is clear, or else the clearest.
 pub(super) fn screen(session: &Session, chosen: Chosen, first: &Design) -> Result<Design> {
+    // The irises and rings of cavities were chosen to keep those modes away.
+    if first.cavities.is_some() {
+        return Ok(first.clone());
+    }
     let mut design = Screen { session, chosen }
         .clearest(&Design { spec: chosen.for_row(&first.spec), ..first.clone() })?;
     design.spec.filter.topology.clone_from(&first.spec.filter.topology);
@@ -106,7 +114,7 @@ impl Screen<'_> {
     /// With every screw at a depth.
     fn clearances(&self, design: &Design, depth: f64) -> Result<Clearances> {
         let (spec, drawing) = (&design.spec, Realised::new(self.chosen, design)?);
-        let mut structure = drawing.plan(&drawing.seeds(), design.bias(None))?.structure;
+        let mut structure = drawing.plan(&drawing.seeds(), design.bias(None))?.0.structure;
         structure.screws.iter_mut().for_each(|screw| screw.depth = depth);
         let (centre, middle) = (spec.filter.centre, 1.0 + (SPAN[1] - SPAN[0]) / 2.0);
         let settings = Settings {

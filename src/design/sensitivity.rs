@@ -32,12 +32,15 @@ impl Sensitivities {
     pub(super) fn new(design: &Design) -> Result<Self> {
         const STEP: f64 = 0.02;
         let (spec, dimensions) = (&design.spec, &design.dimensions);
-        let frame = Frame::of(spec, dimensions);
+        let frame = Frame::of(spec, dimensions).fitted(&design.fittings);
         // Well past the screws' travel, since that is where a screw may be found.
         let headroom = dimensions.height - frame.stack.faces()[1];
-        let hz: Vec<[f64; 2]> = evenly(0.01 * headroom, 0.85 * headroom, 13)
-            .map(|depth| [depth, hertz(frame.mode(depth).k0)])
-            .collect();
+        let [least, most] = match design.fittings.discs.first() {
+            Some(disc) => [disc.thickness + 0.01 * headroom, (headroom + frame.travel[1]) / 2.0],
+            None => [0.01 * headroom, 0.85 * headroom],
+        };
+        let hz: Vec<[f64; 2]> =
+            evenly(least, most, 13).map(|depth| [depth, hertz(frame.mode(depth).k0)]).collect();
         let scale = spec.filter.centre.hz() / hertz(frame.mode(frame.mid_travel()).k0);
 
         let predictor = Predictor::new(spec, &design.network, dimensions)?;

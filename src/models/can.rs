@@ -29,13 +29,19 @@ pub(crate) struct Mode {
 /// What fills a cell: its permittivity and loss tangent, or `None` for metal.
 fn filling(stack: &Stack, screw: Option<Screw>, rho: f64, z: f64) -> Option<(f64, f64)> {
     let [bottom, top] = stack.faces();
-    if screw.is_some_and(|screw| rho < screw.diameter / 2.0 && z > stack.height - screw.depth) {
-        return None;
+    let (ceramic, tip) = (stack.puck.body, stack.height - screw.map_or(0.0, |screw| screw.depth));
+    match stack.disc {
+        Some([diameter, thickness]) if rho < diameter / 2.0 && (tip..tip + thickness).contains(&z) => {
+            return Some((ceramic.permittivity, ceramic.loss_tangent));
+        }
+        None if screw.is_some_and(|screw| rho < screw.diameter / 2.0 && z > tip) => return None,
+        _ => {}
     }
     if z < stack.substrate.thickness {
         return Some((stack.substrate.permittivity, stack.substrate.loss_tangent));
     }
-    let solid = if z < bottom { stack.puck.spacer } else { (z < top).then_some(stack.puck.body) };
+    let solid =
+        if z < bottom { stack.puck.spacer } else { (z < top && rho > stack.bore / 2.0).then_some(ceramic) };
     Some(
         solid
             .filter(|solid| rho < solid.diameter / 2.0)
@@ -51,7 +57,11 @@ fn grid(stack: &Stack, screw: Option<Screw>, radius: f64) -> (Axis, Axis) {
     let (mut near_radii, mut near_heights) = (Vec::new(), Vec::new());
     radii.extend(stack.puck.spacer.map(|spacer| spacer.diameter / 2.0).filter(|&r| r < radius));
     let step = a / 12.0;
-    if let Some(screw) = screw {
+    radii.extend(Some(stack.bore / 2.0).filter(|&r| r > 0.0));
+    if let Some((screw, [diameter, thickness])) = screw.zip(stack.disc) {
+        radii.push(diameter / 2.0);
+        heights.extend([0.0, thickness].map(|up| (stack.height - screw.depth + up).min(stack.height)));
+    } else if let Some(screw) = screw {
         let (rim, tip) = ((screw.diameter / 2.0).min(radius), stack.height - screw.depth);
         radii.push(rim);
         heights.push(tip);
@@ -211,6 +221,8 @@ mod tests {
             height: 30.0,
             conductivity,
             track_loss: 1.0,
+            bore: 0.0,
+            disc: None,
         }
     }
 

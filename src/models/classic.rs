@@ -152,6 +152,8 @@ mod tests {
             height: 6.00002,
             conductivity,
             track_loss: 1.0,
+            bore: 0.0,
+            disc: None,
         }
     }
 

@@ -13,6 +13,7 @@
 use std::f64::consts::{PI, TAU};
 
 use super::can::Mode;
+use super::iris::Iris;
 use super::{Stack, bessel, classic};
 use crate::numeric::{evenly, root};
 use crate::structure::Point;
@@ -150,6 +151,14 @@ impl Source {
             .iter()
             .map(|wave| wave.weight * walls.sum(wave.decay, one, other, 2.0 * self.mode.core))
             .sum()
+    }
+
+    /// The coupling of two such pucks through an iris, and the fraction by which its window raises each of them.
+    pub fn through(&self, iris: &Iris) -> (f64, [f64; 2]) {
+        let each =
+            self.waves.iter().map(|wave| iris.opened(wave.decay).map(|green| wave.weight * TAU * green));
+        let [first, second, between] = each.fold([0.0; 3], |sum, own| [0, 1, 2].map(|i| sum[i] + own[i]));
+        (between, [first / 2.0, second / 2.0])
     }
 
     /// By what fraction the frequency between these walls exceeds that in the can.

@@ -9,6 +9,7 @@ pub(crate) mod classic;
 pub(crate) mod coplanar;
 mod elements;
 pub(crate) mod housing;
+pub(crate) mod iris;
 pub(crate) mod microstrip;
 #[cfg(test)]
 mod reference;
@@ -50,13 +51,26 @@ pub(crate) struct Stack {
     pub conductivity: Option<f64>,
     /// The loss in a track over that of bare metal, which the board's finish sets.
     pub track_loss: f64,
+    /// The diameter of the hole through a ring; zero for a solid puck.
+    pub bore: f64,
+    /// The diameter and the thickness of a disc of the puck's ceramic. The screw is then its plastic rod, which is left
+    /// out, and the screw's depth is that of the disc's underside.
+    pub disc: Option<[f64; 2]>,
 }
 
 impl Stack {
     /// That of a puck in a structure, with bare tracks.
     pub fn of(structure: &Structure, puck: Puck) -> Self {
         let Structure { housing, substrate, .. } = *structure;
-        Self { substrate, puck, height: housing.height, conductivity: housing.conductivity, track_loss: 1.0 }
+        Self {
+            substrate,
+            puck,
+            height: housing.height,
+            conductivity: housing.conductivity,
+            track_loss: 1.0,
+            bore: 0.0,
+            disc: None,
+        }
     }
 
     pub fn radius(&self) -> f64 {

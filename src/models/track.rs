@@ -11,7 +11,7 @@ use super::housing::{Source, Walls};
 use super::microstrip::{LossShares, Microstrip, capacitance_ratio, eddy_inductance};
 use super::{ETA, Stack};
 use crate::structure::curve::{Xy, dot, xy};
-use crate::structure::{Point, Shape};
+use crate::structure::{Point, Shape, Substrate};
 
 /// A track of one width near a puck.
 #[derive(Debug, Clone, Copy)]
@@ -65,9 +65,18 @@ impl Strip {
 pub(crate) enum End {
     /// A resistance in ohms.
     Load(f64),
+    /// A reactance in ohms.
+    Coil(f64),
     Open,
     /// Open, but with no fringing field, since the track goes on beyond it.
     Gap,
+}
+
+/// The reactance of a via of some diameter, by Goldfarb and Pucel (IEEE Microwave and Guided Wave Letters, 1991).
+pub(crate) fn via_reactance(board: &Substrate, diameter: f64, k0: f64) -> f64 {
+    let (height, radius) = (board.thickness, diameter / 2.0);
+    ETA * k0 / std::f64::consts::TAU
+        * (height * (height / radius).asinh() + 1.5 * (radius - radius.hypot(height)))
 }
 
 /// What a track does to a puck, and the puck to the track.
@@ -165,6 +174,7 @@ pub(super) fn reaction(pieces: &[Piece], ends: [End; 2]) -> Complex64 {
         let mut order = order.peekable();
         let mut state = match (end, order.peek()) {
             (End::Load(ohms), _) => [ohms.into(), Complex64::ONE],
+            (End::Coil(ohms), _) => [Complex64::I * ohms, Complex64::ONE],
             (End::Open, Some((line, ..))) => advance([Complex64::ONE, Complex64::ZERO], line, line.open_end),
             _ => [Complex64::ONE, Complex64::ZERO],
         };

@@ -5,9 +5,11 @@
 
 use num_complex::Complex64;
 
-use super::Ideal;
+use super::band::{Band, Response, Sample};
+use super::ideal::Ideal;
+use super::prototype::Prototype;
 use crate::numeric::Square;
-use crate::spec::Filter;
+use crate::spec::{BandwidthAt, Filter, FilterKind};
 
 /// Resonators and ports, joined by signed couplings that do not change with frequency.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +32,11 @@ impl CouplingMatrix {
         match &network.line {
             None => {
                 links.extend(network.couplings.iter().enumerate().map(|(i, &k)| (2 + i, 3 + i, k)));
+                links.extend(
+                    network.zeros.cross_couplings.iter().map(|&(first, last, k)| (2 + first, 2 + last, k)),
+                );
+                let tuned = |puck: usize| 2.0 * network.detuning(puck).ln_1p().sinh();
+                links.extend((0..order).map(|puck| (2 + puck, 2 + puck, tuned(puck))));
                 links.extend(
                     [0, 1].map(|port| (port, 2 + port * (order - 1), network.external_q[port].powf(-0.5))),
                 );
@@ -64,6 +71,21 @@ impl CouplingMatrix {
 
     pub fn order(&self) -> usize {
         self.couplings.size() - self.ports
+    }
+
+    /// Its band, which is about that of a filter.
+    pub fn band(&self, filter: &Filter) -> Option<Band> {
+        let sample = |hz: f64| {
+            let s = self.clamped(hz).schur(self.ports);
+            Sample { hz, s11: s[(0, 0)], s21: s[(1, 0)], s12: s[(0, 1)], s22: s[(1, 1)] }
+        };
+        let stretch = Prototype::new(filter.response, self.order()).half_power();
+        let wider = if filter.kind == FilterKind::Bandpass && filter.bandwidth_at == BandwidthAt::Ripple {
+            stretch
+        } else {
+            1.0
+        };
+        Response::new(sample).band(filter.kind, self.centre_hz, wider * filter.bandwidth.hz())
     }
 
     /// T at a frequency.
@@ -128,7 +150,7 @@ impl Resonances {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::{Prototype, loss_db};
+    use crate::network::loss_db;
     use crate::spec::Spec;
 
     fn matrix(kind: &str, order: usize) -> (Filter, Ideal, CouplingMatrix) {

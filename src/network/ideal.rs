@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::generalised::Normalised;
 use super::prototype::{Prototype, ladder_gain};
 use crate::numeric::{evenly, extremes, root};
 use crate::spec::{BandwidthAt, Filter, FilterKind, Rejection};
@@ -117,6 +118,62 @@ impl Ideal {
             }
         };
         Self { order, g, fractional_bandwidth: w, couplings, external_q, line, zeros: Zeros::default() }
+    }
+
+    /// The bandpass whose prototype has some zeros, and maps to a ripple band of some centre and fractional width.
+    pub fn with_zeros(
+        filter: &Filter,
+        [centre_hz, w]: [f64; 2],
+        prototype: &Normalised,
+        zeros: &[f64],
+    ) -> Self {
+        let (matrix, order) = (&prototype.matrix, prototype.matrix.nrows());
+        let hz = |omega: f64| centre_hz * (w * omega / 2.0).asinh().exp();
+        let mut zeros = Zeros {
+            hz: zeros.iter().copied().map(hz).collect(),
+            cross_couplings: prototype
+                .sections
+                .iter()
+                .map(|&[first, last]| (first, last, w * matrix[(first, last)]))
+                .collect(),
+            detunings: (0..order).map(|puck| hz(matrix[(puck, puck)]) / filter.centre.hz() - 1.0).collect(),
+        };
+        zeros.hz.sort_by(f64::total_cmp);
+        Self {
+            fractional_bandwidth: w,
+            couplings: (1..order).map(|next| w * matrix[(next - 1, next)]).collect(),
+            external_q: vec![(w * prototype.feed.powi(2)).recip(); 2],
+            zeros,
+            ..Self::of_order(filter, order)
+        }
+    }
+
+    /// The fraction by which a puck is tuned above the centre.
+    pub fn detuning(&self, puck: usize) -> f64 {
+        self.zeros.detunings.get(puck).copied().unwrap_or(0.0)
+    }
+
+    /// Whether a bandpass is the same from either end.
+    pub fn is_mirrored(&self) -> bool {
+        let (last, tolerance) = (self.order - 1, 1e-6 * self.fractional_bandwidth);
+        let reverses =
+            |values: &[f64]| values.iter().zip(values.iter().rev()).all(|(a, b)| (a - b).abs() < tolerance);
+        let crossed = &self.zeros.cross_couplings;
+        let has_twin = |(a, b): (&(usize, usize, f64), &(usize, usize, f64))| {
+            a.0 + b.1 == last && (a.2 - b.2).abs() < tolerance
+        };
+        reverses(&self.couplings)
+            && reverses(&self.zeros.detunings)
+            && crossed.iter().zip(crossed.iter().rev()).all(has_twin)
+    }
+
+    /// A bandpass with each of its couplings, to the ports too, multiplied by a factor.
+    pub fn scaled(&self, factor: f64) -> Self {
+        let mut scaled = self.clone();
+        let crossed = scaled.zeros.cross_couplings.iter_mut().map(|(.., k)| k);
+        scaled.couplings.iter_mut().chain(crossed).for_each(|k| *k *= factor);
+        scaled.external_q.iter_mut().for_each(|q| *q /= factor);
+        scaled
     }
 
     /// The same shape of response, `factor` times as wide.

@@ -4,6 +4,7 @@ use super::Parameter;
 use crate::network::CouplingMatrix;
 use crate::spec::Spec;
 use crate::structure::Point;
+use crate::topology::cavities::Cavities;
 use crate::topology::plan::ExitKind;
 use crate::topology::{self, Dimensions, Plan, Site};
 use crate::units::Voltage;
@@ -20,6 +21,8 @@ pub struct Brief {
     /// The bias at which to draw any varactors.
     pub bias: Voltage,
     pub(crate) matrix: CouplingMatrix,
+    /// The seeds of the built-in realisation that has a cavity for each puck, if that is the one to use.
+    pub(crate) cavities: Option<Cavities>,
 }
 
 impl Brief {

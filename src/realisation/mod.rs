@@ -4,6 +4,7 @@
 //! `examples/zigzag.rs` is a whole one.
 
 mod brief;
+mod cavities;
 mod parameter;
 mod row;
 
@@ -11,8 +12,8 @@ pub use brief::Brief;
 pub use parameter::Parameter;
 
 use crate::registry::Registry;
-use crate::spec::Spec;
-use crate::topology::{self, Dimensions, Plan};
+use crate::spec::{FilterKind, Spec};
+use crate::topology::{self, Dimensions, Fittings, Plan};
 use crate::{Error, Result};
 
 /// An arrangement of pucks and tracks, with parameters of its own.
@@ -72,20 +73,29 @@ impl Chosen {
     /// The spec for which the closed forms size a row.
     pub fn for_row(self, spec: &Spec) -> Spec {
         let mut spec = spec.clone();
-        spec.filter.topology = spec.filter.topology.filter(|_| self.is_row());
+        if !self.is_row() {
+            let own = if spec.filter.kind == FilterKind::Bandpass { "bandpass" } else { "bandstop" };
+            spec.filter.topology = Some(own.to_owned());
+        }
         spec
     }
 
     pub fn parameters(self, brief: &Brief) -> Result<Vec<Parameter>> {
-        let parameters = self.0.unwrap_or(&row::Row).parameters(brief)?;
+        let parameters = match &brief.cavities {
+            Some(seed) => cavities::parameters(brief, seed),
+            None => self.0.unwrap_or(&row::Row).parameters(brief)?,
+        };
         parameters.iter().try_for_each(Parameter::check)?;
         Ok(parameters)
     }
 
     /// Draws it, and checks that its solids clear each other.
-    pub fn draw(self, brief: &Brief, values: &[f64]) -> Result<Plan> {
+    pub fn draw(self, brief: &Brief, values: &[f64]) -> Result<(Plan, Fittings)> {
         let realisation = self.0.unwrap_or(&row::Row);
-        let plan = realisation.draw(brief, values)?;
+        let (plan, fittings) = match &brief.cavities {
+            Some(seed) => cavities::dimensions(brief, seed, values).draw(&brief.spec)?,
+            None => (realisation.draw(brief, values)?, Fittings::default()),
+        };
         let drawn = [plan.structure.pucks.len(), plan.structure.ports.len()];
         if drawn != [brief.order(), brief.matrix.ports] {
             let (name, [pucks, ports]) = (realisation.name(), drawn);
@@ -93,11 +103,14 @@ impl Chosen {
             let message = format!("the topology {name:?} drew {pucks} pucks and {ports} ports, for {wanted}");
             return Err(Error::input(message).at_key("filter.topology"));
         }
-        topology::complete(&brief.spec, plan)
+        Ok((topology::complete(&brief.spec, plan)?, fittings))
     }
 
     /// The row that is most like what it drew.
     pub fn row(self, brief: &Brief, values: &[f64], plan: &Plan) -> Result<Dimensions> {
+        if let Some(seed) = &brief.cavities {
+            return Ok(cavities::dimensions(brief, seed, values).as_row());
+        }
         if self.is_row() {
             return row::dimensions(brief, values);
         }

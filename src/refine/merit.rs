@@ -142,6 +142,7 @@ fn judge_band(band: &Band, perfect: &Perfect, state: &Prediction, slide_hz: f64,
             let value = match limit.measure {
                 Measure::Magnitude => wave.norm(),
                 Measure::Gain => -loss_db(wave),
+                Measure::Loss => loss_db(wave),
                 Measure::GainOverBand => level - loss_db(wave),
                 Measure::Ripple => loss_db(wave) - least,
             };

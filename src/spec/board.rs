@@ -57,10 +57,7 @@ impl GivenSubstrate {
             loss_tangent,
             copper_thickness: self.copper_thickness,
             conductivity: self.conductivity,
-            open: OpenBoard {
-                laminate: self.laminate.is_none() && self.permittivity.or(self.loss_tangent).is_none(),
-                thickness: self.thickness.is_none(),
-            },
+            open: OpenBoard { thickness: self.thickness.is_none() },
         })
     }
 }

@@ -12,6 +12,7 @@ mod mask_tests;
 mod notation;
 #[cfg(test)]
 mod notation_tests;
+mod open;
 mod read;
 mod reference;
 mod refusal;

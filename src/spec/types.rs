@@ -276,7 +276,6 @@ pub struct Substrate {
 /// What a file leaves to the designer of its board. This is not stored, so it is no part of a spec's identity.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct OpenBoard {
-    pub laminate: bool,
     pub thickness: bool,
 }
 

@@ -18,7 +18,7 @@ const FEED_ERROR: f64 = 0.005;
 /// In one puck's frequency against another's, as a fraction. Over the fractional bandwidth it is an error in |S11|.
 const DETUNING_ERROR: f64 = 2.5e-5;
 /// In the centre, as a fraction.
-const CENTRE_ERROR: f64 = 1.3e-4;
+pub(crate) const CENTRE_ERROR: f64 = 1.3e-4;
 /// In the loss on a skirt, at the same offset from the centre.
 pub(crate) const REJECTION_ERROR_DB: f64 = 0.5;
 /// What the design loop may leave of an error in |S11|.

@@ -5,6 +5,7 @@ use super::limits::{
     reflection,
 };
 use super::rematch::{Synthesised, best_reflection};
+use super::stated::Stated;
 use super::target::{Band, Bound, Limit, Measure, Target};
 use crate::network::{CouplingMatrix, Ideal, Prototype, Response};
 use crate::numeric::evenly;
@@ -31,6 +32,9 @@ const RIPPLE: [f64; 2] = [0.2, 0.04];
 const SPURIOUS: [f64; 2] = [0.015, 0.01];
 const BEARABLE_REJECTION_DB: f64 = 0.3;
 
+/// Where a mask is the judge: the error in the centre or the width that can be borne, in widths, and that in S.
+const BEARABLE_BY_MASK: [f64; 2] = [0.08, 0.25];
+
 const THROUGH: (usize, usize) = (1, 0);
 
 fn inside(limit: f64, [spare, bearable]: [f64; 2]) -> Bound {
@@ -45,21 +49,54 @@ struct Asked<'a> {
     unloaded_q: f64,
     /// The 3 dB width with loss, which may be a little more than the spec's for the sake of the match.
     width_hz: f64,
+    /// Where the band should be, and how far above that the matrix has it.
+    centre_hz: f64,
+    skew_hz: f64,
 }
 
-/// The states of a tunable filter are its centre setting, and then the low and the high end of its range.
-pub(crate) fn target(spec: &Spec, ideal: &Ideal, built: &Synthesised) -> Target {
-    let (filter, unloaded_q) = (&spec.filter, built.unloaded_q);
-    let width_hz =
-        built.network.half_power_width(filter, &vec![unloaded_q; ideal.order]) * filter.centre.hz();
-    let asked = Asked { filter, limits: Limits::new(spec, ideal.order), ideal, unloaded_q, width_hz };
+/// The states of a tunable filter are its centre setting, and then the low and the high end of its range. No part of
+/// a mask is judged outside `solved_hz`.
+pub(crate) fn target(spec: &Spec, ideal: &Ideal, built: &Synthesised, solved_hz: [f64; 2]) -> Target {
+    let (filter, unloaded_q, middle) = (&spec.filter, built.unloaded_q, spec.filter.centre.hz());
+    let (matrix, by_mask) =
+        (CouplingMatrix::new(filter, &built.network, unloaded_q), !filter.pass.is_empty());
+    let (own_centre_hz, width_hz) =
+        match (by_mask || !ideal.zeros.is_empty()).then(|| matrix.band(filter)).flatten() {
+            Some(band) => (band.centre_hz, band.width_hz),
+            None => {
+                let width_hz =
+                    built.network.half_power_width(filter, &vec![unloaded_q; ideal.order]) * middle;
+                // The band's edges have the centre as their geometric mean, and it is judged by their arithmetic one.
+                (middle.hypot(width_hz / 2.0), width_hz)
+            }
+        };
+    let (centre_hz, limits) = (if by_mask { own_centre_hz } else { middle }, Limits::new(spec, ideal.order));
+    let asked =
+        Asked { filter, limits, ideal, unloaded_q, width_hz, centre_hz, skew_hz: own_centre_hz - centre_hz };
     let mut bands = vec![asked.at_centre(spec.tuning.is_some())];
     bands
         .extend(spec.tuning.iter().flat_map(|tuning| [0, 1].map(|end| asked.at_end(end, tuning.range.hz()))));
-    Target {
-        matrix: CouplingMatrix::new(filter, &built.network, unloaded_q),
-        bands,
-        spurious: inside(-SPURIOUS_CLEARANCE, SPURIOUS),
+    for band in &mut bands {
+        let solved_hz = solved_hz.map(|hz| hz - (band.centre_hz - centre_hz));
+        let stated = Stated { filter, matrix: &matrix, centre_hz, solved_hz, guard_hz: built.guard_hz };
+        if by_mask {
+            band.leave_to_mask();
+        }
+        band.mask.extend(stated.limits(band.state > 0));
+    }
+    let spurious = inside(-SPURIOUS_CLEARANCE, SPURIOUS);
+    Target { matrix, bands, spurious: Bound { limit: spurious.limit.filter(|_| !by_mask), ..spurious } }
+}
+
+impl Band {
+    /// Keeps only the rejections and any end of a tuning range. The rest is wished for, to keep the loop near the matrix.
+    fn leave_to_mask(&mut self) {
+        self.mask.retain(|limit| limit.measure == Measure::Gain);
+        self.width = [Bound::wish(0.0, BEARABLE_BY_MASK[0]); 2];
+        self.shape_error = BEARABLE_BY_MASK[1];
+        if self.state == 0 {
+            self.centre = [Bound::wish(0.0, BEARABLE_BY_MASK[0] * self.width_hz); 2];
+        }
     }
 }
 
@@ -105,15 +142,13 @@ impl Asked<'_> {
         width: [Bound; 2],
         mask: Vec<Limit>,
     ) -> Band {
-        let (middle, notch) = (self.filter.centre.hz(), self.filter.kind == FilterKind::Bandstop);
+        let (middle, notch) = (self.centre_hz, self.filter.kind == FilterKind::Bandstop);
         let across = if notch { 0.9 } else { 0.6 } * self.width_hz;
         let passband = evenly(self.limits.passband_hz[0], 5.0 * self.width_hz, 5);
         let passband = passband.chain([Response::farthest(middle, self.width_hz)]).filter(|_| notch);
-        // The band's edges have the centre as their geometric mean, and it is judged by their arithmetic one.
-        let skew = middle.hypot(self.width_hz / 2.0) - middle;
         Band {
             state,
-            tuned_hz: tuned_hz - skew,
+            tuned_hz: tuned_hz - self.skew_hz,
             path: THROUGH,
             centre_hz: middle + tuned_hz,
             width_hz: self.width_hz,

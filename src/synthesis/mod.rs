@@ -1,8 +1,11 @@
 //! What a spec asks of the response, and the coupling matrix that gives it. Nothing here knows a dimension.
 
+pub(crate) mod demand;
 pub(crate) mod limits;
 mod mask;
 mod rematch;
+pub(crate) mod search;
+mod stated;
 pub(crate) mod target;
 
 pub(crate) use mask::target;

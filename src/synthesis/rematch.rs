@@ -12,6 +12,8 @@ use crate::spec::Filter;
 pub(crate) struct Synthesised {
     pub network: Ideal,
     pub unloaded_q: f64,
+    /// How far beyond each of its edges it is meant to meet a mask.
+    pub guard_hz: f64,
 }
 
 /// The worst |S11| of a bandpass that is synthesised for resonators of an unloaded Q; 1 if there is none so narrow.

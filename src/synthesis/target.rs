@@ -54,6 +54,8 @@ pub(crate) enum Measure {
     Magnitude,
     /// |S| in decibels.
     Gain,
+    /// Minus that.
+    Loss,
     /// |S| in decibels over the best of its band.
     GainOverBand,
     /// The loss in decibels, over the least at any of the limit's offsets.

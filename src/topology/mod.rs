@@ -5,6 +5,7 @@
 pub(crate) mod bandpass;
 pub(crate) mod bandstop;
 pub(crate) mod bias_feed;
+pub(crate) mod cavities;
 pub(crate) mod clearance;
 pub(crate) mod dimensions;
 pub(crate) mod fittings;

@@ -7,6 +7,7 @@ use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
+use crate::network::circuit::Line;
 use crate::numeric::{evenly, root};
 use crate::structure::{Point, Shape};
 use crate::topology::Dimensions;
@@ -31,11 +32,20 @@ const ARCS: [(f64, f64); 9] = [
 
 /// An arc, and the housing that it needs.
 #[derive(Clone, Copy)]
-struct Fed {
-    feed: Feed,
-    loading: Loading,
-    width: f64,
-    end: f64,
+pub(super) struct Fed {
+    pub feed: Feed,
+    pub loading: Loading,
+    pub width: f64,
+    pub end: f64,
+}
+
+impl Fed {
+    /// The circuit's line from a port to its puck.
+    pub fn line(&self, cell: &Cell) -> Line {
+        let (straight, length) = (cell.strip.bare, self.end - self.feed.radius);
+        let phase = straight.phase * (length + straight.open_end) + self.loading.phase;
+        cell.line(&straight, cell.spec.filter.impedance.ohms(), phase)
+    }
 }
 
 pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
@@ -43,7 +53,7 @@ pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
     if order == 1 && cell.tuned.is_some_and(|tuned| tuned.family == Family::Line) {
         return Err(no_room_for_line("the two feed arcs of a single puck"));
     }
-    let Fed { feed, loading, width, end } = fed(cell, network)?;
+    let fed @ Fed { feed, loading, width, end } = fed(cell, network, &ARCS)?;
     let facing =
         if order == 2 && feed.angle > 90.0 { 2.0 * feed.radius + feed.width + cell.margin() } else { 0.0 };
     let least =
@@ -63,10 +73,7 @@ pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
         cell.source.wall_pull(&walls, [x, width / 2.0]) + arcs * loading.pull
     };
     let pulls = dimensions.axes().into_iter().enumerate().map(pull).collect();
-    let (straight, length) = (cell.strip.bare, end - feed.radius);
-    let phase = straight.phase * (length + straight.open_end) + loading.phase;
-    let line = cell.line(&straight, cell.spec.filter.impedance.ohms(), phase);
-    Ok(Draft { dimensions, pulls, lines: vec![line; 2], strays: Vec::new() })
+    Ok(Draft { dimensions, pulls, lines: vec![fed.line(cell); 2], strays: Vec::new() })
 }
 
 /// The distance that gives a coupling. `at_end` says which of the two pucks has an end wall behind it.
@@ -100,10 +107,10 @@ fn spacing(cell: &Cell, width: f64, end: f64, at_end: [bool; 2], least: f64, k: 
 }
 
 /// The first arc that gives the external Q with some length to spare, or else the first that gives it.
-fn fed(cell: &Cell, network: &Ideal) -> Result<Fed> {
+pub(super) fn fed(cell: &Cell, network: &Ideal, arcs: &[(f64, f64)]) -> Result<Fed> {
     let (spec, frame, wanted) = (cell.spec, cell.frame, network.external_q[0]);
     let (mut barely, mut reached) = (None, Vec::new());
-    for (radius, width) in ARCS {
+    for &(radius, width) in arcs {
         let width = if width == 1.0 { frame.line_width } else { tidy(width * frame.line_width) };
         let least = cell.inside + width / 2.0;
         let free = tidy((radius * ARC_RADIUS * frame.puck.diameter).max(least));

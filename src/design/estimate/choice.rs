@@ -1,23 +1,79 @@
 //! Chooses what the spec leaves open of the order, the ceramic and the spacer, by what each estimate achieves.
 
 use super::frame::tidy;
-use super::{Design, dimensioned};
+use super::{Design, cavities, dimensioned};
+use crate::layout::Layout;
 use crate::network::Ideal;
 use crate::spec::{Filter, Rejection, Resonator, Spec};
 use crate::synthesis::limits::{REJECTION_ERROR_DB, reflection, reflection_error};
 use crate::units::Length;
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// How much higher a spacer may be than usual, over the puck's diameter. It about halves the ground plane's loss.
-const LIFT: f64 = 0.15;
+pub(super) const LIFT: f64 = 0.15;
 /// The least fall in |S11| that is worth a dearer ceramic or a taller cover.
 const WORTHWHILE: f64 = 0.003;
 /// No choice here raises the unloaded Q more than this many times.
 const MOST_GAIN: f64 = 3.0;
 
+/// The estimate of a spec that has no mask: a plain row, or if that cannot be built, cavities or another board.
+pub(in crate::design) fn by_band(spec: &Spec) -> Result<Design> {
+    let row = |spec: &Spec| {
+        let (mut design, note) = with_low_loss(spec)?;
+        design.notes.extend(note);
+        Ok(design)
+    };
+    on_first_board(spec, |spec| {
+        row(spec).or_else(|error: Error| {
+            // Cavities couple harder, give each puck a height of its own, and can pull a stock puck down.
+            let may_help = matches!(error.key(), Some("filter.bandwidth" | "resonator.diameter"));
+            let order = Ideal::new(&spec.filter).map_or(0, |network| network.order);
+            if may_help && cavities::suit(spec, order) {
+                least_order(spec, cavities::dimensioned)
+            } else {
+                Err(error)
+            }
+        })
+    })
+}
+
+/// The estimate on the first board that the spec allows and that can carry it. The error is that of the thickest.
+pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Design>) -> Result<Design> {
+    // A tuner is sized for its board, and loses more on a thinner one.
+    let boards: Vec<_> =
+        spec.on_each_board().into_iter().take(if spec.tuning.is_some() { 1 } else { usize::MAX }).collect();
+    let mut errors: Vec<(f64, Error)> = Vec::new();
+    for (spec, warnings) in &boards {
+        let is_made = |design: Design| Layout::new(&design).map(|_| design);
+        match estimate(spec).and_then(|design| {
+            if boards.len() > 1 || design.cavities.is_some() { is_made(design) } else { Ok(design) }
+        }) {
+            Ok(mut design) => {
+                if let Some((usual, error)) = errors.first() {
+                    let (thickness, why) = (spec.substrate.thickness, error.message());
+                    design
+                        .choices
+                        .push(format!("a board {thickness} thick, since with the usual {usual} mm {why}"));
+                }
+                design.notes.extend(warnings.iter().cloned());
+                return Ok(design);
+            }
+            Err(error) if error.kind() == ErrorKind::Infeasible => {
+                errors.push((spec.substrate.thickness.mm(), error))
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    // An error that blames something else is the same on every board.
+    let by_board = errors.iter().all(|(_, error)| error.key() == Some("filter.bandwidth"));
+    let thickest =
+        (0..errors.len()).max_by(|&a, &b| errors[a].0.total_cmp(&errors[b].0)).filter(|_| by_board);
+    Err(errors.swap_remove(thickest.unwrap_or(0)).1)
+}
+
 /// The usual estimate, or if its loss leaves too little of the match, the first that loses little enough. A change
 /// of ceramic comes with a note.
-pub(in crate::design) fn with_low_loss(spec: &Spec) -> Result<(Design, Option<String>)> {
+fn with_low_loss(spec: &Spec) -> Result<(Design, Option<String>)> {
     let first = with_order(spec)?;
     // How far inside its limit the reflection is.
     let spare = |design: &Design| {
@@ -74,6 +130,10 @@ fn lifted(spec: &Spec, usual: &Design) -> Option<Design> {
 
 /// The estimate of the spec's order, or of the least whose rejection holds with loss and with the solver's error.
 pub(in crate::design) fn with_order(spec: &Spec) -> Result<Design> {
+    least_order(spec, dimensioned)
+}
+
+fn least_order(spec: &Spec, dimensioned: fn(&Spec, &Ideal) -> Result<Design>) -> Result<Design> {
     let (filter, mut network) = (&spec.filter, Ideal::new(&spec.filter)?);
     let mut barely = None;
     loop {

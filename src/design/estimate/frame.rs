@@ -7,12 +7,13 @@ use crate::models::can::Mode;
 use crate::models::housing::{Source, Walls};
 use crate::models::microstrip::{LossShares, Microstrip};
 use crate::models::{Stack, hertz, wavenumber};
-use crate::numeric::{evenly, root};
+use crate::numeric::{evenly, extremes, root};
 use crate::spec::Spec;
 use crate::structure::Screw;
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Size;
-use crate::topology::{self, Dimensions, tuners};
+use crate::topology::fittings::Disc;
+use crate::topology::{self, Dimensions, Fittings, tuners};
 use crate::units::{Frequency, Length};
 use crate::{Error, Result};
 
@@ -40,9 +41,33 @@ const TRAVEL: [f64; 2] = [0.05, 0.65];
 const THREADS: [f64; 19] =
     [1.0, 1.2, 1.6, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 20.0, 24.0, 30.0, 36.0, 42.0];
 
+/// A ring's height, bore and spacer, and the distance from an end wall to its axis. Its next mode is some 35 % above
+/// TE01δ, and the short end keeps the cavity's own modes as far.
+const RING: [f64; 4] = [0.36, 0.4, 0.55, 0.7];
+const RING_SCREW: f64 = 0.5;
+/// A tuning disc's diameter and its rod's.
+const DISC: [f64; 2] = [0.88, 0.25];
+/// The least and the most of its thickness, and of the gap under it.
+const DISC_THICKNESS: [f64; 2] = [0.04, 0.3];
+const DISC_GAP: [f64; 2] = [0.015, 0.2];
+/// Over it at the top of its travel.
+const DISC_HEADROOM: f64 = 0.15;
+
+/// A puck's shape, and what tunes it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::design) enum Form {
+    /// Under a metal screw.
+    Solid,
+    /// Likewise, with a bore.
+    Ring,
+    /// Solid, under a ceramic disc of some thickness.
+    Disc(f64),
+}
+
 /// What all the pucks of a filter have in common.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::design) struct Frame {
+    pub form: Form,
     pub puck: Size,
     pub spacer: Size,
     /// Of the housing, before the tracks ask for more.
@@ -82,6 +107,8 @@ fn stack(spec: &Spec, puck: Size, spacer: Size, height: f64) -> Stack {
         height,
         conductivity,
         track_loss: track_loss(spec),
+        bore: 0.0,
+        disc: None,
     }
 }
 
@@ -97,7 +124,7 @@ pub(crate) fn track_loss(spec: &Spec) -> f64 {
 
 impl Frame {
     /// The frame of a puck. `room` runs from −1, the tightest housing, through 0, the usual, to 1.
-    pub fn around(spec: &Spec, puck: Size, room: f64) -> Result<Self> {
+    pub fn around(spec: &Spec, form: Form, puck: Size, room: f64) -> Result<Self> {
         let (d, substrate) = (puck.diameter, topology::substrate(spec));
         let given = |length: Option<Length>, otherwise: f64| length.map_or(tidy(otherwise), Length::mm);
         let between = |[least, usual, most]: [f64; 3]| {
@@ -106,16 +133,23 @@ impl Frame {
         let parts = spec.tuning.iter().flat_map(|tuning| [&tuning.varactor.package, tuners::chip()]);
         let over_parts = parts.map(|package| package.body[2].mm() + AIR).fold(0.0, f64::max);
         let lift = (RAISE * d - substrate.thickness).max(SPACER_HEIGHT * d).max(over_parts);
+        let (stand, end, thread, headroom) = match form {
+            Form::Solid => (SPACER_DIAMETER, END, SCREW_DIAMETER, between(HEADROOM) * d),
+            Form::Ring => (RING[2], RING[3], RING_SCREW, between(HEADROOM) * d),
+            Form::Disc(thickness) => {
+                (SPACER_DIAMETER, END, DISC[1], thickness + (DISC_GAP[1] + DISC_HEADROOM) * d)
+            }
+        };
         let spacer = Size {
-            diameter: given(spec.spacer.diameter, SPACER_DIAMETER * d),
+            diameter: given(spec.spacer.diameter, stand * d),
             height: given(spec.spacer.height, lift),
         };
         let top = substrate.thickness + spacer.height + puck.height;
-        let height = given(spec.housing.height, top + (between(HEADROOM) * d).max(3.0 * AIR));
+        let height = given(spec.housing.height, top + headroom.max(3.0 * AIR));
         let cut =
             (WIDTH_IN_WAVES * spec.filter.centre.wavelength().mm() / d).clamp(NARROWEST, WIDTH[1]) / WIDTH[1];
         let width = given(spec.housing.width, between(WIDTH) * cut * d);
-        let miss = |thread: &f64| (thread / (SCREW_DIAMETER * d)).ln().abs();
+        let miss = |size: &f64| (size / (thread * d)).ln().abs();
         let thread = THREADS.into_iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
         let screw_diameter = given(spec.screws.diameter, thread.unwrap_or(d));
 
@@ -140,15 +174,44 @@ impl Frame {
                 return refuse(needed(what, diameter + 2.0 * AIR, "wide", width), key);
             }
         }
+        let (mut stack, mut travel) =
+            (stack(spec, puck, spacer, height), TRAVEL.map(|share| share * (height - top)));
+        match form {
+            Form::Solid => {}
+            Form::Ring => stack.bore = tidy(RING[1] * d),
+            Form::Disc(thickness) => {
+                stack.disc = Some([tidy(DISC[0] * d), thickness]);
+                travel = [DISC_GAP[1] * d, (DISC_GAP[0] * d).max(1.5 * AIR)].map(|gap| height - top - gap);
+                if travel[0] < thickness + AIR {
+                    return refuse(
+                        needed(
+                            "the puck with its disc",
+                            height - travel[0] + thickness + AIR,
+                            "high",
+                            height,
+                        ),
+                        "housing.height",
+                    );
+                }
+            }
+        }
+        if spacer.diameter < stack.bore + 4.0 * AIR {
+            let message = format!(
+                "a spacer of {} mm would not carry a ring whose bore is {} mm",
+                spacer.diameter, stack.bore
+            );
+            return refuse(message, "spacer.diameter");
+        }
         Ok(Self {
+            form,
             puck,
             spacer,
             width,
-            end: tidy((END * d).max(screw_diameter.max(spacer.diameter) / 2.0 + 2.0 * AIR)),
+            end: tidy((end * d).max(screw_diameter.max(spacer.diameter) / 2.0 + 2.0 * AIR)),
             screw_diameter,
-            travel: TRAVEL.map(|share| share * (height - top)),
+            travel,
             line_width: track_width(spec, spec.filter.impedance.ohms(), "filter.impedance")?,
-            stack: stack(spec, puck, spacer, height),
+            stack,
         })
     }
 
@@ -158,14 +221,63 @@ impl Frame {
             puck, spacer, width, height, screw_diameter, screw_travel: travel, line_width, ..
         } = *dimensions;
         let stack = stack(spec, puck, spacer, height);
-        Self { puck, spacer, width, end: dimensions.ends[0], screw_diameter, travel, line_width, stack }
+        Self {
+            form: Form::Solid,
+            puck,
+            spacer,
+            width,
+            end: dimensions.ends[0],
+            screw_diameter,
+            travel,
+            line_width,
+            stack,
+        }
+    }
+
+    /// The same, with the bore or the discs of some fittings.
+    pub fn fitted(mut self, fittings: &Fittings) -> Self {
+        if let Some(bore) = fittings.bore {
+            (self.form, self.stack.bore) = (Form::Ring, bore);
+        }
+        if let Some(disc) = fittings.discs.first() {
+            (self.form, self.stack.disc) =
+                (Form::Disc(disc.thickness), Some([disc.diameter, disc.thickness]));
+        }
+        self
+    }
+
+    /// Those of one puck, with any disc at mid-travel.
+    pub fn fittings(&self) -> Fittings {
+        let (depth, rod_diameter) = (self.mid_travel(), self.screw_diameter);
+        let disc =
+            self.stack.disc.map(|[diameter, thickness]| Disc { diameter, thickness, depth, rod_diameter });
+        Fittings {
+            partitions: Vec::new(),
+            bore: Some(self.stack.bore).filter(|&bore| bore > 0.0),
+            discs: disc.into_iter().collect(),
+        }
     }
 
     /// The frame whose puck resonates as near to a frequency as it can with its screw at mid-travel, and
-    /// that mode. A free puck is sized, starting from `guess`; a stock puck has its housing chosen.
-    pub fn tuned_to(spec: &Spec, hz: f64, guess: Option<&Self>) -> Result<(Self, Mode)> {
-        let solved =
-            |puck, room| Self::around(spec, puck, room).map(|frame| (frame, frame.mode(frame.mid_travel())));
+    /// that mode. A free puck is sized, starting from `guess`; a stock puck has its housing or its disc chosen.
+    pub fn tuned_to(spec: &Spec, form: Form, hz: f64, guess: Option<&Self>) -> Result<(Self, Mode)> {
+        let formed = |form, puck, room| {
+            Self::around(spec, form, puck, room).map(|frame| (frame, frame.mode(frame.mid_travel())))
+        };
+        let solved = |puck, room| formed(form, puck, room);
+        if let (Some(puck), Form::Disc(_)) = (stock(spec), form) {
+            let [thin, thick] = DISC_THICKNESS.map(|share| share * puck.diameter);
+            let excess = |thickness| {
+                formed(Form::Disc(thickness), puck, 0.0)
+                    .map_or(f64::NAN, |(_, mode)| (hertz(mode.k0) / hz).ln())
+            };
+            let nearest = root(excess, thin, thick, 1e-3 * thick).unwrap_or(if excess(thin) < 0.0 {
+                thin
+            } else {
+                thick
+            });
+            return formed(Form::Disc(tidy(nearest)), puck, 0.0);
+        }
         if let Some(puck) = stock(spec) {
             let excess = |room| solved(puck, room).map_or(f64::NAN, |(_, mode)| (hertz(mode.k0) / hz).ln());
             let usual = solved(puck, 0.0)?;
@@ -178,7 +290,8 @@ impl Frame {
         let mut tries = 0;
         loop {
             let scale = if diameter < 10.0 { 1e3 } else { 1e2 };
-            let [d, height] = [diameter, ASPECT * diameter].map(|mm| (mm * scale).round() / scale);
+            let [d, height] = [diameter, if form == Form::Ring { RING[0] } else { ASPECT } * diameter]
+                .map(|mm| (mm * scale).round() / scale);
             let (frame, mode) = solved(Size { diameter: d, height }, 0.0)?;
             let ratio = hertz(mode.k0) / hz;
             tries += 1;
@@ -187,6 +300,18 @@ impl Frame {
             }
             diameter *= ratio;
         }
+    }
+
+    /// The least and the greatest frequency to which a stock puck can be brought, by its housing and what tunes it.
+    pub fn reach(&self, spec: &Spec) -> [f64; 2] {
+        let lowest = if let Form::Disc(_) = self.form {
+            (Form::Disc(DISC_THICKNESS[1] * self.puck.diameter), 0.0)
+        } else {
+            (Form::Solid, 1.0)
+        };
+        let ends = [lowest, (Form::Solid, -1.0)]
+            .map(|(form, room)| Self::around(spec, form, self.puck, room).unwrap_or(*self));
+        extremes(ends.iter().flat_map(|frame| frame.travel.map(|depth| hertz(frame.mode(depth).k0))))
     }
 
     pub fn mid_travel(&self) -> f64 {

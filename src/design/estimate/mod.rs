@@ -7,8 +7,11 @@
 mod bandpass;
 mod bandstop;
 mod bias;
+mod cavities;
 pub(super) mod choice;
 pub(super) mod frame;
+pub(super) mod masked;
+mod openings;
 pub(super) mod predict;
 mod refusal;
 pub(super) mod surroundings;
@@ -35,7 +38,7 @@ use crate::topology::tuners::{Family, bias_width, margin};
 use crate::topology::{self, Dimensions};
 use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
-use frame::{Frame, tidy};
+use frame::{Form, Frame, tidy};
 use refusal::{out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
 use tuner_size::Search;
@@ -221,7 +224,7 @@ fn pass(
     }
     let ring_pull = cell.tuned.map_or(0.0, |tuned| tuned.ring.pull);
     Ok(Outcome {
-        synthesised: Synthesised { network: corrected, unloaded_q: unloaded_q[0] },
+        synthesised: Synthesised { network: corrected, unloaded_q: unloaded_q[0], guard_hz: 0.0 },
         needed: draft.pulls.iter().map(|pull| hz / (1.0 + pull + ring_pull)).collect(),
         draft,
         circuit,
@@ -234,7 +237,7 @@ fn pass(
 fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow: bool) -> Result<Design> {
     let centre = spec.filter.centre.hz();
     let place = |hz: f64, guess: Option<&Frame>| -> Result<_> {
-        let (frame, mode) = Frame::tuned_to(spec, hz, guess)?;
+        let (frame, mode) = Frame::tuned_to(spec, Form::Solid, hz, guess)?;
         // No loop or track moves a puck this far, and the models would only mislead.
         if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
             return Err(unreachable(spec, &frame, [hz; 2]));
@@ -311,9 +314,11 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         plan,
         fittings: Default::default(),
         choices: Vec::new(),
+        given: None,
         solved: None,
         sensitivities: None,
         synthesised: Some(synthesised),
+        cavities: None,
         notes: Vec::new(),
     })
 }

@@ -1,8 +1,7 @@
 //! Why a filter cannot be built, and which requirement to relax.
 
-use super::frame::{self, Frame};
+use super::frame::{self, Form, Frame};
 use crate::Error;
-use crate::models::hertz;
 use crate::numeric::extremes;
 use crate::spec::Spec;
 use crate::units::Frequency;
@@ -37,17 +36,12 @@ pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, 
 /// The refusal of a puck that cannot be brought to the centre, for which the filter's pucks would need
 /// frequencies between two values in their cans.
 pub(super) fn unreachable(spec: &Spec, frame: &Frame, needed: [f64; 2]) -> Error {
-    let limit = |room: f64, end: usize| {
-        let frame = Frame::around(spec, frame.puck, room).unwrap_or(*frame);
-        Frequency::from_hz(spec.filter.centre.hz() / needed[end] * hertz(frame.mode(frame.travel[end]).k0))
-    };
-    let (puck, centre) = (frame.puck, spec.filter.centre);
+    let (puck, centre, reach) = (frame.puck, spec.filter.centre, frame.reach(spec));
+    let [least, most] = [0, 1].map(|end| Frequency::from_hz(centre.hz() / needed[end] * reach[end]));
+    let means = if let Form::Disc(_) = frame.form { "a disc or a screw" } else { "the screw" };
     let message = format!(
-        "a puck of {} × {} mm cannot reach {centre}: with the housing and the screw it covers {:.4} to {:.4}",
-        puck.diameter,
-        puck.height,
-        limit(1.0, 0),
-        limit(-1.0, 1)
+        "a puck of {} × {} mm cannot reach {centre}: with the housing and {means} it covers {least:.4} to {most:.4}",
+        puck.diameter, puck.height,
     );
     match frame::stock(spec) {
         Some(_) => Error::infeasible(message)

@@ -1,0 +1,238 @@
+//! The estimate of a bandpass that has a cavity for each puck.
+
+use super::bandpass::{Fed, fed};
+use super::frame::{self, Form, Frame, tidy};
+use super::openings::{Openings, walls};
+use super::refusal::{out_of_travel, too_lossy, unreachable};
+use super::{Cell, Design, Fidelity};
+use crate::Result;
+use crate::models::hertz;
+use crate::network::circuit::{Line, Resonator};
+use crate::network::{Circuit, CouplingMatrix, Ideal};
+use crate::numeric::{extremes, root};
+use crate::spec::{FilterKind, Spec};
+use crate::synthesis::limits::Limits;
+use crate::synthesis::{Rematch, Synthesised};
+use crate::topology::cavities::{Cavities, Dimension, Opening, Span};
+use crate::topology::{self, Fittings, Station};
+use crate::units::Voltage;
+
+/// The feed arcs to try: the radius over the usual, and the width over the line's. They start well under the puck,
+/// where they couple hardest and keep clear of the irises.
+const ARCS: [(f64, f64); 8] =
+    [(0.9, 1.0), (0.9, 1.5), (0.9, 2.2), (0.9, 3.3), (0.9, 5.0), (0.9, 7.5), (1.1, 1.0), (1.25, 1.0)];
+/// Solid pucks pass again from about this far above the centre, and rings from the second.
+const CLEAN_TO: [f64; 2] = [1.12, 1.3];
+/// The skirt of a band wider than this runs into a solid puck's next mode.
+const WIDE: f64 = 0.025;
+/// How far above the highest stopband a link must resonate, and the least in any case, over the centre.
+const LINK_CLEARANCE: [f64; 2] = [0.06, 1.18];
+/// The thinnest wall, over the puck's diameter.
+const WALL: f64 = 0.06;
+/// Pucks are all alike if their screws would span no more than this share of their travel.
+const ALIKE: f64 = 0.3;
+/// The closed forms misjudge the pull of so strong a coupling by more than a screw can make up.
+const STRONG: f64 = 0.015;
+
+/// The highest frequency that must be stopped, over the centre.
+fn highest_stop(spec: &Spec) -> f64 {
+    let (filter, centre) = (&spec.filter, spec.filter.centre.hz());
+    let offsets = filter.rejection.iter().map(|rejection| centre + rejection.offset.hz());
+    extremes(filter.stop.iter().map(|stop| stop.to.hz()).chain(offsets).chain([centre]))[1] / centre
+}
+
+/// The forms of puck to try, in turn.
+pub(super) fn forms(spec: &Spec) -> &'static [Form] {
+    match spec.resonator.size {
+        Some(_) => &[Form::Solid, Form::Disc(0.0)],
+        None if highest_stop(spec) > CLEAN_TO[0] || spec.filter.fractional_bandwidth() > WIDE => {
+            &[Form::Ring]
+        }
+        None => &[Form::Solid],
+    }
+}
+
+/// Whether a spec could have cavities.
+pub(super) fn suit(spec: &Spec, order: usize) -> bool {
+    spec.filter.kind == FilterKind::Bandpass
+        && spec.tuning.is_none()
+        && spec.filter.topology.is_none()
+        && order > 1
+}
+
+pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
+    let forms = forms(spec);
+    forms[1..]
+        .iter()
+        .fold(attempt(spec, ideal, forms[0]), |result, &form| result.or_else(|_| attempt(spec, ideal, form)))
+}
+
+/// The cavities for a network, the fraction by which each puck is raised there, and the line from each port.
+fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
+    let (spec, frame, order, crossed) =
+        (cell.spec, cell.frame, network.order, &network.zeros.cross_couplings);
+    let fed: Fed = fed(cell, network, &ARCS)?;
+    let mut row = frame.dimensions(fed.width, [fed.end; 2], vec![0.0; order - 1]);
+    (row.feeds, row.stations) =
+        ([Some(fed.feed); 2], vec![Station { screw_depth: frame.mid_travel(), tuner: None }; order]);
+    let wall = tidy((WALL * frame.puck.diameter).max(
+        (spec.fab.min_via_pad.mm() - spec.fab.min_drill.mm())
+            + spec.fab.min_drill.mm().max(
+                (spec.filter.centre.wavelength().mm() / 25.0 / spec.substrate.permittivity.sqrt()).min(0.6),
+            )
+            + 0.06,
+    ));
+    let folds: Vec<[usize; 2]> = crossed.iter().map(|&(first, last, _)| [first, last]).collect();
+    let mut cavities = Cavities::new(row, &folds, Span { pitch: tidy(fed.width + wall), wall });
+    let Fittings { bore, discs, .. } = frame.fittings();
+    (cavities.bore, cavities.disc, cavities.mirrored) = (bore, discs.first().copied(), network.is_mirrored());
+    let wanted = network.couplings.iter().copied().chain(crossed.iter().map(|&(.., k)| k)).collect();
+    let clear_to = (highest_stop(spec).min(CLEAN_TO[1]) + LINK_CLEARANCE[0]).max(LINK_CLEARANCE[1]);
+    let mut openings = Openings { cell, cavities, wanted, wall, clear_to };
+    openings.fit()?;
+
+    let mut pulls: Vec<f64> = openings
+        .cavities
+        .cavities()
+        .iter()
+        .map(|each| cell.source.wall_pull(&walls(each), each.at))
+        .collect();
+    [0, order - 1].into_iter().for_each(|end| pulls[end] += fed.loading.pull);
+    for gap in &openings.cavities.gaps {
+        gap.pucks.into_iter().zip(openings.effect(gap).1).for_each(|(puck, pull)| pulls[puck] += pull);
+    }
+    Ok((openings.cavities, pulls, fed.line(cell)))
+}
+
+fn attempt(spec: &Spec, ideal: &Ideal, form: Form) -> Result<Design> {
+    let (filter, centre) = (&spec.filter, spec.filter.centre.hz());
+    let pass = |hz: f64, guess: Option<&Frame>| -> Result<_> {
+        let (frame, mode) = Frame::tuned_to(spec, form, hz, guess)?;
+        if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
+            return Err(unreachable(spec, &frame, [hz; 2]));
+        }
+        let unloaded_q = mode.damping.recip();
+        // A network that was found for a mask already allows for loss.
+        let network = match filter.pass.is_empty() && ideal.zeros.is_empty() {
+            true => Rematch::new(Some(Limits::new(spec, ideal.order))).network(filter, ideal, unloaded_q)?,
+            false => ideal.clone(),
+        };
+        let source = frame::source(spec, mode)?;
+        let (cavities, pulls, line) = draft(&Cell::new(spec, &frame, &source, None), &network)?;
+        let needed: Vec<f64> = pulls
+            .iter()
+            .enumerate()
+            .map(|(puck, pull)| centre * (1.0 + network.detuning(puck)) / (1.0 + pull))
+            .collect();
+        Ok((frame, cavities, needed, line, Synthesised { network, unloaded_q, guard_hz: 0.0 }))
+    };
+    let (first, _, needed, ..) = pass(centre, None)?;
+    let [low, high] = extremes(needed);
+    let (frame, mut cavities, needed, line, synthesised) = pass((low + high) / 2.0, Some(&first))?;
+    let strongest = extremes(synthesised.network.couplings.iter().copied())[1];
+    tune(spec, &frame, &mut cavities, &needed, strongest > STRONG)?;
+
+    let (plan, fittings) = cavities.draw(spec)?;
+    Ok(Design {
+        format: Design::FORMAT,
+        fidelity: Fidelity::Estimate,
+        spec: spec.clone(),
+        network: ideal.clone(),
+        tuning: None,
+        warnings: Vec::new(),
+        dimensions: cavities.as_row(),
+        circuit: circuit(spec, &synthesised, line)?,
+        plan: topology::complete(spec, plan)?,
+        fittings,
+        choices: choices(spec, &cavities),
+        given: None,
+        solved: None,
+        sensitivities: None,
+        synthesised: Some(synthesised),
+        cavities: Some(cavities),
+        notes: Vec::new(),
+    })
+}
+
+/// Gives each puck the frequency that it needs in its can: by its adjuster if that leaves travel, and else by its height.
+fn tune(spec: &Spec, frame: &Frame, cavities: &mut Cavities, needed: &[f64], is_rough: bool) -> Result<()> {
+    let (curve, [low, high]) = (frame.screw_curve(), extremes(needed.iter().copied()));
+    let (reach, middle) = (extremes(frame.travel.map(&curve)), curve(frame.mid_travel()));
+    let by_height = spec.resonator.size.is_none() && (is_rough || high - low > ALIKE * (reach[1] - reach[0]));
+    let mut taller = *frame;
+    taller.stack.puck.body.height *= 1.02;
+    let exponent = (hertz(taller.mode(frame.mid_travel()).k0) / middle).ln() / 1.02f64.ln();
+    cavities.unlike = by_height;
+    for (puck, &hz) in needed.iter().enumerate() {
+        let depth = match by_height {
+            true => frame.mid_travel(),
+            false => root(|depth| curve(depth) - hz, frame.travel[0], frame.travel[1], 1e-9)
+                .ok_or_else(|| out_of_travel(spec, frame, needed, reach))?,
+        };
+        cavities.set(Dimension::Depth(puck), (depth * 1e4).round() / 1e4);
+        if by_height {
+            let height = frame.puck.height * (hz / middle).powf(exponent.recip());
+            cavities.set(Dimension::Height(puck), (height * 1e3).round() / 1e3);
+        }
+    }
+    Ok(())
+}
+
+/// The network as a circuit. Its inverters change with frequency, so it is shifted and widened to have the matrix's band.
+fn circuit(spec: &Spec, built: &Synthesised, line: Line) -> Result<Circuit> {
+    let (filter, Synthesised { network, unloaded_q, .. }) = (&spec.filter, built);
+    let wanted =
+        CouplingMatrix::new(filter, network, *unloaded_q).band(filter).ok_or_else(|| too_lossy(spec))?;
+    let of = |[shift, stretch]: [f64; 2]| {
+        let resonator = |puck| Resonator {
+            hz: shift * filter.centre.hz() * (1.0 + stretch * network.detuning(puck)),
+            q: Some(*unloaded_q),
+        };
+        Circuit::new(
+            filter,
+            &network.scaled(stretch),
+            &(0..network.order).map(resonator).collect::<Vec<_>>(),
+            &[line; 2],
+        )
+    };
+    let mut trim = [1.0; 2];
+    for _ in 0..4 {
+        let found =
+            of(trim).response(Voltage::from_volts(0.0)).band(filter.kind, wanted.centre_hz, wanted.width_hz);
+        let found = found.ok_or_else(|| too_lossy(spec))?;
+        trim = [trim[0] * wanted.centre_hz / found.centre_hz, trim[1] * wanted.width_hz / found.width_hz];
+    }
+    Ok(of(trim))
+}
+
+fn choices(spec: &Spec, cavities: &Cavities) -> Vec<String> {
+    let walled = cavities.gaps.iter().any(|gap| gap.opening != Opening::Clear);
+    let mut choices = vec![match walled {
+        true => {
+            "a cavity for each puck, since irises keep the housing's own modes far above the band".to_owned()
+        }
+        false => "no irises, since the pucks must all but touch to couple so hard".to_owned(),
+    }];
+    for fold in cavities.folds() {
+        let [first, last] = fold.pucks.map(|puck| puck + 1);
+        let by = if matches!(fold.opening, Opening::Link(_)) { "a printed link" } else { "an iris" };
+        let (name, gives) =
+            if last - first == 2 { ("triplet", "one zero") } else { ("quadruplet", "a zero on each side") };
+        choices.push(format!("a {name}, with {by} from puck {first} to puck {last}, for {gives}"));
+    }
+    if cavities.bore.is_some() {
+        choices.push("rings, since a solid puck's next mode would be too near".to_owned());
+    }
+    if cavities.unlike {
+        choices.push(
+            "pucks of unlike heights, since their screws could not make up what their neighbours do to them"
+                .to_owned(),
+        );
+    }
+    choices.extend(
+        cavities
+            .disc
+            .map(|_| format!("a ceramic disc over each puck, to pull it down to {}", spec.filter.centre)),
+    );
+    choices
+}

@@ -1,0 +1,262 @@
+//! The simplest filter that meets a mask: the fewest pucks, then the fewest zeros, in the usual ceramic if that serves.
+
+use std::f64::consts::LN_10;
+
+use super::choice::{LIFT, on_first_board, with_order};
+use super::frame::{Form, Frame, tidy};
+use super::{Design, cavities};
+use crate::design::operating::structural_drift;
+use crate::models::microstrip::Microstrip;
+use crate::models::wavenumber;
+use crate::network::{Ideal, Prototype};
+use crate::spec::{BandwidthAt, Filter, FilterKind, Resonator, Response, Spec};
+use crate::synthesis::demand::{Demand, Level, Requirement};
+use crate::synthesis::search::{Proposal, proposals};
+use crate::topology::Station;
+use crate::units::{Frequency, Length};
+use crate::{Error, Result};
+
+/// The mask is guarded for this many kelvin either side of the temperature at which the screws are set.
+const KELVIN: f64 = 40.0;
+/// How far a ceramic's temperature coefficient may be from that ordered, in ppm/K.
+const COEFFICIENT_TOLERANCE: f64 = 1.0;
+/// The walls, feeds and links leave a puck about this share of the Q that it has in a long housing.
+const KEPT_Q: f64 = 0.92;
+/// The length of track that a signal runs along, in radians: through a bandpass, and for each puck of a bandstop.
+const TRACK: [f64; 2] = [5.0, 5.5];
+
+/// A spec with its ceramic and spacer chosen, and what a network must do with those.
+struct Footing {
+    spec: Spec,
+    demand: Demand,
+}
+
+impl Footing {
+    fn new(mut spec: Spec) -> Result<Self> {
+        let (filter, centre) = (spec.filter.clone(), spec.filter.centre.hz());
+        let form = if cavities::suit(&spec, 2) { cavities::forms(&spec)[0] } else { Form::Solid };
+        let (frame, mode) = Frame::tuned_to(&spec, form, centre, None)?;
+        let mut damping = mode.damping / KEPT_Q;
+        if spec.tuning.is_some() {
+            let mut pair = spec.clone();
+            pair.filter = Filter { order: Some(2), rejection: Vec::new(), ..filter.clone() };
+            let pair = with_order(&pair)?;
+            damping += pair.settings().map(|step| pair.dampings(step)[1]).fold(0.0, f64::max) / KEPT_Q;
+        }
+        let mut alone = frame.dimensions(frame.width, [frame.end; 2], Vec::new());
+        alone.stations.push(Station { screw_depth: frame.mid_travel(), tuner: None });
+        let drift = structural_drift(&spec, &alone, &frame.fittings());
+        spec.resonator = spec.resonator.cancelling(drift);
+        let ppm =
+            (drift + spec.resonator.temperature_coefficient.unwrap_or(0.0)).abs() + COEFFICIENT_TOLERANCE;
+        let track = Microstrip::new(&frame.stack.substrate, frame.line_width, wavenumber(centre));
+        let nepers = (frame.stack.track_loss * track.metal_loss + track.dielectric_loss) / track.phase;
+        let demand = Demand {
+            filter,
+            unloaded_q: damping.recip(),
+            line_loss_db: nepers * 20.0 / LN_10,
+            drift_hz: 1e-6 * ppm * KELVIN * centre,
+            care: 1.0,
+        };
+        Ok(Self { spec, demand })
+    }
+
+    /// The networks of an order, whether they meet the mask or not.
+    fn proposals(&self, demand: &Demand, order: usize) -> Vec<Proposal> {
+        let radians =
+            if demand.filter.kind == FilterKind::Bandpass { TRACK[0] } else { TRACK[1] * (order + 1) as f64 };
+        let demand = Demand { line_loss_db: demand.line_loss_db * radians, ..demand.clone() };
+        proposals(&demand, order, cavities::suit(&self.spec, order))
+    }
+
+    /// The estimate of a network, on the first board that can carry it.
+    fn realise(&self, proposal: &Proposal, demand: &Demand) -> Result<Design> {
+        let spec = Spec { filter: proposal.filter.clone(), ..self.spec.clone() };
+        let mut design = on_first_board(&spec, |spec| match cavities::suit(spec, proposal.network.order) {
+            true => cavities::dimensioned(spec, &proposal.network),
+            false => with_order(spec),
+        })?;
+        design.synthesised.iter_mut().for_each(|built| built.guard_hz = demand.guard_hz());
+        Ok(design)
+    }
+}
+
+/// The usual ceramic and spacer, and then those of less loss that the spec leaves open.
+fn footings(spec: &Spec) -> Vec<Spec> {
+    let better = if spec.resonator.open { Resonator::alternatives(spec.filter.centre) } else { Vec::new() };
+    let ceramics = [spec.resonator.clone()]
+        .into_iter()
+        .chain(better)
+        .map(|resonator| Spec { resonator, ..spec.clone() });
+    let with_lift = |usual: Spec| {
+        let frame = Frame::tuned_to(&usual, Form::Solid, spec.filter.centre.hz(), None).ok();
+        let higher =
+            frame.filter(|_| spec.spacer.height.is_none() && spec.tuning.is_none()).map(|(frame, _)| {
+                let mut higher = usual.clone();
+                higher.spacer.height =
+                    Some(Length::from_mm(tidy(frame.spacer.height + LIFT * frame.puck.diameter)));
+                higher
+            });
+        [usual].into_iter().chain(higher)
+    };
+    ceramics.flat_map(with_lift).collect()
+}
+
+/// What a search has seen fail.
+#[derive(Default)]
+struct Failures {
+    /// Why the simplest network that meets the mask cannot be built.
+    unbuildable: Option<Error>,
+    /// The networks that miss it.
+    short: Vec<Proposal>,
+}
+
+fn search(footing: &Footing, demand: &Demand, orders: [usize; 2], failures: &mut Failures) -> Option<Design> {
+    for proposal in (orders[0]..=orders[1]).flat_map(|order| footing.proposals(demand, order)) {
+        if proposal.margin < 0.0 || proposal.margin.is_nan() {
+            failures.short.push(proposal);
+            continue;
+        }
+        match footing.realise(&proposal, demand) {
+            Ok(mut design) => {
+                design
+                    .choices
+                    .splice(0..0, reasons(&design, demand, failures.unbuildable.is_some() || orders[0] > 1));
+                return Some(design);
+            }
+            Err(error) => failures.unbuildable = failures.unbuildable.take().or(Some(error)),
+        }
+    }
+    None
+}
+
+/// The estimate of the simplest filter that has at least some number of pucks.
+pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
+    let orders = spec.filter.order.map_or([least, Filter::MAX_ORDER], |order| [order; 2]);
+    let (usual, mut failures) = (Footing::new(spec.clone())?, Failures::default());
+    if let Some(design) = search(&usual, &usual.demand, orders, &mut failures) {
+        return Ok(design);
+    }
+    let others: Vec<Footing> =
+        footings(spec).into_iter().skip(1).filter_map(|spec| Footing::new(spec).ok()).collect();
+    // If the pucks of least loss have no network with small margins, no others have.
+    let best = others
+        .iter()
+        .chain([&usual])
+        .max_by(|a, b| a.demand.unloaded_q.total_cmp(&b.demand.unloaded_q))
+        .unwrap_or(&usual);
+    let (eased, mut short) = (best.demand.eased(), Vec::new());
+    let has_network = (orders[0]..=orders[1]).flat_map(|order| best.proposals(&eased, order)).any(|each| {
+        short.push(each);
+        short[short.len() - 1].margin >= 0.0
+    });
+    if !has_network {
+        return Err(refusal(spec, best, short));
+    }
+    let careful = others.iter().map(|footing| (footing, footing.demand.clone()));
+    let barely = [&usual].into_iter().chain(&others).map(|footing| (footing, footing.demand.eased()));
+    for (footing, demand) in careful.chain(barely) {
+        let Some(mut design) = search(footing, &demand, orders, &mut failures) else { continue };
+        if footing.spec.resonator.material != spec.resonator.material || footing.spec.spacer != spec.spacer {
+            let (name, height) = (
+                footing.spec.resonator.material.as_deref().unwrap_or("ceramic"),
+                design.dimensions.spacer.height,
+            );
+            design
+                .choices
+                .push(format!("{name} on spacers {height} mm high, since the usual pucks lose too much"));
+        }
+        if demand.care < 1.0 {
+            design.notes.push(
+                "no filter meets this mask with room for drift over temperature, so it has none".to_owned(),
+            );
+        }
+        return Ok(design);
+    }
+    Err(failures.unbuildable.unwrap_or_else(|| refusal(spec, best, short)))
+}
+
+fn reasons(design: &Design, demand: &Demand, fewer_failed: bool) -> Vec<String> {
+    let (filter, Ideal { order, zeros, .. }) = (&design.spec.filter, &design.network);
+    let places: Vec<String> = zeros.hz.iter().map(|&hz| format!("{:.5}", Frequency::from_hz(hz))).collect();
+    let zeros = match &places[..] {
+        [] => "no zeros".to_owned(),
+        [one] => format!("a zero at {one}"),
+        [others @ .., last] => format!("zeros at {} and {last}", others.join(", ")),
+    };
+    let why = match demand.filter.order {
+        Some(_) => "the fewest zeros that meet the mask at this order",
+        None if fewer_failed => "the simplest that can be built to meet the mask",
+        None => "the simplest that meets the mask",
+    };
+    let mut reasons = vec![format!("order {order} with {zeros}: {why}")];
+    if !filter.pass.is_empty() {
+        let shape = match filter.response {
+            Response::Chebyshev { .. } => {
+                format!("a return loss of {:.1} dB", Prototype::new(filter.response, *order).return_loss_db())
+            }
+            Response::Butterworth => "a maximally flat response".to_owned(),
+        };
+        let edge = if filter.bandwidth_at == BandwidthAt::Ripple { "ripple" } else { "3 dB" };
+        reasons.push(format!(
+            "{shape} and a {edge} band of {} at {}, which share out the margin",
+            filter.bandwidth, filter.centre
+        ));
+    }
+    if demand.drift_hz > 0.0 {
+        reasons.push(format!(
+            "a guard of {:.2} at each edge of the mask, for ±{KELVIN} K and the solver's error",
+            Frequency::from_hz(demand.guard_hz())
+        ));
+    }
+    let ceramic = &design.spec.resonator;
+    if let (true, Some(name), Some(ppm)) = (ceramic.open, &ceramic.material, ceramic.temperature_coefficient)
+    {
+        reasons.push(format!("{name} of {ppm:+} ppm/K, which best cancels the drift of the housing"));
+    }
+    reasons
+}
+
+/// The refusal of a mask that no network meets, with the nearest that one does and that can be built.
+fn refusal(spec: &Spec, footing: &Footing, mut short: Vec<Proposal>) -> Error {
+    const TRIES: usize = 4;
+    let (asked, demand) = (Requirement::all(&spec.filter), footing.demand.eased());
+    short.retain(|each| each.margin.is_finite());
+    short.sort_by(|a, b| b.margin.total_cmp(&a.margin));
+    let all_pole = short.iter().filter(|each| each.network.zeros.is_empty()).take(TRIES);
+    let nearest =
+        short.iter().take(TRIES).chain(all_pole).find(|each| footing.realise(each, &demand).is_ok());
+    let orders = spec
+        .filter
+        .order
+        .map_or(format!("up to order {}", Filter::MAX_ORDER), |order| format!("of order {order}"));
+    let error = Error::infeasible(format!(
+        "no filter {orders} meets this mask, with pucks whose unloaded Q is {:.0}",
+        demand.unloaded_q
+    ));
+    let Some(nearest) = nearest else {
+        return error.with_hint("narrow filter.pass, or move filter.stop away from it").at_key("filter");
+    };
+    let mut key = "filter.stop";
+    let relaxed = |(asked, promised): (&Requirement, &Requirement)| {
+        let (name, db) = match asked.level {
+            Level::Loss => ("loss", Some((promised.db * 10.1).ceil() / 10.0).filter(|&db| db > asked.db)),
+            Level::ReturnLoss => {
+                ("return_loss", Some((promised.db - 0.1).floor()).filter(|&db| db < asked.db))
+            }
+            Level::Attenuation => ("at_least", Some((promised.db - 0.1).floor()).filter(|&db| db < asked.db)),
+        };
+        let ([from, to], db) = (asked.band_hz.map(Frequency::from_hz), db?);
+        key = if asked.level == Level::Attenuation { key } else { "filter.pass" };
+        Some(format!("`{name}: {db} dB` from {from} to {to}"))
+    };
+    let changes: Vec<String> = asked.iter().zip(&nearest.promises).filter_map(relaxed).collect();
+    let freer = if spec.filter.order.is_some() { "; or leave out filter.order" } else { "" };
+    error
+        .with_hint(format!(
+            "the nearest mask that can be met, at order {}, has {}{freer}",
+            nearest.network.order,
+            changes.join(", and ")
+        ))
+        .at_key(key)
+}

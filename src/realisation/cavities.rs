@@ -1,0 +1,77 @@
+//! The parameters of a bandpass that has a cavity for each puck.
+
+use super::{Brief, Parameter};
+use crate::topology::bandpass::arc_limits;
+use crate::topology::cavities::{Cavities, Dimension, Opening};
+use crate::topology::clearance::AIR;
+
+/// A window that is wider than this share of its limit may run out of room, so its pucks may move too.
+const NEARLY_OPEN: f64 = 0.7;
+
+fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
+    let (row, order, diameter, cavities) = (&seed.row, seed.order(), seed.row.puck.diameter, seed.cavities());
+    let mut list = Vec::new();
+    if !seed.unlike {
+        list.push((Dimension::Diameter, brief.puck_diameter()));
+    } else {
+        for (puck, &height) in seed.heights.iter().enumerate() {
+            let bounds = [0.8, 1.2].map(|share| share * height);
+            let parameter =
+                Parameter::new(format!("puck height {}", puck + 1), height, bounds, 0.08 * height);
+            list.push((Dimension::Height(puck), parameter.in_steps_of(1e-3)));
+        }
+    }
+    list.extend((0..order).map(|puck| (Dimension::Depth(puck), brief.screw(puck))));
+    for (port, feed) in row.feeds.iter().flatten().enumerate() {
+        let limits = arc_limits(&brief.spec, order, row.line_width, feed.radius - feed.width / 2.0);
+        list.push((
+            Dimension::FeedAngle(port),
+            Parameter::new(format!("feed angle {}", port + 1), feed.angle, limits, 30.0),
+        ));
+    }
+    for (index, gap) in seed.gaps.iter().enumerate() {
+        let (name, widest) = (
+            |what: &str| format!("{what} {}-{}", gap.pucks[0] + 1, gap.pucks[1] + 1),
+            seed.doorway(&cavities, gap).widest,
+        );
+        let (opening, may_move) = match gap.opening {
+            Opening::Clear => (None, true),
+            Opening::Iris(width) => (
+                Some(Parameter::new(name("window"), width, [0.6 * width, widest], 0.25 * width)),
+                width > NEARLY_OPEN * widest,
+            ),
+            Opening::Link(link) => {
+                let bounds = [0.4 * link.angle, 1.3 * link.angle + 5.0];
+                (Some(Parameter::new(name("link angle"), link.angle, bounds, 0.15 * link.angle + 2.0)), false)
+            }
+        };
+        list.extend(opening.map(|parameter| (Dimension::Opening(index), parameter)));
+        if may_move {
+            let pitch = seed.spans[gap.span].pitch;
+            let bounds = [(pitch - 0.15 * diameter).max(1.02 * diameter + AIR), pitch + 0.15 * diameter];
+            let parameter = Parameter::new(name("pitch"), pitch, bounds, 0.08 * diameter);
+            list.push((Dimension::Pitch(gap.span), parameter.with_stiffness(0.2)));
+        }
+    }
+    let mut kept: Vec<(Dimension, Parameter)> = Vec::new();
+    for (dimension, parameter) in list {
+        if kept.iter().all(|(other, _)| ![dimension, seed.twin(dimension)].contains(other)) {
+            kept.push((dimension, parameter));
+        }
+    }
+    kept
+}
+
+pub(super) fn parameters(brief: &Brief, seed: &Cavities) -> Vec<Parameter> {
+    listed(brief, seed).into_iter().map(|(_, parameter)| parameter).collect()
+}
+
+/// The cavities that some values of those give.
+pub(super) fn dimensions(brief: &Brief, seed: &Cavities, values: &[f64]) -> Cavities {
+    let mut cavities = seed.clone();
+    listed(brief, seed)
+        .into_iter()
+        .zip(values)
+        .for_each(|((dimension, _), &value)| cavities.set(dimension, value));
+    cavities
+}
