@@ -3,7 +3,7 @@
 use gds21::{GdsBoundary, GdsDateTime, GdsLibrary, GdsPoint, GdsStruct, GdsTextElem};
 
 use super::{Artifact, Emitter, Job, identifier};
-use crate::layout::{Face, Layout, Region, Xy, circle};
+use crate::layout::{Face, Layout, Puck, Rect, Region, Xy, circle, difference};
 use crate::{Error, Result};
 
 pub(super) struct Gds;
@@ -11,10 +11,18 @@ pub(super) struct Gds;
 const TEXT_LAYER: i16 = 63;
 
 /// The polygons of each layer.
-fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 11] {
+fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 14] {
     let copper = |face: &Face| face.copper.iter().flat_map(|piece| piece.region.simple_polygons()).collect();
     let bare = |face: &Face| face.bare.iter().flat_map(Region::simple_polygons).collect();
     let spacers = layout.pucks.iter().filter(|puck| puck.spacer_diameter > 0);
+    let ceramic = |puck: &Puck| {
+        let [rim, bore] = [puck.diameter, puck.bore].map(|diameter| circle(puck.at, diameter));
+        if puck.bore == 0 {
+            return vec![rim];
+        }
+        difference(&[rim.into()], &[bore.into()]).iter().flat_map(Region::simple_polygons).collect()
+    };
+    let discs = layout.tuning_screws.iter().filter_map(|tuner| Some(circle(tuner.at, tuner.disc?.diameter)));
     [
         (1, copper(&layout.top)),
         (2, copper(&layout.bottom)),
@@ -22,10 +30,13 @@ fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 11] {
         (4, bare(&layout.top)),
         (5, bare(&layout.bottom)),
         (10, vec![layout.cover.cavity.corners()]),
-        (11, layout.pucks.iter().map(|puck| circle(puck.at, puck.diameter)).collect()),
+        (11, layout.pucks.iter().flat_map(ceramic).collect()),
         (12, spacers.map(|puck| circle(puck.at, puck.spacer_diameter)).collect()),
         (13, layout.tuning_screws.iter().map(|tuner| circle(tuner.at, tuner.screw.diameter)).collect()),
         (14, vec![layout.cover.outline.corners()]),
+        (15, layout.cover.feet().map(Rect::corners).collect()),
+        (16, layout.cover.inner_slots().map(|(slot, _)| slot.corners()).collect()),
+        (17, discs.collect()),
         (20, vec![layout.outline.corners()]),
     ]
 }

@@ -65,15 +65,22 @@ fn mechanical(layout: &Layout, spec: &Spec) -> Vec<Item> {
     let size =
         |sizes: &[i64]| sizes.iter().map(|&size| rounded(size)).collect::<Vec<_>>().join(" x ") + " mm";
     let mut items = Vec::new();
+    let material = format!(
+        "{}permittivity {}, Qf {} GHz",
+        ceramic.material.as_ref().map(|name| format!("{name}, ")).unwrap_or_default(),
+        ceramic.permittivity,
+        ceramic.qf.ghz(),
+    );
     for (index, puck) in layout.pucks.iter().enumerate() {
+        let (shape, sizes) = match puck.bore {
+            0 => ("diameter x height", size(&[puck.diameter, puck.height])),
+            bore => ("ring, diameter x bore x height", size(&[puck.diameter, bore, puck.height])),
+        };
         let description = format!(
-            "Dielectric resonator, diameter x height; {}permittivity {}, Qf {} GHz; TE01d near {} in this housing",
-            ceramic.material.as_ref().map(|name| format!("{name}, ")).unwrap_or_default(),
-            ceramic.permittivity,
-            ceramic.qf.ghz(),
+            "Dielectric resonator, {shape}; {material}; TE01d near {} in this housing",
             spec.filter.centre
         );
-        items.push(item(puck.designator.clone(), description, size(&[puck.diameter, puck.height])));
+        items.push(item(puck.designator.clone(), description, sizes));
         if puck.spacer_height > 0 {
             let (permittivity, loss) = (spec.spacer.permittivity, spec.spacer.loss_tangent);
             let description =
@@ -87,12 +94,20 @@ fn mechanical(layout: &Layout, spec: &Spec) -> Vec<Item> {
     }
     for (index, tuner) in layout.tuning_screws.iter().enumerate() {
         let value = format!("{} x {} mm", tuner.screw.thread(), rounded(tuner.screw.length));
-        items.push(item(tuner.designator.clone(), format!("Tuning screw, flat end; {metal}"), value));
+        if let Some(disc) = tuner.disc {
+            let rod = "Tuning rod, threaded, one end flat and one slotted; cross-linked polystyrene (Rexolite 1422), not metal";
+            items.push(item(tuner.designator.clone(), rod, value));
+            let description = format!("Tuning disc, diameter x thickness; {material}");
+            items.push(item(format!("TD{}", index + 1), description, size(&[disc.diameter, disc.thickness])));
+        } else {
+            items.push(item(tuner.designator.clone(), format!("Tuning screw, flat end; {metal}"), value));
+        }
         items.push(item(format!("TN{}", index + 1), "Lock nut", tuner.screw.thread()));
     }
     let outside = size(&[cover.outline.length(), cover.outline.width(), cover.height]);
     let inside = size(&[cover.cavity.length(), cover.cavity.width(), cover.depth]);
-    items.push(item("MP1".to_owned(), format!("Milled cover, cavity {inside}; {metal}"), outside));
+    let divided = if cover.partitions.is_empty() { "" } else { " with partitions" };
+    items.push(item("MP1".to_owned(), format!("Milled cover, cavity {inside}{divided}; {metal}"), outside));
     for index in 1..=layout.holes.iter().filter(|hole| hole.kind == HoleKind::Screw).count() {
         let value = format!("{} x {} mm", cover.screw.thread(), rounded(cover.screw.length));
         items.push(item(format!("H{index}"), "Cap screw with flat washer, for the cover", value));

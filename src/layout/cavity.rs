@@ -1,4 +1,5 @@
-//! Copies what the plan puts inside the cavity. The only copper added is that across the port gaps.
+//! Copies what the plan puts inside the cavity. The only copper added is that across the port gaps, and the ground
+//! that the partitions stand on.
 
 use std::collections::BTreeSet;
 
@@ -8,6 +9,7 @@ use super::sketch::Sketch;
 use super::types::{Dimension, Hole, HoleKind, Pad, Part, PartKind, Puck, Rules};
 use crate::spec::Spec;
 use crate::structure::Shape;
+use crate::topology::Fittings;
 use crate::topology::plan::{Component, ComponentKind, ExitKind, Plan};
 use crate::{Error, Result};
 
@@ -44,7 +46,7 @@ pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan) -> Result<()> 
             .at_key("housing.width"));
     }
     sketch.notes.push(lines(plan));
-    sketch.top.clear.push(sketch.cavity.into());
+    sketch.top.clear.extend(sketch.floor.clone());
     for component in &plan.components {
         let part = part(sketch, spec, plan, component);
         sketch.parts.push(part);
@@ -107,7 +109,7 @@ pub(super) fn vias(plan: &Plan, rules: &Rules) -> Vec<Hole> {
     vias.map(|(at, drill)| Hole { kind: HoleKind::Via, at, drill, pad: drill + 2 * rules.ring }).collect()
 }
 
-pub(super) fn pucks(plan: &Plan) -> Vec<Puck> {
+pub(super) fn pucks(plan: &Plan, fittings: &Fittings) -> Vec<Puck> {
     let pucks = plan.structure.pucks.iter().enumerate().map(|(index, puck)| Puck {
         designator: format!("DR{}", index + 1),
         at: Xy::from_mm(puck.at),
@@ -115,6 +117,7 @@ pub(super) fn pucks(plan: &Plan) -> Vec<Puck> {
         height: nm(puck.body.height),
         spacer_diameter: puck.spacer.map_or(0, |spacer| nm(spacer.diameter)),
         spacer_height: nm(puck.lift()),
+        bore: fittings.bore.map_or(0, nm),
     });
     pucks.collect()
 }

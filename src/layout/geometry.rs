@@ -57,6 +57,15 @@ impl Xy {
         Self::new(nm(point[0]), nm(point[1]))
     }
 
+    pub(crate) fn times(self, factor: Nm) -> Self {
+        Self::new(self.x * factor, self.y * factor)
+    }
+
+    /// The sign of each coordinate.
+    pub(crate) fn signs(self) -> Self {
+        Self::new(self.x.signum(), self.y.signum())
+    }
+
     /// Turned anticlockwise about the origin.
     pub(crate) fn turned(self, degrees: f64) -> Self {
         let (sin, cos) = libm::sincos(degrees * PI / 180.0);
@@ -159,6 +168,11 @@ impl Rect {
     /// The corners, anticlockwise.
     pub fn corners(self) -> Vec<Xy> {
         vec![self.min, Xy::new(self.max.x, self.min.y), self.max, Xy::new(self.min.x, self.max.y)]
+    }
+
+    /// Its point that is nearest to another.
+    pub(crate) fn nearest(self, to: Xy) -> Xy {
+        Xy::new(to.x.clamp(self.min.x, self.max.x), to.y.clamp(self.min.y, self.max.y))
     }
 
     pub(crate) fn holds(self, other: Self) -> bool {

@@ -12,12 +12,15 @@
 use super::Layout;
 use super::geometry::{Nm, Xy, nm, round_up};
 use super::types::HoleKind;
-use crate::topology::Plan;
+use crate::topology::{Fittings, Plan};
 
 /// How much wider a hole is than what goes in it.
 const FIT: Nm = nm(0.1);
+/// From the spacers and the soldered parts up to the plate.
+const HEADROOM: Nm = nm(0.4);
 
 /// A plate on four walls, which stands where the cover will and has a bore for each puck. Heights are from its foot.
+/// It has none of the cover's partitions.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Jig {
@@ -51,10 +54,14 @@ pub struct CentringRing {
     pub height: Nm,
 }
 
-pub(super) fn draw(layout: &Layout, plan: &Plan) -> Jig {
-    let Some(puck) = layout.pucks.first() else { return Jig::default() };
-    let tallest = plan.components.iter().map(|part| nm(part.body[2])).fold(puck.spacer_height, Nm::max);
-    let (depth, grip) = (round_up(tallest + nm(0.4), nm(0.1)), round_up(puck.height / 2, nm(0.1)));
+pub(super) fn draw(layout: &Layout, plan: &Plan, fittings: &Fittings) -> Jig {
+    // What holds the lowest puck holds them all, as they have one diameter.
+    let Some(puck) = layout.pucks.iter().min_by_key(|puck| puck.height) else { return Jig::default() };
+    // A ring may be too flat to reach far into a plate with the usual headroom.
+    let headroom = if fittings.is_empty() { HEADROOM } else { HEADROOM.min(puck.height / 4) };
+    let parts = plan.components.iter().map(|part| nm(part.body[2]) + HEADROOM);
+    let clear = parts.fold(puck.spacer_height + headroom, Nm::max);
+    let (depth, grip) = (round_up(clear, nm(0.1)), round_up(puck.height / 2, nm(0.1)));
     let screws = || layout.holes.iter().filter(|hole| hole.kind == HoleKind::Screw);
     let corners = [screws().min_by_key(|hole| hole.at), screws().max_by_key(|hole| hole.at)];
     let ring = (1..puck.diameter).contains(&puck.spacer_diameter).then(|| CentringRing {

@@ -1,10 +1,11 @@
 //! A design as one board with its cover, in integer nanometres. Every drawing is made from this.
 //!
 //! - The origin and axes are those of the structure file, and both faces are seen from above.
-//! - Inside the cavity, the top copper is the structure's copper and its port gaps, and nothing else.
+//! - Inside the cavity, the top copper is the structure's copper and its port gaps, and the feet of the partitions.
 //! - A `Layout` has passed the fab's rules: there is no other way to make one.
 //! - The same design gives the same layout on every processor.
 
+mod adjusters;
 mod bias;
 mod bill;
 mod cavity;
@@ -18,27 +19,31 @@ mod launch;
 mod legend;
 mod mark;
 mod mask;
+mod partitions;
+mod pocket;
 mod region;
 mod rules;
 mod sketch;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod types;
 
+pub(crate) use adjusters::tuning_pitch_mm;
 pub(crate) use bias::BYPASS_PF;
 pub use bill::Item;
-pub(crate) use cover::tuning_pitch_mm;
 pub use geometry::{Nm, Rect, Xy};
 pub(crate) use geometry::{circle, decimal, mm, nm, rounded, sides};
 pub use jig::{CentringRing, Jig};
 pub(crate) use legend::plain;
 pub use mark::Mark;
+pub(crate) use pocket::{Pocket, Side};
 pub use region::Region;
 pub(crate) use region::{difference, intersection, union};
 pub use types::{
-    Copper, Corners, Cover, Dimension, Face, Hole, HoleKind, Label, Mount, MouseHole, Pad, Part, PartKind,
-    Puck, Rules, Screw, TuningScrew,
+    Copper, Corners, Cover, Dimension, Disc, Face, Hole, HoleKind, Label, Mount, MouseHole, Pad, Part,
+    PartKind, Partition, Puck, Rules, Screw, TuningScrew,
 };
+pub(crate) use types::{Feature, FeatureSize};
 
 use crate::spec::Spec;
 use crate::topology::Fittings;
@@ -82,7 +87,7 @@ pub struct Layout {
     pub jig: Jig,
     /// The pucks, from the input onwards.
     pub pucks: Vec<Puck>,
-    /// The screws in the lid.
+    /// The screws in the lid, or the rods of the tuning discs.
     pub tuning_screws: Vec<TuningScrew>,
     /// The distances in the cavity that set the response.
     pub dimensions: Vec<Dimension>,
@@ -116,10 +121,11 @@ impl Layout {
         self.holes.iter().map(|hole| (hole.at, hole.drill)).chain(pins)
     }
 
-    pub(crate) fn draw(spec: &Spec, plan: &Plan, _fittings: &Fittings, mark: Option<Mark>) -> Result<Self> {
+    pub(crate) fn draw(spec: &Spec, plan: &Plan, fittings: &Fittings, mark: Option<Mark>) -> Result<Self> {
         let (structure, board) = (&plan.structure, &plan.structure.substrate);
         let depth = nm(structure.housing.height - board.thickness - board.copper_thickness);
-        let mut sketch = start(spec, plan)?;
+        let mut sketch = start(spec, plan, fittings, depth)?;
+        adjusters::check(structure, fittings)?;
         cavity::draw(&mut sketch, spec, plan)?;
         for kind in [ExitKind::Input, ExitKind::Output] {
             for exit in plan.exits.iter().filter(|exit| exit.kind == kind) {
@@ -132,9 +138,9 @@ impl Layout {
         fits_a_sheet(sketch.outline)?;
 
         let (cover, screws) =
-            cover::draw(&mut sketch, structure, depth, nm(spec.filter.centre.wavelength().mm()))?;
+            cover::draw(&mut sketch, plan, fittings, depth, nm(spec.filter.centre.wavelength().mm()))?;
         let mut holes = [cavity::vias(plan, &sketch.rules), screws].concat();
-        let fence = fence::draw(&sketch, &mut holes);
+        let fence = fence::draw(&sketch, &mut holes, nm(board.thickness));
         let pour = |layer: &Layer| {
             let mut copper = layer.merge(sketch.outline.grown(-sketch.rules.edge));
             // Scraps of the pour that no via reaches would float.
@@ -156,12 +162,12 @@ impl Layout {
             top: Face { copper: pour(&sketch.top), bare: top_bare },
             bottom: Face { copper: pour(&sketch.bottom), bare: bottom_bare },
             holes,
-            pucks: cavity::pucks(plan),
-            tuning_screws: cover::tuning_screws(structure, &cover),
+            pucks: cavity::pucks(plan, fittings),
+            tuning_screws: adjusters::draw(structure, fittings, cover.height - cover.depth),
             cover,
             jig: Jig::default(),
             dimensions: cavity::dimensions(plan),
-            notes: [legend::notes(spec, &sketch.rules), vec![fence], sketch.notes].concat(),
+            notes: [legend::notes(spec, &sketch.rules), fence, sketch.notes].concat(),
             parts: sketch.parts,
             labels: sketch.labels,
             bill: Vec::new(),
@@ -170,14 +176,14 @@ impl Layout {
             mark.filter(|&mark| mark == Mark::Estimate).and(crate::topology::caveat(spec)).map(str::to_owned),
         );
         rules::check(&layout)?;
-        layout.jig = jig::draw(&layout, plan);
+        layout.jig = jig::draw(&layout, plan, fittings);
         layout.bill = bill::items(&layout, spec);
         Ok(layout)
     }
 }
 
-/// An empty board a little wider than the cover.
-fn start(spec: &Spec, plan: &Plan) -> Result<Sketch> {
+/// An empty board a little wider than the cover. `depth` is that of the cover's cavity.
+fn start(spec: &Spec, plan: &Plan, fittings: &Fittings, depth: Nm) -> Result<Sketch> {
     let (fab, housing, board) = (&spec.fab, &plan.structure.housing, &plan.structure.substrate);
     let rules = Rules {
         track: nm(fab.min_track.mm()),
@@ -196,11 +202,16 @@ fn start(spec: &Spec, plan: &Plan) -> Result<Sketch> {
     let wall = spec.housing.wall_thickness.map_or(cover::default_wall(cavity), |wall| nm(wall.mm()));
     fits_a_sheet(cavity.grown(wall))?;
     let wavelength = nm(spec.filter.centre.wavelength().mm() / board.permittivity.sqrt());
+    let partitions = partitions::read(plan, fittings, cavity, depth)?;
+    partitions::check(&partitions, cavity, plan, &rules)?;
+    let floor = partitions::floor(cavity, &partitions);
     Ok(Sketch {
         rules,
         cavity,
         wall,
-        via_drill: fence::drill(&rules, wavelength, nm(board.thickness)),
+        via_drill: fence::drill(&rules, wavelength, nm(board.thickness), partitions::thinnest(&floor))?,
+        partitions,
+        floor,
         outline: cavity.grown(wall + nm(2.0)),
         top: Layer::default(),
         bottom: Layer::default(),

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 /// What rounding to the grid and drawing arcs as polygons may take from a size.
 const SLACK: Nm = 600;
 
-fn place(at: Xy) -> String {
+pub(super) fn place(at: Xy) -> String {
     format!("({}, {}) mm", rounded(at.x), rounded(at.y))
 }
 
@@ -45,7 +45,7 @@ pub(super) fn check(layout: &Layout) -> Result<()> {
 }
 
 /// The least distance between the boundaries of two regions, and where, if it is under a limit.
-fn gap(a: &Region, b: &Region, limit: Nm) -> Option<(Nm, Xy)> {
+pub(super) fn gap(a: &Region, b: &Region, limit: Nm) -> Option<(Nm, Xy)> {
     if !a.bounds().grown(limit).meets(b.bounds()) {
         return None;
     }
@@ -177,6 +177,7 @@ fn connections(layout: &Layout) -> Result<()> {
 fn courtyards(layout: &Layout) -> Result<()> {
     let wall = difference(&[layout.cover.outline.into()], &[layout.cover.cavity.into()]);
     let mut taken: Vec<(&str, Region)> = wall.into_iter().map(|wall| ("the wall", wall)).collect();
+    taken.extend(layout.cover.partitions.iter().map(|partition| ("a partition", partition.outline.into())));
     for part in layout.parts.iter().filter(|part| part.kind != PartKind::Link) {
         let own = Region::from(part.place_rect(part.courtyard()));
         if let Some((name, _)) = taken.iter().find(|other| gap(&own, &other.1, 1).is_some()) {

@@ -2,7 +2,7 @@
 
 use super::geometry::{Nm, Rect, Xy, nm};
 use super::region::{Region, difference, union};
-use super::types::{Copper, Label, Mount, MouseHole, Part, PartKind, Rules};
+use super::types::{Copper, Label, Mount, MouseHole, Part, PartKind, Partition, Rules};
 use crate::topology::plan::GROUND;
 
 /// The shapes on one face.
@@ -44,6 +44,9 @@ pub(super) struct Sketch {
     pub rules: Rules,
     /// The inside of the walls.
     pub cavity: Rect,
+    pub partitions: Vec<Partition>,
+    /// The cavity, less the partitions that stand on the board.
+    pub floor: Vec<Region>,
     /// The thickness of the walls.
     pub wall: Nm,
     /// The diameter of the vias outside the cavity.
@@ -67,6 +70,12 @@ impl Sketch {
     /// The outside of the walls.
     pub fn cover(&self) -> Rect {
         self.cavity.grown(self.wall)
+    }
+
+    /// Of every mouse hole, in the outer walls and the inner.
+    pub fn slots(&self) -> impl Iterator<Item = Rect> {
+        let roofs = self.partitions.iter().filter(|partition| partition.is_roof());
+        self.mouse_holes.iter().map(|hole| hole.slot).chain(roofs.map(|roof| roof.outline))
     }
 
     pub fn via_pad(&self) -> Nm {

@@ -1,6 +1,7 @@
 //! What a [`Layout`](super::Layout) is made of. Lengths are nanometres.
 
 use super::geometry::{Nm, Rect, Xy, circle, nm};
+use super::pocket::Pocket;
 use super::region::Region;
 
 /// One face of the board, seen from above.
@@ -190,7 +191,7 @@ pub enum Mount {
     Through(Nm),
 }
 
-/// How all four corners of the cavity are cut.
+/// How the inside corners of the cavity are cut.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Corners {
@@ -199,7 +200,8 @@ pub struct Corners {
     /// Of each.
     pub radius: Nm,
     /// If not, each is a quarter circle that touches both walls. If so, it is a half circle cut into the long wall,
-    /// which starts at the corner and leaves the end wall whole.
+    /// which starts at the corner and leaves the end wall whole. Among partitions, only the corners that have no
+    /// room for the first are cut so.
     pub relieved: bool,
 }
 
@@ -225,6 +227,95 @@ pub struct Cover {
     pub tapped_depth: Nm,
     /// How deep their holes are drilled; `height` if they go through.
     pub drilled_depth: Nm,
+    /// The walls inside the cavity. They may touch, but do not overlap.
+    pub partitions: Vec<Partition>,
+    pub(crate) windows: Vec<Window>,
+    /// What is milled out as far as the lid.
+    pub(crate) pockets: Vec<Pocket>,
+}
+
+impl Cover {
+    /// The slot and the height of each mouse hole between two rooms.
+    pub(crate) fn inner_slots(&self) -> impl Iterator<Item = (Rect, Nm)> {
+        self.partitions.iter().filter(|it| it.is_roof()).map(|roof| (roof.outline, roof.underside))
+    }
+
+    /// The same of every mouse hole, those in the outer walls first.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = (Rect, Nm)> {
+        self.mouse_holes.iter().map(|hole| (hole.slot, hole.height)).chain(self.inner_slots())
+    }
+
+    /// The outline of each partition that stands on the board.
+    pub(crate) fn feet(&self) -> impl Iterator<Item = Rect> {
+        self.partitions.iter().filter(|it| !it.is_roof()).map(|foot| foot.outline)
+    }
+
+    /// Where there is air from the board to the lid.
+    pub(crate) fn air(&self) -> Vec<Region> {
+        self.pockets.iter().map(Pocket::region).collect()
+    }
+
+    /// The partitions, the windows and the mouse holes between rooms, as the drawings and the report list them.
+    pub(crate) fn features(&self) -> Vec<Feature> {
+        let feature = |letters: &str, number: usize, outline, size| Feature {
+            tag: format!("{letters}{number}"),
+            outline,
+            size,
+        };
+        let feet = self.feet().zip(1..).map(|(foot, number)| feature("P", number, foot, FeatureSize::Solid));
+        let windows = self
+            .windows
+            .iter()
+            .zip(1..)
+            .map(|(window, number)| feature("IR", number, window.gap, FeatureSize::Width(window.width)));
+        let slots = self
+            .inner_slots()
+            .zip(1..)
+            .map(|((slot, height), number)| feature("MH", number, slot, FeatureSize::Height(height)));
+        feet.chain(windows).chain(slots).collect()
+    }
+}
+
+/// A block of the cover that hangs from the lid, inside the cavity.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Partition {
+    /// In plan, without the fillets beside it.
+    pub outline: Rect,
+    /// Zero if it stands on the top copper. Otherwise it is the roof of a mouse hole of this height.
+    pub underside: Nm,
+}
+
+impl Partition {
+    pub(crate) fn is_roof(&self) -> bool {
+        self.underside > 0
+    }
+}
+
+/// An opening in an inner wall, from the board to the lid.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Window {
+    pub gap: Rect,
+    /// From jamb to jamb.
+    pub width: Nm,
+}
+
+/// A rectangle of the inner walls, with the tag that every output gives it.
+pub(crate) struct Feature {
+    pub tag: String,
+    pub outline: Rect,
+    pub size: FeatureSize,
+}
+
+/// What a [`Feature`] is, and the size that matters most in it.
+#[derive(Clone, Copy)]
+pub(crate) enum FeatureSize {
+    /// A partition.
+    Solid,
+    /// Of a window.
+    Width(Nm),
+    /// Of a mouse hole.
+    Height(Nm),
 }
 
 /// A slot in the foot of a wall, and the track in it.
@@ -283,9 +374,11 @@ pub struct Puck {
     pub spacer_diameter: Nm,
     /// Zero if there is no spacer.
     pub spacer_height: Nm,
+    /// The diameter of the hole through a ring; zero if it is solid.
+    pub bore: Nm,
 }
 
-/// A screw through the lid, at its design depth.
+/// A screw through the lid, or a threaded plastic rod with a disc on its end, at its design depth.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct TuningScrew {
@@ -293,10 +386,29 @@ pub struct TuningScrew {
     pub designator: String,
     /// Its axis.
     pub at: Xy,
-    /// How far it reaches below the lid.
+    /// How far it reaches below the lid, its disc included.
     pub depth: Nm,
     /// Its size.
     pub screw: Screw,
+    /// `None` for a metal screw.
+    pub disc: Option<Disc>,
+}
+
+impl TuningScrew {
+    /// How far its thread reaches below the lid.
+    pub(crate) fn thread_depth(&self) -> Nm {
+        self.depth - self.disc.map_or(0, |disc| disc.thickness)
+    }
+}
+
+/// A tuning disc, of the pucks' ceramic.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Disc {
+    /// Of the ceramic.
+    pub diameter: Nm,
+    /// Of the ceramic.
+    pub thickness: Nm,
 }
 
 /// A line of text on the top silkscreen.

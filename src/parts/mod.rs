@@ -197,6 +197,20 @@ pub struct Connector {
     pub ground_pad: [Length; 2],
     /// From the line's axis to the centre of each ground pad.
     pub ground_offset: Length,
+    /// `None` if its legs straddle the board. With posts, it stands on the top face.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) posts: Option<Posts>,
+}
+
+/// The four ground posts of a jack, which go through plated holes.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Posts {
+    /// From the edge of the board to each pair, the nearer first.
+    pub along: [Length; 2],
+    /// From the line's axis to each.
+    pub offset: Length,
+    /// Of each finished hole.
+    pub diameter: Length,
 }
 
 /// A row of the table of connectors.

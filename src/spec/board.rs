@@ -158,8 +158,13 @@ pub(super) fn connector(
     // A slot is cut wider than its nominal board, to take the copper and the laminate's tolerance.
     let takes_board =
         |jack: &Jack| jack.connector.board.is_none_or(|made_for| board.mm() <= 1.1 * made_for.mm());
-    let fitting = || Jack::table().iter().map(|entry| &entry.part).filter(|jack| takes_board(jack));
-    let serving = fitting().find(|jack| top <= jack.max_frequency);
+    let all = || Jack::table().iter().map(|entry| &entry.part);
+    let rated = |jack: &&Jack| top <= jack.max_frequency;
+    // A jack on posts has room for only a narrow line, so it is for the bands that no other reaches.
+    let slotted = || all().filter(|jack| jack.connector.posts.is_none());
+    let needs_posts = !slotted().any(|jack| rated(&jack));
+    let fitting = || all().filter(|jack| takes_board(jack) && jack.connector.posts.is_some() == needs_posts);
+    let serving = fitting().find(rated);
     let jack = match (name, serving.or(fitting().next())) {
         (Some(name), _) => built_in(name)?,
         (None, Some(jack)) => jack,
@@ -179,11 +184,8 @@ pub(super) fn connector(
         let cause = format!("{} is rated to {max_frequency}, and the band reaches {top}", connector.name);
         let remedy = match serving {
             Some(other) => format!("set `connector: {}`", other.name()),
-            None => {
-                "no built-in jack serves it: put the footprint on your own board with one that does, such as \
-                     Johnson's 26.5 GHz 142-0761-881, which needs another land pattern"
-                    .to_owned()
-            }
+            None => "no built-in jack serves it: put the footprint on your own board with one that does"
+                .to_owned(),
         };
         warnings.push(refuse(blamed("filter.centre"), cause, remedy));
     }

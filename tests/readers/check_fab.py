@@ -10,6 +10,7 @@ from pathlib import Path
 
 import klayout.db as db
 from artwork import NM_PER_MM, gds_layers, mark, region_of, require, require_same, run
+from bodies import bodies_of, plan, read_structure, require_feet
 from gerbonara import ExcellonFile, GerberFile, LayerStack
 from gerbonara.graphic_objects import Flash, Line, Region
 from gerbonara.graphic_primitives import Circle
@@ -104,6 +105,20 @@ def check_holes(drills: ExcellonFile, holes: db.Region, within_nm: int) -> None:
     require_same(boxes, holes.extents(), within_nm, "the drills and the GDS's holes")
 
 
+def check_fence(drills: ExcellonFile, folder: Path, cavity: db.Region) -> None:
+    """Every point of a partition's face is within 2.5 diameters of a via, or within 0.9 mm."""
+    feet = plan(bodies_of(read_structure(folder)).feet)
+    sizes = [drill.tool.equivalent_width(MM) for drill in drills.objects]
+    usual = max(sizes, key=sizes.count)
+    reach, near = round(max(2.5 * usual, 0.9) * NM_PER_MM), db.Region()
+    for drill, size in zip(drills.objects, sizes, strict=True):
+        if size == usual:
+            centre = point(drill.x, drill.y, drill.unit)
+            near.insert(db.Polygon.ellipse(db.Box(centre, centre).enlarged(reach), 32))
+    bare = (feet & (cavity - feet).sized(1000)).sized(-10) - near
+    require(bare.is_empty(), f"a partition has no fence within {bare.bbox()} nm")
+
+
 def check_placement(folder: Path, paste: db.Region) -> None:
     with (folder / "placement.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, strict=True))
@@ -145,10 +160,12 @@ def check(folder: Path) -> str:
         images = {kind: image(layer) for kind, layer in opened.items()}
         pads = {kind: flashes(layer) for kind, layer in opened.items()}
         check_holes(ExcellonFile.open(files["drl"]), gds[3], 200)
+        check_fence(ExcellonFile.open(files["drl"]), folder, gds[10])
     for role in "top copper", "bottom copper", "top mask", "bottom mask", "top silk", "mechanical outline":
         require(stack[role].objects, f"gerbonara finds no {role}")
     for kind, layer in AREAS.items():
         require_same(images[kind], gds[layer], 2, f"gerbonara's {kind} and the GDS")
+    require_feet(images["gtl"], folder, "the top Gerber")
     require(images["gm1"].bbox() == gds[20].bbox().enlarged(25_000), "the outline is not the GDS's")
 
     with tempfile.TemporaryDirectory() as scratch, warnings.catch_warnings():

@@ -5,6 +5,7 @@ import tempfile
 from pathlib import Path
 
 from artwork import NM_PER_MM, ask_pcbnew, copy_of_board, gds_layers, region_of, require, require_same, run
+from bodies import require_feet
 
 # The cover's outside is milled to 0.2 mm at best, and it slides on its screws.
 LEAST_MARGIN_NM = 300_000
@@ -34,6 +35,7 @@ def check(folder: Path) -> str:
         added = ((poured & area) - layers[1]).sized(-10)
         require(added.is_empty(), f"the pour adds copper to {added.area() / area.area():.1%} of the {name}")
     require_same(region_of(found["top"]) & cavity, layers[1] & cavity, 20, "the poured cavity and the GDS")
+    require_feet(region_of(found["top"]), folder, "the poured footprint")
     # A plane stands back from the wall's holes, on a layer where they may have no pad.
     floor = cavity.sized(-NM_PER_MM) - layers[3].sized(NM_PER_MM)
     require((floor - region_of(found["inner_pour"])).is_empty(), "an inner ground plane is cut away")

@@ -7,8 +7,7 @@ from typing import Any
 
 import gdstk
 from artwork import NM_PER_MM, gds_layers, mark, region_of, require, require_same, run
-
-import yaml
+from bodies import bodies_of, plan, read_structure, require_feet
 
 # Twice the 0.5 um by which the artwork's polygons may stray from true arcs.
 TOLERANCE_NM = 1000
@@ -50,7 +49,7 @@ def discs(items: list[dict[str, float]]) -> list[Polygon]:
 def holds_text(value: object) -> bool:
     """YAML 1.1 reads a number such as `8e-5` as text."""
     if isinstance(value, dict):
-        value = list(value.values())
+        value = [each for key, each in value.items() if key != "adjuster"]
     return any(map(holds_text, value)) if isinstance(value, list) else isinstance(value, str)
 
 
@@ -62,18 +61,31 @@ def check(folder: Path) -> str:
         isinstance(cell, gdstk.Cell) and any(mark(folder) in label.text for label in cell.labels), "no mark"
     )
 
-    structure = yaml.safe_load((folder / "structure.yaml").read_text(encoding="utf-8"))
+    structure = read_structure(folder)
     require(not holds_text(structure), "a number of the structure reads as text")
     layers = gds_layers(folder)
     length, width = structure["housing"]["length"], structure["housing"]["width"]
     cavity = region_of([nanometres([0, length, complex(length, width), complex(0, width)])])
-    copper = region_of(outline(item) for item in structure["copper"] + structure["ports"])
+    bodies = bodies_of(structure)
+    feet = plan(bodies.feet)
+    copper = region_of(outline(item) for item in structure["copper"] + structure["ports"]) + feet
     require_same(layers[10], cavity, 2, "layer 10 and the housing")
     require_same(layers[1] & cavity, copper, TOLERANCE_NM, "layer 1 and the structure's copper")
     require_same(layers[2] & cavity, cavity, 2, "layer 2 and a whole ground plane")
-    require_same(layers[11], region_of(discs(structure["pucks"])), TOLERANCE_NM, "layer 11 and the pucks")
-    vias = region_of(discs(structure.get("vias", [])))
-    require_same(cavity - layers[3], cavity - vias, TOLERANCE_NM, "layer 3 and the structure's vias")
+    require_feet(layers[1], folder, "layer 1")
+    parts = {
+        11: region_of(discs(structure["pucks"])) - region_of(discs(bodies.bores)),
+        13: region_of(discs(structure.get("screws", []) + bodies.rods)),
+        15: feet,
+        16: plan(bodies.roofs),
+        17: region_of(discs(bodies.discs)),
+    }
+    for layer, wanted in parts.items():
+        require((layer in layers) != wanted.is_empty(), f"layer {layer} is missing, or has no cause")
+        if layer in layers:
+            require_same(layers[layer], wanted, TOLERANCE_NM, f"layer {layer} and the structure")
+    floor, vias = cavity - feet, region_of(discs(structure.get("vias", [])))
+    require_same(floor - layers[3], floor - vias, TOLERANCE_NM, "layer 3 and the structure's vias")
     return f"{layers[1].count()} pieces of top copper and {layers[3].count()} holes agree with the structure"
 
 

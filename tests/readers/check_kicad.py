@@ -17,6 +17,7 @@ from artwork import (
     require_same,
     run,
 )
+from bodies import require_feet
 
 CLEAN = ["Found 0 DRC violations", "Found 0 unconnected pads", "Found 0 Footprint errors"]
 
@@ -43,6 +44,7 @@ def check(folder: Path) -> str:
         require_same(
             region_of(found[key]) & cavity, layers[1] & cavity, 20, f"KiCad's {key} cavity and the GDS"
         )
+        require_feet(region_of(found[key]), folder, f"KiCad's {key}")
     # KiCad draws a round pad as a polygon that is up to 5 um too small.
     require_same(region_of(found["top"]), layers[1], 10_000, "KiCad's top copper and the GDS")
     require_same(region_of(found["bottom"]), layers[2], 10_000, "KiCad's bottom copper and the GDS")

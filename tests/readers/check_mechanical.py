@@ -1,6 +1,6 @@
 """Reads the STEP models with OpenCASCADE, the STL files with Gmsh and the DXF with ezdxf.
 
-The cavity and the tuning screws are compared with structure.yaml, and the other holes with the board's GDS.
+The cavity, its bodies and the tuning screws are compared with structure.yaml, and other holes with the GDS.
 """
 
 import csv
@@ -12,17 +12,17 @@ from pathlib import Path
 from typing import Any
 
 import gmsh
+import klayout.db as db
 from artwork import NM_PER_MM, gds_layers, mark, require, run
+from bodies import Body, bodies_of, plan, read_structure
 from ezdxf import recover
-
-import yaml
 
 # In millimetres. The GDS is exact to a nanometre, and the drawing gives micrometres.
 CLOSE = 1e-3
 # Drills for the coarse threads of ISO 2306, by the diameter of the clearance hole in the board.
 TAP_DRILLS = {1.7: 1.25, 2.2: 1.6, 2.7: 2.05, 3.2: 2.5}
-# The finest pitches of ISO 261.
-FINE = {1: 0.2, 1.2: 0.2, 1.6: 0.2, 2: 0.25, 2.5: 0.35, 3: 0.35, 4: 0.5, 5: 0.5, 6: 0.75, 8: 0.75, 10: 0.75}
+# The finest pitches of ISO 261, for diameters up to each size.
+FINE = {1.8: 0.2, 2.2: 0.25, 3.5: 0.35, 5.5: 0.5, 11: 0.75, 30: 1.0, 52: 1.5}
 
 Box = tuple[float, ...]
 # An axis's x and y, and a diameter.
@@ -102,20 +102,94 @@ def check_mesh(path: Path, model: Model) -> None:
     require(abs(min(point[2] for point in at.values())) < CLOSE, f"{path.name} is off the printer's bed")
 
 
+def cavity_depth(structure: dict[str, Any]) -> float:
+    board = structure["substrate"]
+    return float(structure["housing"]["height"] - board["thickness"] - board["copper_thickness"])
+
+
+def extent(body: Body, structure: dict[str, Any]) -> Box:
+    """Of a partition, in the cover's frame."""
+    (xs, ys), depth = zip(*body["polygon"], strict=True), cavity_depth(structure)
+    underside = max(0, body["bottom"] - structure["housing"]["height"] + depth)
+    return min(xs), min(ys), underside, max(xs), max(ys), depth
+
+
+def air(structure: dict[str, Any]) -> db.Region:
+    """What is open from the board to the lid, in nanometres."""
+    housing, bodies = structure["housing"], bodies_of(structure)
+    cavity = db.Region(db.DBox(0, 0, housing["length"], housing["width"]).to_itype(1 / NM_PER_MM))
+    # Faces that touch may be a nanometre apart.
+    return (cavity - plan(bodies.feet + bodies.roofs)).sized(-5).sized(5).smoothed(5)
+
+
+def inside_corners(region: db.Region) -> list[tuple[float, float]]:
+    found = []
+    for polygon in region.each():
+        rings = [polygon.each_point_hull(), *map(polygon.each_point_hole, range(polygon.holes()))]
+        for ring in map(list, rings):
+            # KLayout keeps the area on the right.
+            turns = zip(ring[-1:] + ring[:-1], ring, ring[1:] + ring[:1], strict=True)
+            found += [
+                (b.x / NM_PER_MM, b.y / NM_PER_MM) for a, b, c in turns if (b - a).vprod_sign(c - b) < 0
+            ]
+    return found
+
+
+def cut_by_bodies(path: Path, structure: dict[str, Any]) -> tuple[list[tuple[float, Box]], list[Box]]:
+    """The volume and box of each piece of metal that is no body, and each piece that a body lacks."""
+    occ, bodies, housing = gmsh.model.occ, bodies_of(structure), structure["housing"]
+    gmsh.clear()
+    cover = occ.importShapes(str(path))
+    cavity = [(3, occ.addBox(0, 0, 0, housing["length"], housing["width"], cavity_depth(structure)))]
+    boxes = [[round(side, 6) for side in extent(body, structure)] for body in bodies.feet + bodies.roofs]
+    blocks = [(3, occ.addBox(*box[:3], *(box[i + 3] - box[i] for i in range(3)))) for box in boxes]
+    extra, _ = occ.intersect(occ.copy(cover), cavity)
+    lacking = []
+    if blocks:
+        extra, _ = occ.cut(extra, occ.copy(blocks))
+        lacking, _ = occ.cut(blocks, cover)
+    pieces = [(occ.getMass(*piece), occ.getBoundingBox(*piece)) for piece in extra]
+    return pieces, [occ.getBoundingBox(*piece) for piece in lacking]
+
+
+def check_corners(path: Path, cover: Model, structure: dict[str, Any], holes: list[Round]) -> float:
+    """Gives the volume of metal that the corners add."""
+    arcs = {axis: span for axis, span in cover.cylinders.items() if not any(near(axis, h) for h in holes)}
+    depth, corners, radius = cavity_depth(structure), inside_corners(air(structure)), min(arcs)[2] / 2
+    require(len(arcs) == len(corners), f"{len(arcs)} arcs for {len(corners)} inside corners")
+    alike = all(near((axis[2], *span), (2 * radius, 0, depth)) for axis, span in arcs.items())
+    require(alike, "the corners are not of one cutter, down to the lid")
+    narrow = air(structure).width_check(round(2 * radius * NM_PER_MM))
+    require(narrow.is_empty(), f"the cutter does not pass {narrow.bbox()} nm")
+
+    fillets, lacking = cut_by_bodies(path, structure)
+    for volume, box in fillets:
+        in_corner = any(
+            all(abs(box[i] - corner[i % 3]) < radius + CLOSE for i in (0, 1, 3, 4)) for corner in corners
+        )
+        small = volume < (1 - math.pi / 4) * radius**2 * depth * (1 + CLOSE)
+        require(in_corner and small, f"the metal in {box} is neither a body nor a fillet")
+    for box in lacking:
+        middle = (box[0] + box[3]) / 2, (box[1] + box[4]) / 2
+        drilled = any(math.dist(middle, h[:2]) < h[2] / 2 and box[3] - box[0] < h[2] + CLOSE for h in holes)
+        require(drilled, f"a partition lacks {box}")
+    reliefs = [axis for axis in arcs if any(near((math.dist(axis[:2], at),), (radius,)) for at in corners)]
+    require(len(fillets) + len(reliefs) == len(corners), "a corner is neither rounded nor relieved")
+    return sum(volume for volume, _ in fillets) - len(reliefs) * math.pi / 2 * radius**2 * depth
+
+
 def check_cover(
-    cover: Model, structure: dict[str, Any], fixings: list[Round], exits: list[Any]
+    path: Path, cover: Model, structure: dict[str, Any], fixings: list[Round], exits: list[Any]
 ) -> list[Round]:
     """Gives the tapped holes."""
-    housing, board = structure["housing"], structure["substrate"]
-    length, width = housing["length"], housing["width"]
-    depth, height = housing["height"] - board["thickness"] - board["copper_thickness"], cover.box[5]
-    radius, inset = next((x, y) for x, y, size in cover.cylinders if near((x,), (size / 2,)) and 0 <= y <= x)
-    corners = [(x, y, 2 * radius) for x in (radius, length - radius) for y in (inset, width - inset)]
-    lid = (0, inset - radius, depth, length, width + radius - inset, depth)
-    require(any(near(box, lid) for box in cover.planes), "the lid is misplaced")
-    tuners = [(s["x"], s["y"], s["diameter"] - FINE.get(s["diameter"], 1.0)) for s in structure["screws"]]
+    depth, height, bodies = cavity_depth(structure), cover.box[5], bodies_of(structure)
+    tuners = [
+        (s["x"], s["y"], s["diameter"] - next(pitch for most, pitch in FINE.items() if s["diameter"] <= most))
+        for s in structure.get("screws", []) + bodies.rods
+    ]
     holes = [(x, y, TAP_DRILLS[round(size, 1)]) for x, y, size in fixings] + tuners
-    require_rounds(list(cover.cylinders), corners + holes, "the cover's cylinders")
+    require(all(any(near(hole, axis) for axis in cover.cylinders) for hole in holes), "a hole is missing")
+    corners = check_corners(path, cover, structure, holes)
 
     slots = [box for box in cover.planes if box[5] - box[2] < CLOSE and CLOSE < box[2] < depth - CLOSE]
     slots = [
@@ -123,7 +197,10 @@ def check_cover(
         for box in slots
         if not any(near(((box[0] + box[3]) / 2, (box[1] + box[4]) / 2), h[:2]) for h in holes)
     ]
-    require(len(slots) == len(exits), f"{len(slots)} mouse holes for {len(exits)} tracks")
+    tracks = len(exits) + len(bodies.roofs)
+    require(len(slots) == tracks, f"{len(slots)} mouse holes for {tracks} tracks")
+    for roof in (extent(body, structure) for body in bodies.roofs):
+        require(any(near(box, (*roof[:5], roof[2])) for box in slots), f"no mouse hole is under {roof}")
     for track in exits:
         left, low, right, high = (
             side / NM_PER_MM for side in (track.left, track.bottom, track.right, track.top)
@@ -134,7 +211,7 @@ def check_cover(
         require(over, f"the wall stands on the track at {left}, {low}")
 
     volume = (cover.box[3] - cover.box[0]) * (cover.box[4] - cover.box[1]) * height
-    volume -= (length * width + (math.pi - 4 if inset else 2 * math.pi) * radius**2) * depth
+    volume -= air(structure).area() / NM_PER_MM**2 * depth - corners
     volume -= sum((box[3] - box[0]) * (box[4] - box[1]) * box[2] for box in slots)
     for axis, (low, high) in cover.cylinders.items():
         if any(near(axis, tuner) for tuner in tuners):
@@ -152,11 +229,37 @@ def check_jig(jig: Model, structure: dict[str, Any], fixings: list[Round]) -> No
     bores = {axis: span for axis, span in jig.cylinders.items() if span[0] > CLOSE}
     pucks = [(puck["x"], puck["y"], puck["diameter"] + 0.1) for puck in structure["pucks"]]
     require_rounds(list(bores), pucks, "the jig's bores")
-    puck = structure["pucks"][0]
-    foot = puck["spacer"]["height"]
-    require(
-        all(foot < low < foot + puck["height"] - 0.5 for low, _ in bores.values()), "the jig misses the pucks"
-    )
+    for puck in structure["pucks"]:
+        foot, held = puck["spacer"]["height"], min(0.5, puck["height"] / 2)
+        grips = all(foot < low < foot + puck["height"] - held for low, _ in bores.values())
+        require(grips, "the jig misses the pucks")
+
+
+def check_walls(words: list[str], origin: Box, structure: dict[str, Any]) -> None:
+    """The table has each partition and mouse hole, and each of its windows is air between metal."""
+    rows: dict[str, list[Box]] = {"P": [], "MH": [], "IR": []}
+    for i, word in enumerate(words):
+        tag, cells = re.fullmatch("(P|MH|IR)[0-9]+", word), words[i + 1 : i + 6]
+        if tag and all(re.fullmatch(r"[0-9]+\.[0-9]{3}", cell) for cell in cells[:4]):
+            x0, x1, y0, y1 = (float(cell) + origin[k // 2] for k, cell in enumerate(cells[:4]))
+            rows[tag[1]].append((x0, y0, 0 if cells[4] == "solid" else float(cells[4].split()[0]), x1, y1))
+    bodies, open_plan = bodies_of(structure), air(structure)
+    for tag_name, prisms in ("P", bodies.feet), ("MH", bodies.roofs):
+        wanted = [extent(body, structure)[:5] for body in prisms]
+        listed = all(any(math.dist(row, box) < 2 * CLOSE for row in rows[tag_name]) for box in wanted)
+        require(listed and len(wanted) == len(rows[tag_name]), f"the table's {tag_name} are not {wanted}")
+    for x0, y0, width, x1, y1 in rows["IR"]:
+        gap = db.DBox(x0, y0, x1, y1).enlarged(-CLOSE, -CLOSE)
+        ways = [(x1 - x0, gap.enlarged(0.1, 0)), (y1 - y0, gap.enlarged(0, 0.1))]
+        spans = [
+            (size, db.Region(box.to_itype(1 / NM_PER_MM)) & open_plan, db.Region(gap.to_itype(1 / NM_PER_MM)))
+            for size, box in ways
+        ]
+        true = any(
+            abs(size - width) < 2 * CLOSE and (crossed.interacting(own) ^ own).sized(-2000).is_empty()
+            for size, crossed, own in spans
+        )
+        require(true, f"the window at {x0}, {y0} is not {width} wide")
 
 
 def check_drawing(folder: Path, cover: Model, structure: dict[str, Any], holes: list[Round]) -> None:
@@ -183,16 +286,38 @@ def check_drawing(folder: Path, cover: Model, structure: dict[str, Any], holes: 
     ]
     require(all(any(near(row, hole[:2]) for row in table) for hole in holes), "the table lacks a hole")
     with (folder / "bom.csv").open(encoding="utf-8", newline="") as file:
-        threads = [row["Value"].split()[0] for row in csv.DictReader(file) if "screw" in row["Description"]]
+        threaded = [row for row in csv.DictReader(file) if re.search("screw|rod,", row["Description"])]
+    threads = [row["Value"].split()[0] for row in threaded]
+    check_walls(words, cover.box, structure)
     for word in *threads, mark(folder):
         require(any(word in line for line in words), f"the drawing does not say {word}")
 
 
+def check_ceramics(folder: Path, structure: dict[str, Any]) -> None:
+    with (folder / "bom.csv").open(encoding="utf-8", newline="") as file:
+        bill = {name: row["Value"] for row in csv.DictReader(file) for name in row["Designators"].split(", ")}
+    bores = [bore["diameter"] for bore in bodies_of(structure).bores]
+    wanted = {
+        f"DR{i + 1}": (puck["diameter"], *bores[i : i + 1], puck["height"])
+        for i, puck in enumerate(structure["pucks"])
+    }
+    for body in structure.get("bodies", []):
+        if body.get("circle") in bodies_of(structure).discs:
+            wanted[body["adjuster"].replace("TS", "TD")] = (
+                body["circle"]["diameter"],
+                body["top"] - body["bottom"],
+            )
+    for name, sizes in wanted.items():
+        ordered = tuple(float(size) for size in bill[name].removesuffix(" mm").split(" x "))
+        require(len(ordered) == len(sizes) and near(ordered, sizes), f"{name} is {bill[name]}, not {sizes}")
+
+
 def check(folder: Path) -> str:
-    structure = yaml.safe_load((folder / "structure.yaml").read_text(encoding="utf-8"))
+    structure = read_structure(folder)
     gds = gds_layers(folder)
     wall = gds[14] - gds[10]
-    boxes = [hole.bbox().to_dtype(1 / NM_PER_MM) for hole in gds[3].inside(wall).each()]
+    metal = (wall + plan(bodies_of(structure).feet)).sized(5)
+    boxes = [hole.bbox().to_dtype(1 / NM_PER_MM) for hole in gds[3].inside(metal).each()]
     fixings = [(box.center().x, box.center().y, box.width()) for box in boxes if box.width() > 1.5]
     exits = [track.bbox() for track in (gds[1] & wall).not_interacting(gds[3]).each()]
 
@@ -202,12 +327,13 @@ def check(folder: Path) -> str:
         models = {path.stem: read_step(path) for path in (folder / "mechanical").glob("*.step")}
         for name in models.keys() - {"cover"}:
             check_mesh(folder / f"mechanical/{name}.stl", models[name])
+        holes = check_cover(folder / "mechanical/cover.step", models["cover"], structure, fixings, exits)
     finally:
         gmsh.finalize()
     cover, outline = models["cover"], gds[14].bbox().to_dtype(1 / NM_PER_MM)
-    plan = outline.left, outline.bottom, 0, outline.right, outline.top
-    require(near(cover.box[:5], plan), "the cover is not on its seat")
-    holes = check_cover(cover, structure, fixings, exits)
+    seat = outline.left, outline.bottom, 0, outline.right, outline.top
+    require(near(cover.box[:5], seat), "the cover is not on its seat")
+    check_ceramics(folder, structure)
     check_jig(models["jig"], structure, fixings)
     check_drawing(folder, cover, structure, holes)
     return f"{len(models)} solids; the cavity, {len(holes)} holes and {len(exits)} slots are the design's"

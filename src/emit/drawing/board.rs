@@ -6,7 +6,8 @@ use svg::node::element::{ClipPath, Group, Path};
 use super::view::{Area, TEXT, THIN, View, arrow, dimension, projected};
 use crate::emit::canvas::{At, INK, chain, disc, length, line, number, rectangle, text};
 use crate::layout::{
-    Dimension, Layout, Mount, Part, PartKind, Puck, Rect, Region, Xy, difference, mm, nm, rounded,
+    Dimension, FeatureSize, Layout, Mount, Part, PartKind, Puck, Rect, Region, Xy, difference, mm, nm,
+    rounded,
 };
 
 pub(super) const SUBSTRATE: &str = "#f3eddc";
@@ -82,11 +83,19 @@ fn artwork(layout: &Layout, view: View, window: Rect) -> Group {
         overlay.append(
             disc(point(puck.at), mm(puck.spacer_diameter)).set("stroke-dasharray", number(6.0 * thin)),
         );
+        if puck.bore > 0 {
+            overlay.append(disc(point(puck.at), mm(puck.bore)));
+        }
         for arm in [Xy::new(puck.diameter / 16, 0), Xy::new(0, puck.diameter / 16)] {
             overlay.append(line(&[point(puck.at - arm), point(puck.at + arm)], OUTLINE, thin));
         }
     }
-    overlay.append(filled(&[layout.cover.cavity.into(), layout.cover.outline.into()], "none"));
+    let cover = &layout.cover;
+    let rooms = if cover.partitions.is_empty() { vec![cover.cavity.into()] } else { cover.air() };
+    overlay.append(filled(rooms.iter().chain([&cover.outline.into()]), "none"));
+    for (slot, _) in cover.inner_slots() {
+        overlay.append(filled([&slot.into()], "none").set("stroke-dasharray", number(6.0 * thin)));
+    }
     group.append(overlay);
     layout.parts.iter().for_each(|each| group.append(part(each, thin)));
 
@@ -155,6 +164,10 @@ pub(super) fn whole(layout: &Layout, area: Area) -> Group {
         let [x, y] =
             view.at(puck.at + Xy::new(puck.diameter / 2, 0).turned(if above { 45.0 } else { -45.0 }));
         group.append(text(&puck.designator, [x + 0.5, y + if above { -0.5 } else { 2.2 }], 2.3, "start"));
+    }
+    for window in cover.features().iter().filter(|feature| matches!(feature.size, FeatureSize::Width(_))) {
+        let [x, y] = view.at(window.outline.centre());
+        group.append(text(&window.tag, [x, y + 0.8], 2.3, "middle"));
     }
     if let Some(puck) = layout.pucks.first() {
         // The cutting plane, seen from the output's end.

@@ -6,7 +6,7 @@ use svg::node::element::Group;
 use super::view::{Area, TEXT, THIN};
 use crate::emit::canvas::{ALERT, At, INK, fitted, length, line, rectangle, text};
 use crate::emit::{GENERATOR, Job};
-use crate::layout::{Layout, mm, rounded};
+use crate::layout::{FeatureSize, Layout, mm, rounded};
 
 /// A table whose first row is its heading. Each column has a right edge; the first is set left and the rest right.
 fn table(rows: &[Vec<String>], [left, top]: At, edges: &[f64], pitch: f64) -> Group {
@@ -29,28 +29,44 @@ fn table(rows: &[Vec<String>], [left, top]: At, edges: &[f64], pitch: f64) -> Gr
 /// Where each puck stands, and every dimension of the plan.
 pub(super) fn figures(layout: &Layout, [[left, top], [right, bottom]]: Area) -> Group {
     let fixed = |nm| format!("{:.3}", mm(nm));
-    let mut pucks = vec![["Puck", "x", "y", "Screw depth"].map(String::from).to_vec()];
+    let discs = layout.tuning_screws.iter().any(|tuner| tuner.disc.is_some());
+    let unlike = layout.pucks.windows(2).any(|pair| pair[0].height != pair[1].height);
+    let depth = if unlike {
+        "Depth"
+    } else if discs {
+        "Disc depth"
+    } else {
+        "Screw depth"
+    };
+    let headings = ["Puck", "x", "y"].into_iter().chain(unlike.then_some("Height")).chain([depth]);
+    let mut pucks = vec![headings.map(String::from).collect::<Vec<_>>()];
     pucks.extend(layout.pucks.iter().map(|puck| {
-        let screw = layout.screw_over(puck);
-        vec![
-            puck.designator.clone(),
-            fixed(puck.at.x),
-            fixed(puck.at.y),
-            screw.map(|s| fixed(s.depth)).unwrap_or_default(),
-        ]
+        let depth = layout.screw_over(puck).map(|screw| fixed(screw.depth)).unwrap_or_default();
+        let sizes = [puck.at.x, puck.at.y].into_iter().chain(unlike.then_some(puck.height)).map(fixed);
+        [puck.designator.clone()].into_iter().chain(sizes).chain([depth]).collect()
     }));
-    let mut group = table(&pucks, [left, top], &[10.0, 24.0, 39.0, 60.0], 4.2);
+    let edges: &[f64] = if unlike { &[9.0, 22.0, 35.0, 48.0, 60.0] } else { &[10.0, 24.0, 39.0, 60.0] };
+    let mut group = table(&pucks, [left, top], edges, 4.2);
+    let datum = if discs {
+        "Depth is from the lid to the disc's underside."
+    } else {
+        "Screw depth is from the inside of the lid."
+    };
     let y = top + 4.2 * pucks.len() as f64 + 4.0;
-    for (row, words) in
-        ["Origin: the cavity's inside corner, lower left.", "Screw depth is from the inside of the lid."]
-            .iter()
-            .enumerate()
-    {
+    for (row, words) in ["Origin: the cavity's inside corner, lower left.", datum].iter().enumerate() {
         group.append(text(words, [left, y + 3.4 * row as f64], 2.3, "start"));
     }
 
-    let rows: Vec<_> =
-        layout.dimensions.iter().map(|each| vec![each.name.clone(), fixed(each.length)]).collect();
+    let windows = layout.cover.features().into_iter().filter_map(|feature| match feature.size {
+        FeatureSize::Width(width) => Some(vec![format!("window {}", feature.tag), fixed(width)]),
+        FeatureSize::Solid | FeatureSize::Height(_) => None,
+    });
+    let rows: Vec<_> = layout
+        .dimensions
+        .iter()
+        .map(|each| vec![each.name.clone(), fixed(each.length)])
+        .chain(windows)
+        .collect();
     let columns = if rows.len() > 18 { 2 } else { 1 };
     let (per_column, width) =
         (rows.len().div_ceil(columns).max(1), ((right - left - 62.0) / columns as f64).min(60.0));

@@ -97,7 +97,9 @@ impl Footprint {
             let lands: Vec<Region> = part.pads.iter().map(|pad| part.pad_outline(pad, 0).into()).collect();
             this.areas(&lands, "F.Paste");
         }
-        for rect in [cover.outline, cover.cavity] {
+        for rect in
+            [cover.outline, cover.cavity].into_iter().chain(cover.partitions.iter().map(|it| it.outline))
+        {
             this.rectangle(rect, "F.Fab", 0.1);
         }
         for boundary in keep_out::courtyard(layout).iter().flat_map(Region::boundaries) {
@@ -106,7 +108,8 @@ impl Footprint {
         }
         this.rule_areas = keep_out::rule_areas(layout);
         for puck in &layout.pucks {
-            for diameter in [puck.diameter, puck.spacer_diameter].into_iter().filter(|&diameter| diameter > 0)
+            for diameter in
+                [puck.diameter, puck.spacer_diameter, puck.bore].into_iter().filter(|&diameter| diameter > 0)
             {
                 let (centre, rim) = (xy(puck.at), xy(puck.at + Xy::new(diameter / 2, 0)));
                 this.graphic(format!(

@@ -8,18 +8,23 @@
 //! |  notes                 | title block |
 //! +--------------------------------------+
 //! ```
+//!
+//! A cover with partitions has a larger sheet, and a table of them above the hole table.
 
-use super::sheet::{Anchor, Figure, Pen, Sheet, TEXT, arrowhead};
-use super::solid::{Edge, rim};
-use super::tables::{Family, families, hole_table, in_end_wall, notes, tagged, title_block};
+use super::section::{Cut, block};
+use super::sheet::{A2, A3, Anchor, Figure, Pen, Sheet, TEXT, arrowhead};
+use super::tables::{Family, TABLE_TOP, families, hole_table, in_end_wall, notes, tagged, title_block};
+use super::walls;
 use crate::emit::Job;
 use crate::emit::canvas::At;
 use crate::emit::drawing::SCALES;
-use crate::layout::{Cover, Nm, Rect, Region, Xy, difference, mm, nm, rounded};
+use crate::layout::{Cover, Nm, Pocket, Rect, Region, Side, Xy, difference, mm, nm, rounded};
 
-/// The room for the views, less the gaps between them and their dimensions.
+/// The room for the views on A3, less the gaps between them and their dimensions.
 const ROOM: At = [305.0, 122.0];
 const GAP: At = [34.0, 29.0];
+/// The steps to which an angle is rounded.
+const PER_DEGREE: f64 = 1000.0;
 
 struct Views<'a> {
     sheet: Sheet,
@@ -54,18 +59,16 @@ impl Views<'_> {
             [outline.min, outline.max, cavity.min, cavity.max].map(|at| self.below(at));
         let radius = scale * mm(corners.radius);
         self.sheet.rectangle(Pen::Outline, near, far);
-        for Edge { from, to, bend } in rim(cavity, corners) {
-            let ends = [to.0, from.0].map(|at| self.below(at));
-            let Some(centre) = bend.map(|bend| self.below(bend.centre)) else {
+        for side in self.cover.pockets.iter().flat_map(Pocket::sides) {
+            let ends = [side.to, side.from].map(|at| self.below(at));
+            let Some(centre) = side.centre.map(|centre| self.below(centre)) else {
                 self.sheet.path(Pen::Outline, &ends);
                 continue;
             };
             // From below, an arc runs the other way.
-            let start = libm::atan2(centre[1] - ends[0][1], ends[0][0] - centre[0])
-                .to_degrees()
-                .round()
-                .rem_euclid(360.0);
-            let sweep = if corners.relieved { 180.0 } else { 90.0 };
+            let start = libm::atan2(centre[1] - ends[0][1], ends[0][0] - centre[0]).to_degrees();
+            let [start, sweep] = [start, side.sweep()]
+                .map(|degrees| ((degrees * PER_DEGREE).round() / PER_DEGREE).rem_euclid(360.0));
             self.sheet.add(Pen::Outline, Figure::Arc(centre, radius, [start + 0.0, start + sweep]));
         }
         for hole in &self.cover.mouse_holes {
@@ -73,6 +76,13 @@ impl Views<'_> {
             let across = if in_end_wall(self.cover, hole.slot) { [b[0], a[1]] } else { [a[0], b[1]] };
             self.sheet.path(Pen::Outline, &[a, across]);
             self.sheet.path(Pen::Outline, &[b, [a[0] + b[0] - across[0], a[1] + b[1] - across[1]]]);
+        }
+        for (slot, _) in self.cover.inner_slots() {
+            self.sheet.rectangle(Pen::Outline, self.below(slot.min), self.below(slot.max));
+        }
+        for feature in self.cover.features() {
+            let corners = [feature.outline.min, feature.outline.max].map(|at| self.below(at));
+            walls::tag(&mut self.sheet, &feature.tag, corners);
         }
         for (tag, place, family) in tagged(self.families) {
             let [x, y] = self.below(place);
@@ -101,7 +111,12 @@ impl Views<'_> {
         }
 
         let slant = std::f64::consts::FRAC_1_SQRT_2;
-        let centre = [beyond[0] - radius, beyond[1] - if corners.relieved { 0.0 } else { radius }];
+        let arcs =
+            self.cover.pockets.iter().flat_map(Pocket::sides).filter_map(|Side { from, centre, .. }| {
+                centre.filter(|&centre| from - centre == Xy::new(corners.radius, 0))
+            });
+        // The last of the corners that face the lower right of the sheet.
+        let centre = self.below(arcs.max().unwrap_or(cavity.max));
         let on_corner = centre.map(|middle| middle + radius * slant);
         let label = on_corner.map(|side| side - (radius + 1.0).max(3.0));
         self.sheet.path(Pen::Dimensions, &[on_corner, label, [label[0] - 1.5, label[1]]]);
@@ -112,7 +127,17 @@ impl Views<'_> {
         let wall = cavity.min - outline.min;
         // Where the straight walls end.
         let [along, across] = if corners.relieved { [2.0 * radius, 0.0] } else { [radius; 2] };
-        let (bottom, right) = (beyond[1] - across, beyond[0] - along);
+        let (mut bottom, mut right) = (beyond[1] - across, beyond[0] - along);
+        if !self.cover.partitions.is_empty() {
+            // The far corner may be solid metal.
+            let ends =
+                || self.cover.pockets.iter().flat_map(Pocket::sides).flat_map(|side| [side.from, side.to]);
+            let last = |on_wall: &dyn Fn(&Xy) -> bool| {
+                self.below(ends().filter(on_wall).max().unwrap_or(cavity.max))
+            };
+            bottom = last(&|at| at.x == cavity.min.x)[1].min(last(&|at| at.x == cavity.max.x)[1]);
+            right = last(&|at| at.y == cavity.max.y)[0];
+        }
         self.sheet.dimension([[near[0], far[1]], [inner[0], bottom]], 0, far[1] + 9.0, wall.x);
         self.sheet.dimension([[inner[0], bottom], [beyond[0], bottom]], 0, far[1] + 9.0, cavity.length());
         self.sheet.dimension([[near[0], far[1]], far], 0, far[1] + 15.0, outline.length());
@@ -162,19 +187,12 @@ impl Views<'_> {
 
     fn section(&mut self) {
         let Cover { outline, cavity, depth, height, .. } = *self.cover;
-        let block = |from: Nm, to: Nm, low: Nm, high: Nm| Rect::new(Xy::new(from, low), Xy::new(to, high));
-        let mut voids = vec![block(cavity.min.x, cavity.max.x, 0, depth)];
-        for hole in &self.cover.mouse_holes {
-            let slot = block(hole.slot.min.x, hole.slot.max.x, 0, hole.height);
-            if (hole.slot.min.y..hole.slot.max.y).contains(&self.cut) {
-                voids.push(slot);
-            } else if hole.slot.min.y >= cavity.max.y {
-                self.sheet.rectangle(
-                    Pen::Outline,
-                    self.front(slot.min.x, 0),
-                    self.front(slot.max.x, slot.max.y),
-                );
-            }
+        let cut = Cut::new(self.cover, self.cut);
+        let rooms = cut.rooms();
+        let mut voids: Vec<Rect> = rooms.iter().copied().chain(cut.slots()).collect();
+        for (slot, seen) in cut.slots_beyond() {
+            let pen = if seen { Pen::Outline } else { Pen::Hidden };
+            self.sheet.rectangle(pen, self.front(slot.min.x, 0), self.front(slot.max.x, slot.max.y));
         }
         for (_, at, family) in tagged(self.families) {
             let Some((screw, [mouth, tapped, bottom])) = family.tapped else { continue };
@@ -201,7 +219,12 @@ impl Views<'_> {
         // What lies beyond the cut.
         let (left, right) = (self.front(outline.min.x, 0), self.front(outline.max.x, height));
         self.sheet.rectangle(Pen::Outline, left, right);
-        self.sheet.path(Pen::Outline, &[cavity.min.x, cavity.max.x].map(|x| self.front(x, depth)));
+        for room in rooms {
+            self.sheet.path(Pen::Outline, &[room.min.x, room.max.x].map(|x| self.front(x, depth)));
+        }
+        for x in cut.edges() {
+            self.sheet.path(Pen::Outline, &[0, depth].map(|z| self.front(x, z)));
+        }
         self.sheet.dimension([left, self.front(cavity.min.x, depth)], 1, left[0] - 6.0, depth);
         self.sheet.dimension([left, [left[0], right[1]]], 1, left[0] - 13.0, height);
         self.caption("SECTION S-S", [(left[0] + right[0]) / 2.0, left[1] + 7.0]);
@@ -226,16 +249,21 @@ impl Views<'_> {
 pub(super) fn draw(job: &Job) -> Sheet {
     let (layout, cover, families) = (job.layout, &job.layout.cover, &families(job.layout));
     let (length, width, height) = (mm(cover.outline.length()), mm(cover.outline.width()), mm(cover.height));
-    let most = (ROOM[0] / (length + width)).min(ROOM[1] / (width + height));
+    let features = cover.features();
+    let (page, walls) = if features.is_empty() { (A3, 0.0) } else { (A2, walls::HEIGHT) };
+    let room = [ROOM[0] + (page[0] - A3[0]), ROOM[1] + (page[1] - A3[1]) - walls];
+    let most = (room[0] / (length + width)).min(room[1] / (width + height));
     let scale = SCALES.into_iter().find(|&scale| scale <= most).unwrap_or(0.2);
-    let spare = [ROOM[0] - scale * (length + width), ROOM[1] - scale * (width + height)];
+    let spare = [room[0] - scale * (length + width), room[1] - scale * (width + height)];
     let datum = [48.0 + spare[0] / 2.0, 20.0 + spare[1] / 2.0 + scale * height + GAP[1]];
     let cut = layout.pucks.first().map_or(cover.cavity.centre().y, |puck| puck.at.y);
-    let mut views = Views { sheet: Sheet { scale, datum, figures: Vec::new() }, cover, families, cut };
+    let mut views = Views { sheet: Sheet { page, scale, datum, figures: Vec::new() }, cover, families, cut };
     views.foot();
     views.section();
     views.output_end();
     let mut sheet = views.sheet;
+    let [_, top] = sheet.anchored([0.0, TABLE_TOP - walls]);
+    walls::table(&mut sheet, &features, cover.outline.min, [14.0, top]);
     hole_table(&mut sheet, families, cover.outline.min);
     notes(&mut sheet, cover, families);
     title_block(&mut sheet, job);

@@ -5,7 +5,7 @@
 
 use std::fmt::Display;
 
-use super::sheet::{Figure, PAGE, Pen, Sheet, TEXT};
+use super::sheet::{Figure, Pen, Sheet, TEXT};
 use crate::emit::canvas::At;
 
 /// Each pen's layer, and its colour's index.
@@ -130,7 +130,7 @@ pub(super) fn write(sheet: &Sheet) -> String {
         .tag(1, "AC1009")
         .tag(9, "$INSUNITS")
         .tag(70, 4);
-    tags.tag(9, "$EXTMIN").point(10, [0.0, PAGE[1]]).tag(9, "$EXTMAX").point(10, [PAGE[0], 0.0]);
+    tags.tag(9, "$EXTMIN").point(10, [0.0, sheet.page[1]]).tag(9, "$EXTMAX").point(10, [sheet.page[0], 0.0]);
     tags.tag(0, "ENDSEC").tag(0, "SECTION").tag(2, "TABLES").tables();
     tags.tag(0, "ENDSEC").tag(0, "SECTION").tag(2, "BLOCKS");
     for (block, (pen, figure)) in sheet.figures.iter().enumerate() {

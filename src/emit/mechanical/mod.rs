@@ -2,14 +2,16 @@
 
 mod drawing;
 mod dxf;
+mod section;
 mod sheet;
 mod solid;
 mod step;
 mod stl;
 mod tables;
+mod walls;
 
 use super::{Artifact, Emitter, Job};
-use crate::layout::{HoleKind, Layout, rounded};
+use crate::layout::{HoleKind, Layout, Pocket, rounded};
 use crate::{Error, Result};
 use solid::{Bore, Shell, Solid};
 
@@ -32,11 +34,10 @@ fn cover(layout: &Layout) -> Shell {
     });
     Shell {
         outline: cover.outline,
-        cavity: cover.cavity,
-        corners: cover.corners,
+        pockets: cover.pockets.clone(),
         depth: cover.depth,
         height: cover.height,
-        slots: cover.mouse_holes.iter().map(|hole| (hole.slot, hole.height)).collect(),
+        slots: cover.slots().collect(),
         bores: fixings.chain(tuners).collect(),
     }
 }
@@ -84,7 +85,11 @@ fn jig(layout: &Layout) -> Solid {
     });
     let notch = layout.cover.mouse_holes.iter().take(1).map(|hole| (hole.slot, jig.depth * 3 / 4));
     let (slots, bores) = (notch.collect(), bores.chain(pins).collect());
-    Shell { depth: jig.depth, height: jig.height, slots, bores, ..cover(layout) }.solid()
+    let shell = Shell { depth: jig.depth, height: jig.height, slots, bores, ..cover(layout) };
+    if layout.cover.partitions.is_empty() {
+        return shell.solid();
+    }
+    Shell { pockets: vec![Pocket::plain(layout.cover.cavity)], ..shell }.solid()
 }
 
 impl Emitter for Jig {

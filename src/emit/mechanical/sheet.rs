@@ -1,4 +1,4 @@
-//! An A3 drawing as plain figures, from which both its SVG and its DXF are written. y points down.
+//! A drawing as plain figures, from which both its SVG and its DXF are written. y points down.
 
 use svg::Node;
 use svg::node::element::{Group, Path};
@@ -6,7 +6,8 @@ use svg::node::element::{Group, Path};
 use crate::emit::canvas::{self, ALERT, At, INK, chain, disc, length, line, number, text};
 use crate::layout::{Nm, rounded};
 
-pub(super) const PAGE: At = [420.0, 297.0];
+pub(super) const A3: At = [420.0, 297.0];
+pub(super) const A2: At = [594.0, 420.0];
 /// The size of most lettering.
 pub(super) const TEXT: f64 = 2.8;
 
@@ -71,6 +72,8 @@ pub(super) fn arrowhead([x, y]: At, [dx, dy]: At) -> Figure {
 }
 
 pub(super) struct Sheet {
+    /// [`A3`] or [`A2`].
+    pub page: At,
     /// Of the views.
     pub scale: f64,
     /// Where the origin of the hole table lies.
@@ -79,6 +82,11 @@ pub(super) struct Sheet {
 }
 
 impl Sheet {
+    /// Where a point of an A3 sheet lies on this one, if it keeps its distance from the lower right corner.
+    pub fn anchored(&self, at: At) -> At {
+        [0, 1].map(|axis| at[axis] + (self.page[axis] - A3[axis]))
+    }
+
     pub fn add(&mut self, pen: Pen, figure: Figure) {
         self.figures.push((pen, figure));
     }
@@ -128,7 +136,7 @@ impl Sheet {
     }
 
     pub fn svg(&self, title: &str) -> String {
-        let mut page = canvas::page(PAGE, "mm", title);
+        let mut page = canvas::page(self.page, "mm", title);
         self.figures.iter().for_each(|(pen, figure)| page.append(element(*pen, figure)));
         canvas::file(&page)
     }

@@ -4,7 +4,7 @@
 //! - Seen from outside, a face lies to the left of its edges, and its first loop is the outer one.
 //! - Each edge belongs to two faces, once in each direction, and meets other edges only at its ends.
 
-use crate::layout::{CentringRing, Corners, Nm, Rect, Region, Xy, sides};
+use crate::layout::{CentringRing, Nm, Pocket, Rect, Region, Side, Xy, sides};
 
 /// A position in plan, and a height.
 pub(super) type Vertex = (Xy, Nm);
@@ -78,22 +78,19 @@ fn circle(centre: Xy, diameter: Nm, inside: bool) -> Contour {
     vec![Edge { from: ends[0], to: ends[1], bend }, Edge { from: ends[1], to: ends[0], bend }]
 }
 
-/// The cavity in plan, anticlockwise.
-pub(super) fn rim(cavity: Rect, Corners { radius: r, relieved, .. }: Corners) -> Contour {
-    // From a corner to the start, the centre and the end of its arc, at the origin and then along x.
-    let pair = if relieved {
-        [[(0, 0), (r, 0), (2 * r, 0)], [(-2 * r, 0), (-r, 0), (0, 0)]]
-    } else {
-        [[(0, r), (r, r), (r, 0)], [(-r, 0), (-r, r), (0, r)]]
+/// The boundaries of a pocket, with the air on their left.
+fn rims(pocket: &Pocket) -> Vec<Contour> {
+    let edge = |side: &Side| Edge {
+        from: (side.from, 0),
+        to: (side.to, 0),
+        bend: side.centre.map(|centre| Bend { centre, anticlockwise: true }),
     };
-    let arcs = cavity.corners().into_iter().zip([(0, 1), (1, 1), (0, -1), (1, -1)]).map(
-        |(corner, (which, turn))| {
-            let [from, centre, to] = pair[which].map(|(x, y)| corner + Xy::new(turn * x, turn * y));
-            Edge { from: (from, 0), to: (to, 0), bend: Some(Bend { centre, anticlockwise: true }) }
-        },
-    );
-    let arcs: Vec<Edge> = arcs.collect();
-    (0..4).flat_map(|i| [arcs[i], Edge::line(arcs[i].to, arcs[(i + 1) % 4].from)]).collect()
+    pocket.boundaries.iter().map(|sides| sides.iter().map(edge).collect()).collect()
+}
+
+/// A contour with chords for its arcs.
+fn area(contour: &[Edge]) -> Region {
+    contour.iter().map(|edge| edge.from.0).collect::<Vec<_>>().into()
 }
 
 impl Solid {
@@ -133,14 +130,13 @@ pub(super) struct Bore {
     pub span: [Nm; 2],
 }
 
-/// A lid on four walls.
+/// A lid on four walls, and any between them.
 pub(super) struct Shell {
     pub outline: Rect,
-    pub cavity: Rect,
-    pub corners: Corners,
+    pub pockets: Vec<Pocket>,
     pub depth: Nm,
     pub height: Nm,
-    /// Each runs through the foot of a wall, up to a height below the lid. There is at least one.
+    /// Each runs through the foot of a wall, up to a height below the lid. They join every pocket to the outside.
     pub slots: Vec<(Rect, Nm)>,
     pub bores: Vec<Bore>,
 }
@@ -152,10 +148,9 @@ impl Shell {
             return vec![side];
         }
         let (start, line) = (side.from.0, Rect::new(side.from.0, side.to.0));
-        let clamp = |at: Xy| Xy::new(at.x.clamp(line.min.x, line.max.x), at.y.clamp(line.min.y, line.max.y));
         let crossing = self.slots.iter().filter(|slot| slot.0.meets(line));
         let mut jambs: Vec<_> = crossing
-            .flat_map(|&(slot, height)| [(clamp(slot.min), height), (clamp(slot.max), height)])
+            .flat_map(|&(slot, height)| [slot.min, slot.max].map(|at| (line.nearest(at), height)))
             .collect();
         jambs.sort_by_key(|jamb| jamb.0.distance(start));
         let steps = jambs.chunks_exact(2).flat_map(|pair| [(pair[0].0, 0), pair[0], pair[1], (pair[1].0, 0)]);
@@ -164,27 +159,37 @@ impl Shell {
     }
 
     /// The rims of the bores that end at a height, among those that pass a test.
-    fn rims(&self, z: Nm, wanted: impl Fn(&Bore) -> bool) -> Vec<Contour> {
+    fn mouths(&self, z: Nm, wanted: impl Fn(&Bore) -> bool) -> Vec<Contour> {
         let ending = self.bores.iter().filter(|bore| bore.span.contains(&z) && wanted(bore));
         ending.map(|bore| circle(bore.at, bore.diameter, false)).collect()
     }
 
     pub fn solid(&self) -> Solid {
         let mut solid = Solid::default();
-        let (outside, inside) = (polygon(&self.outline.corners()), rim(self.cavity, self.corners));
-        let in_lid = |bore: &Bore| self.cavity.meets(Rect::new(bore.at, bore.at));
+        let outside = polygon(&self.outline.corners());
         solid.cap(
             "top",
-            &[vec![outside.clone()], self.rims(self.height, |_| true)].concat(),
+            &[vec![outside.clone()], self.mouths(self.height, |_| true)].concat(),
             self.height,
             true,
         );
-        solid.cap("lid", &[vec![inside.clone()], self.rims(self.depth, in_lid)].concat(), self.depth, false);
+        let mut walls = vec![("outside", outside, self.height)];
+        for pocket in &self.pockets {
+            let (air, rims) = (pocket.region(), rims(pocket));
+            walls.extend(rims.iter().map(|rim| ("cavity", reversed(rim), self.depth)));
+            solid.cap(
+                "lid",
+                &[rims, self.mouths(self.depth, |bore| air.contains(bore.at))].concat(),
+                self.depth,
+                false,
+            );
+        }
+        let line = |side: &Edge| Rect::new(side.from.0, side.to.0);
+        let flats: Vec<Rect> =
+            walls.iter().flat_map(|wall| &wall.1).filter(|side| side.bend.is_none()).map(line).collect();
 
         let mut foot: Vec<Edge> = Vec::new();
-        for (name, contour, top) in
-            [("outside", outside, self.height), ("cavity", reversed(&inside), self.depth)]
-        {
+        for (name, contour, top) in walls {
             for side in contour {
                 let border = self.border(side);
                 foot.extend(border.iter().filter(|edge| edge.from.1 == 0 && edge.to.1 == 0));
@@ -193,21 +198,25 @@ impl Shell {
         }
         for &(slot, height) in &self.slots {
             let roof = polygon(&slot.corners());
-            let in_end_wall = slot.max.x <= self.cavity.min.x || slot.min.x >= self.cavity.max.x;
             let mut jambs = reversed(&roof);
-            jambs.retain(|side| (side.from.0.y == side.to.0.y) == in_end_wall);
+            jambs.retain(|side| !flats.iter().any(|flat| flat.holds(line(side))));
             solid.cap("mouse hole", &[roof], height, false);
             solid.walls("mouse hole", &jambs, [0, height]);
             foot.extend(jambs);
         }
-        // The slots cut the foot into pieces.
+        // The slots and the pockets cut the foot into pieces.
         while let Some(first) = foot.pop() {
             let mut piece = vec![first];
             while let Some(next) = foot.iter().position(|edge| edge.from == piece[piece.len() - 1].to) {
                 piece.push(foot.swap_remove(next));
             }
-            let area = Region::from(piece.iter().map(|edge| edge.from.0).collect::<Vec<_>>());
-            solid.cap("foot", &[vec![piece], self.rims(0, |bore| area.contains(bore.at))].concat(), 0, false);
+            let area = area(&piece);
+            solid.cap(
+                "foot",
+                &[vec![piece], self.mouths(0, |bore| area.contains(bore.at))].concat(),
+                0,
+                false,
+            );
         }
 
         for Bore { name, at, diameter, span } in &self.bores {
@@ -237,9 +246,11 @@ pub(super) fn ring(ring: &CentringRing, puck_bore: Nm) -> Solid {
 #[cfg(test)]
 pub(super) mod tests {
     use std::collections::BTreeSet;
+    use std::f64::consts::PI;
 
     use super::*;
-    use crate::layout::nm;
+    use crate::layout::tests::fitted;
+    use crate::layout::{mm, nm};
 
     /// 30 by 20 by 10 mm, with a cavity, two slots, a blind hole, a hole in the lid and a pin.
     pub fn shell() -> Shell {
@@ -252,8 +263,7 @@ pub(super) mod tests {
         };
         Shell {
             outline: rect([-5.0, -5.0], [25.0, 15.0]),
-            cavity: rect([0.0, 0.0], [20.0, 10.0]),
-            corners: Corners { cutter: nm(3.0), radius: nm(2.0), relieved: false },
+            pockets: vec![fitted::rounded(rect([0.0, 0.0], [20.0, 10.0]), nm(2.0))],
             depth: nm(7.0),
             height: nm(10.0),
             slots: vec![(rect([-5.0, 4.0], [0.0, 6.0]), nm(1.0)), (rect([9.0, 10.0], [10.0, 15.0]), nm(2.0))],
@@ -265,11 +275,68 @@ pub(super) mod tests {
         }
     }
 
-    #[test]
-    fn every_edge_is_in_two_faces_once_each_way() {
-        let edges: Vec<Edge> = shell().solid().0.into_iter().flat_map(|face| face.loops).flatten().collect();
+    fn assert_closed(solid: &Solid) {
+        let edges: Vec<Edge> = solid.0.iter().flat_map(|face| &face.loops).flatten().copied().collect();
         let distinct: BTreeSet<Edge> = edges.iter().copied().collect();
         assert_eq!(distinct.len(), edges.len());
         assert!(edges.iter().all(|edge| distinct.contains(&edge.reversed())));
+    }
+
+    /// By the divergence theorem, to which only the level faces add.
+    fn volume(solid: &Solid) -> f64 {
+        let swept = |edge: &Edge| {
+            let segment = edge.bend.map_or(0.0, |Bend { centre, anticlockwise }| {
+                let angle =
+                    Side { from: edge.from.0, to: edge.to.0, centre: Some(centre) }.sweep().to_radians();
+                mm(centre.distance(edge.from.0)).powi(2)
+                    * (angle - angle.sin())
+                    * if anticlockwise { 1.0 } else { -1.0 }
+            });
+            (edge.from.0.cross(edge.to.0) / 1e12 + segment) / 2.0 * mm(edge.from.1)
+        };
+        let level = solid.0.iter().filter(|face| matches!(face.surface, Surface::Plane([0, 0, _])));
+        level.flat_map(|face| &face.loops).flatten().map(swept).sum()
+    }
+
+    #[test]
+    fn every_edge_is_in_two_faces_once_each_way() {
+        assert_closed(&shell().solid());
+    }
+
+    #[test]
+    fn a_cover_with_partitions_is_closed_and_has_the_volume_of_its_closed_form() {
+        for sample in fitted::samples() {
+            let layout = sample.layout().unwrap();
+            let (cover, shell) = (&layout.cover, super::super::cover(&layout));
+            let area = |rect: Rect| mm(rect.length()) * mm(rect.width());
+            let metal: f64 = cover.partitions.iter().map(|partition| area(partition.outline)).sum();
+            let r = mm(cover.corners.radius);
+            // Beside a step of height s, a fillet is the area under its circle as far as that height.
+            let step = |s: f64| {
+                let run = (s * (2.0 * r - s)).sqrt();
+                run * r - (run * (r - s) + r * r * (run / r).asin()) / 2.0
+            };
+            let corners = sample.fillets as f64 * (1.0 - PI / 4.0) * r * r
+                - sample.reliefs as f64 * PI * r * r / 2.0
+                + sample.steps.iter().copied().map(step).sum::<f64>();
+            let slots: f64 = cover.slots().map(|(slot, height)| area(slot) * mm(height)).sum();
+            let bores = shell
+                .bores
+                .iter()
+                .map(|bore| PI * mm(bore.diameter).powi(2) / 4.0 * mm(bore.span[1] - bore.span[0]));
+            let expected = area(cover.outline) * mm(cover.height)
+                - (area(cover.cavity) - metal - corners) * mm(cover.depth)
+                - slots
+                - bores.sum::<f64>();
+            let solid = shell.solid();
+            assert_closed(&solid);
+            assert!(
+                (volume(&solid) - expected).abs() < 1e-4,
+                "{}: {} for {expected}",
+                sample.name,
+                volume(&solid)
+            );
+            assert_closed(&super::super::jig(&layout));
+        }
     }
 }

@@ -1,10 +1,13 @@
 //! The words on the cover's drawing: its holes and slots, notes and title block.
 
-use super::sheet::{Anchor, Pen, Sheet};
+use super::sheet::{A3, Anchor, Pen, Sheet};
 use crate::emit::canvas::fitted;
 use crate::emit::drawing::{ratio, wrapped};
 use crate::emit::{GENERATOR, Job};
 use crate::layout::{Cover, HoleKind, Layout, Nm, Rect, Screw, Xy, mm, rounded};
+
+/// Of the hole table, on A3.
+pub(super) const TABLE_TOP: f64 = 204.0;
 
 /// Holes or slots that are all alike.
 pub(super) struct Family {
@@ -61,11 +64,12 @@ pub(super) fn hole_table(sheet: &mut Sheet, families: &[Family], origin: Xy) {
     let rows: Vec<_> = tagged(families).map(|(tag, at, _)| (tag, place(at))).collect();
     let per_column = rows.len().div_ceil(9).max(rows.len().div_ceil(4).min(9));
     let pitch = (40.0 / (per_column + 1) as f64).min(3.9);
+    let [_, top] = sheet.anchored([0.0, TABLE_TOP]);
     let heading = ("TAG".to_owned(), ["X", "Y"].map(String::from));
     for (column, rows) in rows.chunks(per_column.max(1)).enumerate() {
         let (left, size) = (14.0 + 43.5 * column as f64, (0.72 * pitch).min(2.6));
         for (row, (tag, [x, y])) in std::iter::once(&heading).chain(rows).enumerate() {
-            let rule = 204.0 + pitch * (row + 1) as f64;
+            let rule = top + pitch * (row + 1) as f64;
             for (words, offset, anchor) in
                 [(tag, 0.0, Anchor::Start), (x, 23.0, Anchor::End), (y, 38.0, Anchor::End)]
             {
@@ -77,6 +81,23 @@ pub(super) fn hole_table(sheet: &mut Sheet, families: &[Family], origin: Xy) {
     }
 }
 
+fn corners(cover: &Cover) -> String {
+    let (cutter, radius) = (rounded(cover.corners.cutter), rounded(cover.corners.radius));
+    if cover.partitions.is_empty() {
+        return format!(
+            "The cavity's four corners are alike, and suit a Ø{cutter} cutter; they may be sharper."
+        );
+    }
+    let slots = cover.inner_slots().next().map_or("", |_| " MH is a slot across a partition's foot.");
+    let reliefs = if cover.corners.relieved { ", some as the half-round reliefs shown," } else { "" };
+    format!(
+        "P is metal left standing from the lid to the plane of the foot; those that touch are one piece. IR is a window, open to the \
+         lid.{slots} All their sizes ±{}. Inside corners are R{radius}{reliefs} and suit a Ø{cutter} cutter; they may \
+         be sharper. Leave the partitions' outside corners sharp.",
+        rounded(Cover::POSITION_TOLERANCE)
+    )
+}
+
 pub(super) fn notes(sheet: &mut Sheet, cover: &Cover, families: &[Family]) {
     let callouts =
         families.iter().zip('A'..).map(|(f, tag)| format!("{tag}: {} x {}.", f.places.len(), f.callout));
@@ -85,16 +106,17 @@ pub(super) fn notes(sheet: &mut Sheet, cover: &Cover, families: &[Family]) {
          thread at its drill's size."
             .to_owned(),
         format!("Cavity sizes and all of X and Y ±{}; the rest ISO 2768-m. Foot flat within 0.05. Ra 0.8 in the cavity and on the foot.", rounded(Cover::POSITION_TOLERANCE)),
-        format!("The cavity's four corners are alike, and suit a Ø{} cutter; they may be sharper. Deburr, but do not chamfer the foot.", rounded(cover.corners.cutter)),
+        corners(cover) + " Deburr, but do not chamfer the foot.",
         "Do not anodise, paint or nickel-plate: the cavity, the foot and the threads must conduct.".to_owned(),
     ];
-    let lines: Vec<String> = callouts.chain(general).flat_map(|note| wrapped(&note, 2.6, 242.0)).collect();
+    let [room, top] = sheet.anchored([242.0, 249.0]);
+    let lines: Vec<String> = callouts.chain(general).flat_map(|note| wrapped(&note, 2.6, room)).collect();
     let pitch = (36.0 / lines.len() as f64).min(4.0);
     for (row, words) in lines.iter().enumerate() {
         sheet.text(
             Pen::Notes,
             words,
-            [14.0, 249.0 + pitch * (row + 1) as f64],
+            [14.0, top + pitch * (row + 1) as f64],
             (0.75 * pitch).min(2.6),
             Anchor::Start,
         );
@@ -102,18 +124,18 @@ pub(super) fn notes(sheet: &mut Sheet, cover: &Cover, families: &[Family]) {
 }
 
 pub(super) fn title_block(sheet: &mut Sheet, job: &Job) {
-    sheet.rectangle(Pen::Outline, [10.0, 10.0], [410.0, 287.0]);
-    sheet.rectangle(Pen::Outline, [260.0, 249.0], [410.0, 287.0]);
+    sheet.rectangle(Pen::Outline, [10.0, 10.0], sheet.anchored([410.0, 287.0]));
+    sheet.rectangle(Pen::Outline, sheet.anchored([260.0, 249.0]), sheet.anchored([410.0, 287.0]));
     sheet.text(
         Pen::Notes,
         &fitted(&format!("Cover MP1: {}", job.name()), 5.0, 136.0),
-        [263.0, 256.0],
+        sheet.anchored([263.0, 256.0]),
         5.0,
         Anchor::Start,
     );
     let fields = [
         ("MATERIAL", job.design.spec.housing.metal.name.clone()),
-        ("SCALE ON A3", ratio(sheet.scale)),
+        (if sheet.page == A3 { "SCALE ON A3" } else { "SCALE ON A2" }, ratio(sheet.scale)),
         ("PROJECTION", "Third angle".to_owned()),
         ("FILTER", job.layout.summary.clone()),
         ("UNITS", "mm".to_owned()),
@@ -122,6 +144,7 @@ pub(super) fn title_block(sheet: &mut Sheet, job: &Job) {
     for (index, (heading, value)) in fields.iter().enumerate() {
         let ([left, right], top) =
             ([[260.0, 330.0], [330.0, 372.0], [372.0, 410.0]][index % 3], [259.0, 268.5][index / 3]);
+        let [[left, top], [right, _]] = [left, right].map(|x| sheet.anchored([x, top]));
         sheet.rectangle(Pen::Notes, [left, top], [right, top + 9.5]);
         sheet.text(Pen::Notes, heading, [left + 3.0, top + 3.0], 1.9, Anchor::Start);
         sheet.text(
@@ -133,6 +156,6 @@ pub(super) fn title_block(sheet: &mut Sheet, job: &Job) {
         );
     }
     if let Some(mark) = job.mark() {
-        sheet.text(Pen::Mark, mark, [335.0, 283.7], 3.5, Anchor::Middle);
+        sheet.text(Pen::Mark, mark, sheet.anchored([335.0, 283.7]), 3.5, Anchor::Middle);
     }
 }

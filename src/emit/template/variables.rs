@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use crate::emit::chart::decibels;
 use crate::emit::pictures::{self, Setting};
 use crate::emit::{GENERATOR, Job};
-use crate::layout::{HoleKind, Layout, Nm, Part, Puck, Rect, mm};
+use crate::layout::{Feature, FeatureSize, HoleKind, Layout, Nm, Part, Puck, Rect, mm};
 
 /// Millimetres, to a tenth of a micrometre.
 fn length(nm: Nm) -> f64 {
@@ -33,14 +33,25 @@ fn puck(layout: &Layout, puck: &Puck) -> Json {
         json!({
             "designator": tuner.designator, "thread": tuner.screw.thread(), "pitch": length(tuner.screw.pitch),
             "depth": length(tuner.depth), "length": length(tuner.screw.length),
-            "proud": length(tuner.screw.length - tuner.depth - (layout.cover.height - layout.cover.depth)),
+            "proud": length(tuner.screw.length - tuner.thread_depth() - (layout.cover.height - layout.cover.depth)),
+            "disc": tuner.disc.map(|disc| json!({"diameter": length(disc.diameter), "thickness": length(disc.thickness)})),
         })
     });
     json!({
         "designator": puck.designator, "x": length(puck.at.x), "y": length(puck.at.y),
-        "diameter": length(puck.diameter), "height": length(puck.height),
+        "diameter": length(puck.diameter), "height": length(puck.height), "bore": length(puck.bore),
         "spacer_diameter": length(puck.spacer_diameter), "spacer_height": length(puck.spacer_height), "screw": screw,
     })
+}
+
+fn wall(Feature { tag, outline, size }: Feature) -> Json {
+    let (kind, size) = match size {
+        FeatureSize::Solid => ("partition", None),
+        FeatureSize::Width(width) => ("window", Some(length(width))),
+        FeatureSize::Height(height) => ("mouse hole", Some(length(height))),
+    };
+    let (x, y) = ([outline.min.x, outline.max.x].map(length), [outline.min.y, outline.max.y].map(length));
+    json!({"tag": tag, "kind": kind, "x": x, "y": y, "size": size})
 }
 
 fn setting(job: &Job, setting: &Setting) -> Json {
@@ -71,6 +82,7 @@ pub(super) fn of(job: &Job) -> Value {
         "board": size(layout.outline, layout.thickness),
         "cover": size(cover.outline, cover.height),
         "cavity": size(cover.cavity, cover.depth),
+        "walls": list(cover.features(), wall),
         "fixings": {
             "thread": cover.screw.thread(), "length": length(cover.screw.length),
             "holes": list(layout.holes.iter().filter(|hole| hole.kind == HoleKind::Screw), |hole| {

@@ -37,3 +37,13 @@
   ground_pad: [4.2, 1.35]
   ground_offset: 2.825
   source: {mark: second-hand, text: Public footprint libraries; the rating is the SMA interface's}
+# It stands on the top face, so it is made for no one thickness. Its signal pad is the width of its pin.
+- name: Johnson 142-0761-881
+  manufacturer: Johnson
+  part_number: 142-0761-881
+  max_frequency: 26.5e9
+  signal_pad: [5.537, 0.254]
+  ground_pad: [5.537, 3.747]
+  ground_offset: 2.184
+  posts: {along: [1.753, 3.962], offset: 1.219, diameter: 1.143}
+  source: *library

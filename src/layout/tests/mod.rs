@@ -1,5 +1,7 @@
 //! Layouts of a small plan drawn here, whose faults are put in one at a time.
 
+pub(crate) mod fitted;
+
 use super::region::union;
 use super::*;
 use crate::ErrorKind;

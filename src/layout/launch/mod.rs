@@ -10,6 +10,9 @@
 //!
 //! On a thin board the jack's pad is too wide for the impedance. A twin of the pad then follows it, at the
 //! distance where the two reflections cancel at the centre frequency.
+//!
+//! Between the posts of a jack that has them, the line may be too narrow instead. It then runs on for a whole number of
+//! half waves, which reflect nothing.
 
 use std::f64::consts::PI;
 
@@ -19,6 +22,7 @@ use super::geometry::{Nm, Rect, Xy, mm, nm, round_up, rounded};
 use super::sketch::Sketch;
 use super::types::{Label, Mount, MouseHole, Pad, Part, PartKind};
 use crate::models::coplanar::{Coplanar, root};
+use crate::parts::Posts;
 use crate::spec::Spec;
 use crate::structure::Substrate;
 use crate::topology::plan::{Exit, ExitKind, GROUND};
@@ -34,6 +38,12 @@ const POOR_MATCH: f64 = 0.01;
 const CUT_OFF_MARGIN: f64 = 1.25;
 /// From a jack's pads to the cover's seat, which solder must not reach.
 const SOLDER_GAP: Nm = nm(1.0);
+/// The length of matched line, in millimetres, between the wall's taper and a change of impedance.
+const LEAD: f64 = 0.5;
+/// The uniform lines that stand for a taper.
+const SLICES: u32 = 8;
+/// How many lengths are tried in each half wave.
+const TRIALS: u32 = 100;
 
 /// A cross-section of the line, at a distance from the inside of the wall. Straight edges join the stations.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +51,25 @@ struct Station {
     distance: Nm,
     width: Nm,
     opening: Nm,
+}
+
+/// A uniform line, and the taper to it from the one before. Lengths are millimetres.
+#[derive(Debug, Clone, Copy)]
+struct Section {
+    taper: f64,
+    line: Coplanar,
+    length: f64,
+}
+
+impl Section {
+    fn abrupt(line: Coplanar, length: f64) -> Self {
+        Self { taper: 0.0, line, length }
+    }
+}
+
+/// The shortest taper between two lines, whose edges slant by one in two.
+fn taper(a: Coplanar, b: Coplanar) -> f64 {
+    (a.width - b.width).abs().max((a.opening - b.opening).abs())
 }
 
 struct Designer<'a> {
@@ -100,49 +129,101 @@ impl Designer<'_> {
         )
     }
 
-    /// The share of the power that some lines reflect at the centre frequency, with a matched load after the last.
-    fn reflected(&self, lines: &[(Coplanar, f64)]) -> f64 {
-        let load = lines.iter().rev().fold(Complex64::ONE, |load, &(line, length)| {
-            let (beta, z) = self.wave(line);
-            let t = Complex64::new(0.0, libm::tan(beta * length));
-            z * (load + z * t) / (z + load * t)
-        });
-        ((load - 1.0) / (load + 1.0)).norm_sqr()
+    /// The wave and the length of each uniform piece of some sections.
+    fn pieces(&self, sections: &[Section]) -> Vec<((f64, f64), f64)> {
+        let (mut pieces, mut last) = (Vec::new(), sections[0].line);
+        for &Section { taper, line, length } in sections {
+            for slice in (0..SLICES).filter(|_| taper > 0.0) {
+                let blend = |a: f64, b: f64| a + (b - a) * (f64::from(slice) + 0.5) / f64::from(SLICES);
+                let (width, opening) = (blend(last.width, line.width), blend(last.opening, line.opening));
+                pieces.push((self.wave(Coplanar { width, opening, lid: None }), taper / f64::from(SLICES)));
+            }
+            pieces.push((self.wave(line), length));
+            last = line;
+        }
+        pieces
     }
 
-    /// The lines from the taper to the edge of the board, with their lengths. The last is the jack's pad.
-    fn sections(&self) -> Vec<(Coplanar, f64)> {
+    /// The share of the power that some lines reflect at the centre frequency, with a matched load after the last.
+    fn reflected(&self, sections: &[Section]) -> f64 {
+        reflected(&self.pieces(sections))
+    }
+
+    /// The lines from the wall's taper to the edge of the board, under a jack with posts.
+    fn between_posts(&self, posts: Posts, hole: Coplanar) -> Vec<Section> {
+        let (jack, fab) = (&self.spec.connector, &self.spec.fab);
+        let ring = fab.min_via_pad.mm() - fab.min_drill.mm();
+        // Whole micrometres, so that rounding the opening up takes nothing from the posts' rings.
+        let widest = mm(nm(2.0 * posts.offset.mm() - posts.diameter.mm() - ring) / 1000 * 1000);
+        let (impedance, least) =
+            (self.spec.filter.impedance.ohms(), jack.signal_pad[1].mm().max(fab.min_track.mm()));
+        // The jack's bore is small, so the grounds come as near as they may.
+        let close = |width: f64| Coplanar { width, opening: width + 2.0 * self.least_gap, lid: None };
+        let most = (widest - 2.0 * self.least_gap).max(least);
+        let pad = close(root(least, most, |width| close(width).line(self.board).0 - impedance));
+        let length = jack.signal_pad[0].mm().max(jack.ground_pad[0].mm());
+        let (beta, z) = self.wave(pad);
+        if (z - 1.0 / z).abs() / 2.0 <= TOLERATED_REFLECTION {
+            return vec![Section::abrupt(pad, length)];
+        }
+        let line = self.matched(hole.opening, None);
+        let mut sections =
+            vec![Section::abrupt(line, LEAD), Section { taper: taper(line, pad), line: pad, length }];
+        let pieces = self.pieces(&sections);
+        let with = |more: f64| reflected(&[&pieces[..], &[((beta, z), more)]].concat());
+        let trials = (0..TRIALS).map(|trial| PI / beta * f64::from(trial) / f64::from(TRIALS));
+        let tolerated = trials.clone().take(1).find(|&more| with(more).sqrt() <= TOLERATED_REFLECTION / 2.0);
+        sections[1].length +=
+            tolerated.or(trials.min_by(|&a, &b| with(a).total_cmp(&with(b)))).unwrap_or(0.0);
+        sections
+    }
+
+    /// The lines from the wall's taper to the edge of the board. The last is the jack's pad.
+    fn sections(&self, hole: Coplanar) -> Vec<Section> {
         let jack = &self.spec.connector;
+        if let Some(posts) = jack.posts {
+            return self.between_posts(posts, hole);
+        }
         // The taper starts beyond the jack's legs, which may be longer than its pin.
         let (pad, length) = (self.pad(), jack.signal_pad[0].mm().max(jack.ground_pad[0].mm()));
         let (beta, z) = self.wave(pad);
         let (sin, cos) = libm::sincos(beta * length);
         let mismatch = (z - 1.0 / z) / 2.0 * sin;
         if mismatch.abs() / (1.0 + mismatch * mismatch).sqrt() <= TOLERATED_REFLECTION {
-            return vec![(pad, length)];
+            return vec![Section::abrupt(pad, length)];
         }
         // Two like lossless obstacles cancel when the delay through one and the line between make 90 degrees,
         // or that and a multiple of 180.
         let line = self.matched(pad.opening, None);
         let delay = libm::atan2((z + 1.0 / z) / 2.0 * sin, cos);
         let between = (PI / 2.0 - delay).rem_euclid(PI) / self.wave(line).0;
-        vec![(line, 0.5), (pad, length), (line, between), (pad, length)]
+        let lines = [(line, LEAD), (pad, length), (line, between), (pad, length)];
+        lines.map(|(line, length)| Section::abrupt(line, length)).into()
     }
 }
 
+/// The share of the power that a chain reflects, from the phase constant, relative impedance and length of each piece.
+fn reflected(pieces: &[((f64, f64), f64)]) -> f64 {
+    let load = pieces.iter().rev().fold(Complex64::ONE, |load, &((beta, z), length)| {
+        let t = Complex64::new(0.0, libm::tan(beta * length));
+        z * (load + z * t) / (z + load * t)
+    });
+    ((load - 1.0) / (load + 1.0)).norm_sqr()
+}
+
 /// `seat` is how far from the inside of the wall the mask leaves the ground bare.
-fn stations(wall: Nm, seat: Nm, hole: Coplanar, sections: &[(Coplanar, f64)]) -> Vec<Station> {
+fn stations(wall: Nm, seat: Nm, hole: Coplanar, sections: &[Section]) -> Vec<Station> {
     // Sizes are whole micrometres, and each gap is rounded upwards.
     let station = |distance: Nm, line: Coplanar| Station {
         distance,
         width: nm(line.width) / 1000 * 1000,
         opening: round_up(nm(line.opening), 1000),
     };
-    let first = sections[0].0;
-    let taper = (first.width - hole.width).abs().max((first.opening - hole.opening).abs());
+    let taper = taper(sections[0].line, hole);
     let mut distance = wall + round_up(nm(taper).max(seat - wall + SOLDER_GAP), nm(0.5));
     let mut stations = vec![station(0, hole), station(wall, hole)];
-    for &(line, length) in sections {
+    for &Section { taper, line, length } in sections {
+        distance += round_up(nm(taper), nm(0.01));
         stations.push(station(distance, line));
         distance += round_up(nm(length), nm(0.01));
         stations.push(station(distance, line));
@@ -160,7 +241,7 @@ pub(super) fn draw(
 ) -> Result<()> {
     let designer = Designer { spec, board, least_gap: 1.2 * spec.fab.min_space.mm() };
     let hole = designer.mouse_hole(exit.width, mm(depth), mm(sketch.via_pad()))?;
-    let sections = designer.sections();
+    let sections = designer.sections(hole);
     let seat = -super::mask::seat(sketch.cover()).min.x;
     let stations = stations(sketch.wall, seat, hole, &sections);
     let (under_wall, at_jack) = (stations[0], stations[stations.len() - 1]);
@@ -179,6 +260,15 @@ pub(super) fn draw(
     sketch.top.clear.push(band(reach, &|s| s.opening).into());
     sketch.top.bare.push(band(reach, &|s| s.opening).into());
     for side in [1, -1] {
+        if let Some(posts) = spec.connector.posts {
+            // An even row would miss the only places that the posts leave: at the edge, and between them.
+            let between = nm((posts.along[0].mm() + posts.along[1].mm()) / 2.0);
+            for inset in [sketch.rules.edge + via_pad / 2, between] {
+                sketch
+                    .via_rows
+                    .push(vec![point(reach - inset, side * (at_jack.opening + via_pad * 6 / 5) / 2)]);
+            }
+        }
         let mut row = edge(side, reach - sketch.rules.edge - via_pad / 2, &|s| s.opening + via_pad * 6 / 5);
         // The row carries on from the fence's last via.
         row[0].x += outwards * via_pad / 2;
@@ -193,14 +283,18 @@ pub(super) fn draw(
         kind: exit.kind,
     });
 
-    let jack = jack(sketch, spec, &exit.net, point(reach, 0), input, at_jack.width);
+    let jack = jack(sketch, spec, &exit.net, point(reach, 0), input, at_jack);
     let legs = nm(spec.connector.ground_offset.mm() + spec.connector.ground_pad[1].mm() / 2.0);
     let text = format!("{} {}", jack.designator, if input { "IN" } else { "OUT" });
     sketch.label(Label::new(text, point((reach + seat) / 2, legs + nm(1.3)), nm(0.8)));
     sketch.outline = sketch.outline.joined(Rect::new(jack.at, point(0, -legs - nm(1.0))));
     sketch.parts.push(jack);
     if input {
-        let twin = if sections.len() > 1 { " A twin of each jack's pad cancels its reflection." } else { "" };
+        let twin = match (sections.len() > 1, spec.connector.posts) {
+            (false, _) => "",
+            (true, None) => " A twin of each jack's pad cancels its reflection.",
+            (true, Some(_)) => " The length of the narrow line at each jack cancels its reflection.",
+        };
         sketch.notes.push(format!(
             "Port lines: {} ohm grounded coplanar, {} wide in a {} slot under the wall and {} in {} at the jack.{twin}",
             spec.filter.impedance.ohms(),
@@ -209,12 +303,18 @@ pub(super) fn draw(
             rounded(at_jack.width),
             rounded(at_jack.opening),
         ));
-        let reflected = designer.reflected(&[&[(hole, mm(sketch.wall))], &sections[..]].concat());
+        let reflected =
+            designer.reflected(&[&[Section::abrupt(hole, mm(sketch.wall))], &sections[..]].concat());
         if reflected > POOR_MATCH {
             let loss = -10.0 * libm::log10(reflected);
             sketch
                 .notes
                 .push(format!("The fab's limits leave each port line a return loss of only {loss:.0} dB."));
+        }
+        if spec.connector.posts.is_some() {
+            let seating = "The jacks' pins are short: rout the board's ends true to the holes for their posts, and \
+                solder each jack flat on the top, hard against the edge.";
+            sketch.notes.push(seating.to_owned());
         }
         if (spec.filter.impedance.ohms() - 50.0).abs() > 1.0 {
             sketch.notes.push("The jacks are 50 ohm parts, unlike the filter.".to_owned());
@@ -224,21 +324,37 @@ pub(super) fn draw(
 }
 
 /// A jack whose origin is where its axis meets the edge of the board, and whose x points into the board.
-fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, signal_width: Nm) -> Part {
+fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, line: Station) -> Part {
     let (jack, edge) = (&spec.connector, sketch.rules.edge);
     let pad = |number, net, length: Nm, offset, width| {
         Pad::on_top(number, net, Xy::new((edge + length) / 2, offset), [length - edge, width])
     };
     let (offset, [length, width]) = (nm(jack.ground_offset.mm()), jack.ground_pad.map(|size| nm(size.mm())));
-    let mut pads = vec![pad(1, net, nm(jack.signal_pad[0].mm()), 0, signal_width)];
-    for mount in [Mount::Top, Mount::Bottom] {
-        pads.extend([offset, -offset].map(|offset| Pad { mount, ..pad(2, GROUND, length, offset, width) }));
+    let mut pads = vec![pad(1, net, nm(jack.signal_pad[0].mm()), 0, line.width)];
+    if let Some(posts) = jack.posts {
+        // The grounds start where the line's gaps end, which depends on the board.
+        let (inner, outer) = (line.opening / 2, offset + width / 2);
+        pads.extend([1, -1].map(|side| pad(2, GROUND, length, side * (inner + outer) / 2, outer - inner)));
+        let (drill, across) = (nm(posts.diameter.mm()), nm(posts.offset.mm()));
+        let places =
+            posts.along.into_iter().flat_map(|along| [across, -across].map(|y| Xy::new(nm(along.mm()), y)));
+        pads.extend(places.map(|at| Pad {
+            round: true,
+            mount: Mount::Through(drill),
+            ..Pad::on_top(2, GROUND, at, [drill + 2 * sketch.rules.ring; 2])
+        }));
+    } else {
+        for mount in [Mount::Top, Mount::Bottom] {
+            pads.extend(
+                [offset, -offset].map(|offset| Pad { mount, ..pad(2, GROUND, length, offset, width) }),
+            );
+        }
     }
     Part {
         designator: sketch.designator(PartKind::Jack),
         kind: PartKind::Jack,
         value: "SMA".to_owned(),
-        package: "SMA edge launch".to_owned(),
+        package: if jack.posts.is_some() { "SMA edge launch on posts" } else { "SMA edge launch" }.to_owned(),
         manufacturer: Some(jack.manufacturer.clone()),
         part_number: Some(jack.part_number.clone()),
         at,
@@ -249,36 +365,4 @@ fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, signal_wid
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_launch_is_matched_on_thin_and_thick_boards() {
-        let mut twins = 0;
-        for ghz in [1.9, 5.8, 10.0] {
-            for (thickness, permittivity) in
-                [(0.254, 3.66), (0.508, 3.55), (0.787, 2.2), (1.575, 2.2), (0.635, 9.4)]
-            {
-                let spec = Spec::from_yaml(&format!(
-                    "name: launch\nfilter: {{type: bandpass, response: butterworth, centre: {ghz} GHz, \
-                     bandwidth: 20 MHz, order: 2}}\nresonator: {{permittivity: 36, qf: 40000 GHz}}\n\
-                     substrate: {{permittivity: {permittivity}, thickness: {thickness} mm, loss_tangent: 0.001}}"
-                ))
-                .unwrap();
-                let board = Substrate {
-                    thickness,
-                    permittivity,
-                    loss_tangent: 0.0,
-                    conductivity: None,
-                    copper_thickness: 0.035,
-                };
-                let designer = Designer { spec: &spec, board: &board, least_gap: 0.18 };
-                let sections = designer.sections();
-                twins += usize::from(sections.len() > 1);
-                let reflection = designer.reflected(&sections).sqrt();
-                assert!(reflection <= TOLERATED_REFLECTION, "{ghz} GHz on {thickness} mm: {reflection}");
-            }
-        }
-        assert!((1..15).contains(&twins));
-    }
-}
+mod tests;
