@@ -24,5 +24,6 @@ pub(super) fn summary(design: &Design, figures: &[Figure]) -> String {
             .trim_end();
         text.push('\n');
     }
+    text.extend(design.choices.iter().map(|choice| format!("  chosen: {}\n", Printable(choice))));
     text
 }

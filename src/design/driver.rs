@@ -38,6 +38,7 @@ pub fn estimate(spec: &Spec) -> Result<Design> {
 /// If the filter cannot be built at all, with the requirement to relax.
 pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64) + Sync)) -> Result<Design> {
     let (chosen, session) = (Chosen::by(spec)?, Session { memory, progress });
+    super::wide::check_reach(spec)?;
 
     // The closed forms choose the network, the board, the puck and the housing.
     progress("the estimate", 0.0);

@@ -1,12 +1,19 @@
 //! What was asked, against what the design gives.
 
-use super::solved::Solved;
+use super::mask::Clause;
+use super::solved::{Peak, Solved};
 use super::{Design, Schedule};
-use crate::network::{Band, loss_db};
+use crate::network::{Band, Level, loss_db};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, FilterKind, Rejection, Response};
 use crate::synthesis::limits::{END_WIDTH, SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
 use crate::units::Frequency;
+
+/// A spurious peak is named if it loses less than the first of these, in decibels. If that one loses more than the second,
+/// so is the first that does not.
+const SPURIOUS_PEAK_DB: [f64; 2] = [40.0, 10.0];
+/// Likewise for a bandstop's spurious notch, which must lose more.
+const SPURIOUS_NOTCH_DB: [f64; 2] = [1.0, 10.0];
 
 /// One line of a design's summary.
 #[derive(Debug, Clone, PartialEq)]
@@ -37,6 +44,11 @@ pub(super) enum Requirement {
     WidthOverRange,
     ReturnLossOverRange,
     RejectionOverRange,
+    /// A place in [`Clause::all`], at the centre setting or at every step.
+    Mask {
+        clause: usize,
+        over_range: bool,
+    },
 }
 
 impl Figure {
@@ -75,6 +87,14 @@ impl Figure {
     }
 }
 
+/// A level of a mask in decibels. A miss is rounded away from its limit, so that it cannot read as met.
+fn shown(level: Level, db: f64, is_missed: bool) -> String {
+    match level {
+        Level::Loss => format!("{:.2}", if is_missed { (100.0 * db).ceil() / 100.0 } else { db }),
+        _ => format!("{:.1}", if is_missed { (10.0 * db).floor() / 10.0 } else { db }),
+    }
+}
+
 fn hertz(hz: f64, digits: usize) -> String {
     format!("{:.digits$}", Frequency::from_hz(hz))
 }
@@ -86,7 +106,14 @@ impl Design {
         let mut order = Figure::new("order", self.network.order.to_string());
         order.asked = filter.order.map(|order| order.to_string());
         let mut figures = vec![order];
+        let is_mask = !filter.pass.is_empty();
         match self.band(None) {
+            band if is_mask => figures.extend(band.into_iter().flat_map(|band| {
+                [
+                    Figure::new("centre", hertz(band.centre_hz, 6)),
+                    Figure::new("3 dB bandwidth", hertz(band.width_hz, 4)),
+                ]
+            })),
             Some(band) => figures.extend(self.band_figures(band)),
             None => figures.push(Figure::new("centre", "no band".to_owned()).against(
                 Requirement::Centre,
@@ -94,18 +121,24 @@ impl Design {
                 false,
             )),
         }
+        figures.extend(self.mask_figures(false));
         for rejection in &filter.rejection {
             let (name, least) = (format!("rejection at ±{}", rejection.offset), rejection.at_least);
             let got = self.rejection_db(rejection, None);
             figures.push(Figure::at_least(name, Requirement::Rejection, got, least.db(), least.to_string()));
         }
-        figures.extend(self.solved.as_ref().map(|solved| self.spurious_figure(solved)));
+        figures.extend(self.solved.as_ref().filter(|_| !is_mask).map(|solved| self.spurious_figure(solved)));
+        figures.extend(self.spurious_band_figures());
         if let (Some(schedule), Some(tuning)) = (&self.tuning, &self.spec.tuning) {
             let (range, asked) = (schedule.range_hz(), format!("≥ {}", tuning.range));
             let figure = Figure::new("tuning range", hertz(range, 3));
             figures.push(figure.against(Requirement::Range, asked, range >= tuning.range.hz()));
             figures.extend(schedule.figures());
-            figures.extend(self.range_figures(schedule));
+            if !is_mask {
+                figures.extend(self.range_figures(schedule));
+            }
+            figures.extend(self.mask_figures(true));
+            figures.extend(self.range_rejections());
         }
         figures
     }
@@ -128,7 +161,12 @@ impl Design {
 
     /// The frequencies of a rejection, which slide with a tunable filter's band.
     pub(super) fn rejection_hz(&self, rejection: &Rejection, step: Option<usize>) -> [f64; 2] {
-        let centre = self.centre_hz(step);
+        let filter = &self.spec.filter;
+        let centre = if filter.pass.is_empty() {
+            self.centre_hz(step)
+        } else {
+            filter.asked_centre().hz() + self.slide_hz(step)
+        };
         [-1.0, 1.0].map(|side| (centre + side * rejection.offset.hz()).max(1e-3 * centre))
     }
 
@@ -197,6 +235,71 @@ impl Design {
         figures
     }
 
+    /// Every step, or else the centre setting alone.
+    pub(super) fn settings_of(&self, over_range: bool) -> Vec<Option<usize>> {
+        self.settings().filter(|step| step.is_some() == over_range).collect()
+    }
+
+    fn mask_figures(&self, over_range: bool) -> Vec<Figure> {
+        let settings = self.settings_of(over_range);
+        let figure = |(index, clause): (usize, Clause)| {
+            let found = self.find(&clause, &settings, 0.0);
+            let margin = found.and_then(|found| clause.margin_db(&found.sample));
+            let mut words = Vec::from_iter(found.map(|found| {
+                let bias = found.step.map(|_| format!(" and {:.2} V", self.bias(found.step).volts()));
+                let level =
+                    shown(clause.level, clause.level.db(&found.sample), margin.is_some_and(|db| db < 0.0));
+                format!("{level} dB at {}{}", hertz(found.sample.hz, 5), bias.unwrap_or_default())
+            }));
+            let is_known = settings.iter().all(|&step| self.knows(&clause, step));
+            if !is_known {
+                let ([low, high], how) =
+                    (self.known_hz(), if self.solved.is_some() { "solved" } else { "estimated" });
+                words.push(format!("{how} only from {} to {}", hertz(low, 4), hertz(high, 4)));
+            }
+            let name = clause.name() + if over_range { ", over the range" } else { "" };
+            let figure = Figure::new(name, words.join("; "));
+            let Some(limit) = clause.limit else { return figure };
+            let asked = format!("{} {limit}", if clause.level == Level::Loss { '≤' } else { '≥' });
+            let holds = margin.is_none_or(|db| db >= 0.0);
+            if holds && !is_known && self.solved.is_none() {
+                // The field may yet settle what an estimate cannot.
+                return Figure { asked: Some(asked), ..figure };
+            }
+            figure.against(Requirement::Mask { clause: index, over_range }, asked, holds && is_known)
+        };
+        Clause::all(&self.spec.filter).into_iter().enumerate().map(figure).collect()
+    }
+
+    /// The nearest place at which a bandpass passes again, or a bandstop stops again.
+    fn spurious_band_figures(&self) -> Vec<Figure> {
+        let filter = &self.spec.filter;
+        let (noun, level, [slight, strong]) = match filter.kind {
+            FilterKind::Bandpass => ("passband", Level::Attenuation, SPURIOUS_PEAK_DB),
+            FilterKind::Bandstop => ("notch", Level::Loss, SPURIOUS_NOTCH_DB),
+        };
+        let name = format!("first spurious {noun}");
+        let Some(wide) = self.solved.as_ref().and_then(|solved| solved.wide.as_ref()) else {
+            let is_asked = self.solved.is_none() && !(filter.pass.is_empty() && filter.stop.is_empty());
+            return Vec::from_iter(
+                is_asked.then(|| Figure::new(name, "unknown: an estimate has no spurious modes".to_owned())),
+            );
+        };
+        let offset = |peak: &Peak| peak.hz / filter.asked_centre().hz() - 1.0;
+        let first = |limit_db: f64| {
+            let peaks = wide.spurious.iter().filter(|peak| level.margin_db(peak.loss_db, limit_db) < 0.0);
+            peaks.min_by(|a, b| offset(a).abs().total_cmp(&offset(b).abs()))
+        };
+        let place = |peak: &Peak| {
+            format!("{}, {:+.1} %, {:.1} dB", hertz(peak.hz, 4), 100.0 * offset(peak), -peak.loss_db)
+        };
+        let ([low, high], side) = (wide.span_hz(), if level == Level::Loss { "below" } else { "above" });
+        let none = || format!("none {side} -{slight} dB from {} to {}", hertz(low, 4), hertz(high, 4));
+        let stronger = first(strong).filter(|peak| first(slight).is_some_and(|other| other.hz != peak.hz));
+        let stronger = stronger.map(|peak| Figure::new(format!("first {side} -{strong} dB"), place(peak)));
+        [Figure::new(name, first(slight).map_or_else(none, place))].into_iter().chain(stronger).collect()
+    }
+
     fn spurious_figure(&self, solved: &Solved) -> Figure {
         let centre = self.spec.filter.centre.hz();
         let offset = solved.nearest_spurious_hz.map(|hz| hz / centre - 1.0);
@@ -231,13 +334,16 @@ impl Design {
             let got = worst(&|step| self.return_loss_db(step));
             Figure::decibels("return loss over the range", Requirement::ReturnLossOverRange, got, least)
         }));
-        figures.extend(filter.rejection.iter().map(|rejection| {
+        figures
+    }
+
+    fn range_rejections(&self) -> impl Iterator<Item = Figure> + '_ {
+        self.spec.filter.rejection.iter().map(|rejection| {
             let (name, least) =
                 (format!("rejection at ±{} over the range", rejection.offset), rejection.at_least);
-            let got = worst(&|step| self.rejection_db(rejection, step));
+            let got = extremes(self.settings().skip(1).map(|step| self.rejection_db(rejection, step)))[0];
             Figure::at_least(name, Requirement::RejectionOverRange, got, least.db(), least.to_string())
-        }));
-        figures
+        })
     }
 }
 

@@ -5,14 +5,13 @@ use super::netlist::Fitted;
 use super::probe::{Probe, Session, Setting};
 use super::sensitivity::Sensitivities;
 use super::solved::{Loss, Solved};
-use super::{Design, Fidelity, Schedule, Step, deviation};
+use super::{Design, Fidelity, Schedule, Step, deviation, wide};
 use crate::Result;
-use crate::fullwave::{Settings, Solution};
+use crate::fullwave::Solution;
 use crate::network::Scale;
-use crate::numeric::{extremes, root};
+use crate::numeric::root;
 use crate::refine::{Drawing, Refined};
 use crate::spec::Tuning;
-use crate::synthesis::limits::SPURIOUS_SPAN;
 use crate::units::Voltage;
 
 /// The centre bias is set to this many steps in a volt.
@@ -59,7 +58,7 @@ pub(super) fn finish(
         solved.field_svg = probe.picture();
     }
     drop(probe);
-    solve_far_offsets(session, &mut design)?;
+    wide::widen(session, &mut design)?;
     design.warnings.extend(design.narrow_passes());
     let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
     design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
@@ -116,30 +115,9 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
             .min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs())),
         losses: Vec::new(),
         field_svg: None,
+        wide: None,
         steps: steps.iter().map(|setting| setting.response.clone()).collect(),
         response: middle.response.clone(),
     });
     Ok([&middle].into_iter().chain(steps.first()).chain(steps.last()).cloned().collect())
-}
-
-/// Adds to a design's responses each frequency of a rejection that they do not cover.
-fn solve_far_offsets(session: &Session, design: &mut Design) -> Result<()> {
-    let mut wanted = Vec::new();
-    for step in design.settings() {
-        let all =
-            design.spec.filter.rejection.iter().flat_map(|rejection| design.rejection_hz(rejection, step));
-        let covered = |hz: &f64| design.solved.as_ref().is_none_or(|solved| solved.at(step).covers(*hz));
-        wanted.extend(all.filter(|hz| !covered(hz)).map(|hz| (step, design.bias(step), hz)));
-    }
-    let (spec, Some(solved)) = (&design.spec, design.solved.as_mut().filter(|_| !wanted.is_empty())) else {
-        return Ok(());
-    };
-    let sweep = Some(extremes(wanted.iter().map(|(.., hz)| hz / 1e9)));
-    let settings = Settings { span: SPURIOUS_SPAN, sweep, ..Settings::near(spec.filter.centre.ghz()) };
-    let mut probe = session.probe(spec, &design.plan.structure, settings, "the far rejection")?;
-    for (step, bias, hz) in wanted {
-        probe.set_bias(spec, bias)?;
-        step.map_or(&mut solved.response, |i| &mut solved.steps[i]).add_spot(&probe.sample(hz)?);
-    }
-    Ok(())
 }

@@ -7,6 +7,8 @@ mod driver;
 mod estimate;
 mod figures;
 mod finish;
+mod mask;
+mod mask_verdict;
 mod netlist;
 mod operating;
 mod probe;
@@ -15,20 +17,22 @@ mod screen;
 pub(crate) mod sensitivity;
 pub(crate) mod solved;
 mod stored;
+mod sweep;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tolerance;
 mod verdict;
+mod wide;
 
 use serde::{Deserialize, Serialize};
 
 pub use driver::{estimate, full_wave};
 pub(crate) use estimate::frame::track_loss;
 pub use figures::Figure;
+pub(crate) use mask::Clause;
 pub use report::{ResonatorReport, resonator_report};
 
-use crate::network::{Circuit, CouplingMatrix, Ideal, Response, Sample};
-use crate::numeric::{evenly, extremes};
+use crate::network::{Circuit, CouplingMatrix, Ideal};
 use crate::realisation::Brief;
 use crate::spec::{FilterKind, Spec};
 use crate::structure::Geometry;
@@ -167,14 +171,6 @@ impl Design {
         Voltage::from_volts(self.tuning.as_ref().map_or(0.0, of))
     }
 
-    /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
-    pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
-        match &self.solved {
-            Some(solved) => solved.at(step).response(),
-            None => self.circuit.response(self.bias(step)),
-        }
-    }
-
     /// Refuses a circuit that matches the response with values that are not the filter's, so has the wrong slopes.
     ///
     /// A bandstop's pucks are placed to couple by a few hundredths of a bandwidth at most.
@@ -197,30 +193,5 @@ impl Design {
     /// The ideal's 3 dB width in hertz.
     pub(crate) fn ideal_width(&self) -> f64 {
         limits::ideal_width(&self.spec.filter, self.network.order)
-    }
-
-    /// The first and the last frequency of every sweep, and the number of points.
-    ///
-    /// It covers the skirts at every bias, and the spec's offsets if they are near. The centre is one of its
-    /// points, and the step is a round number.
-    pub(crate) fn grid(&self) -> (f64, f64, usize) {
-        const MOST_STEPS: f64 = 2000.0;
-        let (filter, width) = (&self.spec.filter, self.ideal_width());
-        let centre = filter.centre.hz();
-        let steps = self.tuning.iter().flat_map(|tuning| &tuning.steps);
-        let tuned = extremes(steps.map(|step| (step.centre_hz - centre).abs()).chain([0.0]))[1];
-        let offset = extremes(filter.rejection.iter().map(|r| r.offset.hz()).chain([0.0]))[1];
-        let reach = (tuned + 4.0 * width).max((1.1 * offset).min(20.0 * width)).min(centre / 2.0);
-        let wanted = (width / 80.0).max(reach / MOST_STEPS);
-        let decade = 10f64.powf(wanted.log10().floor());
-        let step = [1.0, 2.0, 2.5, 5.0].into_iter().find(|m| m * decade >= wanted).unwrap_or(10.0) * decade;
-        let count = (reach / step).ceil().min(MOST_STEPS);
-        (centre - count * step, centre + count * step, 2 * count as usize + 1)
-    }
-
-    /// The response on [`Self::grid`].
-    pub(crate) fn sweep(&self, step: Option<usize>) -> Vec<Sample> {
-        let ((from, to, count), response) = (self.grid(), self.response(step));
-        evenly(from, to, count).map(|hz| response.at(hz)).collect()
     }
 }

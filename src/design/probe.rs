@@ -13,6 +13,10 @@ use crate::synthesis::limits::{SPURIOUS_SPAN, is_near};
 use crate::units::Voltage;
 use crate::{Error, Result};
 
+/// How many samples a response is fitted to: round its band, and across all that was solved.
+const NEAR_SAMPLES: usize = 101;
+const FAR_SAMPLES: usize = 161;
+
 /// What the caller of a design allows its field solutions.
 pub(super) struct Session<'a> {
     pub memory: Option<u64>,
@@ -20,7 +24,7 @@ pub(super) struct Session<'a> {
 }
 
 impl Session<'_> {
-    fn applied(&self, spec: &Spec, settings: Settings) -> Settings {
+    pub fn applied(&self, spec: &Spec, settings: Settings) -> Settings {
         Settings { memory: self.memory, track_loss: track_loss(spec), ..settings }
     }
 
@@ -144,8 +148,11 @@ impl Probe {
         let [low, high] = self.solution.limits().map(|ghz| ghz * 1e9);
         let middle = pucks_hz.iter().sum::<f64>() / self.order as f64;
         let near = [(middle - 2.0 * width_hz).max(low), (middle + 2.0 * width_hz).min(high)];
-        let far = evenly(low, high, 161).filter(|hz| !(near[0]..=near[1]).contains(hz));
-        let frequencies: Vec<f64> = evenly(near[0], near[1], 101).chain(far).collect();
+        let far = evenly(low, high, FAR_SAMPLES).filter(|hz| !(near[0]..=near[1]).contains(hz));
+        // A wide band takes up most of the span, and must not thin out the samples there.
+        let within =
+            NEAR_SAMPLES.max((2.0 * FAR_SAMPLES as f64 * (near[1] - near[0]) / (high - low)) as usize);
+        let frequencies: Vec<f64> = evenly(near[0], near[1], within).chain(far).collect();
         let samples = frequencies.par_iter().map(|&hz| self.sample(hz)).collect::<Result<Vec<_>>>()?;
         let response = Rational::fit(&samples).ok_or_else(|| {
             Error::infeasible("the response has too many resonances to store")

@@ -1,8 +1,13 @@
 //! What a full-wave design keeps of its last field solution.
 
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::network::Rational;
+use crate::network::{Rational, Sample};
+use crate::units::round;
+
+/// The significant figures that are kept of a wave in the wide response.
+const FIGURES: usize = 7;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(crate) struct Solved {
@@ -18,6 +23,10 @@ pub(crate) struct Solved {
     pub losses: Vec<Loss>,
     /// A picture of the band's lowest mode.
     pub field_svg: Option<String>,
+    /// At the centre setting. With it, each response above has a spot at the worst point of each band of the mask that it
+    /// does not cover.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wide: Option<Wide>,
 }
 
 impl Solved {
@@ -31,4 +40,54 @@ impl Solved {
 pub(crate) struct Loss {
     pub part: String,
     pub share: f64,
+}
+
+/// The response far from the band, with a point on each peak.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Wide {
+    /// Rising. Each is a frequency in hertz, and the real and imaginary parts of S11, S21 and S22.
+    points: Vec<[f64; 7]>,
+    /// The peaks of a bandpass, or the notches of a bandstop, that other modes than the band's make. Rising.
+    pub spurious: Vec<Peak>,
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Peak {
+    pub hz: f64,
+    /// The fall in S21.
+    pub loss_db: f64,
+}
+
+impl Wide {
+    pub fn new(samples: &[Sample], spurious: Vec<Peak>) -> Self {
+        let point = |Sample { hz, s11, s21, s22, .. }: &Sample| {
+            let parts = [s11.re, s11.im, s21.re, s21.im, s22.re, s22.im].map(|part| round(part, FIGURES));
+            std::array::from_fn(|i| i.checked_sub(1).map_or(hz.round(), |part| parts[part]))
+        };
+        let mut points: Vec<[f64; 7]> = samples.iter().map(point).collect();
+        points.dedup_by_key(|point| point[0]);
+        Self { points, spurious }
+    }
+
+    pub fn samples(&self) -> impl Iterator<Item = Sample> + '_ {
+        self.points.iter().map(|point| {
+            let [s11, s21, s22] = [1, 3, 5].map(|i| Complex64::new(point[i], point[i + 1]));
+            Sample { hz: point[0], s11, s21, s12: s21, s22 }
+        })
+    }
+
+    /// Its lowest and its highest frequency.
+    pub fn span_hz(&self) -> [f64; 2] {
+        [self.points.first(), self.points.last()].map(|point| point.map_or(0.0, |point| point[0]))
+    }
+
+    /// Whether it could have come from a solution.
+    pub fn is_sound(&self) -> bool {
+        let is_passive = |point: &[f64; 7]| point[1..].iter().all(|part| part.abs() < 1.01);
+        let [low, high] = self.span_hz();
+        0.0 < low
+            && low < high
+            && self.points.is_sorted_by(|a, b| a[0] < b[0])
+            && self.points.iter().all(is_passive)
+    }
 }

@@ -1,6 +1,7 @@
 //! What to tell the user of a design that misses its spec, or meets it only just.
 
 use super::figures::{Figure, Requirement};
+use super::mask::Clause;
 use super::{Design, Fidelity};
 use crate::Error;
 use crate::network::{Match, Prototype};
@@ -27,7 +28,13 @@ impl Design {
     pub(crate) fn miss(&self, figures: &[Figure]) -> Option<Error> {
         let is_fatal = |missed: Requirement| self.fidelity == Fidelity::FullWave || missed.is_estimated();
         let (gaps, remedy) = self.gaps(figures, is_fatal)?;
-        Some(Error::infeasible(format!("the design misses its spec: {gaps}")).with_hint(remedy))
+        let error = Error::infeasible(format!("the design misses its spec: {gaps}")).with_hint(remedy);
+        Some(match figures.iter().filter_map(Figure::missed).find(|&missed| is_fatal(missed)) {
+            Some(Requirement::Mask { clause, .. }) => {
+                error.at_key(Clause::all(&self.spec.filter)[clause].key())
+            }
+            _ => error,
+        })
     }
 
     /// The warning for bias lines that have no termination, as in a design of format 1.
@@ -47,12 +54,13 @@ impl Design {
 
     /// A warning for each requirement of the user's own that is met by less than the solver's error.
     pub(super) fn narrow_passes(&self) -> Vec<String> {
-        let (filter, mut warnings) = (&self.spec.filter, Vec::new());
+        let (filter, mut warnings) = (&self.spec.filter, self.mask_warnings());
         let worst = |of: &dyn Fn(Option<usize>) -> f64| extremes(self.settings().map(of))[0];
         let narrow = |what: &str, spare: f64| {
             format!("{what} is met by only {spare:.1} dB, which the solver's error could take away")
         };
-        if let Some(least) = filter.return_loss.filter(|_| self.is_barely_matched()) {
+        if let Some(least) = filter.return_loss.filter(|_| filter.pass.is_empty() && self.is_barely_matched())
+        {
             let spare = worst(&|step| self.return_loss_db(step)) - least.db();
             warnings.push(format!(
                 "{}; {}",
@@ -82,7 +90,7 @@ impl Design {
         (0.0..reflection_error(&self.spec.filter)).contains(&extremes(self.settings().map(spare))[0])
     }
 
-    /// The misses of some requirements in words, and the remedy for the first.
+    /// The misses of some requirements in words, and the remedies: for the first, and for each of a mask.
     fn gaps(&self, figures: &[Figure], counts: impl Fn(Requirement) -> bool) -> Option<(String, String)> {
         let missed: Vec<&Figure> =
             figures.iter().filter(|figure| figure.missed().is_some_and(&counts)).collect();
@@ -90,7 +98,19 @@ impl Design {
             format!("{} is {}, for {}", figure.name, figure.predicted, figure.asked.as_deref().unwrap_or("-"))
         };
         let gaps: Vec<String> = missed.iter().map(gap).collect();
-        Some((gaps.join("; "), self.remedy(missed.first()?.requirement?)))
+        let mut requirements = missed.iter().filter_map(|figure| figure.requirement);
+        let first = requirements.next()?;
+        // What is missed at the centre setting has its remedy already.
+        let is_new = |requirement: &Requirement| match *requirement {
+            Requirement::Mask { clause, over_range } => {
+                let centred = Some(Requirement::Mask { clause, over_range: false });
+                !over_range || missed.iter().all(|figure| figure.requirement != centred)
+            }
+            _ => false,
+        };
+        let remedies =
+            [first].into_iter().chain(requirements.filter(is_new)).map(|missed| self.remedy(missed));
+        Some((gaps.join("; "), remedies.collect::<Vec<_>>().join("; ")))
     }
 
     fn remedy(&self, missed: Requirement) -> String {
@@ -110,6 +130,9 @@ impl Design {
         let ideal = Prototype::new(filter.response, self.network.order).return_loss_db();
         let stated = filter.return_loss.map(|least| least.db());
         let remedy = match missed {
+            Mask { clause, over_range } => {
+                return self.mask_remedy(&Clause::all(filter)[clause], &self.settings_of(over_range));
+            }
             Rejection | RejectionOverRange => "raise filter.order, or relax filter.rejection",
             ReturnLoss
                 if filter.response == Response::Butterworth && stated.is_some_and(|least| least > ideal) =>

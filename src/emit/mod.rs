@@ -15,6 +15,7 @@ mod mechanical;
 pub(crate) mod numerals;
 mod pictures;
 pub(crate) mod plot;
+mod shading;
 mod spice;
 mod stored;
 mod template;

@@ -5,8 +5,10 @@ use svg::node::element::{Group, Path};
 
 use super::canvas::{self, ALERT, At, INK, chain, fitted, line, text};
 use super::chart::{Chart, decibels as db, floor};
+use super::shading::{forbidden, shade, swatch};
 use super::{Artifact, Emitter, Job};
 use crate::Result;
+use crate::network::Level;
 use crate::numeric::extremes;
 use crate::spec::FilterKind;
 
@@ -135,14 +137,17 @@ impl Emitter for Plot {
         let band = frequencies.fold([f64::MAX, f64::MIN], |band, ghz| [band[0].min(ghz), band[1].max(ghz)]);
         let (upper, lower) = (chart([80.0, 400.0], band, floor(spec)), chart([440.0, 625.0], band, -40.0));
 
-        let legend = job.design.tuning.is_some() || !spec.filter.rejection.is_empty();
+        let masks = [(&upper, &[Level::Loss, Level::Attenuation][..]), (&lower, &[Level::ReturnLoss])]
+            .map(|(chart, levels)| (chart, forbidden(&spec.filter, levels, 0.0)));
+        let has_mask = masks.iter().any(|(_, regions)| !regions.is_empty());
+        let legend = job.design.tuning.is_some() || !spec.filter.rejection.is_empty() || has_mask;
         let mut page = canvas::page([if legend { PAGE[0] } else { RIGHT + 30.0 }, PAGE[1]], "", &spec.name)
             .add(
                 text(&fitted(&spec.name, 18.0, RIGHT - LEFT), [LEFT, 30.0], 18.0, "start")
                     .set("font-weight", "bold"),
             )
             .add(text(
-                &format!("{}, {} wide", job.layout.summary, spec.filter.bandwidth),
+                &format!("{}, {} wide", job.layout.summary, spec.filter.asked_bandwidth()),
                 [LEFT, 50.0],
                 13.0,
                 "start",
@@ -156,11 +161,19 @@ impl Emitter for Plot {
             );
         }
 
-        let y = key(&mut page, &traces, 90.0);
+        let mut y = key(&mut page, &traces, 90.0);
+        if has_mask {
+            masks.iter().for_each(|(chart, regions)| page.append(shade(chart, regions, ALERT)));
+            let what = if job.design.tuning.is_some() { "Mask, at centre bias" } else { "Mask" };
+            page.append(swatch([RIGHT + 14.0, y], 22.0));
+            page.append(text(what, [RIGHT + 43.0, y + 4.0], 12.0, "start"));
+            y += 20.0;
+        }
         let mut limits = Vec::new();
         // The limits move with a tunable filter's centre, so no one place would be true of all its traces.
         for rejection in spec.filter.rejection.iter().filter(|_| job.design.tuning.is_none()) {
-            let ends = [-1.0, 1.0].map(|side| spec.filter.centre.ghz() + side * rejection.offset.ghz());
+            let ends =
+                [-1.0, 1.0].map(|side| spec.filter.asked_centre().ghz() + side * rejection.offset.ghz());
             let shown = ends.into_iter().filter(|ghz| (band[0]..=band[1]).contains(ghz));
             limits.extend(shown.map(|ghz| upper.at([ghz, -rejection.at_least.db()])));
         }

@@ -1,4 +1,4 @@
-//! The response as Touchstone 1.1, at the centre setting and at each bias step.
+//! The response as Touchstone 1.1, at the centre setting, far from the band, and at each bias step.
 
 use super::{Artifact, Emitter, GENERATOR, Job};
 use crate::Result;
@@ -12,22 +12,30 @@ impl Emitter for Touchstone {
     }
 
     fn description(&self) -> &str {
-        "S-parameters, with one more file for each bias step"
+        "S-parameters near the band and far from it, with one more file for each bias step"
     }
 
     fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
         let design = job.design;
-        let file = |path: String, step: Option<usize>| {
+        let file = |path: String, step: Option<usize>, samples: &[Sample]| {
             let mut comments = vec![format!("Filter \"{}\", from {GENERATOR}", job.title())];
             comments.extend(job.mark().map(str::to_owned));
             comments.extend(design.tuning.as_ref().map(|_| format!("Bias: {}", design.bias(step))));
             comments.push("The reference planes are the inside of the end walls.".to_owned());
-            Artifact::new(path, text(&comments, design.spec.filter.impedance.ohms(), job.sweep(step)))
+            Artifact::new(path, text(&comments, design.spec.filter.impedance.ohms(), samples))
         };
         let steps = design.tuning.iter().flat_map(|tuning| tuning.steps.iter().enumerate());
-        let stepped =
-            steps.map(|(i, step)| file(format!("bias/step-{:02}-{:.2}V.s2p", i + 1, step.bias_v), Some(i)));
-        Ok([file("filter.s2p".to_owned(), None)].into_iter().chain(stepped).collect())
+        let stepped = steps.map(|(i, step)| {
+            file(format!("bias/step-{:02}-{:.2}V.s2p", i + 1, step.bias_v), Some(i), job.sweep(Some(i)))
+        });
+        let wide = design
+            .wide_sweep(job.sweep(None))
+            .map(|samples| file("filter-wide.s2p".to_owned(), None, &samples));
+        Ok([file("filter.s2p".to_owned(), None, job.sweep(None))]
+            .into_iter()
+            .chain(wide)
+            .chain(stepped)
+            .collect())
     }
 }
 

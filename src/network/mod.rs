@@ -17,6 +17,7 @@ mod matching;
 pub(crate) mod netlist;
 mod prototype;
 mod rational;
+mod scan;
 mod strays;
 mod swing;
 #[cfg(test)]
@@ -32,4 +33,5 @@ pub(crate) use ideal::Ideal;
 pub(crate) use matching::Match;
 pub(crate) use prototype::Prototype;
 pub(crate) use rational::Rational;
+pub(crate) use scan::{Fineness, Level};
 pub(crate) use swing::Swing;

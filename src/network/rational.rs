@@ -82,6 +82,18 @@ impl Rational {
         (self.band_hz[0]..=self.band_hz[1]).contains(&hz)
     }
 
+    pub fn band_hz(&self) -> [f64; 2] {
+        self.band_hz
+    }
+
+    /// The values that it has outside its band.
+    pub fn spots(&self) -> impl Iterator<Item = Sample> + '_ {
+        self.spots.iter().map(|spot| {
+            let [s11, s21, s22] = [spot.s11, spot.s21, spot.s22].map(|[re, im]| Complex64::new(re, im));
+            Sample { hz: spot.hz, s11, s21, s12: s21, s22 }
+        })
+    }
+
     /// Adds the value at one frequency outside the band.
     pub fn add_spot(&mut self, sample: &Sample) {
         self.spots.push(Support::new(sample, Complex64::ONE));

@@ -33,6 +33,19 @@ impl Band {
     }
 }
 
+impl Filter {
+    /// The centre that the file gives or implies, from which a rejection's offset counts. For a mask, the designer may put
+    /// `centre` elsewhere.
+    pub(crate) fn asked_centre(&self) -> Frequency {
+        Band::of(&self.pass).map_or(self.centre, |band| band.centre)
+    }
+
+    /// Likewise the bandwidth.
+    pub(crate) fn asked_bandwidth(&self) -> Frequency {
+        Band::of(&self.pass).map_or(self.bandwidth, |band| band.width)
+    }
+}
+
 type Edges = [Frequency; 2];
 
 fn show([from, to]: Edges) -> String {

@@ -11,7 +11,8 @@ use crate::{Error, Result};
 /// No length in millimetres, angle in degrees or permittivity of a filter comes near this.
 const LARGEST: f64 = 2000.0;
 /// The sections whose numbers are all of those kinds, but for keys that end in one of [`ELECTRICAL`].
-const GEOMETRY: [&str; 4] = ["/plan", "/dimensions", "/spec/connector", "/spec/tuning/varactor/package"];
+const GEOMETRY: [&str; 5] =
+    ["/plan", "/fittings", "/dimensions", "/spec/connector", "/spec/tuning/varactor/package"];
 const ELECTRICAL: [&str; 5] = ["conductivity", "_ohm", "_pf", "_nh", "_hz"];
 /// The keys that end so hold sizes, not places.
 const SIZES: [&str; 9] =
@@ -44,6 +45,17 @@ impl Design {
             (
                 self.sensitivities.as_ref().is_none_or(|known| known.suits(order)),
                 "its sensitivities are of another filter",
+            ),
+            (
+                self.solved.iter().flat_map(|solved| &solved.wide).all(|wide| wide.is_sound()),
+                "its wide response is not one of a filter",
+            ),
+            (
+                ideal.zeros.cross_couplings.iter().all(|&(first, last, _)| first < last && last < order)
+                    && [ideal.zeros.detunings.len(), self.fittings.discs.len()]
+                        .iter()
+                        .all(|count| [0, order].contains(count)),
+                "its zeros or its discs are of another order",
             ),
             (order <= crate::spec::Filter::MAX_ORDER, "it has too many pucks"),
             (line.is_none_or(|counts| counts == [order; 2]), "its line does not pass each puck once"),

@@ -4,6 +4,7 @@
 //! measured once and added to every reading.
 
 use super::super::Design;
+use super::mask::Gauge;
 use crate::network::{Circuit, Response, Sample, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{BandwidthAt, FilterKind};
@@ -55,6 +56,8 @@ pub(super) struct Judge<'a> {
     limits: Limits,
     /// The centre setting, then any ends of the range: each bias, and what to add to a reading there.
     settings: Vec<(Voltage, Reading)>,
+    /// The mask at each of those, and where the design has its band.
+    masks: Vec<(Gauge, f64)>,
     /// The 3 dB width that is wanted.
     width_hz: f64,
     ideal_width: f64,
@@ -69,13 +72,15 @@ impl<'a> Judge<'a> {
             BandwidthAt::Ripple => design.band(None)?.width_hz,
         };
         let (limits, ideal_width) = (design.limits(), design.ideal_width());
-        let mut this = Self { design, limits, settings: Vec::new(), width_hz, ideal_width };
+        let mut this =
+            Self { design, limits, settings: Vec::new(), masks: Vec::new(), width_hz, ideal_width };
         let ends = design.tuning.iter().flat_map(|tuning| [Some(0), Some(tuning.steps.len() - 1)]);
         for step in [None].into_iter().chain(ends) {
             let (bias, band) = (design.bias(step), design.band(step)?);
             let solved = this.read(&design.response(step), band.centre_hz)?;
             let solved = Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, ..solved };
             this.settings.push((bias, solved.with(this.read_circuit(&design.circuit, bias)?, -1.0)));
+            this.masks.push((Gauge::new(design, step), band.centre_hz));
         }
         Some(this)
     }
@@ -91,7 +96,7 @@ impl<'a> Judge<'a> {
         let band = response.rough_band(filter.kind, near_hz, self.ideal_width)?;
         let (centre_hz, loss) = (band.centre_hz, |hz: f64| loss_db(response.at(hz).s21));
         let mut reading = Reading { centre_hz, width_hz: band.width_hz, ..Reading::default() };
-        if limits.return_loss_db.is_some() {
+        if limits.return_loss_db.is_some() && filter.pass.is_empty() {
             let matched = limits.matched_offsets(2 + 2 * order).map(|offset| response.at(centre_hz + offset));
             reading.reflection = extremes(matched.map(Sample::reflection))[1];
         }
@@ -107,7 +112,8 @@ impl<'a> Judge<'a> {
         let shares: &[f64] =
             if filter.kind == FilterKind::Bandpass { &[-1.0, 1.0] } else { &[-1.0, 0.0, 1.0] };
         // A tunable filter's offsets slide with its band, which the bias can put on the centre.
-        let from = if self.design.tuning.is_some() { centre_hz } else { filter.centre.hz() };
+        let slide = if self.design.tuning.is_some() { centre_hz - filter.centre.hz() } else { 0.0 };
+        let from = filter.asked_centre().hz() + slide;
         let spare = filter.rejection.iter().flat_map(|rejection| {
             let at = move |share: &f64| (from + share * rejection.offset.hz()).max(1e-3 * near_hz);
             shares.iter().map(at).map(move |hz| loss(hz) - rejection.at_least.db())
@@ -120,7 +126,7 @@ impl<'a> Judge<'a> {
         let at = |&(bias, missing): &(Voltage, Reading)| {
             Some(self.read_circuit(circuit, bias)?.with(missing, 1.0))
         };
-        let Some(found) = at(&self.settings[0]) else {
+        let Some(mut found) = at(&self.settings[0]) else {
             return Verdict { reading: None, missed: Some("a band") };
         };
         let (spec, limits) = (&self.design.spec, &self.limits);
@@ -131,14 +137,24 @@ impl<'a> Judge<'a> {
         };
         let first =
             |checks: &[(&'static str, bool)]| checks.iter().find(|check| !check.1).map(|check| check.0);
+        // A tunable filter's mask slides with its band, as its offsets do.
+        let masked = |setting: usize, reading: &Reading| {
+            let (gauge, centre_hz) = &self.masks[setting];
+            gauge.read(circuit, if spec.tuning.is_some() { reading.centre_hz - centre_hz } else { 0.0 })
+        };
+        let (outcome, is_mask) = (masked(0, &found), !spec.filter.pass.is_empty());
+        if is_mask && bandpass {
+            found.leak = outcome.reflection;
+        }
         let missed = first(&[
             ("centre", (found.centre_hz / centre - 1.0).abs() <= limits.centre),
             ("bandwidth", out(&found) <= limits.width),
             ("return loss", is_matched(&found, limits.return_loss_db)),
             ("depth", bandpass || found.leak_db() >= limits.depth_db),
             ("ripple", found.ripple_db <= limits.ripple_db),
-            ("rejection", found.spare_db >= 0.0),
         ]);
+        let missed =
+            missed.filter(|_| !is_mask).or(outcome.missed).or(first(&[("rejection", found.spare_db >= 0.0)]));
         let over_range = || {
             let range = spec.tuning.as_ref()?.range.hz();
             let Some((low, high)) = at(&self.settings[1]).zip(at(&self.settings[2])) else {
@@ -146,12 +162,14 @@ impl<'a> Judge<'a> {
             };
             first(&[
                 ("tuning range", high.centre_hz - low.centre_hz >= range),
-                ("bandwidth over the range", out(&low).max(out(&high)) <= END_WIDTH),
+                ("bandwidth over the range", is_mask || out(&low).max(out(&high)) <= END_WIDTH),
                 (
                     "return loss over the range",
-                    is_matched(&low, limits.end_return_loss_db)
-                        && is_matched(&high, limits.end_return_loss_db),
+                    is_mask
+                        || is_matched(&low, limits.end_return_loss_db)
+                            && is_matched(&high, limits.end_return_loss_db),
                 ),
+                ("mask over the range", masked(1, &low).missed.or(masked(2, &high).missed).is_none()),
                 ("rejection over the range", low.spare_db.min(high.spare_db) >= 0.0),
             ])
         };

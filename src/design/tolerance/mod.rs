@@ -7,6 +7,7 @@
 
 mod causes;
 mod judge;
+mod mask;
 mod slopes;
 mod study;
 #[cfg(test)]

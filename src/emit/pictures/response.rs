@@ -5,9 +5,10 @@ use svg::{Document, Node};
 
 use super::{BLUE, ORANGE, picture};
 use crate::emit::Job;
-use crate::emit::canvas::{ALERT, INK, disc, line, rectangle, text};
+use crate::emit::canvas::{ALERT, INK, disc, line, text};
 use crate::emit::chart::{Chart, decibels, floor};
-use crate::network::Band;
+use crate::emit::shading::{Region, forbidden, shade, swatch};
+use crate::network::{Band, Level};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, Filter, FilterKind};
 
@@ -38,8 +39,8 @@ pub(in crate::emit) fn settings(job: &Job) -> Vec<Setting> {
     settings
 }
 
-/// Where the spec keeps the transmission out of, as opposite corners in GHz and dB.
-fn mask(filter: &Filter, centre: f64, loss_db: Option<f64>) -> Vec<[[f64; 2]; 2]> {
+/// Where a spec's bandwidth and rejections keep the transmission out of.
+fn mask(filter: &Filter, centre: f64, loss_db: Option<f64>) -> Vec<Region> {
     let within = |offset: f64, [a, b]: [f64; 2]| vec![[[centre - offset, a], [centre + offset, b]]];
     let beyond = |offset: f64, [a, b]: [f64; 2]| {
         [-1.0, 1.0].map(|side| [[centre + side * offset, a], [side * f64::MAX, b]]).to_vec()
@@ -49,7 +50,7 @@ fn mask(filter: &Filter, centre: f64, loss_db: Option<f64>) -> Vec<[[f64; 2]; 2]
     let rejections =
         filter.rejection.iter().flat_map(|each| stops(each.offset.ghz(), [0.0, -each.at_least.db()]));
     // Loss rounds off the edges of a ripple band, so the spec sets no level there.
-    let loss_db = loss_db.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb);
+    let loss_db = loss_db.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb && filter.pass.is_empty());
     let passband = loss_db.map(|loss| passes(filter.bandwidth.ghz() / 2.0, [-loss - 3.0, f64::MIN]));
     rejections.chain(passband.into_iter().flatten()).collect()
 }
@@ -65,23 +66,30 @@ pub(super) fn response(job: &Job, settings: &[Setting]) -> Document {
         picture.append(line(&[[x, 16.0], [x + 26.0, 16.0]], colour, 2.4));
         picture.append(text(name, [x + 32.0, 20.5], 13.0, "start"));
     }
-    picture.append(rectangle([242.0, 9.0], [268.0, 23.0]).set("fill", ALERT).set("opacity", 0.13));
+    picture.append(swatch([242.0, 16.0], 26.0));
     picture.append(text("Where |S21| must not go", [274.0, 20.5], 13.0, "start"));
-    picture.append(line(&[[452.0, 16.0], [478.0, 16.0]], INK, 1.0).set("stroke-dasharray", 4));
-    picture.append(text("Band asked", [484.0, 20.5], 13.0, "start"));
+    let (is_mask, key) = (!spec.filter.pass.is_empty(), [[452.0, 16.0], [478.0, 16.0]]);
+    if !is_mask {
+        picture.append(line(&key, INK, 1.0).set("stroke-dasharray", 4));
+        picture.append(text("Band asked", [484.0, 20.5], 13.0, "start"));
+    } else if !forbidden(&spec.filter, &[Level::ReturnLoss], 0.0).is_empty() {
+        picture.append(line(&key, ORANGE, 2.0).set("stroke-dasharray", "6 3"));
+        picture.append(text("Limit of |S11|", [484.0, 20.5], 13.0, "start"));
+    }
 
     for setting in settings {
         let tuned = setting.step.and(setting.band).map(|band| band.centre_hz / 1e9);
         let centre = tuned.unwrap_or(spec.filter.centre.ghz());
-        let mut shade = Group::new().set("class", "mask").set("fill", ALERT).set("opacity", 0.13);
-        for corners in mask(&spec.filter, centre, setting.band.map(|band| band.loss_db)) {
-            let [a, b] = corners.map(|corner| chart.at(corner));
-            // A depth that is asked at the centre alone has no width.
-            let spread = if corners[0][0] == corners[1][0] { 2.0 } else { 0.0 };
-            shade.append(rectangle([a[0] - spread, a[1]], [b[0] + spread, b[1]]));
+        let slide = job.design.slide_hz(setting.step) / 1e9;
+        let centre = if is_mask { spec.filter.asked_centre().ghz() + slide } else { centre };
+        let mut regions = mask(&spec.filter, centre, setting.band.map(|band| band.loss_db));
+        regions.extend(forbidden(&spec.filter, &[Level::Loss, Level::Attenuation], slide));
+        let mut group = Group::new().set("class", "setting").add(shade(&chart, &regions, ALERT));
+        for [from, to] in forbidden(&spec.filter, &[Level::ReturnLoss], slide) {
+            let ends = [from, [to[0], from[1]]].map(|end| chart.at(end));
+            group.append(line(&ends, ORANGE, 2.0).set("stroke-dasharray", "6 3"));
         }
-        let mut group = Group::new().set("class", "setting").add(shade);
-        for side in [-0.5, 0.5] {
+        for side in [-0.5, 0.5].into_iter().filter(|_| !is_mask) {
             let [x, _] = chart.at([centre + side * spec.filter.bandwidth.ghz(), 0.0]);
             group.append(line(&[[x, frame[0][1]], [x, frame[1][1]]], INK, 0.7).set("stroke-dasharray", 4));
         }

@@ -1,0 +1,68 @@
+//! A design's response near its band, and the frequencies at which it is written.
+
+use super::Design;
+use crate::network::{Response, Sample};
+use crate::numeric::{evenly, extremes};
+use crate::spec::FilterKind;
+
+/// How far a sweep reaches beyond the tuning range, and how far at most to a requirement, in bandwidths.
+const SKIRTS: f64 = 4.0;
+const FARTHEST: f64 = 20.0;
+/// It goes this many times as far as a requirement.
+const BEYOND: f64 = 1.1;
+/// The design loop solves all of the sweep, so a wide band's stops at this share of the centre, short of the pucks'
+/// next modes.
+const WIDEST: f64 = 0.11;
+/// On each side of the centre.
+const MOST_STEPS: f64 = 2000.0;
+const STEPS_IN_BAND: f64 = 80.0;
+
+impl Design {
+    /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
+    pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
+        match &self.solved {
+            Some(solved) => solved.at(step).response(),
+            None => self.circuit.response(self.bias(step)),
+        }
+    }
+
+    /// How far the sweeps must go from the centre.
+    fn reach_hz(&self) -> f64 {
+        let (filter, width) = (&self.spec.filter, self.ideal_width());
+        let (centre, widest) = (filter.centre.hz(), WIDEST * filter.centre.hz());
+        let steps = self.tuning.iter().flat_map(|tuning| &tuning.steps);
+        let tuned = extremes(steps.map(|step| (step.centre_hz - centre).abs()).chain([0.0]))[1];
+        let offset = extremes(filter.rejection.iter().map(|r| r.offset.hz()).chain([0.0]))[1];
+        let reach = (tuned + SKIRTS * width).max((BEYOND * offset).min(FARTHEST * width));
+
+        let passes = filter.pass.iter().map(|pass| [pass.from, pass.to]);
+        let bands = passes.chain(filter.stop.iter().map(|stop| [stop.from, stop.to]));
+        let nearer = bands.map(|edges| extremes(edges.map(|edge| (edge.hz() - centre).abs()))[0]);
+        let near = nearer.filter(|&offset| offset <= (FARTHEST * width).min(widest));
+        let reach = near.map(|offset| (tuned + BEYOND * offset).min(widest)).fold(reach, f64::max);
+
+        // A bandstop with no mask is judged out to the end of its skirts. Format 1 had no limit.
+        let is_cut = self.format > 1 && (filter.kind == FilterKind::Bandpass || !filter.pass.is_empty());
+        let is_wide = is_cut && SKIRTS * width > widest;
+        reach.min(if is_wide { widest.max(tuned + width) } else { f64::INFINITY }).min(centre / 2.0)
+    }
+
+    /// The first and the last frequency of every sweep, and the number of points.
+    ///
+    /// It covers the skirts at every bias, and the spec's offsets and edges if they are near. The centre is one of its
+    /// points, and the step is a round number.
+    pub(crate) fn grid(&self) -> (f64, f64, usize) {
+        let (centre, reach) = (self.spec.filter.centre.hz(), self.reach_hz());
+        let wanted = (self.ideal_width() / STEPS_IN_BAND).max(reach / MOST_STEPS);
+        let decade = 10f64.powf(wanted.log10().floor());
+        let step = [1.0, 2.0, 2.5, 5.0].into_iter().find(|m| m * decade >= wanted).unwrap_or(10.0) * decade;
+        let count = (reach / step).ceil().min(MOST_STEPS);
+        (centre - count * step, centre + count * step, 2 * count as usize + 1)
+    }
+
+    /// The response on [`Self::grid`].
+    pub(crate) fn sweep(&self, step: Option<usize>) -> Vec<Sample> {
+        let ((from, to, count), response) = (self.grid(), self.response(step));
+        evenly(from, to, count).map(|hz| response.at(hz)).collect()
+    }
+}

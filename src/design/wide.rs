@@ -1,0 +1,350 @@
+//! Solves a filter far from its band, where the other modes of its pucks and housing let power through.
+
+use super::Design;
+use super::mask::{Clause, GREATEST_SPAN, USUAL_SPAN};
+use super::probe::Session;
+use super::solved::{Peak, Wide};
+use crate::fullwave::{self, Accuracy, Mode, Settings, Solution};
+use crate::network::{Fineness, Level, Rational, Response, Sample, loss_db};
+use crate::numeric::{evenly, extremes};
+use crate::spec::{Filter, FilterKind, Spec};
+use crate::structure::Geometry;
+use crate::units::{Frequency, round};
+use crate::{Error, Result};
+
+/// The highest frequency of a piece over its lowest, up to which one factorisation serves.
+const WIDEST_PIECE: f64 = 2.2;
+/// The same above the usual span, where the modes crowd.
+const CROWDED_PIECE: f64 = 1.22;
+/// How often a piece that cannot be solved is halved.
+const MOST_HALVINGS: usize = 2;
+/// From one sample to the next where there is no mode, over the centre.
+const STEP: f64 = 0.002;
+/// Where each mode is sampled, in its linewidths.
+const ON_A_MODE: [f64; 5] = [-1.5, -0.5, 0.0, 0.5, 1.5];
+/// A mode that circles the pucks is one of the band's if it is within this share of the centre.
+const OWN_MODES: f64 = 0.1;
+/// A peak is a mode's if it is within that mode's linewidth, or within the first of these shares of its frequency. A mode
+/// that is wider than the second is only the ripple of a line.
+const LINEWIDTHS: [f64; 2] = [0.005, 0.04];
+
+/// A band that one solve serves.
+struct Piece {
+    solution: Solution,
+    span_hz: [f64; 2],
+}
+
+/// As a share of its frequency.
+fn linewidth(mode: &Mode) -> f64 {
+    mode.q.map_or(0.0, f64::recip)
+}
+
+/// What can go wrong away from a filter's band. The first makes its spurious peaks.
+fn levels(kind: FilterKind) -> &'static [Level] {
+    match kind {
+        FilterKind::Bandpass => &[Level::Attenuation],
+        FilterKind::Bandstop => &[Level::Loss, Level::ReturnLoss],
+    }
+}
+
+impl Piece {
+    /// Its part of a band, sampled on every peak and at some `edges`. Where `near` holds, that gives the values.
+    fn trace(
+        &self,
+        filter: &Filter,
+        band: [f64; 2],
+        edges: &[f64],
+        near: Option<&Rational>,
+    ) -> Result<Vec<Sample>> {
+        let [from, to] = [band[0].max(self.span_hz[0]), band[1].min(self.span_hz[1])];
+        let on_modes = self
+            .solution
+            .modes()
+            .iter()
+            .flat_map(|mode| ON_A_MODE.map(|widths| 1e9 * mode.ghz * (1.0 + widths * linewidth(mode))));
+        let steps = ((to - from) / (STEP * filter.centre.hz())).ceil() as usize;
+        let mut hz: Vec<f64> =
+            evenly(from, to, steps + 1).chain(on_modes).chain(edges.iter().copied()).collect();
+        hz.retain(|hz| (from..=to).contains(hz));
+        hz.sort_by(f64::total_cmp);
+        hz.dedup();
+
+        let failure = std::cell::OnceCell::new();
+        let solved = |hz: f64| {
+            let s = self.solution.s_parameters(hz / 1e9).unwrap_or_else(|error| {
+                failure.get_or_init(|| error);
+                vec![vec![0.0.into(); 2]; 2]
+            });
+            Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[1][0], s22: s[1][1] }
+        };
+        let at = |hz: f64| near.filter(|near| near.covers(hz)).map_or_else(|| solved(hz), |near| near.at(hz));
+        let samples = Response::new(at).trace(&hz, levels(filter.kind), Fineness::FOLLOWING);
+        failure.into_inner().map_or(Ok(samples), Err)
+    }
+}
+
+/// Solves a geometry piece by piece. It holds one at a time, which is all the memory that the design loop takes.
+struct Survey<'a> {
+    session: &'a Session<'a>,
+    spec: &'a Spec,
+    geometry: &'a Geometry,
+    accuracy: Accuracy,
+}
+
+type Visit<'a> = &'a mut dyn FnMut(Piece) -> Result<()>;
+
+impl Survey<'_> {
+    /// From the usual span outward, so that what is solved before any failure has no gap.
+    fn cover(&self, [from, to]: [f64; 2], visit: Visit) -> Result<()> {
+        let [low, high] = USUAL_SPAN.map(|ratio| (ratio * self.spec.filter.centre.hz()).clamp(from, to));
+        // A little more is cheaper than another piece.
+        let low = if high / from <= WIDEST_PIECE { from } else { low };
+        let high = if low < high && to / low <= WIDEST_PIECE { to } else { high };
+        if low < high {
+            self.solve([low, high], MOST_HALVINGS, visit)?;
+        }
+        if from < low {
+            self.solve([from, low], 0, visit)?;
+        }
+        let count = (to / high).log(CROWDED_PIECE).ceil() as usize;
+        let joints: Vec<f64> = evenly(high, to, count + 1).collect();
+        joints.windows(2).try_for_each(|ends| self.solve([ends[0], ends[1]], MOST_HALVINGS, visit))
+    }
+
+    fn solve(&self, span_hz: [f64; 2], halvings: usize, visit: Visit) -> Result<()> {
+        let [low, high] = span_hz.map(|hz| hz / 1e9);
+        // Below the modes that are sought, the solver cuts the sweep up itself, down to the static field.
+        let lowest_mode = low.max(high / WIDEST_PIECE);
+        let settings = Settings {
+            span: (high - lowest_mode) / (high + lowest_mode),
+            sweep: Some([low, high]),
+            seamless: lowest_mode == low,
+            accuracy: self.accuracy,
+            ..Settings::near((high + lowest_mode) / 2.0)
+        };
+        let progress = self.session.progress;
+        let told = |done| progress("the wide response", done);
+        match fullwave::solve_geometry(self.geometry, &self.session.applied(self.spec, settings), &told) {
+            Err(_) if halvings > 0 => {
+                let middle = (span_hz[0] * span_hz[1]).sqrt();
+                self.solve([span_hz[0], middle], halvings - 1, visit)?;
+                self.solve([middle, span_hz[1]], halvings - 1, visit)
+            }
+            solution => visit(Piece { solution: solution?, span_hz }),
+        }
+    }
+}
+
+/// The samples so far, and the bands in which a peak would be a spurious mode's.
+#[derive(Default)]
+struct Gathered {
+    samples: Vec<Sample>,
+    modes_hz: Vec<[f64; 2]>,
+}
+
+impl Gathered {
+    fn add(&mut self, filter: &Filter, piece: &Piece, samples: &[Sample]) {
+        let is_own = |mode: &Mode| mode.te01d && (mode.ghz / filter.centre.ghz() - 1.0).abs() < OWN_MODES;
+        let others =
+            piece.solution.modes().iter().filter(|mode| !is_own(mode) && linewidth(mode) < LINEWIDTHS[1]);
+        let round = |mode: &Mode| {
+            [-1.0, 1.0].map(|side| 1e9 * mode.ghz * (1.0 + side * linewidth(mode).max(LINEWIDTHS[0])))
+        };
+        self.modes_hz.extend(others.map(round));
+        self.samples.extend(samples);
+    }
+
+    fn finish(mut self, filter: &Filter) -> Wide {
+        self.samples.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+        let is_spurious = |sample: &Sample| {
+            (sample.hz - filter.centre.hz()).abs() > filter.bandwidth.hz() / 2.0
+                && self.modes_hz.iter().any(|&[low, high]| (low..=high).contains(&sample.hz))
+        };
+        let peaks = self
+            .samples
+            .windows(3)
+            .filter(|three| levels(filter.kind)[0].peaks_in(three))
+            .map(|three| three[1]);
+        let peak = |sample: Sample| Peak { hz: sample.hz.round(), loss_db: round(loss_db(sample.s21), 5) };
+        Wide::new(&self.samples, peaks.filter(is_spurious).map(peak).collect())
+    }
+}
+
+/// The response of any two-port geometry between two frequencies, with a point on each peak and each edge of the mask.
+///
+/// A draft takes two fifths of the time. Its peaks are within 0.03 % in frequency, and the strong ones within 1 dB, but one
+/// that only a slight asymmetry excites may be several decibels out.
+#[cfg_attr(not(test), allow(dead_code))]
+pub(super) fn survey(
+    session: &Session,
+    spec: &Spec,
+    geometry: &Geometry,
+    span_hz: [f64; 2],
+    accuracy: Accuracy,
+) -> Result<Wide> {
+    let (filter, mut gathered) = (&spec.filter, Gathered::default());
+    let edges: Vec<f64> =
+        Clause::all(filter).iter().flat_map(|clause| clause.edges.map(Frequency::hz)).collect();
+    Survey { session, spec, geometry, accuracy }.cover(span_hz, &mut |piece| {
+        gathered.add(filter, &piece, &piece.trace(filter, span_hz, &edges, None)?);
+        Ok(())
+    })?;
+    Ok(gathered.finish(filter))
+}
+
+impl Wide {
+    /// The least by which it exceeds any stopband's attenuation, in decibels, and where. Frequencies within `beyond_hz` of
+    /// the centre are left out, for a filter that is not yet tuned. `None` if no stopband has a point.
+    #[cfg_attr(not(test), allow(dead_code))]
+    pub(super) fn least_margin(&self, filter: &Filter, beyond_hz: f64) -> Option<(f64, f64)> {
+        let far = self.samples().filter(|sample| (sample.hz - filter.centre.hz()).abs() >= beyond_hz);
+        let margins = far.flat_map(|sample| {
+            let stops = filter
+                .stop
+                .iter()
+                .filter(move |stop| (stop.from.hz().round()..=stop.to.hz().round()).contains(&sample.hz));
+            stops.map(move |stop| (loss_db(sample.s21) - stop.at_least.db(), sample.hz))
+        });
+        margins.min_by(|a, b| a.0.total_cmp(&b.0))
+    }
+}
+
+/// Refuses a mask that goes further than is solved, which no design could be shown to meet.
+pub(super) fn check_reach(spec: &Spec) -> Result<()> {
+    let slide = spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz());
+    let highest = GREATEST_SPAN[1] * spec.filter.centre.hz() - slide;
+    let Some(clause) = Clause::all(&spec.filter).into_iter().find(|clause| clause.edges[1].hz() > highest)
+    else {
+        return Ok(());
+    };
+    let (times, end) = (GREATEST_SPAN[1], Frequency::from_hz((highest / 1e6).floor() * 1e6));
+    let cause = format!(
+        "this band runs to {}, but the field is solved only to {times} times the centre",
+        clause.edges[1]
+    );
+    let remedy = match spec.filter.kind {
+        FilterKind::Bandpass => {
+            format!("end the mask at {end} or below, and leave the rest to a low-pass filter")
+        }
+        FilterKind::Bandstop => format!("end the mask at {end} or below"),
+    };
+    Err(Error::infeasible(cause).with_hint(remedy).at_key(clause.key() + ".to"))
+}
+
+/// The bands that are judged at a step, each with its level. A rejection's have no width.
+fn judged(design: &Design, step: Option<usize>) -> Vec<(Level, [f64; 2])> {
+    let filter = &design.spec.filter;
+    let offsets = filter.rejection.iter().flat_map(|rejection| design.rejection_hz(rejection, step));
+    let bands = Clause::all(filter).into_iter().map(|clause| (clause.level, design.span_hz(&clause, step)));
+    offsets.map(|hz| (Level::Attenuation, [hz; 2])).chain(bands).collect()
+}
+
+/// Gives a solved design its wide response, and each of its near responses the worst point of each band that lies beyond it.
+///
+/// If a piece cannot be solved, the rest is kept with a warning, and a band of the mask that it leaves out is not met.
+pub(super) fn widen(session: &Session, design: &mut Design) -> Result<()> {
+    let (spec, filter, Some(solved)) = (&design.spec, &design.spec.filter, &design.solved) else {
+        return Ok(());
+    };
+    let wanted: Vec<_> = design.settings().map(|step| (step, judged(design, step))).collect();
+    let edges: Vec<f64> = wanted.iter().flat_map(|(_, bands)| bands).flat_map(|band| band.1).collect();
+    let [low, high] =
+        extremes(edges.iter().copied().chain(USUAL_SPAN.map(|ratio| ratio * filter.centre.hz())));
+    let span_hz = [low, high.min(GREATEST_SPAN[1] * filter.centre.hz())];
+
+    let (mut gathered, mut spots) = (Gathered::default(), Vec::new());
+    let geometry = &design.geometry();
+    let outcome =
+        Survey { session, spec, geometry, accuracy: Accuracy::Default }.cover(span_hz, &mut |mut piece| {
+            let centred = piece.trace(filter, span_hz, &edges, Some(&solved.response))?;
+            let mut found = Vec::new();
+            let mut own = Gathered::default();
+            own.add(filter, &piece, &centred);
+            for (step, bands) in &wanted {
+                let near = solved.at(*step);
+                let far: Vec<_> =
+                    bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
+                if let Some(tuning) = spec.tuning.as_ref().filter(|_| step.is_some() && !far.is_empty()) {
+                    piece.solution.set_varactors(tuning.varactor.capacitance(design.bias(*step)).pf())?;
+                }
+                for &(level, band) in far {
+                    let samples = if step.is_none() {
+                        centred.clone()
+                    } else {
+                        piece.trace(filter, band, &[], Some(near))?
+                    };
+                    let beyond =
+                        |sample: &Sample| (band[0]..=band[1]).contains(&sample.hz) && !near.covers(sample.hz);
+                    found.extend(
+                        level.worst(samples.into_iter().filter(beyond)).map(|sample| (*step, sample)),
+                    );
+                }
+            }
+            // Only a piece that every step has been through counts as solved.
+            spots.extend(found);
+            gathered.samples.extend(own.samples);
+            gathered.modes_hz.extend(own.modes_hz);
+            Ok(())
+        });
+
+    let wide = Some(gathered.finish(filter)).filter(Wide::is_sound);
+    if let Some(solved) = &mut design.solved {
+        solved.wide = wide;
+        for (step, sample) in spots {
+            step.map_or(&mut solved.response, |i| &mut solved.steps[i]).add_spot(&sample);
+        }
+    }
+    let Err(error) = outcome else { return Ok(()) };
+    let [low, high] = design.known_hz();
+    let mut offsets =
+        design.settings().flat_map(|step| judged(design, step)).filter(|(_, band)| band[0] == band[1]);
+    if offsets.any(|(_, band)| !(low..=high).contains(&band[0].round())) {
+        return Err(error);
+    }
+    drop(offsets);
+    let [low, high] = [low, high].map(Frequency::from_hz);
+    design
+        .warnings
+        .push(format!("the response is solved only from {low:.4} to {high:.4}: {}", error.message()));
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The independent solver has this filter's transmission at 4.4 GHz, between two of its spurious passbands.
+    #[test]
+    fn a_stopband_is_judged_as_the_independent_solver_has_it_and_every_mode_has_a_point() {
+        let geometry = Geometry::from_yaml(include_bytes!("../../tests/reference/bandpass-3.yaml")).unwrap();
+        let mask =
+            "{pass: {from: 3256 MHz, to: 3264 MHz}, stop: {from: 4399.9 MHz, to: 4400 MHz, at_least: 80 dB}}";
+        let spec = Spec::from_yaml(&format!("filter: {mask}")).unwrap();
+        let session = Session { memory: None, progress: &|_, _| () };
+        let wide = survey(&session, &spec, &geometry, [3.5e9, 4.5e9], Accuracy::Draft).unwrap();
+        let exact = loss_db(num_complex::Complex64::new(4.218_269e-5, -4.803_306e-5));
+        let (margin, hz) = wide.least_margin(&spec.filter, 0.0).unwrap();
+        assert!((margin - (exact - 80.0)).abs() < 1.5 && hz == 4.4e9, "{margin} dB at {hz}");
+        // It passes almost everything at +19 % and +28 %.
+        for offset in [1.19, 1.28] {
+            let is_it = |peak: &Peak| (peak.hz / 3.26e9 - offset).abs() < 0.01 && peak.loss_db < 5.0;
+            assert!(wide.is_sound() && wide.spurious.iter().any(is_it), "{:?}", wide.spurious);
+        }
+    }
+
+    #[test]
+    fn a_mask_that_goes_further_than_is_solved_is_refused() {
+        let reach = |to: &str| {
+            let mask = format!(
+                "{{pass: {{from: 2990 MHz, to: 3010 MHz}}, stop: {{from: 4 GHz, to: {to}, at_least: 9 dB}}}}"
+            );
+            check_reach(&Spec::from_yaml(&format!("filter: {mask}")).unwrap())
+        };
+        let error = reach("9 GHz").unwrap_err();
+        assert!(
+            error.key() == Some("filter.stop[0].to") && error.hint().unwrap().contains("6.6 GHz"),
+            "{error}"
+        );
+        assert_eq!(reach("6.6 GHz"), Ok(()));
+    }
+}
