@@ -5,11 +5,12 @@
 use serde::{Deserialize, Serialize};
 
 use super::Design;
+use super::sensitivity::Sensitivities;
 use crate::Result;
 use crate::network::{Resonances, Value};
 use crate::refine::Field;
 use crate::structure::curve::xy;
-use crate::structure::{Geometry, Point, Shape, Structure};
+use crate::structure::{Body, Footprint, Geometry, Material, Point, Shape, Structure};
 
 /// The change from which each slope is taken, in millimetres or as a fraction.
 const NUDGE: f64 = 1e-5;
@@ -55,8 +56,8 @@ fn shapes(structure: &mut Structure) -> impl Iterator<Item = &mut Shape> {
     structure.copper.iter_mut().chain(gaps).chain(structure.lumped.iter_mut().map(|part| &mut part.gap))
 }
 
-/// Moves the long walls apart, and with them the ends of the tracks that meet them.
-fn widen(structure: &mut Structure, by: f64) {
+/// Moves the long walls apart, and with them the ends of the tracks and the partitions that meet them.
+fn widen(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
     let (width, snap) = (structure.housing.width, structure.snap());
     let shift = |[_, y]: &mut Point| {
         *y += if *y < snap {
@@ -77,7 +78,38 @@ fn widen(structure: &mut Structure, by: f64) {
     let (pucks, screws) = (structure.pucks.iter_mut(), structure.screws.iter_mut());
     let axes = pucks.map(|puck| &mut puck.at).chain(screws.map(|screw| &mut screw.at));
     axes.chain(structure.vias.iter_mut().map(|via| &mut via.at)).for_each(shift);
+    for body in bodies {
+        match &mut body.footprint {
+            Footprint::Circle { at, .. } => shift(at),
+            Footprint::Polygon(corners) => corners.iter_mut().for_each(shift),
+        }
+    }
     structure.housing.width += by;
+}
+
+/// Raises the lid, and with it what hangs from it or reaches up to it.
+fn raise_lid(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
+    for body in bodies {
+        if body.adjuster.is_some() {
+            lift(body, by);
+        } else if body.top > structure.housing.height - structure.snap() {
+            body.top += by;
+        }
+    }
+    structure.housing.height += by;
+}
+
+/// Thickens the board, on which the cover and everything else stands.
+fn thicken_board(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
+    let faces = bodies.iter_mut().flat_map(|body| [&mut body.bottom, &mut body.top]);
+    faces.filter(|height| **height > structure.snap()).for_each(|height| *height += by);
+    structure.housing.height += by;
+    structure.substrate.thickness += by;
+}
+
+fn lift(body: &mut Body, by: f64) {
+    body.bottom += by;
+    body.top += by;
 }
 
 impl Quantity {
@@ -94,8 +126,38 @@ impl Quantity {
     const OF_THE_WHOLE: [Self; 5] =
         [Self::CavityHeight, Self::CavityWidth, Self::Etch, Self::BoardPermittivity, Self::BoardThickness];
 
-    /// Changes it in a structure, for one puck if each has its own.
-    pub(super) fn deviate(self, structure: &mut Structure, puck: usize, by: f64) {
+    /// Changes the bodies on a puck's axis: its bore, and its disc and that disc's rod.
+    fn deviate_bodies(self, Geometry { structure, bodies, .. }: &mut Geometry, puck: usize, by: f64) {
+        let (own, snap, lid) = (&structure.pucks[puck], structure.snap(), structure.housing.height);
+        for body in bodies {
+            let Footprint::Circle { at, .. } = &mut body.footprint else { continue };
+            if (xy(*at) - xy(own.at)).norm() > snap {
+                continue;
+            }
+            let is_bore =
+                body.adjuster.is_none() && body.material != Material::Metal && body.top < lid - snap;
+            match (self, &mut body.material) {
+                (Self::Permittivity, Material::Dielectric { permittivity, .. })
+                    if *permittivity == own.body.permittivity =>
+                {
+                    *permittivity *= 1.0 + by
+                }
+                (Self::Height, _) if is_bore => body.top += by,
+                (Self::Spacer, _) if is_bore && own.spacer.is_some() => lift(body, by),
+                (Self::Shift(axis), _) if is_bore => at[axis] += by,
+                (Self::Screw | Self::Trim, _) if body.adjuster.is_some() => {
+                    body.bottom -= by;
+                    body.top -= if body.top < lid - snap { by } else { 0.0 };
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Changes it in a geometry, for one puck if each has its own.
+    pub(super) fn deviate(self, geometry: &mut Geometry, puck: usize, by: f64) {
+        self.deviate_bodies(geometry, puck, by);
+        let structure = &mut geometry.structure;
         let (axes, screw): (Vec<_>, _) = (
             structure.pucks.iter().map(|puck| xy(puck.at)).collect(),
             structure.screw_over(&structure.pucks[puck]),
@@ -118,8 +180,8 @@ impl Quantity {
                     }
                 }
             }
-            Self::CavityHeight => structure.housing.height += by,
-            Self::CavityWidth => widen(structure, by),
+            Self::CavityHeight => raise_lid(geometry, by),
+            Self::CavityWidth => widen(geometry, by),
             Self::Etch => shapes(structure).for_each(|shape| {
                 if let Shape::Line { width, .. } | Shape::Arc { width, .. } = shape {
                     *width += by;
@@ -127,9 +189,8 @@ impl Quantity {
             }),
             Self::BoardPermittivity => structure.substrate.permittivity *= 1.0 + by,
             Self::BoardThickness => {
-                // The cover stands on the board.
-                structure.housing.height += by * structure.substrate.thickness;
-                structure.substrate.thickness *= 1.0 + by;
+                let thicker = by * structure.substrate.thickness;
+                thicken_board(geometry, thicker);
             }
         }
     }
@@ -143,7 +204,7 @@ pub(super) fn read(field: &impl Field, states: &[Geometry], centre_hz: f64) -> R
     let all: Vec<_> = each.chain(Quantity::OF_THE_WHOLE.map(|quantity| (quantity, None))).collect();
     let change = |&(quantity, puck): &(Quantity, Option<usize>)| {
         let mut states = states.to_vec();
-        states.iter_mut().for_each(|state| quantity.deviate(&mut state.structure, puck.unwrap_or(0), NUDGE));
+        states.iter_mut().for_each(|state| quantity.deviate(state, puck.unwrap_or(0), NUDGE));
         states
     };
     let slopes = field.slopes(states, &hz, &all.iter().map(change).collect::<Vec<_>>())?;
@@ -193,14 +254,105 @@ fn changes(design: &Design, before: &[Resonances], after: &[Resonances]) -> Vec<
         changes.extend((1..order).map(|next| (Value::Phase(next), phase(next))));
     } else {
         changes.extend([0, 1].map(|port| (Value::Feed(port), 2.0 * wave(port * (order - 1), port).re)));
-        for next in 1..order {
+        for (first, next) in design.coupled_pairs() {
             // Only the product of the two entries is free of each puck's scale.
-            let product = |state: &Resonances| state.poles[(next - 1, next)] * state.poles[(next, next - 1)];
-            let (share, k) =
-                ((product(b) / product(a)).ln().re / 2.0, design.circuit.coupling(next - 1, next));
-            changes
-                .push((Value::Coupling(next - 1, next), share * k * design.spec.filter.centre.hz() / width));
+            let product = |state: &Resonances| state.poles[(first, next)] * state.poles[(next, first)];
+            let (share, k) = ((product(b) / product(a)).ln().re / 2.0, design.circuit.coupling(first, next));
+            changes.push((Value::Coupling(first, next), share * k * design.spec.filter.centre.hz() / width));
         }
     }
     changes
+}
+
+impl Design {
+    /// Each puck with the next, and then those that are coupled across for a transmission zero.
+    pub(crate) fn coupled_pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let across = self.network.zeros.cross_couplings.iter().map(|&(first, last, _)| (first, last));
+        (1..self.network.order).map(|next| (next - 1, next)).chain(across)
+    }
+
+    /// How much faster a puck answers to its screw or disc than the one curve of them all says.
+    ///
+    /// Pucks of unlike heights, or in unlike rooms, differ by a nearly constant factor, which the field's slope gives.
+    pub(crate) fn screw_gain(&self, curve: &Sensitivities, puck: usize) -> f64 {
+        /// In millimetres.
+        const STEP: f64 = 0.01;
+        let own = curve
+            .effects
+            .iter()
+            .filter(|effect| (effect.quantity, effect.puck) == (Quantity::Screw, Some(puck)));
+        let solved = own.flat_map(|effect| &effect.changes).find(|change| change.0 == Value::Frequency(puck));
+        let depth = self.dimensions.stations[puck].screw_depth;
+        let slope = (curve.rise_hz(depth + STEP) - curve.rise_hz(depth - STEP)) / (2.0 * STEP);
+        let gain = solved.map(|(_, widths)| widths * self.ideal_width() / slope);
+        gain.filter(|gain| !self.fittings.is_empty() && gain.is_normal() && *gain > 0.0).unwrap_or(1.0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::design::estimate;
+    use crate::spec::Spec;
+    use crate::topology::Fittings;
+    use crate::topology::fittings::{Disc, Partition};
+
+    #[test]
+    fn bodies_move_as_they_would_if_they_were_drawn_again() {
+        const BY: f64 = 0.0625;
+        let spec = Spec::from_yaml(include_str!("../../examples/bandpass-2.yaml")).unwrap();
+        let mut structure = estimate(&spec).unwrap().plan.structure;
+        structure.screws.clear();
+        let (x, width, board) =
+            (structure.housing.length / 2.0, structure.housing.width, structure.substrate.thickness);
+        let fittings = Fittings {
+            partitions: vec![
+                Partition { min: [x - 1.0, 0.0], max: [x + 1.0, 5.0], underside: Some(board + 2.0) },
+                Partition { min: [x - 1.0, width - 5.0], max: [x + 1.0, width], underside: None },
+            ],
+            bore: Some(5.0),
+            discs: vec![Disc { diameter: 14.0, thickness: 2.0, depth: 3.0, rod_diameter: 4.0 }; 2],
+        };
+        let numbers = |body: &Body| {
+            let mut numbers = match &body.footprint {
+                Footprint::Circle { at, diameter } => vec![at[0], at[1], *diameter],
+                Footprint::Polygon(corners) => corners.concat(),
+            };
+            numbers.extend([body.bottom, body.top]);
+            numbers.extend(if let Material::Dielectric { permittivity, .. } = body.material {
+                Some(permittivity)
+            } else {
+                None
+            });
+            numbers
+        };
+        for quantity in Quantity::OF_A_PUCK.into_iter().chain(Quantity::OF_THE_WHOLE) {
+            let (mut moved, mut fittings) = (fittings.geometry(&structure), fittings.clone());
+            quantity.deviate(&mut moved, 1, BY);
+            match (quantity, &mut fittings.partitions[..]) {
+                (Quantity::Screw, _) => fittings.discs[1].depth += BY,
+                (Quantity::BoardThickness, [roof, _]) => roof.underside = Some(board * (1.0 + BY) + 2.0),
+                (Quantity::CavityWidth, [near, far]) => {
+                    (near.max[1], far.min[1], far.max[1]) =
+                        (5.0 + BY / 2.0, width - 5.0 + BY / 2.0, width + BY)
+                }
+                _ => {}
+            }
+            let mut drawn = fittings.geometry(&moved.structure).bodies;
+            if matches!(quantity, Quantity::Shift(_)) {
+                // A disc hangs from the lid, wherever its puck is put.
+                let hanging = drawn
+                    .iter_mut()
+                    .zip(fittings.geometry(&structure).bodies)
+                    .filter(|pair| pair.1.adjuster.is_some());
+                hanging.for_each(|(body, unmoved)| *body = unmoved);
+            }
+            for (a, b) in moved.bodies.iter().zip(&drawn) {
+                assert!(
+                    numbers(a).iter().zip(numbers(b)).all(|(a, b)| (a - b).abs() < 1e-9),
+                    "{quantity:?}: {a:?}, {b:?}"
+                );
+            }
+        }
+    }
 }

@@ -18,15 +18,20 @@ struct Stiffness {
     phase: f64,
     feed: f64,
     coupling: f64,
+    /// A coupling that the design does not have.
+    stray: f64,
 }
 
 impl Stiffness {
     /// A mismatched lead would fit the skirts a little better, but would make a feed pull its puck, and so would give
     /// `tune` and `tolerance` the wrong slopes.
-    const BANDPASS: Self = Self { impedance: 0.1, phase: 0.003, feed: 0.003, coupling: 0.003 };
+    const BANDPASS: Self = Self { impedance: 0.1, phase: 0.003, feed: 0.003, coupling: 0.003, stray: 0.003 };
+    /// With no symmetry to fix them, the inner pucks' modes could be mixed with no change in the response. Of all those
+    /// circuits, the filter's is that with the least stray coupling.
+    const LOPSIDED: Self = Self { stray: 0.05, ..Self::BANDPASS };
     /// A through line's impedances can be traded against its feeds with little change in the response, and a circuit
     /// that did so would have the wrong slopes. So they are held firmly, and so is the slight coupling of the pucks.
-    const BANDSTOP: Self = Self { impedance: 0.3, phase: 0.02, feed: 0.02, coupling: 0.3 };
+    const BANDSTOP: Self = Self { impedance: 0.3, phase: 0.02, feed: 0.02, coupling: 0.3, stray: 0.3 };
 }
 
 /// A fit follows the transmission down to this, as a voltage ratio.
@@ -38,6 +43,15 @@ const COMMON_MODE: f64 = 1.2;
 /// The share of its cathodes' capacitance that is first taken to go to the through line.
 const FRINGE: f64 = 0.15;
 
+/// A plain row is taken for its own mirror image, unless its two reflections differ by more than this.
+const MIRRORED: f64 = 0.1;
+/// How many half waves shorter or longer than its closed form a lopsided filter's lead may be.
+const HALF_WAVES: std::ops::RangeInclusive<i32> = -3..=4;
+/// Where its transmission zeros and their lobes are fitted, in bandwidths from the centre.
+const SHOULDERS: [f64; 2] = [0.8, 2.2];
+/// What its skirts count for. A wide band's are bent by other modes, and must not spoil the fit of the passband.
+const SKIRT_WEIGHT: f64 = 0.4;
+
 /// How many times the fit starts afresh from where it ended. A hybrid mode may be further from its guess than one can move it.
 const ROUNDS: usize = 4;
 
@@ -45,39 +59,54 @@ pub(super) struct Fitted {
     circuit: Circuit,
     kind: FilterKind,
     order: usize,
-    /// Whether the filter's transmission is minus the circuit's, as the turn of its feeds decides.
+    /// Whether each value is fitted together with its mirror image. A bandpass that is not is *lopsided*.
+    mirrored: bool,
+    /// The pucks that the design couples.
+    pairs: Vec<(usize, usize)>,
+    /// Whether a mirrored filter's transmission is minus the circuit's, as the turn of its feeds decides.
     inverted: bool,
     /// Whether the circuit has the resonance of its tuners that a through line sees.
     fringes: bool,
     stiffness: Stiffness,
     /// How far all the fits so far have moved each unknown of a bandstop from its closed form, to which it is held.
-    /// Those of a bandpass are held to their last values.
+    /// Those of a bandpass are held to their last values, but for a lopsided one's couplings.
     drift: Vec<f64>,
 }
 
 impl Fitted {
     /// `settings` are the centre bias, and for a tunable filter the two ends.
     pub fn circuit(estimate: &Design, settings: &[Setting], scale: Scale) -> Circuit {
-        let (mut fitted, width_hz) = (Self::new(estimate), estimate.ideal_width());
+        let (mut fitted, width_hz) = (Self::new(estimate, &settings[0]), estimate.ideal_width());
         fitted.start(settings, scale, width_hz);
         (0..ROUNDS).for_each(|_| fitted.refit(settings, scale, width_hz));
         fitted.published(scale)
     }
 
-    fn new(estimate: &Design) -> Self {
+    fn new(estimate: &Design, centred: &Setting) -> Self {
         let (kind, mut circuit) = (estimate.spec.filter.kind, estimate.circuit.clone());
         if kind == FilterKind::Bandstop {
             let mode = Hybrid { hz: HYBRID * circuit.centre_hz, strength: 1.0 };
             circuit.hybrids = vec![[mode; 2]; estimate.network.order];
         }
         let is_balanced = |ring: &mut Loop| ring.diodes == 2 && ring.shunt_f.is_none();
+        let band = evenly(-0.5, 0.5, 21)
+            .map(|x| centred.response.at(centred.mean_hz() + x * estimate.ideal_width()));
+        let is_plain = estimate.fittings.is_empty() && estimate.network.zeros.is_empty();
+        let mirrored = kind == FilterKind::Bandstop
+            || is_plain && extremes(band.map(|s| (s.s11 - s.s22).norm()))[1] < MIRRORED;
         Self {
+            mirrored,
+            pairs: estimate.coupled_pairs().collect(),
             order: estimate.network.order,
             fringes: kind == FilterKind::Bandstop && circuit.tuners_mut().any(is_balanced),
             circuit,
             kind,
             inverted: false,
-            stiffness: if kind == FilterKind::Bandstop { Stiffness::BANDSTOP } else { Stiffness::BANDPASS },
+            stiffness: match kind {
+                FilterKind::Bandstop => Stiffness::BANDSTOP,
+                FilterKind::Bandpass if mirrored => Stiffness::BANDPASS,
+                FilterKind::Bandpass => Stiffness::LOPSIDED,
+            },
             drift: Vec::new(),
         }
     }
@@ -85,6 +114,9 @@ impl Fitted {
     /// The filter's response as the circuit would have it.
     fn seen(&self, setting: &Setting, hz: f64) -> Sample {
         let (sample, sign) = (setting.response.at(hz), if self.inverted { -1.0 } else { 1.0 });
+        if !self.mirrored {
+            return sample;
+        }
         // The circuit is its own mirror image, as is the filter but for any one-sided part of a middle puck's tuner.
         let s11 = (sample.s11 + sample.s22) / 2.0;
         Sample { s11, s22: s11, s21: sample.s21 * sign, s12: sample.s21 * sign, hz }
@@ -100,15 +132,21 @@ impl Fitted {
         circuit
     }
 
-    /// The values to fit, each with its mirror image, and how firmly each is held.
+    /// The one of so many places whose value is fitted with that of another.
+    fn image(&self, place: usize, count: usize) -> usize {
+        if self.mirrored { count - 1 - place } else { place }
+    }
+
+    /// The values to fit, each with any mirror image, and how firmly each is held.
     fn unknowns(&self) -> Vec<(Vec<Value>, f64)> {
         let (order, lines, held) = (self.order, self.circuit.lines().count(), self.stiffness);
         let mut unknowns = Vec::new();
         let mut mirrored = |count: usize, value: &dyn Fn(usize) -> Value, stiffness: f64| {
-            for i in 0..count.div_ceil(2) {
-                let mut pair = vec![value(i), value(count - 1 - i)];
+            for i in 0..if self.mirrored { count.div_ceil(2) } else { count } {
+                let mut pair = vec![value(i), value(self.image(i, count))];
                 pair.dedup();
-                unknowns.push((pair, stiffness));
+                let is_stray = matches!(pair[0], Value::Coupling(a, b) if !self.pairs.contains(&(a, b)));
+                unknowns.push((pair, if is_stray { held.stray } else { stiffness }));
             }
         };
         mirrored(order, &Value::Frequency, 0.0);
@@ -149,7 +187,8 @@ impl Fitted {
     fn start(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
         let order = self.order;
         for puck in 0..order {
-            let hz = |setting: &Setting| (setting.pucks_hz[puck] + setting.pucks_hz[order - 1 - puck]) / 2.0;
+            let image = self.image(puck, order);
+            let hz = |setting: &Setting| (setting.pucks_hz[puck] + setting.pucks_hz[image]) / 2.0;
             self.circuit.tune_to(puck, hz(&settings[0]), scale);
             if let [_, low, high] = settings {
                 let range = self.circuit.tuned_hz(puck, high.bias) - self.circuit.tuned_hz(puck, low.bias);
@@ -166,7 +205,9 @@ impl Fitted {
             let hz = if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };
             self.circuit.place_common_mode(hz, low.bias, FRINGE);
         }
-        if self.kind == FilterKind::Bandpass {
+        if !self.mirrored {
+            self.start_leads(&settings[0], scale, width_hz);
+        } else if self.kind == FilterKind::Bandpass {
             let middle = settings[0].mean_hz();
             let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
                 let (response, band) = (
@@ -181,6 +222,30 @@ impl Fitted {
         }
     }
 
+    /// Gives each lead of a lopsided filter the phase of its reflection, and of the lengths that have it, that with the
+    /// nearest delay. Half a wave more would be a plain error across a wide band, so S21 gets its sign from a transformer.
+    fn start_leads(&mut self, setting: &Setting, scale: Scale, width_hz: f64) {
+        let band = evenly(-2.0, 2.0, 81).map(|widths| setting.mean_hz() + widths * width_hz);
+        let solved: Vec<Sample> =
+            band.filter(|&hz| setting.response.covers(hz)).map(|hz| setting.response.at(hz)).collect();
+        let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
+            let response = circuit.response(scale.bias);
+            solved.iter().map(|&sample| wave(response.at(sample.hz)) * wave(sample).conj()).sum()
+        };
+        let reflections: [fn(Sample) -> Complex64; 2] = [|s| s.s11, |s| s.s22];
+        for (line, wave) in reflections.into_iter().enumerate() {
+            let lag = overlap(&self.circuit, wave).arg() / 2.0;
+            let longer = |halves: i32| {
+                self.circuit.adjusted([(Value::Phase(line), lag + f64::from(halves) * PI)], scale)
+            };
+            let tried = HALF_WAVES.map(longer).map(|circuit| (overlap(&circuit, wave).re, circuit));
+            if let Some((_, best)) = tried.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                self.circuit = best;
+            }
+        }
+        self.circuit.inverted ^= overlap(&self.circuit, |s| s.s21).re < 0.0;
+    }
+
     /// The frequencies to fit at one setting: the band, and its skirts as far as they matter.
     fn targets(&self, setting: &Setting, width_hz: f64) -> Vec<Sample> {
         let (middle, count) = (setting.mean_hz(), 17 + 4 * self.order);
@@ -188,8 +253,16 @@ impl Fitted {
             FilterKind::Bandpass => evenly(1.0, 3.0, 7).map(|x| x * x).collect(),
             FilterKind::Bandstop => evenly(1.0, 4.5, 15).collect(),
         };
-        let offsets = evenly(-0.75, 0.75, count).chain(skirts.into_iter().flat_map(|x| [-x, x]));
+        let shoulders = evenly(SHOULDERS[0], SHOULDERS[1], if self.mirrored { 0 } else { 12 });
+        let offsets =
+            evenly(-0.75, 0.75, count).chain(skirts.into_iter().chain(shoulders).flat_map(|x| [-x, x]));
         let matters = |sample: &Sample| match self.kind {
+            _ if !self.mirrored && (sample.hz - middle).abs() > SHOULDERS[0] * width_hz => {
+                let is_near = (sample.hz - middle).abs() < SHOULDERS[1] * width_hz;
+                setting.response.covers(sample.hz)
+                    && setting.is_clear(sample.hz)
+                    && (is_near || loss_db(sample.s21) < 38.0)
+            }
             FilterKind::Bandpass => (sample.hz - middle).abs() < 1.1 * width_hz || loss_db(sample.s21) < 38.0,
             FilterKind::Bandstop => self.fringes || setting.is_clear(sample.hz),
         };
@@ -222,16 +295,119 @@ impl Fitted {
                     let found = response.at(target.hz);
                     // Decibels count, but a decibel on the skirt counts for less than one in the passband.
                     let through = (found.s21 - target.s21) / target.s21.norm().max(FLOOR).powf(0.7);
-                    let back = found.s11 - target.s11;
-                    residuals.extend([through.re, through.im, 0.5 * back.re, 0.5 * back.im]);
+                    let backs = [found.s11 - target.s11, found.s22 - target.s22].map(|back| 0.5 * back);
+                    let is_skirt =
+                        !self.mirrored && (target.hz - setting.mean_hz()).abs() > SHOULDERS[0] * width_hz;
+                    let misses = [through].into_iter().chain(backs).take(if self.mirrored { 2 } else { 3 });
+                    let weight = if is_skirt { SKIRT_WEIGHT } else { 1.0 };
+                    residuals.extend(misses.flat_map(|miss| [weight * miss.re, weight * miss.im]));
                 }
             }
             residuals
         };
         let best = least_squares(residuals, &vec![[-1.0, 1.0]; unknowns.len()]);
         self.circuit = moved(&best);
-        if self.kind == FilterKind::Bandstop {
-            self.drift.iter_mut().zip(best).for_each(|(drift, by)| *drift += by);
+        for ((drift, by), (values, _)) in self.drift.iter_mut().zip(best).zip(&unknowns) {
+            if self.kind == FilterKind::Bandstop || !self.mirrored && matches!(values[0], Value::Coupling(..))
+            {
+                *drift += by;
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use faer::Mat;
+    use faer::linalg::solvers::DenseSolveCore;
+
+    use super::*;
+    use crate::design::estimate;
+    use crate::network::Rational;
+    use crate::network::circuit::Resonator;
+    use crate::network::ideal::Zeros;
+    use crate::spec::Spec;
+    use crate::units::Frequency;
+
+    const CENTRE: f64 = 3.26e9;
+    const WIDTH: f64 = 0.05;
+    const Q: f64 = 6000.0;
+
+    /// The textbook response of a coupling matrix, behind leads of so many wavelengths.
+    fn textbook(
+        couplings: &[(usize, usize, f64)],
+        external_q: [f64; 2],
+        leads: [f64; 2],
+        sign: f64,
+        hz: f64,
+    ) -> Sample {
+        let mut matrix =
+            Mat::from_fn(4, 4, |i, j| f64::from(i == j) * Complex64::new(1.0 / Q, hz / CENTRE - CENTRE / hz));
+        for &(a, b, k) in couplings {
+            matrix[(a, b)] -= Complex64::I * k;
+            matrix[(b, a)] -= Complex64::I * k;
+        }
+        matrix[(0, 0)] += 1.0 / external_q[0];
+        matrix[(3, 3)] += 1.0 / external_q[1];
+        let inverse = matrix.partial_piv_lu().inverse();
+        let s = |a: usize, b: usize| {
+            let delay = Complex64::cis(-2.0 * PI * (leads[a] + leads[b]) * hz / CENTRE);
+            (2.0 * inverse[(3 * a, 3 * b)] / (external_q[a] * external_q[b]).sqrt() - f64::from(a == b))
+                * delay
+        };
+        Sample { hz, s11: s(0, 0), s21: sign * s(1, 0), s12: sign * s(1, 0), s22: s(1, 1) }
+    }
+
+    #[test]
+    fn a_wide_lopsided_filter_with_a_zero_is_fitted_with_its_own_couplings_and_signs() {
+        let mut design =
+            estimate(&Spec::from_yaml(include_str!("../../examples/bandpass-4.yaml")).unwrap()).unwrap();
+        let lines: Vec<_> = design.circuit.lines().collect();
+        let filter = &mut design.spec.filter;
+        (filter.centre, filter.bandwidth) =
+            (Frequency::from_hz(CENTRE), Frequency::from_hz(1.2 * WIDTH * CENTRE));
+        for (side, sign) in [(1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)] {
+            // A triplet of the last three pucks, which is not quite as it was designed.
+            let (main, cross) = ([0.91, 0.62, 0.83].map(|m| m * WIDTH), side * 0.35 * WIDTH);
+            let detunings = [0.05, 0.1, -0.45, 0.05].map(|m| side * m * WIDTH / 2.0);
+            let network = &mut design.network;
+            (network.couplings, network.external_q) = (main.map(|k| 1.04 * k).into(), vec![18.0; 2]);
+            network.zeros = Zeros {
+                hz: vec![CENTRE],
+                cross_couplings: vec![(1, 3, 0.9 * cross)],
+                detunings: detunings.into(),
+            };
+            design.circuit = Circuit::new(
+                &design.spec.filter,
+                network,
+                &[Resonator { hz: CENTRE, q: Some(Q) }; 4],
+                &lines,
+            );
+
+            let mut all: Vec<_> = (0..3).map(|i| (i, i + 1, main[i])).chain([(1, 3, cross)]).collect();
+            all.extend((0..4).map(|i| (i, i, detunings[i])));
+            let exact = |hz: f64| textbook(&all, [18.5, 19.5], [0.31, 0.87], sign, hz);
+            let samples: Vec<_> = evenly(0.88 * CENTRE, 1.12 * CENTRE, 201).map(exact).collect();
+            let (bias, pucks_hz) = (design.bias(None), detunings.map(|by| CENTRE * (1.0 + by)).into());
+            let setting = Setting {
+                bias,
+                pucks_hz,
+                spurious_hz: Vec::new(),
+                response: Rational::fit(&samples).unwrap(),
+            };
+            let scale = Scale { fractional_bandwidth: design.ideal_width() / CENTRE, bias };
+            let circuit = Fitted::circuit(&design, &[setting], scale);
+
+            for (a, b, k) in all.iter().copied().filter(|(a, b, _)| a != b) {
+                assert!((circuit.coupling(a, b) - k).abs() < 0.04 * WIDTH, "{a} to {b}: {circuit:?}");
+            }
+            let response = circuit.response(bias);
+            for exact in samples.iter().filter(|sample| loss_db(sample.s21) < 3.0) {
+                let found = response.at(exact.hz);
+                let misses = [found.s11 - exact.s11, found.s21 - exact.s21, found.s22 - exact.s22]
+                    .map(Complex64::norm);
+                assert!(extremes(misses)[1] < 0.02, "{misses:?} at {}: {circuit:?}", exact.hz);
+            }
         }
     }
 }

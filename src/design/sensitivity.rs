@@ -94,7 +94,7 @@ impl Sensitivities {
             _ => false,
         };
         let is_sound =
-            |effect: &Effect| effect.changes.len() <= 4 * order + 1 && effect.changes.iter().all(exists);
+            |effect: &Effect| effect.changes.len() <= 5 * order + 1 && effect.changes.iter().all(exists);
         self.effects.len() <= 13 * order && self.effects.iter().all(is_sound)
     }
 

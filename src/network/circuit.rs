@@ -94,6 +94,8 @@ pub(crate) struct Circuit {
     pub graph: DiGraph<Node, Edge>,
     /// For each puck of a fitted bandstop: the mode that the line's current drives, and that which its voltage does.
     pub hybrids: Vec<[Hybrid; 2]>,
+    /// Whether a bandpass's output is turned over, as the way that its feeds turn may have it.
+    pub inverted: bool,
 }
 
 impl Circuit {
@@ -131,10 +133,12 @@ impl Circuit {
         Self {
             impedance_ohm,
             centre_hz,
-            form: filter.lumped_form,
+            // Norton's inductors couple with the other sign, which would move a zero to the other side of the band.
+            form: if network.zeros.is_empty() { filter.lumped_form } else { LumpedForm::Inverters },
             varactor: None,
             graph,
             hybrids: Vec::new(),
+            inverted: false,
         }
     }
 
@@ -233,6 +237,8 @@ struct Stored {
     edges: Vec<StoredEdge>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     hybrids: Vec<[Hybrid; 2]>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    inverted: bool,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -244,12 +250,12 @@ struct StoredEdge {
 }
 
 impl From<Circuit> for Stored {
-    fn from(Circuit { impedance_ohm, centre_hz, form, varactor, graph, hybrids }: Circuit) -> Self {
+    fn from(Circuit { impedance_ohm, centre_hz, form, varactor, graph, hybrids, inverted }: Circuit) -> Self {
         let edges = graph.edge_references();
         let edges =
             edges.map(|e| StoredEdge { from: e.source().index(), to: e.target().index(), edge: *e.weight() });
         let nodes = graph.node_weights().copied().collect();
-        Self { impedance_ohm, centre_hz, form, varactor, nodes, edges: edges.collect(), hybrids }
+        Self { impedance_ohm, centre_hz, form, varactor, nodes, edges: edges.collect(), hybrids, inverted }
     }
 }
 
@@ -257,7 +263,7 @@ impl TryFrom<Stored> for Circuit {
     type Error = String;
 
     fn try_from(
-        Stored { impedance_ohm, centre_hz, form, varactor, nodes, edges, hybrids }: Stored,
+        Stored { impedance_ohm, centre_hz, form, varactor, nodes, edges, hybrids, inverted }: Stored,
     ) -> Result<Self, String> {
         let mut graph = DiGraph::new();
         let indices: Vec<_> = nodes.into_iter().map(|node| graph.add_node(node)).collect();
@@ -270,7 +276,7 @@ impl TryFrom<Stored> for Circuit {
             };
             graph.add_edge(a, b, edge);
         }
-        let circuit = Self { impedance_ohm, centre_hz, form, varactor, graph, hybrids };
+        let circuit = Self { impedance_ohm, centre_hz, form, varactor, graph, hybrids, inverted };
         circuit.fault().map_or(Ok(circuit), Err)
     }
 }

@@ -12,7 +12,7 @@ mod band;
 pub(crate) mod circuit;
 mod coupling;
 mod generalised;
-mod ideal;
+pub(crate) mod ideal;
 mod matching;
 pub(crate) mod netlist;
 mod prototype;

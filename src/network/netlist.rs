@@ -146,8 +146,10 @@ impl Netlist {
                     tanks[b.index()].capacitance -= series * (1.0 - share);
                     let label =
                         if fed == 0 { format!("0_{second}") } else { format!("{second}_{}", order + fed) };
+                    let from =
+                        if circuit.inverted && fed > 0 { netlist.add_inversion(ends[0]) } else { ends[0] };
                     fed += 1;
-                    netlist.add(label, ends, Kind::Capacitor(series));
+                    netlist.add(label, [from, ends[1]], Kind::Capacitor(series));
                 }
                 (Edge::Coupling { k }, ..) => {
                     let label = format!("{first}_{second}");
@@ -217,6 +219,14 @@ impl Netlist {
             }
         });
         terminals.collect()
+    }
+
+    /// Adds a node whose voltage is minus that of another.
+    fn add_inversion(&mut self, of: usize) -> usize {
+        self.nodes.push("turned".to_owned());
+        let node = self.nodes.len() - 1;
+        self.add("sign".to_owned(), [node, GROUND], Kind::Transformer { tank: of, ratio: -1.0 });
+        node
     }
 
     /// The node of the cathodes of the tuner of the puck of some number, if any other part joins them.

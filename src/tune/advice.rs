@@ -115,9 +115,12 @@ impl Advice {
         depth: Option<f64>,
     ) -> Option<f64> {
         let (drawn, [least, most]) = (design.dimensions.stations[puck].screw_depth, curve.depths());
+        let detuning_hz = detuning_hz / design.screw_gain(curve, puck);
+        // A metal screw raises its puck as it goes deeper, and a ceramic disc lowers it.
+        let must_go_out = (detuning_hz > 0.0) == (curve.rise_hz(most) > curve.rise_hz(least));
         // With no depth given, the screw is taken to be the cause, as far as it can be.
         let blamed = || {
-            curve.depth_for(curve.rise_hz(drawn) + detuning_hz).unwrap_or(if detuning_hz > 0.0 {
+            curve.depth_for(curve.rise_hz(drawn) + detuning_hz).unwrap_or(if must_go_out {
                 most
             } else {
                 least
@@ -126,11 +129,8 @@ impl Advice {
         let (now, deepest) = (depth.unwrap_or_else(blamed), design.dimensions.screw_travel[1]);
         let target_from =
             |now| curve.depth_for(curve.rise_hz(now) - detuning_hz).filter(|&target| target <= deepest);
-        let (end, remedy) = if detuning_hz > 0.0 {
-            ("fully out", "a larger puck")
-        } else {
-            ("at the end of its travel", "a smaller puck")
-        };
+        let end = if must_go_out { "fully out" } else { "at the end of its travel" };
+        let remedy = if detuning_hz > 0.0 { "a larger puck" } else { "a smaller puck" };
         let target = target_from(now);
         if target.is_some() && depth.is_none() && target_from(drawn).is_none() {
             self.warnings.push(format!("screw {} has room for its move only if it is now about {now:.1} mm deep; if it is at the drawing's {drawn:.1} mm, fit {remedy}, or give --depths to be sure", puck + 1));
@@ -153,6 +153,10 @@ impl Advice {
         tuned: bool,
     ) {
         let (order, bandpass) = (design.network.order, design.spec.filter.kind == FilterKind::Bandpass);
+        // Behind an iris or beside a link, a puck that is moved changes more than the one coupling.
+        let is_open_row = design.fittings.partitions.is_empty()
+            && design.network.zeros.is_empty()
+            && sensitivities.spacings.len() + 1 == order;
         let mut moves = vec![[0.0; 2]; order];
         for &Finding { value, change, doubt } in findings {
             let (pucks, error, doubt) = match value {
@@ -169,7 +173,7 @@ impl Advice {
             };
             let (off, excess) = (tuned && error.abs() > TOLERABLE.max(doubt), error.max(-0.9).ln_1p());
             match (value, &design.dimensions.line) {
-                (Value::Coupling(a, b), _) if off => {
+                (Value::Coupling(a, b), _) if off && is_open_row => {
                     moves[b..].iter_mut().for_each(|m| m[0] -= excess / sensitivities.spacings[a])
                 }
                 (Value::Feed(i), Some(line)) if off => {

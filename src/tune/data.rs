@@ -11,6 +11,8 @@ use crate::{Error, Result};
 
 /// How far from the centre the fit looks, and how far the sweep must reach, in bandwidths.
 const REACH: [f64; 2] = [2.5, 0.75];
+/// The fit of a wide band looks no further than this share of the centre, or one bandwidth: the circuit lacks the modes beyond.
+const FARTHEST: f64 = 0.08;
 const FEWEST_POINTS: usize = 25;
 /// How far a puck of the wrong size may move the band, as a share of its centre. The next mode lies beyond.
 const WRONG_PUCK: f64 = 0.08;
@@ -54,7 +56,8 @@ pub(super) fn band_hz(sweep: &Sweep, kind: FilterKind, centre: Frequency, width_
 
 impl Data {
     pub fn new(sweep: &Sweep, centre: Frequency, width_hz: f64) -> Result<Self> {
-        let [wanted, needed] = REACH.map(|reach| [-reach, reach].map(|side| centre.hz() + side * width_hz));
+        let reach = [REACH[0].min((FARTHEST * centre.hz() / width_hz).max(1.0)), REACH[1]];
+        let [wanted, needed] = reach.map(|reach| [-reach, reach].map(|side| centre.hz() + side * width_hz));
         let range = sweep.between(wanted[0], wanted[1]);
         let hz = sweep.hz[range.clone()].to_vec();
         let [low, high] = wanted.map(Frequency::from_hz);

@@ -128,7 +128,7 @@ impl<'a> Weighed<'a> {
 pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, middle: f64) -> Result<Diagnosis, f64> {
     let (order, bandpass) = (design.network.order, design.spec.filter.kind == FilterKind::Bandpass);
     let mut values: Vec<Value> = (0..order).map(Value::Frequency).collect();
-    values.extend((1..order).map(|i| Value::Coupling(i - 1, i)));
+    values.extend(design.coupled_pairs().map(|(first, next)| Value::Coupling(first, next)));
     values.extend((0..if bandpass { 2 } else { order }).map(Value::Feed));
     values.extend((0..order).map(Value::Damping));
 

@@ -38,7 +38,7 @@ pub(crate) fn tune(design: &Design, sweep: &Sweep, state: &State) -> Result<Advi
     let (filter, order, width) = (&design.spec.filter, design.network.order, design.ideal_width());
     design.require_true_circuit()?;
     let sensitivities = design.sensitivities()?;
-    let deepest = sensitivities.depths()[1];
+    let [shallowest, deepest] = sensitivities.depths();
     if !(state.depths.is_empty()
         || state.depths.len() == order && state.depths.iter().all(|depth| (0.0..=deepest).contains(depth)))
     {
@@ -73,8 +73,9 @@ pub(crate) fn tune(design: &Design, sweep: &Sweep, state: &State) -> Result<Advi
     let data = |shift_hz: f64| data::Data::new(sweep, Frequency::from_hz(centre.hz() + shift_hz), width);
     let round = |shift_hz: f64| {
         let middle = (shift_hz / centre.hz()).ln_1p() / scale.fractional_bandwidth;
-        diagnosis::diagnose(design, &data(shift_hz)?, scale, middle)
-            .map_err(|misfit| poor_fit(misfit, shift_hz))
+        diagnosis::diagnose(design, &data(shift_hz)?, scale, middle).map_err(|misfit| {
+            poor_fit(misfit, shift_hz, sensitivities.rise_hz(deepest) > sensitivities.rise_hz(shallowest))
+        })
     };
     // One puck that is far out draws the centroid after it, so the fit may be tried in both places.
     let diagnosis = match offset_hz.abs() / width {
@@ -96,7 +97,7 @@ fn high_or_low(offset_hz: f64) -> String {
     format!("{:.1} MHz {}", offset_hz.abs() / 1e6, if offset_hz > 0.0 { "high" } else { "low" })
 }
 
-fn poor_fit(misfit: f64, offset_hz: f64) -> Error {
+fn poor_fit(misfit: f64, offset_hz: f64, deeper_is_higher: bool) -> Error {
     let cause = format!(
         "the design's circuit does not fit the measurement: they differ by {misfit:.3} in S, so no advice would be sound"
     );
@@ -105,8 +106,9 @@ fn poor_fit(misfit: f64, offset_hz: f64) -> Error {
             "set the screws to the drawing's depths; check that the design and the bias are this filter's, and then the calibration",
         );
     }
-    let way = if offset_hz > 0.0 { "out, or fit larger" } else { "in, or fit smaller" };
+    let way = if (offset_hz > 0.0) == deeper_is_higher { "out" } else { "in" };
+    let size = if offset_hz > 0.0 { "larger" } else { "smaller" };
     Error::infeasible(format!("the band is about {}, and {cause}", high_or_low(offset_hz))).with_hint(
-        format!("check that the design and the bias are this filter's; then turn every screw {way} pucks"),
+        format!("check that the design and the bias are this filter's; then turn every screw {way}, or fit {size} pucks"),
     )
 }

@@ -1,8 +1,10 @@
+mod mask;
 mod properties;
 mod requirements;
 
 use super::*;
 use crate::ErrorKind;
+use crate::numeric::{evenly, extremes};
 use crate::structure::curve::Xy;
 use crate::structure::{Puck, Shape};
 

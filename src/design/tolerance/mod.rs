@@ -39,6 +39,8 @@ struct Workshop<'a> {
     design: &'a Design,
     causes: &'a [Cause],
     curve: Cow<'a, Sensitivities>,
+    /// Each puck's factor on that curve.
+    gains: Vec<f64>,
     slopes: Slopes,
     judge: Judge<'a>,
     scale: Scale,
@@ -72,7 +74,8 @@ impl<'a> Workshop<'a> {
             effects.map(|effect| effect.iter().map(|&(value, by)| (place(value), by)).collect()).collect();
         let fractional_bandwidth = design.ideal_width() / design.spec.filter.centre.hz();
         let scale = Scale { fractional_bandwidth, bias: design.bias(None) };
-        Ok(Self { design, causes, curve, slopes, judge, scale, values, effects })
+        let gains = (0..order).map(|puck| design.screw_gain(&curve, puck)).collect();
+        Ok(Self { design, causes, curve, gains, slopes, judge, scale, values, effects })
     }
 
     /// The error in each variable.
@@ -96,19 +99,27 @@ impl<'a> Workshop<'a> {
         self.design.dimensions.stations[puck].screw_depth
     }
 
+    /// How far a puck rises when its screw goes from its drawn depth to another.
+    fn rise_hz(&self, puck: usize, depth: f64) -> f64 {
+        self.gains[puck] * (self.curve.rise_hz(depth) - self.curve.rise_hz(self.drawn_depth(puck)))
+    }
+
     /// Each screw's depth as assembled and after tuning, and whether any ran out of travel.
     fn depths(&self, errors: &[f64], changes: &[f64]) -> ([Vec<f64>; 2], bool) {
         let (curve, order) = (&self.curve, self.design.network.order);
         let travel = [curve.depths()[0], self.design.dimensions.screw_travel[1]];
-        // The rise that brings each puck to the centre. If some screw cannot give that, all aim as near as they can.
-        let needed =
-            |puck: usize| curve.rise_hz(self.drawn_depth(puck)) - changes[puck] * self.design.ideal_width();
-        let [least, most] = extremes((0..order).map(needed));
-        let [lowest, highest] = travel.map(|depth| curve.rise_hz(depth));
-        let aim = (lowest - least).max(0.0) + (highest - most).min(0.0);
+        // The rises that a screw can give beyond that which brings its puck to the centre. A disc's fall as it goes deeper.
+        let needed = |puck: usize| -changes[puck] * self.design.ideal_width();
+        let spare = |puck: usize| travel.map(|depth| self.rise_hz(puck, depth) - needed(puck));
+        let lowest = extremes((0..order).map(|puck| extremes(spare(puck))[0]))[1];
+        let highest = extremes((0..order).map(|puck| extremes(spare(puck))[1]))[0];
+        // If some screw cannot give that, all aim as near as they can.
+        let aim = lowest.max(0.0) + highest.min(0.0);
         let tuned = |puck: usize| {
-            let rise = (needed(puck) + aim).clamp(lowest, highest.max(lowest));
-            curve.depth_for(rise).unwrap_or(travel[0])
+            let [shallow, deep] = spare(puck).map(|rise| rise - aim);
+            let end = travel[usize::from(deep.abs() < shallow.abs())];
+            let rise = curve.rise_hz(self.drawn_depth(puck)) + (needed(puck) + aim) / self.gains[puck];
+            curve.depth_for(rise).filter(|_| shallow * deep < 0.0).unwrap_or(end)
         };
         let drawn = (0..order).map(|puck| self.drawn_depth(puck));
         let mut depths: [Vec<f64>; 2] = [drawn.collect(), (0..order).map(tuned).collect()];
@@ -119,7 +130,7 @@ impl<'a> Workshop<'a> {
                 _ => {}
             }
         }
-        (depths, least < lowest || most > highest)
+        (depths, lowest > 0.0 || highest < 0.0)
     }
 
     /// The changes once the screws have some depths.
@@ -128,7 +139,7 @@ impl<'a> Workshop<'a> {
         for (puck, (&depth, effect)) in
             depths.iter().zip(&self.effects[self.slopes.variables.len()..]).enumerate()
         {
-            let rise = self.curve.rise_hz(depth) - self.curve.rise_hz(self.drawn_depth(puck));
+            let rise = self.rise_hz(puck, depth);
             changes[puck] += rise / self.design.ideal_width();
             // The screw's own curve is the better account of the frequency.
             let others = effect.iter().filter(|(place, _)| *place >= depths.len());

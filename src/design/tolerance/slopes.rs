@@ -5,10 +5,10 @@ use rayon::prelude::*;
 use super::super::Design;
 use super::super::estimate::predict::{Prediction, Predictor};
 use super::causes::{Cause, Quantity};
-use crate::Result;
 use crate::design::sensitivity::Sensitivities;
 use crate::network::Value;
 use crate::spec::FilterKind;
+use crate::{Error, Result};
 
 /// Changes to a circuit's values.
 pub(super) type Effect = Vec<(Value, f64)>;
@@ -62,8 +62,50 @@ fn solved(curve: &Sensitivities, quantity: Quantity, puck: Option<usize>, mut ef
     effect
 }
 
+/// What the field says that a puck's screw does, for each hertz that it raises the puck.
+fn solved_screw(design: &Design, curve: &Sensitivities, puck: usize) -> Option<Effect> {
+    let own = stored(curve, Quantity::Screw, Some(puck));
+    let &(_, rise) = own.iter().find(|(value, _)| *value == Value::Frequency(puck))?;
+    Some(own.iter().map(|&(value, by)| (value, by / (rise * design.ideal_width()))).collect())
+}
+
+/// Each puck if it has its own error, or else `None` for them all.
+fn pucks(design: &Design, cause: &Cause) -> Vec<Option<usize>> {
+    if cause.each { (0..design.network.order).map(Some).collect() } else { vec![None] }
+}
+
 impl Slopes {
     pub fn new(design: &Design, curve: &Sensitivities, causes: &[Cause]) -> Result<Self> {
+        if design.fittings.is_empty() && design.network.zeros.is_empty() {
+            Self::of_row(design, curve, causes)
+        } else {
+            Self::of_field(design, curve, causes)
+        }
+    }
+
+    /// For a filter that the closed forms do not describe.
+    fn of_field(design: &Design, curve: &Sensitivities, causes: &[Cause]) -> Result<Self> {
+        if curve.effects.is_empty() {
+            let cause =
+                "an estimate cannot say what errors do to a filter with irises, rings, discs or links";
+            return Err(Error::infeasible(cause).with_hint("build it without --quick, and study that design"));
+        }
+        let mut variables = Vec::new();
+        for (index, cause) in causes.iter().enumerate() {
+            for &quantity in cause.quantities {
+                let effect = |puck| {
+                    if quantity == Quantity::Screw { Effect::new() } else { stored(curve, quantity, puck) }
+                };
+                let variable = |puck| Variable { cause: index, quantity, puck, effect: effect(puck) };
+                variables.extend(pucks(design, cause).into_iter().map(variable));
+            }
+        }
+        let screws =
+            (0..design.network.order).map(|puck| solved_screw(design, curve, puck).unwrap_or_default());
+        Ok(Self { variables, screws: screws.collect() })
+    }
+
+    fn of_row(design: &Design, curve: &Sensitivities, causes: &[Cause]) -> Result<Self> {
         let (spec, dimensions, network) = (&design.spec, &design.dimensions, &design.network);
         let (bias, order) = (design.bias(None), network.order);
         let depth = dimensions.stations.iter().map(|station| station.screw_depth).sum::<f64>() / order as f64;
@@ -93,14 +135,13 @@ impl Slopes {
                 (_, Some(puck)) => share(design, &whole, puck),
                 (_, None) => whole.clone(),
             };
-            let pucks = if cause.each { (0..order).map(Some).collect() } else { vec![None] };
             let variable = |puck| Variable {
                 cause: index,
                 quantity,
                 puck,
                 effect: solved(curve, quantity, puck, effect(puck)),
             };
-            Ok(pucks.into_iter().map(variable).collect())
+            Ok(pucks(design, cause).into_iter().map(variable).collect())
         };
         let each =
             causes.iter().enumerate().flat_map(|cause| cause.1.quantities.iter().map(move |&q| (cause, q)));
@@ -113,15 +154,7 @@ impl Slopes {
         let shallower =
             Predictor::at_depth(spec, network, dimensions, depth / 2.0)?.predict(dimensions, bias);
         let screw = per(curve.rise_hz(depth / 2.0) - curve.rise_hz(depth), &shallower);
-        let screw = |puck: usize| {
-            let own = stored(curve, Quantity::Screw, Some(puck));
-            match own.iter().find(|(value, _)| *value == Value::Frequency(puck)) {
-                Some(&(_, rise)) => {
-                    own.iter().map(|&(value, by)| (value, by / (rise * design.ideal_width()))).collect()
-                }
-                None => share(design, &screw, puck),
-            }
-        };
+        let screw = |puck| solved_screw(design, curve, puck).unwrap_or_else(|| share(design, &screw, puck));
         Ok(Self { variables: found.into_iter().flatten().collect(), screws: (0..order).map(screw).collect() })
     }
 }

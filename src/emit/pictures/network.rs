@@ -71,7 +71,8 @@ fn symbol(node: Node, [x, y]: At, number: usize) -> Group {
     }
 }
 
-pub(super) fn graph(circuit: &Circuit) -> Document {
+/// Those of its couplings that are `designed` to make zeros stand out from the stray ones.
+pub(super) fn graph(circuit: &Circuit, designed: &[(usize, usize, f64)]) -> Document {
     let (graph, places) = (&circuit.graph, places(circuit));
     let [[left, right], [top, bottom]] =
         [0, 1].map(|axis| crate::numeric::extremes(places.iter().map(|at| at[axis])));
@@ -90,15 +91,24 @@ pub(super) fn graph(circuit: &Circuit) -> Document {
         let (a, b, words) = (at(edge.source()), at(edge.target()), label(circuit, *edge.weight()));
         let [x, y] = [0, 1].map(|axis| (a[axis] + b[axis]) / 2.0);
         let stroke = line(&[a, b], INK, if matches!(edge.weight(), Edge::Line(_)) { 3.0 } else { 1.2 });
+        let columns = [edge.source(), edge.target()].map(|node| places[node.index()][0] as usize);
+        let is_designed = designed.iter().any(|&(first, last, _)| [first, last] == columns);
         if a[0] == b[0] {
             picture = picture.add(stroke).add(text(&words, [x - 6.0, y + 4.0], SMALL, "end"));
         } else if (a[0] - b[0]).abs() < 1.5 * PITCH[0] {
             picture = picture.add(stroke).add(text(&words, [x, y - 8.0], SMALL, "middle"));
-        } else if strength(edge.weight()) >= SLIGHT * strongest {
+        } else if is_designed || strength(edge.weight()) >= SLIGHT * strongest {
             let [ax, bx, x] = [a[0], b[0], x].map(number);
             let arch =
                 stroke.set("d", format!("M{ax},{y}Q{x},{} {bx},{y}", y - 90.0)).set("stroke-dasharray", 4);
-            picture = picture.add(arch).add(text(&words, [x, y - 50.0], SMALL, "middle"));
+            let words = text(&words, [x, y - 50.0], SMALL, "middle");
+            picture = if is_designed {
+                picture
+                    .add(arch.set("stroke", BLUE).set("stroke-width", 2.4))
+                    .add(words.set("font-weight", "bold"))
+            } else {
+                picture.add(arch).add(words)
+            };
         }
     }
     for node in graph.node_indices() {

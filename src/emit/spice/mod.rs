@@ -58,6 +58,10 @@ fn subcircuit(job: &Job, name: &str) -> Vec<String> {
         let [low, high] = tuning.bias;
         lines.push(format!("* The bias is {low} to {high}, and {} for the centre.", job.design.bias(None)));
     }
+    lines.extend(job.design.network.zeros.cross_couplings.iter().map(|&(first, last, _)| {
+        let (k, first, last) = (circuit.coupling(first, last), first + 1, last + 1);
+        format!("* C{first}_{last} is a cross coupling of {k:+.5}, and has its sign.")
+    }));
     lines.push(format!(".subckt {name} in out ref{}", if diode.is_some() { " bias" } else { "" }));
     lines.extend(["in", "out"].map(|pin| format!("Rbleed_{pin} {pin} ref {BLEED:e}")));
     for part in &netlist.parts {
@@ -105,7 +109,11 @@ fn cards(netlist: &Netlist, part: &Part, diode: Option<&Varactor>) -> Vec<String
         Kind::Transformer { tank, ratio } => {
             let (tank, ratio) = (&netlist.nodes[tank], number(ratio));
             vec![
-                format!("* An ideal transformer puts puck {label} in series with the line"),
+                if part.nodes[1] == GROUND {
+                    "* An ideal transformer gives S21 the sign that the turn of the feeds does".to_owned()
+                } else {
+                    format!("* An ideal transformer puts puck {label} in series with the line")
+                },
                 format!("Vtap{label} {a} sense{label} 0"),
                 format!("Etap{label} sense{label} {b} {tank} ref {ratio}"),
                 format!("Ftap{label} ref {tank} Vtap{label} {ratio}"),
