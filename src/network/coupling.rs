@@ -6,12 +6,13 @@
 use num_complex::Complex64;
 
 use super::band::{Band, Response, Sample};
+use super::dispersion::dispersion;
 use super::ideal::Ideal;
 use super::prototype::Prototype;
 use crate::numeric::Square;
 use crate::spec::{BandwidthAt, Filter, FilterKind};
 
-/// Resonators and ports, joined by signed couplings that do not change with frequency.
+/// Resonators and ports, joined by signed couplings.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct CouplingMatrix {
     pub ports: usize,
@@ -22,6 +23,8 @@ pub(crate) struct CouplingMatrix {
     pub couplings: Square,
     /// Of every resonator.
     pub unloaded_q: f64,
+    /// Whether they have a [`dispersion`], as those of a network that was found for a mask do.
+    is_dispersive: bool,
 }
 
 impl CouplingMatrix {
@@ -66,7 +69,14 @@ impl CouplingMatrix {
         for (a, b, value) in links {
             (all[(a, b)], all[(b, a)]) = (value.into(), value.into());
         }
-        Self { ports: 2, centre_hz: filter.centre.hz(), couplings: all.schur(2 + order), unloaded_q }
+        let is_dispersive = network.line.is_none() && !(filter.pass.is_empty() && network.zeros.is_empty());
+        Self {
+            is_dispersive,
+            ports: 2,
+            centre_hz: filter.centre.hz(),
+            couplings: all.schur(2 + order),
+            unloaded_q,
+        }
     }
 
     pub fn order(&self) -> usize {
@@ -92,6 +102,7 @@ impl CouplingMatrix {
     pub fn clamped(&self, hz: f64) -> Square {
         let (ports, size) = (self.ports, self.couplings.size());
         let own = Complex64::new(hz / self.centre_hz - self.centre_hz / hz, -1.0 / self.unloaded_q);
+        let own = if self.is_dispersive { own / dispersion(hz / self.centre_hz) } else { own };
         // A = diag(−j, own) − M, and S = 1 + 2j A⁻¹. The last rows are the ports' currents, which are eliminated.
         let system = |i: usize, j: usize| {
             f64::from(i == j) * if i < ports { -Complex64::I } else { own } - self.couplings[(i, j)]

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::dispersion::dispersion;
 use super::generalised::Normalised;
 use super::prototype::{Prototype, ladder_gain};
 use crate::numeric::{evenly, extremes, root};
@@ -130,7 +131,10 @@ impl Ideal {
         let (matrix, order) = (&prototype.matrix, prototype.matrix.nrows());
         let hz = |omega: f64| centre_hz * (w * omega / 2.0).asinh().exp();
         let mut zeros = Zeros {
-            hz: zeros.iter().copied().map(hz).collect(),
+            hz: zeros
+                .iter()
+                .map(|&zero| (0..4).fold(centre_hz, |near, _| hz(zero * dispersion(near / centre_hz))))
+                .collect(),
             cross_couplings: prototype
                 .sections
                 .iter()

@@ -5,8 +5,8 @@ use crate::topology::bandpass::arc_limits;
 use crate::topology::cavities::{Cavities, Dimension, Opening};
 use crate::topology::clearance::AIR;
 
-/// A window that is wider than this share of its limit may run out of room, so its pucks may move too.
-const NEARLY_OPEN: f64 = 0.7;
+/// Pucks that are nearer than this many diameters, besides the wall, leave their window little room, so they may move too.
+const CLOSE: f64 = 1.1;
 
 fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
     let (row, order, diameter, cavities) = (&seed.row, seed.order(), seed.row.puck.diameter, seed.cavities());
@@ -38,7 +38,7 @@ fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
             Opening::Clear => (None, true),
             Opening::Iris(width) => (
                 Some(Parameter::new(name("window"), width, [0.6 * width, widest], 0.25 * width)),
-                width > NEARLY_OPEN * widest,
+                seed.spans[gap.span].pitch - seed.spans[gap.span].wall < CLOSE * diameter,
             ),
             Opening::Link(link) => {
                 let bounds = [0.4 * link.angle, 1.3 * link.angle + 5.0];

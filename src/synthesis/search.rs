@@ -4,7 +4,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use super::demand::{Demand, Level, Requirement};
-use crate::network::{Characteristic, Ideal, Prototype, Section};
+use crate::network::{Characteristic, Ideal, Prototype, Section, dispersion};
 use crate::numeric::{extremes, least_squares_from};
 use crate::spec::{BandwidthAt, Filter, FilterKind, Response};
 use crate::units::{Decibels, Frequency};
@@ -180,9 +180,7 @@ impl<'a> Search<'a> {
         let (characteristic, &Shape { centre_hz, width, .. }) = (self.characteristic(shape), shape);
         move |hz| {
             let at = Complex64::new(hz / centre_hz - centre_hz / hz, -self.demand.unloaded_q.recip()) / width;
-            characteristic.powers(if self.demand.filter.kind == FilterKind::Bandpass {
-                at
-            } else {
+            characteristic.powers(if self.demand.filter.kind == FilterKind::Bandpass { at / dispersion(hz / centre_hz) } else {
                 -at.inv()
             })
         }
@@ -229,7 +227,7 @@ impl<'a> Search<'a> {
         let mut filter = Filter { order: Some(self.order), ..self.demand.filter.clone() };
         if !filter.pass.is_empty() {
             let width_hz = rounded(shape.width * shape.centre_hz, shape.width * shape.centre_hz / 3.0, 3);
-            shape.centre_hz = rounded(shape.centre_hz, width_hz / 3.0, 3);
+            shape.centre_hz = rounded(shape.centre_hz, width_hz / 15.0, 2);
             shape.width = width_hz / shape.centre_hz;
             let unmatched = 10f64.powf(-shape.return_loss_db / 10.0);
             let stretch = if filter.response == Response::Butterworth {

@@ -44,7 +44,9 @@ const THREADS: [f64; 19] =
 /// A ring's height, bore and spacer, and the distance from an end wall to its axis. Its next mode is some 35 % above
 /// TE01δ, and the short end keeps the cavity's own modes as far.
 const RING: [f64; 4] = [0.36, 0.4, 0.55, 0.7];
-const RING_SCREW: f64 = 0.5;
+/// Its screw and its headroom. A thinner screw and a higher lid keep those modes off too.
+const RING_SCREW: f64 = 0.45;
+const RING_HEADROOM: f64 = 0.48;
 /// A tuning disc's diameter and its rod's.
 const DISC: [f64; 2] = [0.88, 0.25];
 /// The least and the most of its thickness, and of the gap under it.
@@ -135,7 +137,7 @@ impl Frame {
         let lift = (RAISE * d - substrate.thickness).max(SPACER_HEIGHT * d).max(over_parts);
         let (stand, end, thread, headroom) = match form {
             Form::Solid => (SPACER_DIAMETER, END, SCREW_DIAMETER, between(HEADROOM) * d),
-            Form::Ring => (RING[2], RING[3], RING_SCREW, between(HEADROOM) * d),
+            Form::Ring => (RING[2], RING[3], RING_SCREW, RING_HEADROOM * d),
             Form::Disc(thickness) => {
                 (SPACER_DIAMETER, END, DISC[1], thickness + (DISC_GAP[1] + DISC_HEADROOM) * d)
             }

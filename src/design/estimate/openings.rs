@@ -15,10 +15,14 @@ use crate::{Error, Result};
 
 /// The least pitch with and without a wall, over the puck's diameter. Each leaves the design loop a little room.
 const CLOSEST: [f64; 2] = [1.07, 1.04];
-/// A window's width over its limit: with the pucks at their closest, at the usual pitch, and at the least.
-const WINDOWS: [f64; 3] = [0.92, 0.55, 0.35];
-/// The slack at which a wall begins to thicken, and the most, beyond which it is a tunnel of some diameters.
-const SLACK: [f64; 2] = [2.0, 5.0];
+/// How a span's couplings are weakened, stage by stage. Each has a window's width over its limit, the way from the least
+/// pitch to the usual, and the thickness added to the wall, over the puck's diameter.
+///
+/// Close pucks and a narrow window couple as hard as the reverse, and keep the housing's modes further off. So the
+/// window narrows first.
+const STAGES: [[f64; 3]; 5] = [[0.92, 0.0, 0.0], [0.6, 0.0, 0.0], [0.5, 1.0, 0.0], [0.35, 1.0, 0.0], [0.35, 1.0, 3.0]];
+/// The stage beyond which the wall thickens.
+const THICKENS: f64 = 3.0;
 /// A link's radius, and the widths to try, over the puck's diameter.
 const LINK_RADIUS: f64 = 0.42;
 const LINK_WIDTHS: [f64; 4] = [0.06, 0.1, 0.15, 0.22];
@@ -127,18 +131,25 @@ impl Openings<'_> {
             .max(facing.map_or(0.0, |feed| 2.0 * feed.radius + feed.width + self.cell.margin()))
     }
 
-    /// Weakens the couplings across a span. From 0 to 1 the pucks part, then the windows narrow, and then the wall thickens.
+    /// The narrowest window in whose wall a gap's pucks, and any feed's arc, can stand.
+    fn narrowest(&self, gap: usize) -> f64 {
+        let (Gap { pucks, span, .. }, row) = (self.cavities.gaps[gap], &self.cavities.row);
+        let at_end = span != 0 && (pucks[0] == 0 || pucks[1] + 1 == self.cavities.order());
+        let arc = row.feeds[0].filter(|feed| at_end && feed.angle > 90.0).map(|feed| feed.radius + feed.width / 2.0 + self.cell.margin());
+        let (radius, Span { pitch, wall }) = (arc.unwrap_or(0.0).max(0.52 * row.puck.diameter + AIR), self.cavities.spans[span]);
+        2.0 * (radius.powi(2) - ((pitch - wall) / 2.0).powi(2)).max(0.0).sqrt()
+    }
+
+    /// Weakens the couplings across a span, to some place among the [`STAGES`].
     fn slacken(&mut self, span: usize, slack: f64) {
-        let (row, least) = (&self.cavities.row, self.closest(span, true));
-        let (usual, more) =
-            ((row.width + self.wall).max(least), (slack - SLACK[0]).max(0.0) * row.puck.diameter);
-        let share = WINDOWS[0]
-            + slack.min(1.0) * (WINDOWS[1] - WINDOWS[0])
-            + (slack - 1.0).clamp(0.0, 1.0) * (WINDOWS[2] - WINDOWS[1]);
-        self.cavities.set(Dimension::Pitch(span), least + slack.min(1.0) * (usual - least) + more);
+        let (row, least, stage) = (&self.cavities.row, self.closest(span, true), (slack as usize).min(STAGES.len() - 2));
+        let [share, parted, thicker] = [0, 1, 2].map(|i| STAGES[stage][i] + (slack - stage as f64) * (STAGES[stage + 1][i] - STAGES[stage][i]));
+        let (usual, more) = ((row.width + self.wall).max(least), thicker * row.puck.diameter);
+        self.cavities.set(Dimension::Pitch(span), least + parted * (usual - least) + more);
         self.cavities.set(Dimension::Wall(span), self.wall + more);
         for gap in self.members(span) {
-            self.cavities.set(Dimension::Opening(gap), share * self.widest(gap));
+            let widest = self.widest(gap);
+            self.cavities.set(Dimension::Opening(gap), (share * widest).max(self.narrowest(gap)).min(STAGES[0][0] * widest));
         }
     }
 
@@ -150,11 +161,11 @@ impl Openings<'_> {
             self.slacken(span, slack);
             members.iter().map(|&gap| self.excess(gap)).fold(f64::INFINITY, f64::min)
         };
-        let (tightest, slack) = (least(0.0), root(&mut least, 0.0, SLACK[1], 1e-3));
+        let (tightest, slack) = (least(0.0), root(&mut least, 0.0, (STAGES.len() - 1) as f64, 1e-4));
         if let Some(slack) = slack {
             self.slacken(span, slack);
             let Span { pitch, wall } = self.cavities.spans[span];
-            self.cavities.set(Dimension::Pitch(span), tidy(pitch));
+            self.cavities.set(Dimension::Pitch(span), (pitch * 100.0).round() / 100.0);
             self.cavities.set(Dimension::Wall(span), tidy(wall));
             return Ok(slack);
         }
@@ -180,7 +191,7 @@ impl Openings<'_> {
             self.cavities.set(Dimension::Opening(gap), width);
             self.excess(gap)
         };
-        let (most, width) = (at(widest), root(&mut at, 0.5 * WINDOWS[2] * widest, widest, 1e-4));
+        let (most, width) = (at(widest), root(&mut at, 0.5 * STAGES[3][0] * widest, widest, 1e-4));
         let width = width.ok_or_else(|| self.out_of_reach(gap, most))?;
         self.cavities.set(Dimension::Opening(gap), (width * 1e3).round() / 1e3);
         Ok(())
@@ -266,7 +277,7 @@ impl Openings<'_> {
             self.wanted[fold] = if inner.is_some() { f64::MIN_POSITIVE } else { own };
             let slack = self.fit_span(span);
             self.wanted[fold] = own;
-            if inner.is_some() || own < 0.0 || slack? > SLACK[0] {
+            if inner.is_some() || own < 0.0 || slack? > THICKENS {
                 self.fit_link(fold)?;
             }
         }
