@@ -10,7 +10,8 @@ use super::estimate::frame::Frame;
 use super::estimate::predict::Predictor;
 use super::estimate::surroundings::Surroundings;
 use crate::Result;
-use crate::models::hertz;
+use crate::models::housing::decay;
+use crate::models::{hertz, wavenumber};
 use crate::network::Value;
 use crate::numeric::{evenly, root};
 use crate::topology::Dimensions;
@@ -43,6 +44,18 @@ impl Sensitivities {
             evenly(least, most, 13).map(|depth| [depth, hertz(frame.mode(depth).k0)]).collect();
         let scale = spec.filter.centre.hz() / hertz(frame.mode(frame.mid_travel()).k0);
 
+        let screw = hz.iter().map(|&[depth, own]| [depth, (own - hz[0][1]) * scale]).collect();
+        if !design.fittings.is_empty() {
+            // The row's closed forms know nothing of irises. A coupling falls about as the slowest wave does.
+            let decay = decay(&frame.stack, 1, wavenumber(spec.filter.centre.hz())).unwrap_or(0.0);
+            return Ok(Self {
+                screw,
+                spacings: vec![-decay; dimensions.spacings.len()],
+                offsets: Vec::new(),
+                effects: Vec::new(),
+            });
+        }
+
         let predictor = Predictor::new(spec, &design.network, dimensions)?;
         let at = |dimensions: &Dimensions| predictor.predict(dimensions, design.bias(None)).surroundings;
         let slopes = |moved: &Dimensions, values: fn(Surroundings) -> Vec<f64>| -> Vec<f64> {
@@ -57,7 +70,7 @@ impl Sensitivities {
         farther.line.iter_mut().flat_map(|line| &mut line.passes).for_each(|pass| pass.offset += STEP);
         let feeds = |found: Surroundings| found.external_q.iter().map(|q| q.recip()).collect();
         Ok(Self {
-            screw: hz.iter().map(|&[depth, own]| [depth, (own - hz[0][1]) * scale]).collect(),
+            screw,
             spacings: slopes(&wider, |found| found.couplings),
             offsets: if dimensions.line.is_some() { slopes(&farther, feeds) } else { Vec::new() },
             effects: Vec::new(),

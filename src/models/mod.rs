@@ -73,6 +73,11 @@ impl Stack {
         }
     }
 
+    /// The same, with a bore and a disc.
+    pub fn with(self, bore: Option<f64>, disc: Option<[f64; 2]>) -> Self {
+        Self { bore: bore.unwrap_or(0.0), disc, ..self }
+    }
+
     pub fn radius(&self) -> f64 {
         self.puck.body.diameter / 2.0
     }

@@ -7,7 +7,7 @@ use crate::units::{Frequency, Length};
 
 /// The thinnest and the thickest board to choose, in wavelengths. A thinner one loses much, and a thicker one has
 /// lines as wide as half a puck.
-const BOARDS: [f64; 2] = [1.0 / 500.0, 1.0 / 42.0];
+const BOARDS: [f64; 2] = [1.0 / 500.0, 1.0 / 36.0];
 
 impl Spec {
     /// This spec, and then with each other stock thickness that it allows: thicker ones rising, and thinner ones falling.

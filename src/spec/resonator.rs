@@ -91,6 +91,11 @@ impl Resonator {
         better
     }
 
+    /// The usual ceramic, at a frequency below those that it is listed for.
+    pub(crate) fn oversized(centre: Frequency) -> Option<Self> {
+        (centre < named(USUAL).band[0]).then(|| Self::of(named(USUAL)))
+    }
+
     /// In the composition that drifts least.
     fn of(ceramic: &Ceramic) -> Self {
         let [least, most] = ceramic.temperature_coefficient;

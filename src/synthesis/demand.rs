@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use super::limits::CENTRE_ERROR;
+use crate::network::Level;
 use crate::numeric::{evenly, extremes};
 use crate::spec::{Filter, FilterKind};
 
@@ -15,13 +16,6 @@ const SPARE_ATTENUATION: f64 = 1.5;
 const SPARE_LOSS: f64 = 1.12;
 /// The share of those that is kept when no network has them all.
 const EASED: f64 = 0.35;
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Level {
-    Loss,
-    ReturnLoss,
-    Attenuation,
-}
 
 /// One level over one band.
 #[derive(Debug, Clone, Copy, PartialEq)]

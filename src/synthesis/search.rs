@@ -3,8 +3,8 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::demand::{Demand, Level, Requirement};
-use crate::network::{Characteristic, Ideal, Prototype, Section, dispersion};
+use super::demand::{Demand, Requirement};
+use crate::network::{Characteristic, Ideal, Level, Prototype, Section, dispersion};
 use crate::numeric::{extremes, least_squares_from};
 use crate::spec::{BandwidthAt, Filter, FilterKind, Response};
 use crate::units::{Decibels, Frequency};
@@ -180,7 +180,9 @@ impl<'a> Search<'a> {
         let (characteristic, &Shape { centre_hz, width, .. }) = (self.characteristic(shape), shape);
         move |hz| {
             let at = Complex64::new(hz / centre_hz - centre_hz / hz, -self.demand.unloaded_q.recip()) / width;
-            characteristic.powers(if self.demand.filter.kind == FilterKind::Bandpass { at / dispersion(hz / centre_hz) } else {
+            characteristic.powers(if self.demand.filter.kind == FilterKind::Bandpass {
+                at / dispersion(hz / centre_hz)
+            } else {
                 -at.inv()
             })
         }

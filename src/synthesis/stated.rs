@@ -1,9 +1,9 @@
 //! The limits that a spec's `pass` and `stop` put on the design loop.
 
-use super::demand::{Level, Requirement};
+use super::demand::Requirement;
 use super::limits::reflection;
 use super::target::{Bound, Limit, Measure};
-use crate::network::CouplingMatrix;
+use crate::network::{CouplingMatrix, Level};
 use crate::spec::Filter;
 
 /// The least and the most decibels inside its limit at which a return loss is aimed, and likewise an attenuation.

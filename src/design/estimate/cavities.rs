@@ -1,6 +1,6 @@
 //! The estimate of a bandpass that has a cavity for each puck.
 
-use super::bandpass::{Fed, fed};
+use super::bandpass::fed;
 use super::frame::{self, Form, Frame, tidy};
 use super::openings::{Openings, walls};
 use super::refusal::{out_of_travel, too_lossy, unreachable};
@@ -14,6 +14,7 @@ use crate::spec::{FilterKind, Spec};
 use crate::synthesis::limits::Limits;
 use crate::synthesis::{Rematch, Synthesised};
 use crate::topology::cavities::{Cavities, Dimension, Opening, Span};
+use crate::topology::clearance::AIR;
 use crate::topology::{self, Fittings, Station};
 use crate::units::Voltage;
 
@@ -21,6 +22,9 @@ use crate::units::Voltage;
 /// where they couple hardest and keep clear of the irises.
 const ARCS: [(f64, f64); 8] =
     [(0.9, 1.0), (0.9, 1.5), (0.9, 2.2), (0.9, 3.3), (0.9, 5.0), (0.9, 7.5), (1.1, 1.0), (1.25, 1.0)];
+/// The closed forms understate a long arc's coupling to a ring in a close cavity, by about a quarter. Where no thicker
+/// board is left, an arc that they give this share of its coupling is still worth refining.
+const SHORTFALL: f64 = 0.8;
 /// Solid pucks pass again from about this far above the centre, and rings from the second.
 const CLEAN_TO: [f64; 2] = [1.12, 1.3];
 /// The skirt of a band wider than this runs into a solid puck's next mode.
@@ -71,17 +75,20 @@ pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
 fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     let (spec, frame, order, crossed) =
         (cell.spec, cell.frame, network.order, &network.zeros.cross_couplings);
-    let fed: Fed = fed(cell, network, &ARCS)?;
+    let is_thickest = || {
+        spec.on_each_board().iter().all(|(other, _)| other.substrate.thickness <= spec.substrate.thickness)
+    };
+    let fed = fed(cell, network, &ARCS).or_else(|error| match frame.form == Form::Ring && is_thickest() {
+        true => fed(cell, &network.scaled(SHORTFALL), &ARCS).map_err(|_| error),
+        false => Err(error),
+    })?;
     let mut row = frame.dimensions(fed.width, [fed.end; 2], vec![0.0; order - 1]);
     (row.feeds, row.stations) =
         ([Some(fed.feed); 2], vec![Station { screw_depth: frame.mid_travel(), tuner: None }; order]);
-    let wall = tidy((WALL * frame.puck.diameter).max(
-        (spec.fab.min_via_pad.mm() - spec.fab.min_drill.mm())
-            + spec.fab.min_drill.mm().max(
-                (spec.filter.centre.wavelength().mm() / 25.0 / spec.substrate.permittivity.sqrt()).min(0.6),
-            )
-            + 0.06,
-    ));
+    // A wall stands on a row of vias, whose holes must not be too deep to plate.
+    let pad =
+        spec.fab.min_via_pad.mm() + (spec.substrate.thickness.mm() / 8.0 - spec.fab.min_drill.mm()).max(0.0);
+    let wall = tidy((WALL * frame.puck.diameter).max(pad + AIR / 2.0));
     let folds: Vec<[usize; 2]> = crossed.iter().map(|&(first, last, _)| [first, last]).collect();
     let mut cavities = Cavities::new(row, &folds, Span { pitch: tidy(fed.width + wall), wall });
     let Fittings { bore, discs, .. } = frame.fittings();

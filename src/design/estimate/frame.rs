@@ -143,7 +143,10 @@ impl Frame {
             }
         };
         let spacer = Size {
-            diameter: given(spec.spacer.diameter, stand * d),
+            diameter: given(
+                spec.spacer.diameter,
+                if form == Form::Ring { (stand * d).max(tidy(RING[1] * d) + 3.0 * AIR) } else { stand * d },
+            ),
             height: given(spec.spacer.height, lift),
         };
         let top = substrate.thickness + spacer.height + puck.height;
@@ -197,7 +200,7 @@ impl Frame {
                 }
             }
         }
-        if spacer.diameter < stack.bore + 4.0 * AIR {
+        if spacer.diameter < stack.bore + 2.0 * AIR {
             let message = format!(
                 "a spacer of {} mm would not carry a ring whose bore is {} mm",
                 spacer.diameter, stack.bore

@@ -8,11 +8,12 @@ use super::{Design, cavities};
 use crate::design::operating::structural_drift;
 use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
-use crate::network::{Ideal, Prototype};
+use crate::network::{Ideal, Level, Prototype};
+use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, Filter, FilterKind, Resonator, Response, Spec};
-use crate::synthesis::demand::{Demand, Level, Requirement};
+use crate::synthesis::demand::{Demand, Requirement};
 use crate::synthesis::search::{Proposal, proposals};
-use crate::topology::Station;
+use crate::topology::{Dimensions, Fittings, Station};
 use crate::units::{Frequency, Length};
 use crate::{Error, Result};
 
@@ -24,6 +25,20 @@ const COEFFICIENT_TOLERANCE: f64 = 1.0;
 const KEPT_Q: f64 = 0.92;
 /// The length of track that a signal runs along, in radians: through a bandpass, and for each puck of a bandstop.
 const TRACK: [f64; 2] = [5.0, 5.5];
+
+/// How many more pucks are better than a board that no jack takes.
+const FOR_A_JACK: usize = 2;
+/// A network with zeros is not tried if it couples over this share as hard as one that could not be built.
+const AS_HARD: f64 = 0.93;
+
+/// Chooses the ceramic's temperature coefficient, if that is open, and returns the most that the centre then drifts in hertz
+/// for each kelvin.
+fn compensate(spec: &mut Spec, dimensions: &Dimensions, fittings: &Fittings) -> f64 {
+    let drift = structural_drift(spec, dimensions, fittings);
+    spec.resonator = spec.resonator.cancelling(drift);
+    let ppm = (drift + spec.resonator.temperature_coefficient.unwrap_or(0.0)).abs() + COEFFICIENT_TOLERANCE;
+    1e-6 * ppm * spec.filter.centre.hz()
+}
 
 /// A spec with its ceramic and spacer chosen, and what a network must do with those.
 struct Footing {
@@ -45,17 +60,15 @@ impl Footing {
         }
         let mut alone = frame.dimensions(frame.width, [frame.end; 2], Vec::new());
         alone.stations.push(Station { screw_depth: frame.mid_travel(), tuner: None });
-        let drift = structural_drift(&spec, &alone, &frame.fittings());
-        spec.resonator = spec.resonator.cancelling(drift);
-        let ppm =
-            (drift + spec.resonator.temperature_coefficient.unwrap_or(0.0)).abs() + COEFFICIENT_TOLERANCE;
+        let per_kelvin_hz = compensate(&mut spec, &alone, &frame.fittings());
+
         let track = Microstrip::new(&frame.stack.substrate, frame.line_width, wavenumber(centre));
         let nepers = (frame.stack.track_loss * track.metal_loss + track.dielectric_loss) / track.phase;
         let demand = Demand {
             filter,
             unloaded_q: damping.recip(),
             line_loss_db: nepers * 20.0 / LN_10,
-            drift_hz: 1e-6 * ppm * KELVIN * centre,
+            drift_hz: per_kelvin_hz * KELVIN,
             care: 1.0,
         };
         Ok(Self { spec, demand })
@@ -87,6 +100,7 @@ fn footings(spec: &Spec) -> Vec<Spec> {
     let ceramics = [spec.resonator.clone()]
         .into_iter()
         .chain(better)
+        .chain(Resonator::oversized(spec.filter.centre).filter(|_| spec.resonator.open))
         .map(|resonator| Spec { resonator, ..spec.clone() });
     let with_lift = |usual: Spec| {
         let frame = Frame::tuned_to(&usual, Form::Solid, spec.filter.centre.hz(), None).ok();
@@ -102,39 +116,64 @@ fn footings(spec: &Spec) -> Vec<Spec> {
     ceramics.flat_map(with_lift).collect()
 }
 
-/// What a search has seen fail.
-#[derive(Default)]
-struct Failures {
-    /// Why the simplest network that meets the mask cannot be built.
-    unbuildable: Option<Error>,
-    /// The networks that miss it.
-    short: Vec<Proposal>,
+/// How hard a network couples: its feeds, its row, and its cross couplings of each sign.
+fn strengths(network: &Ideal) -> [f64; 4] {
+    let crossed = network.zeros.cross_couplings.iter().map(|&(.., k)| k);
+    let [negative, positive] = extremes(crossed.chain([0.0]));
+    [
+        network.external_q[0].recip(),
+        extremes(network.couplings.iter().copied().chain([0.0]))[1],
+        -negative,
+        positive,
+    ]
 }
 
-fn search(footing: &Footing, demand: &Demand, orders: [usize; 2], failures: &mut Failures) -> Option<Design> {
-    for proposal in (orders[0]..=orders[1]).flat_map(|order| footing.proposals(demand, order)) {
-        if proposal.margin < 0.0 || proposal.margin.is_nan() {
-            failures.short.push(proposal);
+/// The simplest filter on one footing. `unbuildable` is told why the first network that meets the mask cannot be built.
+fn search(
+    footing: &Footing,
+    demand: &Demand,
+    orders: [usize; 2],
+    unbuildable: &mut Option<Error>,
+) -> Option<Design> {
+    let (mut too_hard, mut unfitting): (Vec<[f64; 4]>, Option<Design>) = (Vec::new(), None);
+    let meeting = (orders[0]..=orders[1])
+        .flat_map(|order| footing.proposals(demand, order))
+        .filter(|each| each.margin >= 0.0);
+    for proposal in meeting {
+        let (network, own) = (&proposal.network, strengths(&proposal.network));
+        if unfitting.as_ref().is_some_and(|design| network.order > design.network.order + FOR_A_JACK) {
+            break;
+        }
+        let share = if network.zeros.is_empty() { 1.0 } else { AS_HARD };
+        if too_hard.iter().any(|failed| failed.iter().zip(own).all(|(failed, own)| own >= share * failed)) {
             continue;
         }
         match footing.realise(&proposal, demand) {
             Ok(mut design) => {
+                // The board and the housing are now known, and with them the drift.
+                let kelvin =
+                    demand.drift_hz / compensate(&mut design.spec, &design.dimensions, &design.fittings);
                 design
                     .choices
-                    .splice(0..0, reasons(&design, demand, failures.unbuildable.is_some() || orders[0] > 1));
-                return Some(design);
+                    .splice(0..0, reasons(&design, demand, kelvin, !too_hard.is_empty() || orders[0] > 1));
+                // The only notes so far are of the jacks.
+                if design.notes.is_empty() {
+                    return Some(design);
+                }
+                unfitting = unfitting.or(Some(design));
             }
-            Err(error) => failures.unbuildable = failures.unbuildable.take().or(Some(error)),
+            Err(error) => *unbuildable = unbuildable.take().or(Some(error)),
         }
+        too_hard.push(own);
     }
-    None
+    unfitting
 }
 
 /// The estimate of the simplest filter that has at least some number of pucks.
 pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
     let orders = spec.filter.order.map_or([least, Filter::MAX_ORDER], |order| [order; 2]);
-    let (usual, mut failures) = (Footing::new(spec.clone())?, Failures::default());
-    if let Some(design) = search(&usual, &usual.demand, orders, &mut failures) {
+    let (usual, mut unbuildable) = (Footing::new(spec.clone())?, None);
+    if let Some(design) = search(&usual, &usual.demand, orders, &mut unbuildable) {
         return Ok(design);
     }
     let others: Vec<Footing> =
@@ -155,16 +194,26 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
     }
     let careful = others.iter().map(|footing| (footing, footing.demand.clone()));
     let barely = [&usual].into_iter().chain(&others).map(|footing| (footing, footing.demand.eased()));
-    for (footing, demand) in careful.chain(barely) {
-        let Some(mut design) = search(footing, &demand, orders, &mut failures) else { continue };
+    // A higher spacer only weakens the feeds and the links.
+    let by_coupling = unbuildable.is_some();
+    for (footing, demand) in
+        careful.chain(barely).filter(|(footing, _)| !by_coupling || footing.spec.spacer == spec.spacer)
+    {
+        let Some(mut design) = search(footing, &demand, orders, &mut unbuildable) else { continue };
         if footing.spec.resonator.material != spec.resonator.material || footing.spec.spacer != spec.spacer {
             let (name, height) = (
                 footing.spec.resonator.material.as_deref().unwrap_or("ceramic"),
                 design.dimensions.spacer.height,
             );
-            design
-                .choices
-                .push(format!("{name} on spacers {height} mm high, since the usual pucks lose too much"));
+            design.choices.push(format!(
+                "{name} on spacers {height} mm high, since the usual pucks do not meet the mask"
+            ));
+        }
+        if Resonator::oversized(spec.filter.centre)
+            .is_some_and(|each| each.material == design.spec.resonator.material)
+            && spec.resonator.open
+        {
+            design.notes.push("this ceramic is not listed for so low a frequency: ask the maker whether it comes in this size".to_owned());
         }
         if demand.care < 1.0 {
             design.notes.push(
@@ -173,10 +222,15 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
         }
         return Ok(design);
     }
-    Err(failures.unbuildable.unwrap_or_else(|| refusal(spec, best, short)))
+    let Some(error) = unbuildable else { return Err(refusal(spec, best, short)) };
+    if spec.filter.pass.is_empty() || error.key() != Some("filter.bandwidth") {
+        return Err(error);
+    }
+    let hint = "narrow filter.pass, or lower its `return_loss`; a wide band also needs a thick board, and a ceramic of low permittivity";
+    Err(Error::infeasible(error.message().to_owned()).with_hint(hint).at_key("filter.pass"))
 }
 
-fn reasons(design: &Design, demand: &Demand, fewer_failed: bool) -> Vec<String> {
+fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) -> Vec<String> {
     let (filter, Ideal { order, zeros, .. }) = (&design.spec.filter, &design.network);
     let places: Vec<String> = zeros.hz.iter().map(|&hz| format!("{:.5}", Frequency::from_hz(hz))).collect();
     let zeros = match &places[..] {
@@ -205,7 +259,7 @@ fn reasons(design: &Design, demand: &Demand, fewer_failed: bool) -> Vec<String> 
     }
     if demand.drift_hz > 0.0 {
         reasons.push(format!(
-            "a guard of {:.2} at each edge of the mask, for ±{KELVIN} K and the solver's error",
+            "a guard of {:.2} at each edge of the mask, for ±{kelvin:.0} K and the solver's error",
             Frequency::from_hz(demand.guard_hz())
         ));
     }

@@ -20,7 +20,8 @@ const CLOSEST: [f64; 2] = [1.07, 1.04];
 ///
 /// Close pucks and a narrow window couple as hard as the reverse, and keep the housing's modes further off. So the
 /// window narrows first.
-const STAGES: [[f64; 3]; 5] = [[0.92, 0.0, 0.0], [0.6, 0.0, 0.0], [0.5, 1.0, 0.0], [0.35, 1.0, 0.0], [0.35, 1.0, 3.0]];
+const STAGES: [[f64; 3]; 5] =
+    [[0.92, 0.0, 0.0], [0.6, 0.0, 0.0], [0.5, 1.0, 0.0], [0.35, 1.0, 0.0], [0.35, 1.0, 3.0]];
 /// The stage beyond which the wall thickens.
 const THICKENS: f64 = 3.0;
 /// A link's radius, and the widths to try, over the puck's diameter.
@@ -135,21 +136,29 @@ impl Openings<'_> {
     fn narrowest(&self, gap: usize) -> f64 {
         let (Gap { pucks, span, .. }, row) = (self.cavities.gaps[gap], &self.cavities.row);
         let at_end = span != 0 && (pucks[0] == 0 || pucks[1] + 1 == self.cavities.order());
-        let arc = row.feeds[0].filter(|feed| at_end && feed.angle > 90.0).map(|feed| feed.radius + feed.width / 2.0 + self.cell.margin());
-        let (radius, Span { pitch, wall }) = (arc.unwrap_or(0.0).max(0.52 * row.puck.diameter + AIR), self.cavities.spans[span]);
+        let arc = row.feeds[0]
+            .filter(|feed| at_end && feed.angle > 90.0)
+            .map(|feed| feed.radius + feed.width / 2.0 + self.cell.margin());
+        let (radius, Span { pitch, wall }) =
+            (arc.unwrap_or(0.0).max(0.52 * row.puck.diameter + AIR), self.cavities.spans[span]);
         2.0 * (radius.powi(2) - ((pitch - wall) / 2.0).powi(2)).max(0.0).sqrt()
     }
 
     /// Weakens the couplings across a span, to some place among the [`STAGES`].
     fn slacken(&mut self, span: usize, slack: f64) {
-        let (row, least, stage) = (&self.cavities.row, self.closest(span, true), (slack as usize).min(STAGES.len() - 2));
-        let [share, parted, thicker] = [0, 1, 2].map(|i| STAGES[stage][i] + (slack - stage as f64) * (STAGES[stage + 1][i] - STAGES[stage][i]));
+        let (row, least, stage) =
+            (&self.cavities.row, self.closest(span, true), (slack as usize).min(STAGES.len() - 2));
+        let [share, parted, thicker] = [0, 1, 2]
+            .map(|i| STAGES[stage][i] + (slack - stage as f64) * (STAGES[stage + 1][i] - STAGES[stage][i]));
         let (usual, more) = ((row.width + self.wall).max(least), thicker * row.puck.diameter);
         self.cavities.set(Dimension::Pitch(span), least + parted * (usual - least) + more);
         self.cavities.set(Dimension::Wall(span), self.wall + more);
         for gap in self.members(span) {
             let widest = self.widest(gap);
-            self.cavities.set(Dimension::Opening(gap), (share * widest).max(self.narrowest(gap)).min(STAGES[0][0] * widest));
+            self.cavities.set(
+                Dimension::Opening(gap),
+                (share * widest).max(self.narrowest(gap)).min(STAGES[0][0] * widest),
+            );
         }
     }
 

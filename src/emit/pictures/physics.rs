@@ -52,9 +52,17 @@ pub(in crate::emit) fn physics(design: &Design) -> Physics {
 fn estimated(design: &Design) -> Physics {
     let structure = &design.plan.structure;
     let Some(&puck) = structure.pucks.first() else { return Physics::default() };
-    let (housing, stack) = (structure.housing, Stack::of(structure, puck));
+    let (housing, disc) = (structure.housing, design.fittings.discs.first());
+    let stack = Stack::of(structure, puck)
+        .with(design.fittings.bore, disc.map(|disc| [disc.diameter, disc.thickness]));
     let screw = structure.screws.iter().copied().find(|screw| screw.at == puck.at);
-    let mode = Mode::new(&stack, screw, Walls::guide(housing.width).can_radius(&stack, [0.0; 2]));
+    let screw =
+        screw.or(disc.map(|disc| Screw { at: puck.at, diameter: disc.rod_diameter, depth: disc.depth }));
+    let mode = Mode::new(
+        &stack,
+        screw,
+        Walls::guide(housing.width.min(design.dimensions.width)).can_radius(&stack, [0.0; 2]),
+    );
 
     let mut losses = [dampings(&mode, screw), tuner_dampings(design)].concat();
     let total: f64 = losses.iter().map(|loss| loss.1).sum();
@@ -147,7 +155,12 @@ fn field(mode: &Mode, screw: Option<Screw>) -> String {
         .add(text("|E|:  0", [axis - 106.0, foot + 30.0], 14.0, "end"))
         .add(text("peak", [axis + 106.0, foot + 30.0], 14.0, "start"));
     stack.puck.spacer.into_iter().for_each(|spacer| picture.append(solid(spacer, board)));
-    if let Some(Screw { diameter, depth, .. }) = screw {
+    if stack.bore > 0.0 {
+        picture.append(solid(Cylinder { diameter: stack.bore, ..stack.puck.body }, stack.faces()[0]));
+    }
+    if let Some(([diameter, height], screw)) = stack.disc.zip(screw) {
+        picture.append(solid(Cylinder { diameter, height, ..stack.puck.body }, stack.height - screw.depth));
+    } else if let Some(Screw { diameter, depth, .. }) = screw {
         let (tip, [x, _]) = (at(-diameter / 2.0, stack.height - depth), at(diameter / 2.0, 0.0));
         picture.append(outline(tip, [x, 10.0]).set("fill", "#b9c0c9"));
     }
