@@ -10,8 +10,9 @@
 //!
 //! Rounding changes the least. A relief is for a corner that a track or a mouse hole leaves no room in.
 
+use super::flank::{self, Flank};
 use super::geometry::{Nm, Rect, Xy, nm, polygon, round_up, rounded, sides};
-use super::partitions::{self, Flank, unmakeable};
+use super::partitions::{self, unmakeable};
 use super::pocket::{self, Pocket, Side};
 use super::region::{Region, intersection};
 use super::rules::place;
@@ -137,7 +138,7 @@ impl Contents<'_> {
 /// Some air with each inside corner cut as a function of its two faces says, if every one can be.
 fn pocket_of(air: &Region, cut: &dyn Fn(Flank, Flank) -> Option<Side>) -> Option<Pocket> {
     let boundary = |corners: &[Xy]| {
-        let faces = partitions::round(corners);
+        let faces = flank::round(corners);
         let corner = |(&before, &after): (&Flank, &Flank)| {
             if before.outwards() == after.along() {
                 cut(before, after)

@@ -4,8 +4,8 @@
 //! 2.5 diameters, at which a row of posts leaks next to nothing, and about a tenth of a wavelength or less. A partition
 //! has such a row behind each face or, if it is too thin for two, one along its middle.
 
+use super::flank::{self, Flank};
 use super::geometry::{Nm, Rect, Xy, nm, round_up, rounded, sides};
-use super::partitions::{self, Flank};
 use super::region::Region;
 use super::sketch::Sketch;
 use super::types::{Hole, HoleKind, Mount, PartKind, Rules};
@@ -87,13 +87,13 @@ impl Fence<'_> {
     /// bound the windows.
     fn rooms(&mut self, pitch: Nm) {
         let sketch = self.sketch;
-        let (pad, gap, all) = (sketch.via_pad(), sketch.rules.hole_gap, partitions::flanks(&sketch.floor));
+        let (pad, gap, all) = (sketch.via_pad(), sketch.rules.hole_gap, flank::flanks(&sketch.floor));
         let inset = |flank: Flank| {
             let thin = flank.thickness(&all).filter(|&thickness| thickness <= pad + sketch.via_drill + gap);
             flank.outwards().times(thin.unwrap_or(pad) / 2)
         };
         let (mut tips, mut runs) = (Vec::new(), Vec::new());
-        for ring in sketch.floor.iter().flat_map(Region::boundaries).map(partitions::round) {
+        for ring in sketch.floor.iter().flat_map(Region::boundaries).map(flank::round) {
             let turns = || ring.iter().zip(ring.iter().cycle().skip(1));
             let corners: Vec<Xy> = turns().map(|(&a, &b)| a.to - inset(a) - inset(b)).collect();
             tips.extend(
@@ -177,7 +177,7 @@ pub(super) fn draw(sketch: &Sketch, holes: &mut Vec<Hole>, thickness: Nm) -> Vec
              The partitions stand on bare copper, which must be flat."
         )
     }];
-    if ASPECT * drill < thickness / ASPECT * ASPECT {
+    if drill < thickness / ASPECT {
         notes.push(format!(
             "The vias are over {ASPECT} diameters deep: ask whether the board house can plate them."
         ));

@@ -12,6 +12,7 @@ mod cavity;
 mod corners;
 mod cover;
 mod fence;
+mod flank;
 mod font;
 mod geometry;
 mod jig;

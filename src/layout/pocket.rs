@@ -1,7 +1,7 @@
 //! The outline of what is milled out to the lid, with an arc in each inside corner.
 
+use super::flank::{self, Flank};
 use super::geometry::{Nm, Rect, Xy};
-use super::partitions::Flank;
 use super::region::Region;
 
 /// The chords in half a circle of [`Pocket::region`], which then strays by 0.03 % of the radius at most.
@@ -68,7 +68,7 @@ pub(crate) struct Pocket {
 impl Pocket {
     /// With square corners.
     pub fn plain(cavity: Rect) -> Self {
-        let faces = super::partitions::round(&cavity.corners());
+        let faces = flank::round(&cavity.corners());
         let line = |face: &Flank| Side { from: face.from, to: face.to, centre: None };
         Self { boundaries: vec![faces.iter().map(line).collect()] }
     }

@@ -190,7 +190,15 @@ impl Sheet<'_> {
         for &(net, [x, y]) in terminals.iter().filter(|terminal| terminal.1[1] < 0) {
             let (pin, beyond) = (end([x, y]), end([x, y - 2]));
             self.wire(pin, beyond);
-            if net == GROUND { self.ground(beyond) } else { self.label(net, beyond, 270) }
+            if net == GROUND {
+                self.ground(beyond)
+            } else {
+                self.label(net, beyond, 270)
+            }
+            // A printed link with open ends is a net of one pin, which KiCad would take for a mistake.
+            if !job.layout.parts.iter().flat_map(|part| &part.pads).any(|pad| pad.net == net) {
+                self.item(format!("no_connect (at {})", grid(beyond)));
+            }
         }
         let jacks = job.layout.parts.iter().filter(|part| part.kind == PartKind::Jack);
         for (jack, side) in jacks.zip([-1, 1]) {

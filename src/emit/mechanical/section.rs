@@ -2,7 +2,7 @@
 //! height above the foot.
 
 use super::tables::in_end_wall;
-use crate::layout::{Cover, Nm, Pocket, Rect, Region, Xy, intersection};
+use crate::layout::{Cover, Nm, Pocket, Rect, Region, Xy, difference, intersection};
 
 /// How far to the side of an edge a line of sight passes.
 const GLANCE: Nm = 100;
@@ -36,7 +36,7 @@ impl<'a> Cut<'a> {
     /// Whether nothing stands between the cut and a point beyond it.
     fn shows(&self, at: Xy) -> bool {
         let sight = Rect::new(Xy::new(at.x, self.y), at + Xy::new(1, -GLANCE));
-        at.y > self.y + GLANCE && crate::layout::difference(&[sight.into()], &self.air).is_empty()
+        at.y > self.y + GLANCE && difference(&[sight.into()], &self.air).is_empty()
     }
 
     /// The x of each upright edge of a partition that is in sight.

@@ -1,7 +1,7 @@
 //! Housings with partitions, rings and discs, drawn here from room sizes.
 
-use super::super::partitions;
 use super::super::pocket::{self, Side};
+use super::super::{flank, partitions};
 use super::*;
 use crate::structure::{Puck as Resonator, Screw as Plunger};
 use crate::topology::fittings::{Disc as Hung, Partition as Block};
@@ -19,7 +19,7 @@ pub(crate) struct Sample {
 
 /// A cavity with four fillets.
 pub(crate) fn rounded(cavity: Rect, radius: Nm) -> Pocket {
-    let faces = partitions::round(&cavity.corners());
+    let faces = flank::round(&cavity.corners());
     let corners: Vec<Side> = (0..4).map(|i| Side::rounded(faces[(i + 3) % 4], faces[i], radius)).collect();
     Pocket { boundaries: pocket::boundary(&faces, &corners).into_iter().collect() }
 }
@@ -283,7 +283,7 @@ fn fittings_that_cannot_be_made_are_refused() {
     for (fault, words) in faults {
         let mut sample = quadruplet();
         fault(&mut sample);
-        let error = sample.layout().err().expect(words);
+        let error = sample.layout().map(drop).expect_err(words);
         assert!(error.message().contains(words), "{words}: {error}");
     }
 }
