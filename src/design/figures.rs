@@ -104,7 +104,7 @@ impl Design {
     pub fn figures(&self) -> Vec<Figure> {
         let filter = &self.spec.filter;
         let mut order = Figure::new("order", self.network.order.to_string());
-        order.asked = filter.order.map(|order| order.to_string());
+        order.asked = self.asked_order().map(|order| order.to_string());
         let mut figures = vec![order];
         let is_mask = !filter.pass.is_empty();
         match self.band(None) {
@@ -141,6 +141,11 @@ impl Design {
             figures.extend(self.range_rejections());
         }
         figures
+    }
+
+    /// The order, if the spec's file fixes it.
+    pub(super) fn asked_order(&self) -> Option<usize> {
+        self.given.as_deref().unwrap_or(&self.spec).filter.order
     }
 
     /// Where the band should be at a step, or with `None` at the centre setting.

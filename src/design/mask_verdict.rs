@@ -41,7 +41,9 @@ impl Design {
         let met = samples
             .iter()
             .take_while(|sample| clause.margin_db(sample).is_some_and(|db| db >= PEAK_ERROR_DB));
-        let megahertz = met.last()?.hz / 1e6;
+        // The mask slides with a tunable band, and a spurious mode does not.
+        let slide = self.tuning.as_ref().map_or(0.0, |tuning| tuning.range_hz() / 2.0);
+        let megahertz = (met.last()?.hz + if is_above { -slide } else { slide }) / 1e6;
         let (key, hz) =
             if is_above { ("to", megahertz.floor() * 1e6) } else { ("from", megahertz.ceil() * 1e6) };
         (from < hz && hz < to).then(|| (key, Frequency::from_hz(hz)))
@@ -97,11 +99,14 @@ impl Design {
                 }
                 Level::ReturnLoss => "ease filter.stop, so that a smaller ripple serves".to_owned(),
             });
+            // Where the order is open, more pucks have been tried.
+            let is_held = self.asked_order().is_some();
             if filter.stop.is_empty() {
                 remedies.pop();
             }
             remedies.extend(
-                (is_skirt && order < Filter::MAX_ORDER).then(|| format!("set filter.order to {}", order + 1)),
+                (is_skirt && is_held && order < Filter::MAX_ORDER)
+                    .then(|| format!("set filter.order to {}", order + 1)),
             );
         }
         remedies.extend(relax);

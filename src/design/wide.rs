@@ -321,10 +321,10 @@ mod tests {
             "{pass: {from: 3256 MHz, to: 3264 MHz}, stop: {from: 4399.9 MHz, to: 4400 MHz, at_least: 80 dB}}";
         let spec = Spec::from_yaml(&format!("filter: {mask}")).unwrap();
         let session = Session { memory: None, progress: &|_, _| () };
-        let wide = survey(&session, &spec, &geometry, [3.5e9, 4.5e9], Accuracy::Draft).unwrap();
+        let wide = survey(&session, &spec, &geometry, [3.5e9, 4.5e9], Accuracy::Default).unwrap();
         let exact = loss_db(num_complex::Complex64::new(4.218_269e-5, -4.803_306e-5));
         let (margin, hz) = wide.least_margin(&spec.filter, 0.0).unwrap();
-        assert!((margin - (exact - 80.0)).abs() < 1.5 && hz == 4.4e9, "{margin} dB at {hz}");
+        assert!((margin - (exact - 80.0)).abs() < 1.0 && hz == 4.4e9, "{margin} dB at {hz}");
         // It passes almost everything at +19 % and +28 %.
         for offset in [1.19, 1.28] {
             let is_it = |peak: &Peak| (peak.hz / 3.26e9 - offset).abs() < 0.01 && peak.loss_db < 5.0;

@@ -12,6 +12,11 @@ use super::circuit::{Edge, Line, Loop, Node};
 use super::tuner::Diode;
 use crate::units::Voltage;
 
+/// A large change of a coupling for each unit of f / f₀ − f₀ / f.
+const DISPERSION: f64 = 0.1;
+/// A large susceptance between the feeds, over the ports' conductance.
+const BYPASS: f64 = 0.1;
+
 /// A value that can change. Pucks, feeds and lines count from 0 at the input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -24,6 +29,10 @@ pub(crate) enum Value {
     Feed(usize),
     /// The coupling of two pucks, in fractional bandwidths.
     Coupling(usize, usize),
+    /// How fast that coupling changes with frequency, in units of [`DISPERSION`].
+    Dispersion(usize, usize),
+    /// The susceptance between the feeds, in units of [`BYPASS`].
+    Bypass,
     /// A line's length, in radians.
     Phase(usize),
     /// The logarithm of a line's impedance.
@@ -151,7 +160,7 @@ impl Circuit {
         circuit
     }
 
-    /// Changes one value. One that the circuit lacks is ignored, except that a coupling or a pickup is made.
+    /// Changes one value. One that the circuit lacks is ignored, except that a coupling, a dispersion, a bypass or a pickup is made.
     pub fn adjust(&mut self, value: Value, by: f64, scale: Scale) {
         match value {
             Value::Frequency(puck) | Value::Damping(puck) => {
@@ -185,6 +194,16 @@ impl Circuit {
                 }
             }
             Value::Coupling(a, b) => self.couple(a, b, self.coupling(a, b) + by * scale.fractional_bandwidth),
+            Value::Dispersion(a, b) => {
+                match self.dispersions.iter_mut().find(|each| (each.0, each.1) == (a, b)) {
+                    Some((.., slope)) => *slope += by * DISPERSION,
+                    None => self.dispersions.push((a, b, by * DISPERSION)),
+                }
+            }
+            Value::Bypass => {
+                *self.bypass_f.get_or_insert(0.0) +=
+                    by * BYPASS / (TAU * self.centre_hz * self.impedance_ohm);
+            }
             Value::Phase(index) | Value::Impedance(index) | Value::Attenuation(index) => {
                 let (edge, omega) =
                     (self.nth_edge(index, |edge| matches!(edge, Edge::Line(_))), TAU * self.centre_hz);

@@ -96,6 +96,10 @@ pub(crate) struct Circuit {
     pub hybrids: Vec<[Hybrid; 2]>,
     /// Whether a bandpass's output is turned over, as the way that its feeds turn may have it.
     pub inverted: bool,
+    /// Two pucks, and what their coupling gains for each unit of f / f₀ − f₀ / f. A printed link resonates not far away.
+    pub dispersions: Vec<(usize, usize, f64)>,
+    /// The signed capacitance between a bandpass's feeds, which a link that passes them both gives.
+    pub bypass_f: Option<f64>,
 }
 
 impl Circuit {
@@ -139,6 +143,8 @@ impl Circuit {
             graph,
             hybrids: Vec::new(),
             inverted: false,
+            dispersions: Vec::new(),
+            bypass_f: None,
         }
     }
 
@@ -184,6 +190,14 @@ impl Circuit {
         }
         if !self.hybrids.iter().flatten().all(|mode| positive(mode.hz) && positive(mode.strength)) {
             return Some("a hybrid mode of the circuit has an impossible value".to_owned());
+        }
+        let order = self.resonators().count();
+        if !self
+            .dispersions
+            .iter()
+            .all(|&(first, last, slope)| first < last && last < order && slope.abs() < 1.0)
+        {
+            return Some("a dispersion of the circuit has an impossible value".to_owned());
         }
         let node = self.graph.node_weights().position(|node| match *node {
             Node::Resonator(r) => !positive(r.hz) || !r.q.is_none_or(positive),
@@ -239,6 +253,10 @@ struct Stored {
     hybrids: Vec<[Hybrid; 2]>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     inverted: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    dispersions: Vec<(usize, usize, f64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    bypass_f: Option<f64>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -250,12 +268,25 @@ struct StoredEdge {
 }
 
 impl From<Circuit> for Stored {
-    fn from(Circuit { impedance_ohm, centre_hz, form, varactor, graph, hybrids, inverted }: Circuit) -> Self {
+    fn from(
+        Circuit { impedance_ohm, centre_hz, form, varactor, graph, hybrids, inverted, dispersions, bypass_f }: Circuit,
+    ) -> Self {
         let edges = graph.edge_references();
         let edges =
             edges.map(|e| StoredEdge { from: e.source().index(), to: e.target().index(), edge: *e.weight() });
         let nodes = graph.node_weights().copied().collect();
-        Self { impedance_ohm, centre_hz, form, varactor, nodes, edges: edges.collect(), hybrids, inverted }
+        Self {
+            impedance_ohm,
+            centre_hz,
+            form,
+            varactor,
+            nodes,
+            edges: edges.collect(),
+            hybrids,
+            inverted,
+            dispersions,
+            bypass_f,
+        }
     }
 }
 
@@ -263,7 +294,18 @@ impl TryFrom<Stored> for Circuit {
     type Error = String;
 
     fn try_from(
-        Stored { impedance_ohm, centre_hz, form, varactor, nodes, edges, hybrids, inverted }: Stored,
+        Stored {
+            impedance_ohm,
+            centre_hz,
+            form,
+            varactor,
+            nodes,
+            edges,
+            hybrids,
+            inverted,
+            dispersions,
+            bypass_f,
+        }: Stored,
     ) -> Result<Self, String> {
         let mut graph = DiGraph::new();
         let indices: Vec<_> = nodes.into_iter().map(|node| graph.add_node(node)).collect();
@@ -276,7 +318,17 @@ impl TryFrom<Stored> for Circuit {
             };
             graph.add_edge(a, b, edge);
         }
-        let circuit = Self { impedance_ohm, centre_hz, form, varactor, graph, hybrids, inverted };
+        let circuit = Self {
+            impedance_ohm,
+            centre_hz,
+            form,
+            varactor,
+            graph,
+            hybrids,
+            inverted,
+            dispersions,
+            bypass_f,
+        };
         circuit.fault().map_or(Ok(circuit), Err)
     }
 }

@@ -28,6 +28,9 @@ pub(crate) const OUTPUT: usize = 2;
 /// The tanks' inductance unless a feed needs less. Any value gives the same band; this is the thesis's.
 const INDUCTANCE: f64 = 45e-9;
 
+/// Less than this does nothing, and would take an infinite inductor.
+const LEAST_DISPERSION: f64 = 1e-12;
+
 /// A part between two nodes.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Part {
@@ -121,7 +124,7 @@ impl Netlist {
         }
         let order = circuit.resonators().count();
         let mut lines = 0;
-        let mut fed = 0;
+        let mut feeds = Vec::new();
         for edge in graph.edge_references() {
             let (a, b) = (edge.source(), edge.target());
             let (first, second) = (tanks[a.index()].number, tanks[b.index()].number);
@@ -141,14 +144,14 @@ impl Netlist {
                 }
                 (Edge::Feed { external_q }, ..) => {
                     // (J / G)², for the inverter J that the capacitor and the port stand for.
-                    let share = slope * z0 / external_q;
+                    let (share, fed) = (slope * z0 / external_q, feeds.len());
                     let series = (share / (1.0 - share)).sqrt() / (omega * z0);
                     tanks[b.index()].capacitance -= series * (1.0 - share);
                     let label =
                         if fed == 0 { format!("0_{second}") } else { format!("{second}_{}", order + fed) };
                     let from =
                         if circuit.inverted && fed > 0 { netlist.add_inversion(ends[0]) } else { ends[0] };
-                    fed += 1;
+                    feeds.push(from);
                     netlist.add(label, [from, ends[1]], Kind::Capacitor(series));
                 }
                 (Edge::Coupling { k }, ..) => {
@@ -171,6 +174,23 @@ impl Netlist {
                 }
                 (Edge::Mutual { k }, _, Node::Tuner(ring)) => tanks[a.index()].tuner = Some((ring, k)),
                 (Edge::Mutual { .. } | Edge::Pickup { .. }, ..) => {}
+            }
+        }
+        if let (Some(farads), &[first, last]) = (circuit.bypass_f, &feeds[..]) {
+            netlist.add("bypass".to_owned(), [first, last], Kind::Capacitor(farads));
+        }
+        // A capacitor and an inductor that cancel at the centre, each as a π that leaves the tanks in tune.
+        let pucks: Vec<_> = circuit.resonators().map(|(index, _)| index).collect();
+        for &(first, last, share) in circuit.dispersions.iter().filter(|each| each.2.abs() > LEAST_DISPERSION)
+        {
+            let (farads, reluctance, ends) =
+                (share * slope / omega, share / inductance, [pucks[first], pucks[last]]);
+            for puck in ends {
+                tanks[puck.index()].capacitance -= farads;
+                tanks[puck.index()].reluctance -= reluctance;
+            }
+            for kind in [Kind::Capacitor(farads), Kind::Inductor(1.0 / reluctance)] {
+                netlist.add(format!("slope{}_{}", first + 1, last + 1), ends.map(|puck| node(puck)[0]), kind);
             }
         }
         for (index, resonator) in circuit.resonators() {

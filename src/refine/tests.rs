@@ -137,7 +137,12 @@ fn target() -> Target {
         "type: bandpass, centre: 3 GHz, bandwidth: 15 MHz, bandwidth_at: ripple, ripple: 0.1 dB, order: 3";
     let spec = Spec::from_yaml(&format!("filter: {{{filter}}}")).unwrap();
     let ideal = Ideal::new(&spec.filter).unwrap();
-    synthesis::target(&spec, &ideal, &Synthesised { network: ideal.clone(), unloaded_q: UNLOADED_Q })
+    synthesis::target(
+        &spec,
+        &ideal,
+        &Synthesised { network: ideal.clone(), unloaded_q: UNLOADED_Q, guard_hz: 0.0 },
+        BAND,
+    )
 }
 
 fn run(drawing: &Numbers, solver: &StandIn) -> Result<Refined<Matrix>> {

@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import numpy.typing as npt
@@ -104,6 +105,26 @@ def compare(folder: Path, deck: str, network: skrf.Network) -> float:
     return worst
 
 
+def check_wide(wide: skrf.Network, near: skrf.Network, design: dict[str, Any]) -> None:
+    """The wide file spans what it must, holds the near one, and meets the mask if the design says so."""
+    asked = design["spec"]["filter"]
+    low, high = 0.7 * asked["centre"] + 1, 1.5 * asked["centre"] - 1
+    require(wide.f[0] <= low and wide.f[-1] >= high, "the wide response is too narrow")
+    same = np.searchsorted(wide.f, near.f - 0.5)
+    require(np.abs(wide.s[same] - near.s).max() < 1e-6, "the wide response differs from the near one")
+    if not design["solved"]["meets_spec"]:
+        return
+    loss, matched = -decibels(wide.s[:, 1, 0]), -decibels(np.abs(wide.s[:, [0, 1], [0, 1]]).max(axis=1))
+    for band in asked.get("pass", []) + asked.get("stop", []):
+        inside = (band["from"] <= wide.f) & (wide.f <= band["to"])
+        margins = [
+            (band.get("loss") or np.inf) - loss[inside].max(),
+            matched[inside].min() - (band.get("return_loss") or -np.inf),
+            loss[inside].min() - band.get("at_least", -np.inf),
+        ]
+        require(min(margins) > -1e-3, f"the wide response misses {band} by {-min(margins):.3f} dB")
+
+
 def check(folder: Path) -> str:
     design = json.loads((folder / "design.json").read_text(encoding="utf-8"))
     asked, tuning, word = design["spec"]["filter"], design["tuning"], mark(folder)
@@ -116,12 +137,19 @@ def check(folder: Path) -> str:
     paths = [folder / "filter.s2p", *sorted(folder.glob("bias/*.s2p"))]
     require(len(paths) == 1 + len(steps), f"{len(paths)} Touchstone files for {len(steps)} bias steps")
     networks = [touchstone(path, asked["impedance"], word) for path in paths]
-    for network, hz in zip(networks, [asked["centre"]] + [step["centre_hz"] for step in steps], strict=True):
+    # A mask does not fix the centre, and a zero on one side moves the 3 dB points.
+    centres = [None if "pass" in asked else asked["centre"]] + [step["centre_hz"] for step in steps]
+    for network, hz in zip(networks, centres, strict=True):
+        if hz is None:
+            continue
         found = centre(network, asked["type"] == "bandpass")
         require(
             abs(found - hz) < 0.01 * asked["bandwidth"],
             f"{network.name} is centred on {found:.0f} Hz, not {hz:.0f}",
         )
+
+    if design["format"] > 1 and word != "ESTIMATE":
+        check_wide(touchstone(folder / "filter-wide.s2p", asked["impedance"], word), networks[0], design)
 
     worst = compare(folder, deck, networks[0])
     if not tuning:

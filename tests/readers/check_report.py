@@ -27,6 +27,7 @@ FLAGS = [
 ]
 SECTIONS = [
     "figures",
+    "choices",
     "response",
     "tuning",
     "layout",
@@ -145,7 +146,7 @@ def check(folder: Path) -> str:
         require(title.split() == design["spec"]["name"].split(), f"the title is {title!r}")
         require(page.value("document.scripts.length") == bool(design["tuning"]), "there is a stray script")
         require(mark(folder) in page.value("document.body.innerText"), "there is no mark")
-        sections = [name for name in SECTIONS if design["tuning"] or name != "tuning"]
+        sections = [name for name in SECTIONS if name not in ("tuning", "choices") or design.get(name)]
         require(
             page.value("[...document.querySelectorAll('h2')].map(h => h.id)") == sections,
             "a section is missing",

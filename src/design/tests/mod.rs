@@ -4,7 +4,7 @@ mod requirements;
 
 use super::*;
 use crate::ErrorKind;
-use crate::numeric::{evenly, extremes};
+use crate::numeric::extremes;
 use crate::structure::curve::Xy;
 use crate::structure::{Puck, Shape};
 

@@ -7,6 +7,7 @@ use crate::design::*;
 use crate::layout::Layout;
 use crate::network::circuit::{Edge, Node};
 use crate::network::{Prototype, loss_db};
+use crate::numeric::evenly;
 use crate::{ErrorKind, spec::Filter};
 
 /// Ordinary runs draw this many specs of each sort. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` draw others.

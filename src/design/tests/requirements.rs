@@ -1,6 +1,7 @@
 //! What the user wrote is met, or the design says that it is not.
 
 use crate::design::*;
+use crate::numeric::{evenly, extremes};
 
 fn estimated(yaml: &str) -> Design {
     estimate(&Spec::from_yaml(yaml).unwrap()).unwrap()
