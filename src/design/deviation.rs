@@ -48,6 +48,8 @@ pub(crate) struct Effect {
 /// The resonators in each state of a filter: as solved, and after each deviation.
 pub(super) struct Readings {
     solved: Vec<Resonances>,
+    /// Of each puck's screw or disc, as it was solved.
+    depths: Vec<Option<f64>>,
     deviated: Vec<(Quantity, Option<usize>, Vec<Resonances>)>,
 }
 
@@ -217,13 +219,35 @@ pub(super) fn read(field: &impl Field, states: &[Geometry], centre_hz: f64) -> R
         pairs.for_each(|(matrix, change)| matrix.add_scaled(1.0, change));
         deviated.push((quantity, puck, moved.iter().map(resonances).collect()));
     }
-    Ok(Readings { solved: solved.iter().map(resonances).collect(), deviated })
+    let depths = (0..structure.pucks.len()).map(|puck| depth(&states[0], puck)).collect();
+    Ok(Readings { solved: solved.iter().map(resonances).collect(), depths, deviated })
+}
+
+/// From the lid to the underside of what tunes a puck.
+fn depth(Geometry { structure, bodies, .. }: &Geometry, puck: usize) -> Option<f64> {
+    let own = &structure.pucks[puck];
+    let over = bodies.iter().filter(|body| body.adjuster.is_some() && body.footprint.contains(xy(own.at)));
+    let disc = over.map(|body| structure.housing.height - body.bottom).reduce(f64::max);
+    structure.screw_over(own).map(|screw| structure.screws[screw].depth).or(disc)
+}
+
+/// Of the screws' curve, in hertz for each millimetre.
+fn steepness(curve: &Sensitivities, depth: f64) -> f64 {
+    const STEP: f64 = 0.01;
+    (curve.rise_hz(depth + STEP) - curve.rise_hz(depth - STEP)) / (2.0 * STEP)
 }
 
 /// The same in terms of the design's circuit.
-pub(super) fn effects(design: &Design, readings: &Readings) -> Vec<Effect> {
+pub(super) fn effects(design: &Design, readings: &Readings, curve: &Sensitivities) -> Vec<Effect> {
+    // The loop may have moved a screw since the solution that was read, and its curve is far from straight.
+    let since = |puck: usize| {
+        let now = design.dimensions.stations.get(puck)?.screw_depth;
+        Some(steepness(curve, now) / steepness(curve, readings.depths[puck]?))
+            .filter(|ratio| ratio.is_normal() && *ratio > 0.0)
+    };
     let effect = |(quantity, puck, after): &(Quantity, Option<usize>, Vec<Resonances>)| {
-        let per_unit = |(value, by): (Value, f64)| (value, (by / NUDGE * 1e5).round() / 1e5);
+        let factor = puck.filter(|_| *quantity == Quantity::Screw).and_then(since).unwrap_or(1.0);
+        let per_unit = |(value, by): (Value, f64)| (value, (factor * by / NUDGE * 1e5).round() / 1e5);
         let changes = changes(design, &readings.solved, after).into_iter().map(per_unit);
         Effect {
             quantity: *quantity,
@@ -275,15 +299,12 @@ impl Design {
     ///
     /// Pucks of unlike heights, or in unlike rooms, differ by a nearly constant factor, which the field's slope gives.
     pub(crate) fn screw_gain(&self, curve: &Sensitivities, puck: usize) -> f64 {
-        /// In millimetres.
-        const STEP: f64 = 0.01;
         let own = curve
             .effects
             .iter()
             .filter(|effect| (effect.quantity, effect.puck) == (Quantity::Screw, Some(puck)));
         let solved = own.flat_map(|effect| &effect.changes).find(|change| change.0 == Value::Frequency(puck));
-        let depth = self.dimensions.stations[puck].screw_depth;
-        let slope = (curve.rise_hz(depth + STEP) - curve.rise_hz(depth - STEP)) / (2.0 * STEP);
+        let slope = steepness(curve, self.dimensions.stations[puck].screw_depth);
         let gain = solved.map(|(_, widths)| widths * self.ideal_width() / slope);
         gain.filter(|gain| !self.fittings.is_empty() && gain.is_normal() && *gain > 0.0).unwrap_or(1.0)
     }
@@ -338,6 +359,7 @@ mod tests {
                 }
                 _ => {}
             }
+            assert!((depth(&moved, 1).unwrap() - fittings.discs[1].depth).abs() < 1e-9, "{quantity:?}");
             let mut drawn = fittings.geometry(&moved.structure).bodies;
             if matches!(quantity, Quantity::Shift(_)) {
                 // A disc hangs from the lid, wherever its puck is put.

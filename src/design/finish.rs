@@ -48,8 +48,9 @@ pub(super) fn finish(
         bias: settings[0].bias,
     };
     design.circuit = Fitted::circuit(estimate, &settings, scale);
-    design.sensitivities =
-        Some(Sensitivities::new(&design)?.with_field(&design, deviation::effects(&design, &readings)));
+    let curve = Sensitivities::new(&design)?;
+    let effects = deviation::effects(&design, &readings, &curve);
+    design.sensitivities = Some(curve.with_field(&design, effects));
 
     (session.progress)("drawing the field", 0.0);
     if let Some(solved) = &mut design.solved {
