@@ -2,8 +2,9 @@
 
 python benches/masks.py FOLDER [COUNT] [SEED]
 
-Each is drawn round the response of a lossy filter of 2 to 8 poles, with 3 dB to spare in return loss and in rejection.
-The loss allowed is 1.41 times that filter's, and 0.3 dB for the tracks. One in eight is a stop between two passes.
+Each is drawn round the response of a lossy filter of 2 to 8 poles, with 3 dB to spare in return loss and in
+rejection. The loss allowed is 1.41 times that filter's, and 0.3 dB for the tracks. One in eight is a stop
+between two passes.
 """
 
 import math
@@ -14,14 +15,17 @@ from typing import Any
 
 import numpy as np
 import numpy.typing as npt
-import yaml
 from numpy.polynomial import Polynomial
+
+import yaml
 
 Array = npt.NDArray[np.float64]
 SPARE_DB = 3.0
 
 
-def losses(order: int, return_loss: float, zeros: list[float], at: npt.NDArray[np.complex128]) -> tuple[Array, Array]:
+def losses(
+    order: int, return_loss: float, zeros: list[float], at: npt.NDArray[np.complex128]
+) -> tuple[Array, Array]:
     """The return loss and the insertion loss of a generalised Chebyshev prototype, at complex frequencies."""
 
     def reflection(omega: Array) -> Array:
@@ -32,7 +36,9 @@ def losses(order: int, return_loss: float, zeros: list[float], at: npt.NDArray[n
     f = np.polynomial.Chebyshev.interpolate(reflection, order).convert(kind=Polynomial)
     p = math.prod([Polynomial([1, -1 / zero]) for zero in zeros], start=Polynomial([1.0]))
     p = p * math.sqrt(10 ** (return_loss / 10) - 1)
-    e = abs(f.coef[-1]) * np.prod([abs(at - complex(r.real, abs(r.imag))) for r in (f + 1j * p).roots()], axis=0)
+    e = abs(f.coef[-1]) * np.prod(
+        [abs(at - complex(r.real, abs(r.imag))) for r in (f + 1j * p).roots()], axis=0
+    )
     return -20 * np.log10(abs(f(at)) / e), -20 * np.log10(abs(p(at)) / e)
 
 
@@ -57,12 +63,21 @@ def draw(name: str, chance: random.Random) -> dict[str, Any] | None:
     def band(ratios: Array) -> dict[str, str]:
         return {"from": f"{mhz * ratios.min():.1f} MHz", "to": f"{mhz * ratios.max():.1f} MHz"}
 
-    reach = [chance.uniform(0.92, 0.97), chance.uniform(1.03, 1.08)] if notch else [chance.uniform(0.7, 0.9), chance.uniform(1.08, 1.27)]
+    reach = (
+        [chance.uniform(0.92, 0.97), chance.uniform(1.03, 1.08)]
+        if notch
+        else [chance.uniform(0.7, 0.9), chance.uniform(1.08, 1.27)]
+    )
     edges = [math.exp(side * math.asinh(width / 2)) for side in (-1, 1)]
     sides = [np.linspace(far, edge, 4000) for far, edge in zip(reach, edges, strict=True)]
     middle = np.linspace(edges[0], edges[1], 801)
     passes, stops = (sides, [middle]) if notch else ([middle], sides)
-    stops = [each[response(each)[1] >= rejection] if notch else each[np.cumprod(response(each)[1] >= rejection) > 0] for each in stops]
+    stops = [
+        each[response(each)[1] >= rejection]
+        if notch
+        else each[np.cumprod(response(each)[1] >= rejection) > 0]
+        for each in stops
+    ]
     if min(map(len, stops)) < 40 or max(response(each)[1].max() for each in passes) > 4:
         return None
     levels = [
