@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use serde::Serialize;
 
 use super::Design;
-use super::estimate::frame::Frame;
+use super::estimate::drift::{PLASTIC_EXPANSION, expand_board, expand_cover, expand_spacer, expansions};
 use crate::layout::BYPASS_PF;
 use crate::models::microstrip::Microstrip;
 use crate::models::track::extent;
@@ -13,13 +13,10 @@ use crate::models::wavenumber;
 use crate::network::circuit::Node;
 use crate::network::{Swing, tuner};
 use crate::numeric::{evenly, extremes, integral, root};
-use crate::spec::{Spec, Tuning};
+use crate::spec::Tuning;
 use crate::topology::plan::ComponentKind;
-use crate::topology::{Dimensions, Fittings};
-use crate::units::{Length, Voltage};
+use crate::units::Voltage;
 
-/// The expansion that is assumed of the spacer and through the laminate, in ppm/K. It is about that of PTFE.
-const PLASTIC_EXPANSION: f64 = 100.0;
 /// How fast a silicon junction's potential falls, in V/K.
 const JUNCTION_DRIFT: f64 = 2.3e-3;
 /// The resistance that is assumed of the bias supply.
@@ -194,58 +191,12 @@ impl Design {
     }
 }
 
-/// The change in the logarithm of a puck's frequency for each of some parts, per unit that it expands by.
-fn expansions<const N: usize>(
-    spec: &Spec,
-    dimensions: &Dimensions,
-    fittings: &Fittings,
-    parts: [fn(&mut Spec, &mut Dimensions, f64); N],
-) -> [f64; N] {
-    const STRAIN: f64 = 0.01;
-    let k0 = |spec: &Spec, dimensions: &Dimensions| {
-        let depths = dimensions.stations.iter().map(|station| station.screw_depth);
-        Frame::of(spec, dimensions)
-            .fitted(fittings)
-            .mode(depths.sum::<f64>() / dimensions.stations.len() as f64)
-            .k0
-    };
-    let before = k0(spec, dimensions);
-    parts.map(|expand| {
-        let (mut spec, mut dimensions) = (spec.clone(), dimensions.clone());
-        expand(&mut spec, &mut dimensions, STRAIN);
-        (k0(&spec, &dimensions) / before).ln() / STRAIN.ln_1p()
-    })
-}
-
-/// What the cover, the spacer and the board together do to a puck's frequency, in ppm/K.
-pub(super) fn structural_drift(spec: &Spec, dimensions: &Dimensions, fittings: &Fittings) -> f64 {
-    let [cover, spacer, board] =
-        expansions(spec, dimensions, fittings, [expand_cover, expand_spacer, expand_board]);
-    cover * spec.housing.metal.expansion + (spacer + board) * PLASTIC_EXPANSION
-}
-
-fn expand_cover(spec: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
-    dimensions.height += strain * (dimensions.height - spec.substrate.thickness.mm());
-    dimensions.width *= 1.0 + strain;
-    dimensions.screw_diameter *= 1.0 + strain;
-    dimensions.stations.iter_mut().for_each(|station| station.screw_depth *= 1.0 + strain);
-}
-
-fn expand_spacer(_: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
-    dimensions.spacer.height *= 1.0 + strain;
-}
-
-/// The cover stands on the board, and rises with it.
-fn expand_board(spec: &mut Spec, dimensions: &mut Dimensions, strain: f64) {
-    let thickness = spec.substrate.thickness.mm();
-    dimensions.height += strain * thickness;
-    spec.substrate.thickness = Length::from_mm(thickness * (1.0 + strain));
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::design::estimate;
+    use crate::spec::Spec;
+    use crate::topology::Dimensions;
 
     fn design(rest: &str) -> Design {
         let filter =

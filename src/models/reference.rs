@@ -8,10 +8,11 @@ use num_complex::Complex64;
 
 use super::can::Mode;
 use super::housing::{Source, Walls};
+use super::iris::{Iris, Room};
 use super::ring::Ring;
-use super::track::{End, Loading, Strip, extent, loading};
+use super::track::{End, Loading, Strip, extent, loading, via_reactance};
 use super::{Stack, classic, hertz, wavenumber};
-use crate::structure::{Shape, Structure};
+use crate::structure::{Geometry, Screw, Shape, Structure};
 
 /// A reference structure, and the frequency in GHz and the Q of each of its TE01δ modes.
 struct Case {
@@ -206,4 +207,42 @@ fn closed_forms_are_as_near_the_field_solutions_as_the_manual_says() {
 fn itoh_and_rudokas_put_the_thesis_puck_at_3_44_ghz() {
     let k0 = classic::itoh_rudokas(&Case::new("puck-large-box").stack).unwrap();
     assert!((hertz(k0) - 3.44e9).abs() < 0.005e9, "{}", hertz(k0));
+}
+
+/// The first puck of a reference structure with bodies, in a cavity of some length.
+fn in_cavity(
+    yaml: &[u8],
+    length: f64,
+    fitted: impl Fn(Stack) -> (Stack, Option<Screw>),
+) -> (Structure, Walls, Source) {
+    let structure = Geometry::from_yaml(yaml).unwrap().structure;
+    let (stack, screw) = fitted(Stack::of(&structure, structure.pucks[0]));
+    let walls = Walls::closed(length, structure.housing.width);
+    let mode = Mode::new(&stack, screw, walls.can_radius(&stack, stack.puck.at));
+    (structure, walls, Source::new(mode).unwrap())
+}
+
+/// The expected values are the independent solver's, from the head of each file.
+#[test]
+fn a_ring_under_a_disc_and_a_printed_link_are_near_their_field_solutions() {
+    let rod = Screw { at: [0.0; 2], diameter: 4.0, depth: 17.1 - 10.254 };
+    let ring = |stack: Stack| (stack.with(Some(7.0), Some([16.0, 2.2])), Some(rod));
+    let (_, walls, source) = in_cavity(include_bytes!("../../tests/reference/ring-disc.yaml"), 28.1, ring);
+    let ghz = hertz(source.mode.k0) / 1e9 * (1.0 + source.wall_pull(&walls, [14.05; 2]));
+    assert!((ghz / 3.2345 - 1.0).abs() < 2e-3, "{ghz}");
+
+    let (structure, walls, source) =
+        in_cavity(include_bytes!("../../tests/reference/link.yaml"), 27.05, |stack| (stack, None));
+    let (k0, line) = (source.mode.k0, |from, to| Shape::Line { from, to, width: 1.0 });
+    let half = [line([23.05, 20.05], [23.05, 14.05]), line([23.05, 14.05], [28.05, 14.05])];
+    let (strip, via) =
+        (Strip::new(&source.mode.stack, 1.0, k0), End::Coil(via_reactance(&structure.substrate, 0.5, k0)));
+    let [joined, cut] = [End::Load(0.0), End::Gap]
+        .map(|middle| loading(&source, &walls, [14.05; 2], &half, &[strip], [via, middle]).pull);
+    assert!(((joined - cut) / (3.28016 / 3.27885 - 1.0) - 1.0).abs() < 0.3, "{}", joined - cut);
+
+    // The same pucks 24 mm apart, through a window of 14 mm in a wall of 2 mm, couple by 0.017.
+    let room = Room { sides: [0.0, 28.1], axis: 14.05, distance: 11.0, depth: 25.05 };
+    let (k, _) = source.through(&Iris { rooms: [room; 2], window: [7.05, 21.05], thickness: 2.0 });
+    assert!((k / 0.017 - 1.0).abs() < 0.15, "{k}");
 }

@@ -17,11 +17,21 @@ pub(crate) fn least_squares_from(
     residuals: impl Fn(&[f64]) -> Vec<f64> + Sync,
     bounds: &[[f64; 2]],
 ) -> Vec<f64> {
+    least_squares_steps(start, residuals, bounds, 60)
+}
+
+/// The point that at most some steps toward that reach.
+pub(crate) fn least_squares_steps(
+    start: &[f64],
+    residuals: impl Fn(&[f64]) -> Vec<f64> + Sync,
+    bounds: &[[f64; 2]],
+    steps: usize,
+) -> Vec<f64> {
     const STEP: f64 = 1e-6;
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let mut x: Vec<f64> = start.iter().zip(bounds).map(|(x, &[low, high])| x.max(low).min(high)).collect();
     let (mut now, mut damping) = (residuals(&x), 1e-3);
-    for _ in 0..60 {
+    for _ in 0..steps {
         let slope = |i: usize| {
             let mut moved = x.clone();
             moved[i] += STEP;

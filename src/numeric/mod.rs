@@ -3,7 +3,7 @@
 mod least_squares;
 mod square;
 
-pub(crate) use least_squares::{least_squares, least_squares_from};
+pub(crate) use least_squares::{least_squares, least_squares_from, least_squares_steps};
 pub(crate) use square::Square;
 
 /// Where `f` crosses zero between two points, or `None` if its sign is the same at both.

@@ -5,12 +5,16 @@ use rayon::prelude::*;
 
 use super::demand::{Demand, Requirement};
 use crate::network::{Characteristic, Ideal, Level, Prototype, Section, dispersion};
-use crate::numeric::{extremes, least_squares_from};
+use crate::numeric::{extremes, least_squares_steps};
 use crate::spec::{BandwidthAt, Filter, FilterKind, Response};
 use crate::units::{Decibels, Frequency};
 
 /// A margin beyond this many decibels is not worth a wider band. If it cannot be had, the second is tried for.
 const AIMS: [f64; 2] = [1.5, 0.2];
+/// The steps of a first look, the shortfall in decibels beyond which that is all, and the steps of each further descent.
+const FIRST_LOOK: usize = 8;
+const HOPELESS: f64 = 5.0;
+const STEPS: usize = 30;
 /// A shortfall in a passband counts this many times one in a stopband, so that a compromise keeps the passband.
 const PASS_WEIGHT: f64 = 3.0;
 /// The return loss that is designed for in a bandpass whose mask states none, and the loss in a bandstop likewise.
@@ -33,6 +37,8 @@ pub(crate) struct Proposal {
     pub network: Ideal,
     /// The least over the requirements, in decibels. Below zero, the mask is not safely met.
     pub margin: f64,
+    /// The same over those of the passbands alone.
+    pub pass_margin: f64,
     /// Each stated requirement, at the level that can be promised.
     pub promises: Vec<Requirement>,
 }
@@ -193,10 +199,12 @@ impl<'a> Search<'a> {
         let response = self.response(&shape);
         let mut residuals = vec![(shape.width - self.start.width).max(0.0) / DEAR_WIDTH, 0.05 * x[2]];
         for (each, frequencies) in &self.requirements {
-            let weight = if each.level == Level::Attenuation { 1.0 } else { PASS_WEIGHT };
-            let short =
-                |hz: &f64| weight * (aim - self.demand.margin(each, each.figure(response(*hz)))).max(0.0);
-            residuals.extend(frequencies.iter().map(short));
+            // A stopband that is far out of reach must not drag the passband after it.
+            let cost = |short: f64| {
+                if each.level == Level::Attenuation { short.asinh() } else { PASS_WEIGHT * short }
+            };
+            let short = |hz: &f64| (aim - self.demand.margin(each, each.figure(response(*hz)))).max(0.0);
+            residuals.extend(frequencies.iter().map(short).map(cost));
         }
         if self.fixes_half_power() {
             let through =
@@ -215,13 +223,14 @@ impl<'a> Search<'a> {
     fn best(&self) -> Proposal {
         let bounds = self.bounds();
         let mut x = vec![0.0; bounds.len()];
-        let mut descend = |aim: f64| {
-            x = least_squares_from(&x, |x| self.residuals(x, aim), &bounds);
+        let mut descend = |aim: f64, steps: usize| {
+            x = least_squares_steps(&x, |x| self.residuals(x, aim), &bounds, steps);
             self.proposal(self.shape(&x))
         };
-        let first = descend(AIMS[0]);
-        // The lower aim gains no more than the difference between the two.
-        if (AIMS[1] - AIMS[0]..0.0).contains(&first.margin) { descend(AIMS[1]) } else { first }
+        let look = descend(AIMS[0], FIRST_LOOK);
+        let first = if look.margin < -HOPELESS { look } else { descend(AIMS[0], STEPS) };
+        // The lower aim gains little more than the difference between the two.
+        if (-2.0 * AIMS[0]..0.0).contains(&first.margin) { descend(AIMS[1], STEPS) } else { first }
     }
 
     /// With what the spec leaves open in round numbers.
@@ -273,6 +282,12 @@ impl<'a> Search<'a> {
         };
         Proposal {
             margin: extremes(figures.iter().map(|(each, figure)| self.demand.margin(each, *figure)))[0],
+            pass_margin: extremes(
+                figures
+                    .iter()
+                    .filter(|(each, _)| each.level != Level::Attenuation)
+                    .map(|(each, figure)| self.demand.margin(each, *figure)),
+            )[0],
             promises: figures[..self.stated].iter().map(promise).collect(),
             filter,
             network,

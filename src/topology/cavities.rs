@@ -350,7 +350,7 @@ impl Cavities {
             return Ok(());
         };
         Err(Error::infeasible(format!("the walls between the pucks leave no room for {what}"))
-            .with_hint("narrow the band, or leave out the sizes of the housing and the board")
+            .with_hint("narrow filter.bandwidth, or leave out the sizes of the housing and the board")
             .at_key("filter.bandwidth"))
     }
 }

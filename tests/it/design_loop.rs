@@ -57,6 +57,18 @@ tuning: {varactor: SMV2019, range: 14 MHz}
     assert!((14e6..16e6).contains(&(last.centre_hz - first.centre_hz)), "{first:?} to {last:?}");
 }
 
+#[test]
+#[ignore = "takes a minute; .ci/run runs it"]
+fn a_mask_with_one_steep_side_gets_a_triplet_and_the_thesis_puck_gets_discs() {
+    for yaml in
+        [include_str!("../../examples/mask-triplet.yaml"), include_str!("../../examples/thesis-puck.yaml")]
+    {
+        let design = full_wave(&Spec::from_yaml(yaml).unwrap(), None, &|_, _| ()).unwrap();
+        assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
+        assert_eq!(design.plan.structure.pucks.len(), 3);
+    }
+}
+
 fn designed(filter: &str) -> Design {
     full_wave(&Spec::from_yaml(&format!("filter: {{type: bandpass, {filter}}}")).unwrap(), None, &|_, _| ())
         .unwrap()

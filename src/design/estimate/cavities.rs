@@ -190,6 +190,7 @@ fn circuit(spec: &Spec, built: &Synthesised, line: Line) -> Result<Circuit> {
     let (filter, Synthesised { network, unloaded_q, .. }) = (&spec.filter, built);
     let wanted =
         CouplingMatrix::new(filter, network, *unloaded_q).band(filter).ok_or_else(|| too_lossy(spec))?;
+    let centre_hz = if filter.pass.is_empty() { filter.centre.hz() } else { wanted.centre_hz };
     let of = |[shift, stretch]: [f64; 2]| {
         let resonator = |puck| Resonator {
             hz: shift * filter.centre.hz() * (1.0 + stretch * network.detuning(puck)),
@@ -207,7 +208,7 @@ fn circuit(spec: &Spec, built: &Synthesised, line: Line) -> Result<Circuit> {
         let found =
             of(trim).response(Voltage::from_volts(0.0)).band(filter.kind, wanted.centre_hz, wanted.width_hz);
         let found = found.ok_or_else(|| too_lossy(spec))?;
-        trim = [trim[0] * wanted.centre_hz / found.centre_hz, trim[1] * wanted.width_hz / found.width_hz];
+        trim = [trim[0] * centre_hz / found.centre_hz, trim[1] * wanted.width_hz / found.width_hz];
     }
     Ok(of(trim))
 }

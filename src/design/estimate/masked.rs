@@ -2,10 +2,12 @@
 
 use std::f64::consts::LN_10;
 
+use rayon::prelude::*;
+
 use super::choice::{LIFT, on_first_board, with_order};
+use super::drift::structural_drift;
 use super::frame::{Form, Frame, tidy};
 use super::{Design, cavities};
-use crate::design::operating::structural_drift;
 use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
 use crate::network::{Ideal, Level, Prototype};
@@ -26,6 +28,8 @@ const KEPT_Q: f64 = 0.92;
 /// The length of track that a signal runs along, in radians: through a bandpass, and for each puck of a bandstop.
 const TRACK: [f64; 2] = [5.0, 5.5];
 
+/// The least return loss or attenuation that is worth offering.
+const LEAST_LEVEL_DB: f64 = 4.5;
 /// How many more pucks are better than a board that no jack takes.
 const FOR_A_JACK: usize = 2;
 /// A network with zeros is not tried if it couples over this share as hard as one that could not be built.
@@ -177,7 +181,7 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
         return Ok(design);
     }
     let others: Vec<Footing> =
-        footings(spec).into_iter().skip(1).filter_map(|spec| Footing::new(spec).ok()).collect();
+        footings(spec).into_par_iter().skip(1).filter_map(|spec| Footing::new(spec).ok()).collect();
     // If the pucks of least loss have no network with small margins, no others have.
     let best = others
         .iter()
@@ -273,13 +277,16 @@ fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) ->
 
 /// The refusal of a mask that no network meets, with the nearest that one does and that can be built.
 fn refusal(spec: &Spec, footing: &Footing, mut short: Vec<Proposal>) -> Error {
-    const TRIES: usize = 4;
+    const TRIES: usize = 2;
     let (asked, demand) = (Requirement::all(&spec.filter), footing.demand.eased());
     short.retain(|each| each.margin.is_finite());
-    short.sort_by(|a, b| b.margin.total_cmp(&a.margin));
+    // The nearest keeps as much of the passband as any can.
+    short.sort_by(|a, b| {
+        b.pass_margin.min(0.0).total_cmp(&a.pass_margin.min(0.0)).then(b.margin.total_cmp(&a.margin))
+    });
     let all_pole = short.iter().filter(|each| each.network.zeros.is_empty()).take(TRIES);
-    let nearest =
-        short.iter().take(TRIES).chain(all_pole).find(|each| footing.realise(each, &demand).is_ok());
+    let tried: Vec<&Proposal> = short.iter().take(TRIES).chain(all_pole).collect();
+    let nearest = tried.into_par_iter().find_first(|each| footing.realise(each, &demand).is_ok());
     let orders = spec
         .filter
         .order
@@ -305,6 +312,11 @@ fn refusal(spec: &Spec, footing: &Footing, mut short: Vec<Proposal>) -> Error {
         Some(format!("`{name}: {db} dB` from {from} to {to}"))
     };
     let changes: Vec<String> = asked.iter().zip(&nearest.promises).filter_map(relaxed).collect();
+    if nearest.promises.iter().any(|each| each.level != Level::Loss && each.db < LEAST_LEVEL_DB) {
+        return error
+            .with_hint("leave more room between filter.pass and filter.stop: so near, nothing is stopped")
+            .at_key("filter.stop");
+    }
     let freer = if spec.filter.order.is_some() { "; or leave out filter.order" } else { "" };
     error
         .with_hint(format!(

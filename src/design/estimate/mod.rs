@@ -9,6 +9,7 @@ mod bandstop;
 mod bias;
 mod cavities;
 pub(super) mod choice;
+pub(super) mod drift;
 pub(super) mod frame;
 pub(super) mod masked;
 mod openings;

@@ -213,14 +213,14 @@ impl Openings<'_> {
             Error::infeasible(format!(
                 "the band needs a coupling of {k:.1e}, less than any sensible iris gives"
             ))
-            .with_hint("widen the band")
+            .with_hint("widen filter.bandwidth")
         } else {
             Error::infeasible(format!(
                 "the band needs a coupling of {k:.4}, and pucks as close as they can stand give {:.4}",
                 k * excess.exp()
             ))
             .with_hint(format!(
-                "narrow the band by {:.0} % or more, or lower resonator.permittivity",
+                "narrow filter.bandwidth by {:.0} % or more, or lower resonator.permittivity",
                 (100.0 - 100.0 * excess.exp()).ceil()
             ))
         };

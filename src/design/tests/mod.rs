@@ -1,3 +1,4 @@
+mod choices;
 mod mask;
 mod properties;
 mod requirements;

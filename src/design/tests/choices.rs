@@ -1,0 +1,76 @@
+//! What is chosen for a mask, and what is left alone.
+
+use crate::design::*;
+use crate::layout::Layout;
+use crate::topology::plan::GROUND;
+
+const PASS: &str = "pass: {from: 3610 MHz, to: 3630 MHz, loss: 2 dB, return_loss: 15 dB}";
+const BELOW: &str = "{from: 3500 MHz, to: 3598 MHz, at_least: 30 dB}";
+const ABOVE: &str = "{from: 3642 MHz, to: 3750 MHz, at_least: 30 dB}";
+
+fn estimated(yaml: &str) -> crate::Result<Design> {
+    estimate(&Spec::from_yaml(yaml).unwrap())
+}
+
+fn meets(design: &Design) -> bool {
+    design.figures().iter().all(|figure| figure.met != Some(false))
+}
+
+#[test]
+fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_is_printed() {
+    for (stops, order, signs) in [(BELOW.to_owned(), 3, [1.0]), (ABOVE.to_owned(), 3, [-1.0]), (format!("{BELOW}, {ABOVE}"), 4, [-1.0])] {
+        let design = estimated(&format!("filter: {{{PASS}, stop: [{stops}]}}")).unwrap();
+        let found: Vec<f64> = design.network.zeros.cross_couplings.iter().map(|&(.., k)| k.signum()).collect();
+        assert_eq!((design.network.order, &found[..]), (order, &signs[..]), "{stops}");
+        let is_printed = design.plan.nets.iter().any(|net| net == GROUND || net.starts_with("LINK"));
+        assert!(meets(&design) && is_printed == (signs[0] < 0.0), "{stops}: {:#?}", design.figures());
+        assert!(design.geometry().check().is_ok() && Layout::new(&design).is_ok());
+        assert_eq!(Design::from_json(&design.to_json()).unwrap().geometry(), design.geometry());
+    }
+}
+
+#[test]
+fn what_the_spec_fixes_stays_fixed() {
+    let fixed = "resonator: {material: BaTi4O9}\nsubstrate: {laminate: RO3003, thickness: 0.762 mm}\nhousing: {height: 15 mm}";
+    let spec = Spec::from_yaml(&format!("filter: {{{PASS}, stop: [{BELOW}, {ABOVE}], order: 6}}\n{fixed}")).unwrap();
+    let design = estimate(&spec).unwrap();
+    assert!(meets(&design) && design.network.order == 6 && design.network.zeros.is_empty());
+    assert_eq!((&design.spec.resonator, &design.spec.substrate), (&spec.resonator, &spec.substrate));
+    assert_eq!((design.plan.structure.housing.height, design.spec_as_given(&spec)), (15.0, spec));
+}
+
+#[test]
+fn a_board_that_was_chosen_does_not_pass_for_one_that_the_spec_names() {
+    let open = include_str!("../../../examples/mask-3500.yaml");
+    let (design, usual) = (estimated(open).unwrap(), Spec::from_yaml(open).unwrap());
+    assert!(design.spec.substrate.thickness > usual.substrate.thickness && design.fittings.bore.is_some());
+    let named = Spec::from_yaml(&format!("{open}substrate: {{thickness: {}}}", usual.substrate.thickness)).unwrap();
+    assert!(design.spec_as_given(&usual) == usual && design.spec_as_given(&named) != named);
+}
+
+#[test]
+fn a_mask_that_no_order_meets_is_refused_with_one_that_is_met() {
+    let mask = |[loss, matched, below, above]: &[String; 4]| {
+        format!(
+            "filter:\n  pass: {{from: 3610 MHz, to: 3630 MHz, loss: {loss}, return_loss: {matched}}}\n  stop:\n  \
+             - {{from: 3500 MHz, to: 3608 MHz, at_least: {below}}}\n  - {{from: 3632 MHz, to: 3750 MHz, at_least: {above}}}"
+        )
+    };
+    let mut levels = ["1.5 dB", "15 dB", "70 dB", "70 dB"].map(str::to_owned);
+    let error = estimated(&mask(&levels)).unwrap_err();
+    assert!(error.message().contains("up to order 12"), "{error}");
+    let words: Vec<&str> = error.hint().unwrap().split('`').skip(1).collect();
+    for change in words.chunks(2) {
+        let (key, value) = change[0].split_once(": ").unwrap();
+        let place = ["loss", "return_loss"].iter().position(|&each| each == key);
+        levels[place.unwrap_or(if change[1].contains("3.5 GHz") { 2 } else { 3 })] = value.to_owned();
+    }
+    assert!(estimated(&mask(&levels)).is_ok(), "{levels:?}");
+}
+
+#[test]
+fn a_stop_beside_a_centre_keeps_the_3_db_points() {
+    let design = estimated(&format!("filter: {{type: bandpass, centre: 3620 MHz, bandwidth: 24 MHz, stop: {ABOVE}}}")).unwrap();
+    let band = design.band(None).unwrap();
+    assert!(!design.network.zeros.is_empty() && (band.centre_hz - 3620e6).abs() < 0.2e6 && (band.width_hz - 24e6).abs() < 0.2e6, "{band:?}");
+}
