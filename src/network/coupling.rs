@@ -24,7 +24,7 @@ pub(crate) struct CouplingMatrix {
     /// Of every resonator.
     pub unloaded_q: f64,
     /// Whether they have a [`dispersion`], as those of a network that was found for a mask do.
-    is_dispersive: bool,
+    pub is_dispersive: bool,
 }
 
 impl CouplingMatrix {

@@ -79,7 +79,13 @@ impl Field for Matrix {
         for (a, b, value) in own.chain(links) {
             (couplings[(a, b)], couplings[(b, a)]) = (value.into(), value.into());
         }
-        let matrix = CouplingMatrix { ports: 2, centre_hz: CENTRE, couplings, unloaded_q: UNLOADED_Q };
+        let matrix = CouplingMatrix {
+            ports: 2,
+            centre_hz: CENTRE,
+            couplings,
+            unloaded_q: UNLOADED_Q,
+            is_dispersive: false,
+        };
         hz.iter().map(|&hz| matrix.clamped(hz)).collect()
     }
 

@@ -18,9 +18,14 @@ fn meets(design: &Design) -> bool {
 
 #[test]
 fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_is_printed() {
-    for (stops, order, signs) in [(BELOW.to_owned(), 3, [1.0]), (ABOVE.to_owned(), 3, [-1.0]), (format!("{BELOW}, {ABOVE}"), 4, [-1.0])] {
+    for (stops, order, signs) in [
+        (BELOW.to_owned(), 3, [1.0]),
+        (ABOVE.to_owned(), 3, [-1.0]),
+        (format!("{BELOW}, {ABOVE}"), 4, [-1.0]),
+    ] {
         let design = estimated(&format!("filter: {{{PASS}, stop: [{stops}]}}")).unwrap();
-        let found: Vec<f64> = design.network.zeros.cross_couplings.iter().map(|&(.., k)| k.signum()).collect();
+        let found: Vec<f64> =
+            design.network.zeros.cross_couplings.iter().map(|&(.., k)| k.signum()).collect();
         assert_eq!((design.network.order, &found[..]), (order, &signs[..]), "{stops}");
         let is_printed = design.plan.nets.iter().any(|net| net == GROUND || net.starts_with("LINK"));
         assert!(meets(&design) && is_printed == (signs[0] < 0.0), "{stops}: {:#?}", design.figures());
@@ -32,7 +37,8 @@ fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_
 #[test]
 fn what_the_spec_fixes_stays_fixed() {
     let fixed = "resonator: {material: BaTi4O9}\nsubstrate: {laminate: RO3003, thickness: 0.762 mm}\nhousing: {height: 15 mm}";
-    let spec = Spec::from_yaml(&format!("filter: {{{PASS}, stop: [{BELOW}, {ABOVE}], order: 6}}\n{fixed}")).unwrap();
+    let spec =
+        Spec::from_yaml(&format!("filter: {{{PASS}, stop: [{BELOW}, {ABOVE}], order: 6}}\n{fixed}")).unwrap();
     let design = estimate(&spec).unwrap();
     assert!(meets(&design) && design.network.order == 6 && design.network.zeros.is_empty());
     assert_eq!((&design.spec.resonator, &design.spec.substrate), (&spec.resonator, &spec.substrate));
@@ -44,7 +50,8 @@ fn a_board_that_was_chosen_does_not_pass_for_one_that_the_spec_names() {
     let open = include_str!("../../../examples/mask-3500.yaml");
     let (design, usual) = (estimated(open).unwrap(), Spec::from_yaml(open).unwrap());
     assert!(design.spec.substrate.thickness > usual.substrate.thickness && design.fittings.bore.is_some());
-    let named = Spec::from_yaml(&format!("{open}substrate: {{thickness: {}}}", usual.substrate.thickness)).unwrap();
+    let named =
+        Spec::from_yaml(&format!("{open}substrate: {{thickness: {}}}", usual.substrate.thickness)).unwrap();
     assert!(design.spec_as_given(&usual) == usual && design.spec_as_given(&named) != named);
 }
 
@@ -70,7 +77,14 @@ fn a_mask_that_no_order_meets_is_refused_with_one_that_is_met() {
 
 #[test]
 fn a_stop_beside_a_centre_keeps_the_3_db_points() {
-    let design = estimated(&format!("filter: {{type: bandpass, centre: 3620 MHz, bandwidth: 24 MHz, stop: {ABOVE}}}")).unwrap();
+    let design =
+        estimated(&format!("filter: {{type: bandpass, centre: 3620 MHz, bandwidth: 24 MHz, stop: {ABOVE}}}"))
+            .unwrap();
     let band = design.band(None).unwrap();
-    assert!(!design.network.zeros.is_empty() && (band.centre_hz - 3620e6).abs() < 0.2e6 && (band.width_hz - 24e6).abs() < 0.2e6, "{band:?}");
+    assert!(
+        !design.network.zeros.is_empty()
+            && (band.centre_hz - 3620e6).abs() < 0.2e6
+            && (band.width_hz - 24e6).abs() < 0.2e6,
+        "{band:?}"
+    );
 }
