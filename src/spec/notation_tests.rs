@@ -102,7 +102,7 @@ fn a_hint_leads_to_what_was_meant() {
         ("substrate.laminate", "RT/duroid 5880LZ", "give its `permittivity`"),
         ("substrate.laminate", "RO3010", "give its `permittivity`"),
         ("tuning.varactor", "SMV1234", "`cjo`"),
-        ("connector", "142-0761-881", "the choices are"),
+        ("connector", "142-0761-861", "the choices are"),
     ];
     for (path, value, remedy) in cases {
         let error = with(path, value).unwrap_err();

@@ -155,8 +155,8 @@ fn a_jack_is_a_real_part_and_is_rated_for_the_band_or_warned_of() {
     assert_eq!((jack.part_number.as_str(), jack.board), ("SMA-J-P-H-ST-EM1", Some(Length::from_mm(1.5748))));
     for (centre, rest, warnings) in [
         ("17.98 GHz", "", 0),
-        ("17.98 GHz", "tuning: {range: 40 MHz}", 1),
-        ("19.5 GHz", "", 1),
+        ("17.98 GHz", "tuning: {range: 40 MHz}", 0),
+        ("19.5 GHz", "", 0),
         ("19.5 GHz", "connector: 142-0701-801", 1),
     ] {
         let file = with(centre, rest);

@@ -30,6 +30,8 @@ const TRACK: [f64; 2] = [5.0, 5.5];
 
 /// The least return loss or attenuation that is worth offering.
 const LEAST_LEVEL_DB: f64 = 4.5;
+/// In that offer, a decibel given up in a passband counts as so many more in a stopband.
+const PASS_DEARER: f64 = 4.0;
 /// How many more pucks are better than a board that no jack takes.
 const FOR_A_JACK: usize = 2;
 /// A network with zeros is not tried if it couples over this share as hard as one that could not be built.
@@ -279,11 +281,10 @@ fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) ->
 fn refusal(spec: &Spec, footing: &Footing, mut short: Vec<Proposal>) -> Error {
     const TRIES: usize = 2;
     let (asked, demand) = (Requirement::all(&spec.filter), footing.demand.eased());
-    short.retain(|each| each.margin.is_finite());
-    // The nearest keeps as much of the passband as any can.
-    short.sort_by(|a, b| {
-        b.pass_margin.min(0.0).total_cmp(&a.pass_margin.min(0.0)).then(b.margin.total_cmp(&a.margin))
-    });
+    let is_useful = |each: &Requirement| each.level == Level::Loss || each.db >= LEAST_LEVEL_DB;
+    short.retain(|each| each.margin.is_finite() && each.promises.iter().all(is_useful));
+    let nearness = |each: &Proposal| each.margin + PASS_DEARER * each.pass_margin.min(0.0);
+    short.sort_by(|a, b| nearness(b).total_cmp(&nearness(a)));
     let all_pole = short.iter().filter(|each| each.network.zeros.is_empty()).take(TRIES);
     let tried: Vec<&Proposal> = short.iter().take(TRIES).chain(all_pole).collect();
     let nearest = tried.into_par_iter().find_first(|each| footing.realise(each, &demand).is_ok());
@@ -312,11 +313,6 @@ fn refusal(spec: &Spec, footing: &Footing, mut short: Vec<Proposal>) -> Error {
         Some(format!("`{name}: {db} dB` from {from} to {to}"))
     };
     let changes: Vec<String> = asked.iter().zip(&nearest.promises).filter_map(relaxed).collect();
-    if nearest.promises.iter().any(|each| each.level != Level::Loss && each.db < LEAST_LEVEL_DB) {
-        return error
-            .with_hint("leave more room between filter.pass and filter.stop: so near, nothing is stopped")
-            .at_key("filter.stop");
-    }
     let freer = if spec.filter.order.is_some() { "; or leave out filter.order" } else { "" };
     error
         .with_hint(format!(
