@@ -5,7 +5,6 @@
 use serde::{Deserialize, Serialize};
 
 use super::Design;
-use super::sensitivity::Sensitivities;
 use crate::Result;
 use crate::network::{Resonances, Value};
 use crate::refine::Field;
@@ -231,18 +230,12 @@ fn depth(Geometry { structure, bodies, .. }: &Geometry, puck: usize) -> Option<f
     structure.screw_over(own).map(|screw| structure.screws[screw].depth).or(disc)
 }
 
-/// Of the screws' curve, in hertz for each millimetre.
-fn steepness(curve: &Sensitivities, depth: f64) -> f64 {
-    const STEP: f64 = 0.01;
-    (curve.rise_hz(depth + STEP) - curve.rise_hz(depth - STEP)) / (2.0 * STEP)
-}
-
-/// The same in terms of the design's circuit.
-pub(super) fn effects(design: &Design, readings: &Readings, curve: &Sensitivities) -> Vec<Effect> {
+/// The same in terms of the design's circuit. `steepness` is that of the screws' curve at any depth.
+pub(super) fn effects(design: &Design, readings: &Readings, steepness: impl Fn(f64) -> f64) -> Vec<Effect> {
     // The loop may have moved a screw since the solution that was read, and its curve is far from straight.
     let since = |puck: usize| {
         let now = design.dimensions.stations.get(puck)?.screw_depth;
-        Some(steepness(curve, now) / steepness(curve, readings.depths[puck]?))
+        Some(steepness(now) / steepness(readings.depths[puck]?))
             .filter(|ratio| ratio.is_normal() && *ratio > 0.0)
     };
     let effect = |(quantity, puck, after): &(Quantity, Option<usize>, Vec<Resonances>)| {
@@ -293,20 +286,6 @@ impl Design {
     pub(crate) fn coupled_pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         let across = self.network.zeros.cross_couplings.iter().map(|&(first, last, _)| (first, last));
         (1..self.network.order).map(|next| (next - 1, next)).chain(across)
-    }
-
-    /// How much faster a puck answers to its screw or disc than the one curve of them all says.
-    ///
-    /// Pucks of unlike heights, or in unlike rooms, differ by a nearly constant factor, which the field's slope gives.
-    pub(crate) fn screw_gain(&self, curve: &Sensitivities, puck: usize) -> f64 {
-        let own = curve
-            .effects
-            .iter()
-            .filter(|effect| (effect.quantity, effect.puck) == (Quantity::Screw, Some(puck)));
-        let solved = own.flat_map(|effect| &effect.changes).find(|change| change.0 == Value::Frequency(puck));
-        let slope = steepness(curve, self.dimensions.stations[puck].screw_depth);
-        let gain = solved.map(|(_, widths)| widths * self.ideal_width() / slope);
-        gain.filter(|gain| !self.fittings.is_empty() && gain.is_normal() && *gain > 0.0).unwrap_or(1.0)
     }
 }
 

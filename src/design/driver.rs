@@ -44,12 +44,14 @@ pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64)
     progress("the estimate", 0.0);
     let mut best = refined(&session, chosen, seed(spec, chosen, 1)?)?;
 
-    // They know little of a wide band's skirts, and nothing of spurious modes. Where the order is open, more pucks may serve.
+    // They know little of a wide band's skirts or a link's resonance. Where the order is open, more pucks may serve.
     let misses = |design: &Design| design.figures().iter().filter(|figure| figure.met == Some(false)).count();
     let (mut order, is_open) =
         (best.network.order, spec.filter.order.is_none() && !spec.filter.stop.is_empty());
     for _ in 1..MOST_ATTEMPTS {
-        if misses(&best) == 0 || !is_open || order == Filter::MAX_ORDER {
+        // A link has a resonance of its own, which a filter with no zeros is rid of.
+        let is_hopeless = best.network.zeros.is_empty() && best.is_spoilt_by_a_spurious_mode();
+        if misses(&best) == 0 || !is_open || is_hopeless || order == Filter::MAX_ORDER {
             break;
         }
         progress("the estimate", 0.0);

@@ -49,7 +49,7 @@ pub(super) fn finish(
     };
     design.circuit = Fitted::circuit(estimate, &settings, scale);
     let curve = Sensitivities::new(&design)?;
-    let effects = deviation::effects(&design, &readings, &curve);
+    let effects = deviation::effects(&design, &readings, |depth| curve.steepness(depth));
     design.sensitivities = Some(curve.with_field(&design, effects));
 
     (session.progress)("drawing the field", 0.0);

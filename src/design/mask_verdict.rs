@@ -18,14 +18,28 @@ const LOSS_ERROR: f64 = 0.04;
 const NOT_PASSED_DB: f64 = 3.0;
 
 impl Design {
+    fn is_on_a_peak(&self, hz: f64) -> bool {
+        let wide = self.solved.iter().flat_map(|solved| &solved.wide);
+        wide.flat_map(|wide| &wide.spurious).any(|peak| (peak.hz / hz - 1.0).abs() < NEAR_A_PEAK)
+    }
+
     /// Whether a point is spoilt by other modes than the band's.
     fn is_spurious(&self, clause: &Clause, Finding { sample, step }: Finding) -> bool {
-        let Some(solved) = &self.solved else { return false };
-        let mut peaks = solved.wide.iter().flat_map(|wide| &wide.spurious);
         let own = loss_db(self.circuit.response(self.bias(step)).at(sample.hz).s21);
         let is_unexplained = (own - loss_db(sample.s21)).abs() > UNEXPLAINED_DB;
-        !clause.is_in_band(&self.spec.filter)
-            && (is_unexplained || peaks.any(|peak| (peak.hz / sample.hz - 1.0).abs() < NEAR_A_PEAK))
+        self.solved.is_some()
+            && !clause.is_in_band(&self.spec.filter)
+            && (is_unexplained || self.is_on_a_peak(sample.hz))
+    }
+
+    /// Whether the mask is missed on a spurious peak, where more pucks would not help.
+    pub(super) fn is_spoilt_by_a_spurious_mode(&self) -> bool {
+        Clause::all(&self.spec.filter).iter().any(|clause| {
+            let missed = |found: &Finding| clause.margin_db(&found.sample).is_some_and(|margin| margin < 0.0);
+            self.find(clause, &[None], 0.0)
+                .filter(missed)
+                .is_some_and(|found| self.is_on_a_peak(found.sample.hz))
+        })
     }
 
     /// The key of a clause's edge that is further from the band, and the value up to which the clause is met at the centre
@@ -82,7 +96,11 @@ impl Design {
             .filter(|_| clause.level == Level::Loss || db - REJECTION_ERROR_DB >= NOT_PASSED_DB + 1.0);
         let (mut remedies, mut cause) = (Vec::new(), String::new());
         if self.is_spurious(clause, found) {
-            cause = format!("a spurious mode spoils {at:.4}, which no higher order mends: ");
+            let is_peak = self.is_on_a_peak(found.sample.hz);
+            cause = match is_peak {
+                true => format!("a spurious mode spoils {at:.4}, which no higher order mends: "),
+                false => format!("the skirt of a spurious mode spoils {at:.4}: "),
+            };
             remedies.push(match self.met_as_far_as(clause).filter(|_| found.step.is_none()) {
                 Some((key, edge)) => format!("set `{key}` of {band} to {edge}"),
                 None => format!("keep {band} clear of it"),

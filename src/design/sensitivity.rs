@@ -129,6 +129,12 @@ impl Sensitivities {
         near().map(|&[at, hz]| hz * weight(at)).sum()
     }
 
+    /// The slope of that, in hertz for each millimetre.
+    pub(super) fn steepness(&self, depth: f64) -> f64 {
+        const STEP: f64 = 0.01;
+        (self.rise_hz(depth + STEP) - self.rise_hz(depth - STEP)) / (2.0 * STEP)
+    }
+
     /// The depth for a rise, if the screw can give it.
     pub fn depth_for(&self, rise_hz: f64) -> Option<f64> {
         let [least, most] = self.depths();
@@ -137,6 +143,20 @@ impl Sensitivities {
 }
 
 impl Design {
+    /// How much faster a puck answers to its screw or disc than the one curve of them all says.
+    ///
+    /// Pucks of unlike heights, or in unlike rooms, differ by a nearly constant factor, which the field's slope gives.
+    pub(crate) fn screw_gain(&self, curve: &Sensitivities, puck: usize) -> f64 {
+        let own = curve
+            .effects
+            .iter()
+            .filter(|effect| (effect.quantity, effect.puck) == (Quantity::Screw, Some(puck)));
+        let solved = own.flat_map(|effect| &effect.changes).find(|change| change.0 == Value::Frequency(puck));
+        let slope = curve.steepness(self.dimensions.stations[puck].screw_depth);
+        let gain = solved.map(|(_, widths)| widths * self.ideal_width() / slope);
+        gain.filter(|gain| !self.fittings.is_empty() && gain.is_normal() && *gain > 0.0).unwrap_or(1.0)
+    }
+
     /// Those that are stored, or for an estimate, which stores none, new ones.
     pub(crate) fn sensitivities(&self) -> Result<Cow<'_, Sensitivities>> {
         self.sensitivities

@@ -4,7 +4,7 @@ use super::Design;
 use super::mask::{Clause, GREATEST_SPAN, USUAL_SPAN};
 use super::probe::Session;
 use super::solved::{Peak, Wide};
-use crate::fullwave::{self, Accuracy, Mode, Settings, Solution};
+use crate::fullwave::{self, Mode, Settings, Solution};
 use crate::network::{Fineness, Level, Rational, Response, Sample, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{Filter, FilterKind, Spec};
@@ -84,11 +84,12 @@ impl Piece {
 }
 
 /// Solves a geometry piece by piece. It holds one at a time, which is all the memory that the design loop takes.
+///
+/// A draft would take two fifths of the time, but is several decibels out on a weak peak.
 struct Survey<'a> {
     session: &'a Session<'a>,
     spec: &'a Spec,
     geometry: &'a Geometry,
-    accuracy: Accuracy,
 }
 
 type Visit<'a> = &'a mut dyn FnMut(Piece) -> Result<()>;
@@ -119,7 +120,6 @@ impl Survey<'_> {
             span: (high - lowest_mode) / (high + lowest_mode),
             sweep: Some([low, high]),
             seamless: lowest_mode == low,
-            accuracy: self.accuracy,
             ..Settings::near((high + lowest_mode) / 2.0)
         };
         let progress = self.session.progress;
@@ -170,45 +170,6 @@ impl Gathered {
     }
 }
 
-/// The response of any two-port geometry between two frequencies, with a point on each peak and each edge of the mask.
-///
-/// A draft takes two fifths of the time. Its peaks are within 0.03 % in frequency, and the strong ones within 1 dB, but one
-/// that only a slight asymmetry excites may be several decibels out.
-#[cfg_attr(not(test), allow(dead_code))]
-pub(super) fn survey(
-    session: &Session,
-    spec: &Spec,
-    geometry: &Geometry,
-    span_hz: [f64; 2],
-    accuracy: Accuracy,
-) -> Result<Wide> {
-    let (filter, mut gathered) = (&spec.filter, Gathered::default());
-    let edges: Vec<f64> =
-        Clause::all(filter).iter().flat_map(|clause| clause.edges.map(Frequency::hz)).collect();
-    Survey { session, spec, geometry, accuracy }.cover(span_hz, &mut |piece| {
-        gathered.add(filter, &piece, &piece.trace(filter, span_hz, &edges, None)?);
-        Ok(())
-    })?;
-    Ok(gathered.finish(filter))
-}
-
-impl Wide {
-    /// The least by which it exceeds any stopband's attenuation, in decibels, and where. Frequencies within `beyond_hz` of
-    /// the centre are left out, for a filter that is not yet tuned. `None` if no stopband has a point.
-    #[cfg_attr(not(test), allow(dead_code))]
-    pub(super) fn least_margin(&self, filter: &Filter, beyond_hz: f64) -> Option<(f64, f64)> {
-        let far = self.samples().filter(|sample| (sample.hz - filter.centre.hz()).abs() >= beyond_hz);
-        let margins = far.flat_map(|sample| {
-            let stops = filter
-                .stop
-                .iter()
-                .filter(move |stop| (stop.from.hz().round()..=stop.to.hz().round()).contains(&sample.hz));
-            stops.map(move |stop| (loss_db(sample.s21) - stop.at_least.db(), sample.hz))
-        });
-        margins.min_by(|a, b| a.0.total_cmp(&b.0))
-    }
-}
-
 /// Refuses a mask that goes further than is solved, which no design could be shown to meet.
 pub(super) fn check_reach(spec: &Spec) -> Result<()> {
     let slide = spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz());
@@ -254,38 +215,35 @@ pub(super) fn widen(session: &Session, design: &mut Design) -> Result<()> {
 
     let (mut gathered, mut spots) = (Gathered::default(), Vec::new());
     let geometry = &design.geometry();
-    let outcome =
-        Survey { session, spec, geometry, accuracy: Accuracy::Default }.cover(span_hz, &mut |mut piece| {
-            let centred = piece.trace(filter, span_hz, &edges, Some(&solved.response))?;
-            let mut found = Vec::new();
-            let mut own = Gathered::default();
-            own.add(filter, &piece, &centred);
-            for (step, bands) in &wanted {
-                let near = solved.at(*step);
-                let far: Vec<_> =
-                    bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
-                if let Some(tuning) = spec.tuning.as_ref().filter(|_| step.is_some() && !far.is_empty()) {
-                    piece.solution.set_varactors(tuning.varactor.capacitance(design.bias(*step)).pf())?;
-                }
-                for &(level, band) in far {
-                    let samples = if step.is_none() {
-                        centred.clone()
-                    } else {
-                        piece.trace(filter, band, &[], Some(near))?
-                    };
-                    let beyond =
-                        |sample: &Sample| (band[0]..=band[1]).contains(&sample.hz) && !near.covers(sample.hz);
-                    found.extend(
-                        level.worst(samples.into_iter().filter(beyond)).map(|sample| (*step, sample)),
-                    );
-                }
+    let outcome = Survey { session, spec, geometry }.cover(span_hz, &mut |mut piece| {
+        let centred = piece.trace(filter, span_hz, &edges, Some(&solved.response))?;
+        let mut found = Vec::new();
+        let mut own = Gathered::default();
+        own.add(filter, &piece, &centred);
+        for (step, bands) in &wanted {
+            let near = solved.at(*step);
+            let far: Vec<_> =
+                bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
+            if let Some(tuning) = spec.tuning.as_ref().filter(|_| step.is_some() && !far.is_empty()) {
+                piece.solution.set_varactors(tuning.varactor.capacitance(design.bias(*step)).pf())?;
             }
-            // Only a piece that every step has been through counts as solved.
-            spots.extend(found);
-            gathered.samples.extend(own.samples);
-            gathered.modes_hz.extend(own.modes_hz);
-            Ok(())
-        });
+            for &(level, band) in far {
+                let samples = if step.is_none() {
+                    centred.clone()
+                } else {
+                    piece.trace(filter, band, &[], Some(near))?
+                };
+                let beyond =
+                    |sample: &Sample| (band[0]..=band[1]).contains(&sample.hz) && !near.covers(sample.hz);
+                found.extend(level.worst(samples.into_iter().filter(beyond)).map(|sample| (*step, sample)));
+            }
+        }
+        // Only a piece that every step has been through counts as solved.
+        spots.extend(found);
+        gathered.samples.extend(own.samples);
+        gathered.modes_hz.extend(own.modes_hz);
+        Ok(())
+    });
 
     let wide = Some(gathered.finish(filter)).filter(Wide::is_sound);
     if let Some(solved) = &mut design.solved {
@@ -321,10 +279,16 @@ mod tests {
             "{pass: {from: 3256 MHz, to: 3264 MHz}, stop: {from: 4399.9 MHz, to: 4400 MHz, at_least: 80 dB}}";
         let spec = Spec::from_yaml(&format!("filter: {mask}")).unwrap();
         let session = Session { memory: None, progress: &|_, _| () };
-        let wide = survey(&session, &spec, &geometry, [3.5e9, 4.5e9], Accuracy::Default).unwrap();
+        let (filter, span_hz, mut gathered) = (&spec.filter, [3.5e9, 4.5e9], Gathered::default());
+        let mut gather = |piece: Piece| {
+            gathered.add(filter, &piece, &piece.trace(filter, span_hz, &[4.4e9], None)?);
+            Ok(())
+        };
+        Survey { session: &session, spec: &spec, geometry: &geometry }.cover(span_hz, &mut gather).unwrap();
+        let wide = gathered.finish(filter);
         let exact = loss_db(num_complex::Complex64::new(4.218_269e-5, -4.803_306e-5));
-        let (margin, hz) = wide.least_margin(&spec.filter, 0.0).unwrap();
-        assert!((margin - (exact - 80.0)).abs() < 1.0 && hz == 4.4e9, "{margin} dB at {hz}");
+        let found = loss_db(wide.samples().find(|sample| sample.hz == 4.4e9).unwrap().s21);
+        assert!((found - exact).abs() < 1.0, "{found} dB against {exact} dB");
         // It passes almost everything at +19 % and +28 %.
         for offset in [1.19, 1.28] {
             let is_it = |peak: &Peak| (peak.hz / 3.26e9 - offset).abs() < 0.01 && peak.loss_db < 5.0;

@@ -202,7 +202,7 @@ pub(super) const SPEC: &[Key] = &[
     section("screws", SCREWS, "The tuning screw over each puck."),
     section("feed", FEED, "The arcs that couple a bandpass filter's ports to its end pucks."),
     optional("connector", part::<Jack>("put the filter's footprint on a board of your own"),
-        "The edge-launch jack. The default is the first that takes the board."),
+        "The edge-launch jack. The default is the first that takes the board and the band."),
     optional("fab", Kind::Shorthand(FAB), "The board house. Asking for what it does not sell gets a warning.").default("standard"),
 ];
 

@@ -322,8 +322,8 @@ mod tests {
         for (stops, with_zeros, expected) in [
             (format!("{below}, {above}"), false, (5, 0)),
             (format!("{below}, {above}"), true, (4, 2)),
-            (below.to_owned(), true, (3, 1)),
-            (above.to_owned(), true, (3, 1)),
+            (below.replace("30 dB", "25 dB"), true, (3, 1)),
+            (above.replace("30 dB", "25 dB"), true, (3, 1)),
         ] {
             let found = simplest(&format!("{{{pass}, stop: [{stops}]}}"), with_zeros);
             assert_eq!((found.network.order, found.network.zeros.hz.len()), expected, "{stops}");

@@ -126,7 +126,7 @@ fn a_spec_saved_or_typed_another_way_gives_the_same_files() {
 fn a_failed_build_names_the_line_and_leaves_the_folder_as_it_was() {
     let desk = Desk::built(FIXED);
     let before = desk.files("out");
-    let stock_puck = "qf: 40000 GHz\n  diameter: 17.145 mm\n  height: 7.722 mm";
+    let stock_puck = "qf: 40000 GHz\n  diameter: 14 mm\n  height: 6 mm";
     for (spec, status, said) in [
         (
             FIXED.replace("3.26 GHz", "3,26 GHz"),

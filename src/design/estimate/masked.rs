@@ -7,13 +7,13 @@ use rayon::prelude::*;
 use super::choice::{LIFT, on_first_board, with_order};
 use super::drift::structural_drift;
 use super::frame::{Form, Frame, tidy};
-use super::{Design, cavities};
+use super::{Design, cavities, nearest};
 use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
-use crate::network::{Ideal, Level, Prototype};
+use crate::network::{Ideal, Prototype};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, Filter, FilterKind, Resonator, Response, Spec};
-use crate::synthesis::demand::{Demand, Requirement};
+use crate::synthesis::demand::Demand;
 use crate::synthesis::search::{Proposal, proposals};
 use crate::topology::{Dimensions, Fittings, Station};
 use crate::units::{Frequency, Length};
@@ -28,10 +28,6 @@ const KEPT_Q: f64 = 0.92;
 /// The length of track that a signal runs along, in radians: through a bandpass, and for each puck of a bandstop.
 const TRACK: [f64; 2] = [5.0, 5.5];
 
-/// The least return loss or attenuation that is worth offering.
-const LEAST_LEVEL_DB: f64 = 4.5;
-/// In that offer, a decibel given up in a passband counts as so many more in a stopband.
-const PASS_DEARER: f64 = 4.0;
 /// How many more pucks are better than a board that no jack takes.
 const FOR_A_JACK: usize = 2;
 /// A network with zeros is not tried if it couples over this share as hard as one that could not be built.
@@ -195,8 +191,9 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
         short.push(each);
         short[short.len() - 1].margin >= 0.0
     });
+    let refusal = || nearest::refusal(&eased, short, |proposal| best.realise(proposal, &eased).is_ok());
     if !has_network {
-        return Err(refusal(spec, best, short));
+        return Err(refusal());
     }
     let careful = others.iter().map(|footing| (footing, footing.demand.clone()));
     let barely = [&usual].into_iter().chain(&others).map(|footing| (footing, footing.demand.eased()));
@@ -228,7 +225,7 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
         }
         return Ok(design);
     }
-    let Some(error) = unbuildable else { return Err(refusal(spec, best, short)) };
+    let Some(error) = unbuildable else { return Err(refusal()) };
     if spec.filter.pass.is_empty() || error.key() != Some("filter.bandwidth") {
         return Err(error);
     }
@@ -275,50 +272,4 @@ fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) ->
         reasons.push(format!("{name} of {ppm:+} ppm/K, which best cancels the drift of the housing"));
     }
     reasons
-}
-
-/// The refusal of a mask that no network meets, with the nearest that one does and that can be built.
-fn refusal(spec: &Spec, footing: &Footing, mut short: Vec<Proposal>) -> Error {
-    const TRIES: usize = 2;
-    let (asked, demand) = (Requirement::all(&spec.filter), footing.demand.eased());
-    let is_useful = |each: &Requirement| each.level == Level::Loss || each.db >= LEAST_LEVEL_DB;
-    short.retain(|each| each.margin.is_finite() && each.promises.iter().all(is_useful));
-    let nearness = |each: &Proposal| each.margin + PASS_DEARER * each.pass_margin.min(0.0);
-    short.sort_by(|a, b| nearness(b).total_cmp(&nearness(a)));
-    let all_pole = short.iter().filter(|each| each.network.zeros.is_empty()).take(TRIES);
-    let tried: Vec<&Proposal> = short.iter().take(TRIES).chain(all_pole).collect();
-    let nearest = tried.into_par_iter().find_first(|each| footing.realise(each, &demand).is_ok());
-    let orders = spec
-        .filter
-        .order
-        .map_or(format!("up to order {}", Filter::MAX_ORDER), |order| format!("of order {order}"));
-    let error = Error::infeasible(format!(
-        "no filter {orders} meets this mask, with pucks whose unloaded Q is {:.0}",
-        demand.unloaded_q
-    ));
-    let Some(nearest) = nearest else {
-        return error.with_hint("narrow filter.pass, or move filter.stop away from it").at_key("filter");
-    };
-    let mut key = "filter.stop";
-    let relaxed = |(asked, promised): (&Requirement, &Requirement)| {
-        let (name, db) = match asked.level {
-            Level::Loss => ("loss", Some((promised.db * 10.1).ceil() / 10.0).filter(|&db| db > asked.db)),
-            Level::ReturnLoss => {
-                ("return_loss", Some((promised.db - 0.1).floor()).filter(|&db| db < asked.db))
-            }
-            Level::Attenuation => ("at_least", Some((promised.db - 0.1).floor()).filter(|&db| db < asked.db)),
-        };
-        let ([from, to], db) = (asked.band_hz.map(Frequency::from_hz), db?);
-        key = if asked.level == Level::Attenuation { key } else { "filter.pass" };
-        Some(format!("`{name}: {db} dB` from {from} to {to}"))
-    };
-    let changes: Vec<String> = asked.iter().zip(&nearest.promises).filter_map(relaxed).collect();
-    let freer = if spec.filter.order.is_some() { "; or leave out filter.order" } else { "" };
-    error
-        .with_hint(format!(
-            "the nearest mask that can be met, at order {}, has {}{freer}",
-            nearest.network.order,
-            changes.join(", and ")
-        ))
-        .at_key(key)
 }

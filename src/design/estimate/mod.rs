@@ -12,6 +12,7 @@ pub(super) mod choice;
 pub(super) mod drift;
 pub(super) mod frame;
 pub(super) mod masked;
+mod nearest;
 mod openings;
 pub(super) mod predict;
 mod refusal;

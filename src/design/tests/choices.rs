@@ -19,8 +19,8 @@ fn meets(design: &Design) -> bool {
 #[test]
 fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_is_printed() {
     for (stops, order, signs) in [
-        (BELOW.to_owned(), 3, [1.0]),
-        (ABOVE.to_owned(), 3, [-1.0]),
+        (BELOW.replace("30 dB", "25 dB"), 3, [1.0]),
+        (ABOVE.replace("30 dB", "25 dB"), 3, [-1.0]),
         (format!("{BELOW}, {ABOVE}"), 4, [-1.0]),
     ] {
         let design = estimated(&format!("filter: {{{PASS}, stop: [{stops}]}}")).unwrap();
@@ -57,22 +57,34 @@ fn a_board_that_was_chosen_does_not_pass_for_one_that_the_spec_names() {
 
 #[test]
 fn a_mask_that_no_order_meets_is_refused_with_one_that_is_met() {
-    let mask = |[loss, matched, below, above]: &[String; 4]| {
-        format!(
-            "filter:\n  pass: {{from: 3610 MHz, to: 3630 MHz, loss: {loss}, return_loss: {matched}}}\n  stop:\n  \
-             - {{from: 3500 MHz, to: 3608 MHz, at_least: {below}}}\n  - {{from: 3632 MHz, to: 3750 MHz, at_least: {above}}}"
-        )
-    };
-    let mut levels = ["1.5 dB", "15 dB", "70 dB", "70 dB"].map(str::to_owned);
-    let error = estimated(&mask(&levels)).unwrap_err();
-    assert!(error.message().contains("up to order 12"), "{error}");
-    let words: Vec<&str> = error.hint().unwrap().split('`').skip(1).collect();
-    for change in words.chunks(2) {
-        let (key, value) = change[0].split_once(": ").unwrap();
-        let place = ["loss", "return_loss"].iter().position(|&each| each == key);
-        levels[place.unwrap_or(if change[1].contains("3.5 GHz") { 2 } else { 3 })] = value.to_owned();
+    for (loss, edges) in [
+        ("1.5 dB", ["3608 MHz", "3632 MHz"]),
+        ("1 dB", ["3603 MHz", "3637 MHz"]),
+        ("0.1 dB", ["3550 MHz", "3690 MHz"]),
+    ] {
+        let mut bands = [
+            [("from", "3610 MHz"), ("to", "3630 MHz"), ("loss", loss), ("return_loss", "15 dB")].to_vec(),
+            [("from", "3400 MHz"), ("to", edges[0]), ("at_least", "90 dB")].to_vec(),
+            [("from", edges[1]), ("to", "3850 MHz"), ("at_least", "90 dB")].to_vec(),
+        ];
+        let mask = |bands: &[Vec<(&str, &str)>; 3]| {
+            let [pass, below, above] = bands
+                .clone()
+                .map(|band| band.iter().map(|(key, value)| format!("{key}: {value}, ")).collect::<String>());
+            estimated(&format!("filter: {{pass: {{{pass}}}, stop: [{{{below}}}, {{{above}}}]}}"))
+        };
+        let error = mask(&bands).unwrap_err();
+        assert!(error.message().contains("up to order 12"), "{error}");
+        let words: Vec<&str> = error.hint().unwrap().split('`').skip(1).collect();
+        for change in words.chunks(2) {
+            let band = ["from 3.61 GHz", "from 3.4 GHz", "to 3.85 GHz"]
+                .iter()
+                .position(|edge| change[1].contains(edge));
+            let (key, value) = change[0].split_once(": ").unwrap();
+            bands[band.unwrap()].iter_mut().find(|entry| entry.0 == key).unwrap().1 = value;
+        }
+        assert!(mask(&bands).is_ok(), "{error:?}");
     }
-    assert!(estimated(&mask(&levels)).is_ok(), "{levels:?}");
 }
 
 #[test]

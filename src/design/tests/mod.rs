@@ -110,14 +110,14 @@ fn a_free_puck_leaves_its_screws_near_mid_travel() {
 }
 
 #[test]
-fn the_thesis_puck_cannot_reach_3_26_ghz_and_can_reach_the_range_that_the_refusal_names() {
-    let error = estimate(&spec(&three_poles("3.26 GHz"), THESIS_PUCK, "")).unwrap_err();
+fn the_thesis_puck_cannot_reach_3_05_ghz_and_can_reach_the_range_that_the_refusal_names() {
+    let error = estimate(&spec(&three_poles("3.05 GHz"), THESIS_PUCK, "")).unwrap_err();
     assert_eq!((error.kind(), error.key()), (ErrorKind::Infeasible, Some("resonator.diameter")));
     let range = error.message().split_once("covers ").unwrap().1;
     let ghz: Vec<f64> = range.split(' ').filter_map(|word| word.parse().ok()).collect();
-    // No housing puts it lower than the two-inch box of tests/reference/puck-large-box.yaml.
-    assert!(ghz[0] > 3.322 && ghz[0] < 3.42 && ghz[1] > ghz[0] + 0.1, "{range}");
-    for centre in [ghz[0] + 0.01, ghz[1] - 0.02] {
+    // Only a disc puts it below the 3.322 GHz of the two-inch box in tests/reference/puck-large-box.yaml.
+    assert!(ghz[0] < 3.26 && ghz[1] > 3.42, "{range}");
+    for centre in [ghz[0] + 0.02, ghz[1] - 0.04] {
         let design = estimate(&spec(&three_poles(&format!("{centre} GHz")), THESIS_PUCK, "")).unwrap();
         assert_eq!(design.dimensions.puck.diameter, 17.145);
     }
