@@ -13,7 +13,7 @@ use crate::units::{Decibels, Frequency};
 const AIMS: [f64; 2] = [1.5, 0.2];
 /// The steps of a first look, the shortfall in decibels beyond which that is all, and the steps of each further descent.
 const FIRST_LOOK: usize = 8;
-const HOPELESS: f64 = 5.0;
+const HOPELESS: f64 = 9.0;
 const STEPS: usize = 30;
 /// A shortfall in a passband counts this many times one in a stopband, so that a compromise keeps the passband.
 const PASS_WEIGHT: f64 = 3.0;
@@ -26,6 +26,8 @@ const RETURN_LOSS: [f64; 2] = [8.0, 32.0];
 const ZERO_DISTANCE: [f64; 2] = [0.04, 12.0];
 /// A band that is this much wider than it need be, over the centre, costs a decibel: wide bands are hard to couple.
 const DEAR_WIDTH: f64 = 0.01;
+/// Nor may it be over so many times as wide, unless it stays under this share of the centre.
+const WIDEST: [f64; 2] = [1.5, 0.015];
 /// The error in a stated 3 dB point, in decibels, that costs as much.
 const DEAR_EDGE: f64 = 0.02;
 
@@ -169,7 +171,11 @@ impl<'a> Search<'a> {
         let edges = if filter.pass.is_empty() && !self.fixes_half_power() { [0.0; 2] } else { [-12.0, 12.0] };
         let ripple = RETURN_LOSS.map(|db| (db - self.start.return_loss_db) / 5.0);
         let ripple = if Self::fixes_ripple(filter) { [0.0; 2] } else { ripple };
-        [edges, edges, ripple].into_iter().chain(self.start.sections.iter().map(|_| [-3.0, 3.0])).collect()
+        let widest = (WIDEST[1] / self.start.width).max(WIDEST[0]).ln() / 0.2;
+        [edges, [edges[0], widest.min(edges[1])], ripple]
+            .into_iter()
+            .chain(self.start.sections.iter().map(|_| [-3.0, 3.0]))
+            .collect()
     }
 
     fn characteristic(&self, shape: &Shape) -> Characteristic {
@@ -223,14 +229,17 @@ impl<'a> Search<'a> {
     fn best(&self) -> Proposal {
         let bounds = self.bounds();
         let mut x = vec![0.0; bounds.len()];
-        let mut descend = |aim: f64, steps: usize| {
-            x = least_squares_steps(&x, |x| self.residuals(x, aim), &bounds, steps);
+        let mut descend = |aim: f64, steps: usize, bounds: &[[f64; 2]]| {
+            x = least_squares_steps(&x, |x| self.residuals(x, aim), bounds, steps);
             self.proposal(self.shape(&x))
         };
-        let look = descend(AIMS[0], FIRST_LOOK);
-        let first = if look.margin < -HOPELESS { look } else { descend(AIMS[0], STEPS) };
+        // Each zero starts near its best place, and a first long step would throw it into a false minimum.
+        let held: Vec<_> =
+            bounds.iter().enumerate().map(|(i, &bound)| if i < 3 { bound } else { [0.0; 2] }).collect();
+        let look = descend(AIMS[0], FIRST_LOOK, &held);
+        let first = if look.margin < -HOPELESS { look } else { descend(AIMS[0], STEPS, &bounds) };
         // The lower aim gains little more than the difference between the two.
-        if (-2.0 * AIMS[0]..0.0).contains(&first.margin) { descend(AIMS[1], STEPS) } else { first }
+        if (-2.0 * AIMS[0]..0.0).contains(&first.margin) { descend(AIMS[1], STEPS, &bounds) } else { first }
     }
 
     /// With what the spec leaves open in round numbers.

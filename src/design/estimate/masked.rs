@@ -77,11 +77,11 @@ impl Footing {
     }
 
     /// The networks of an order, whether they meet the mask or not.
-    fn proposals(&self, demand: &Demand, order: usize) -> Vec<Proposal> {
+    fn proposals(&self, demand: &Demand, order: usize, with_zeros: bool) -> Vec<Proposal> {
         let radians =
             if demand.filter.kind == FilterKind::Bandpass { TRACK[0] } else { TRACK[1] * (order + 1) as f64 };
         let demand = Demand { line_loss_db: demand.line_loss_db * radians, ..demand.clone() };
-        proposals(&demand, order, cavities::suit(&self.spec, order))
+        proposals(&demand, order, with_zeros && cavities::suit(&self.spec, order))
     }
 
     /// The estimate of a network, on the first board that can carry it.
@@ -139,7 +139,7 @@ fn search(
 ) -> Option<Design> {
     let (mut too_hard, mut unfitting): (Vec<[f64; 4]>, Option<Design>) = (Vec::new(), None);
     let meeting = (orders[0]..=orders[1])
-        .flat_map(|order| footing.proposals(demand, order))
+        .flat_map(|order| footing.proposals(demand, order, true))
         .filter(|each| each.margin >= 0.0);
     for proposal in meeting {
         let (network, own) = (&proposal.network, strengths(&proposal.network));
@@ -187,11 +187,24 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
         .max_by(|a, b| a.demand.unloaded_q.total_cmp(&b.demand.unloaded_q))
         .unwrap_or(&usual);
     let (eased, mut short) = (best.demand.eased(), Vec::new());
-    let has_network = (orders[0]..=orders[1]).flat_map(|order| best.proposals(&eased, order)).any(|each| {
-        short.push(each);
-        short[short.len() - 1].margin >= 0.0
-    });
-    let refusal = || nearest::refusal(&eased, short, |proposal| best.realise(proposal, &eased).is_ok());
+    let has_network =
+        (orders[0]..=orders[1]).flat_map(|order| best.proposals(&eased, order, true)).any(|each| {
+            short.push(each);
+            short[short.len() - 1].margin >= 0.0
+        });
+    let refusal = || {
+        let offer = |footing: &Footing, short| {
+            let demand = footing.demand.eased();
+            nearest::offer(&demand, short, |proposal| footing.realise(proposal, &demand).is_ok())
+        };
+        // The pucks of least loss stand highest, where the feeds may be too weak for them.
+        let plain = || {
+            (orders[0]..=orders[1])
+                .flat_map(|order| usual.proposals(&usual.demand.eased(), order, false))
+                .collect()
+        };
+        nearest::refusal(&eased, offer(best, short).or_else(|| offer(&usual, plain())))
+    };
     if !has_network {
         return Err(refusal());
     }
@@ -238,8 +251,8 @@ fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) ->
     let places: Vec<String> = zeros.hz.iter().map(|&hz| format!("{:.5}", Frequency::from_hz(hz))).collect();
     let zeros = match &places[..] {
         [] => "no zeros".to_owned(),
-        [one] => format!("a zero at {one}"),
-        [others @ .., last] => format!("zeros at {} and {last}", others.join(", ")),
+        [one] => format!("a zero planned at {one}"),
+        [others @ .., last] => format!("zeros planned at {} and {last}", others.join(", ")),
     };
     let why = match demand.filter.order {
         Some(_) => "the fewest zeros that meet the mask at this order",

@@ -56,12 +56,12 @@ fn changes(proposal: &Proposal, demand: &Demand) -> Option<Vec<String>> {
     Some(changes).filter(|changes| !changes.is_empty())
 }
 
-/// `short` are the networks that were tried.
-pub(super) fn refusal(
+/// The nearest mask that one of some networks meets, in words, and the key that it changes most.
+pub(super) fn offer(
     demand: &Demand,
     mut short: Vec<Proposal>,
     can_be_built: impl Fn(&Proposal) -> bool + Sync,
-) -> Error {
+) -> Option<(String, &'static str)> {
     let nearness = |each: &Proposal| each.margin + PASS_DEARER * each.pass_margin.min(0.0);
     short.retain(|each| each.margin.is_finite());
     short.sort_by(|a, b| nearness(b).total_cmp(&nearness(a)));
@@ -70,24 +70,26 @@ pub(super) fn refusal(
         some.filter_map(|each| Some((each, changes(each, demand)?))).take(TRIES)
     };
     let offers: Vec<_> = offers(true).chain(offers(false)).collect();
+    let (proposal, changes) = offers.into_par_iter().find_first(|(proposal, _)| can_be_built(proposal))?;
+    Some((
+        format!(
+            "the nearest mask that can be met, at order {}, has {}",
+            proposal.network.order,
+            changes.join(", and ")
+        ),
+        if proposal.pass_margin < 0.0 { "filter.pass" } else { "filter.stop" },
+    ))
+}
+
+pub(super) fn refusal(demand: &Demand, offer: Option<(String, &'static str)>) -> Error {
     let (orders, freer) = match demand.filter.order {
         Some(order) => (format!("of order {order}"), "; or leave out filter.order"),
         None => (format!("up to order {}", Filter::MAX_ORDER), ""),
     };
-    let (hint, key) = match offers.into_par_iter().find_first(|(proposal, _)| can_be_built(proposal)) {
-        Some((proposal, changes)) => (
-            format!(
-                "the nearest mask that can be met, at order {}, has {}",
-                proposal.network.order,
-                changes.join(", and ")
-            ),
-            if proposal.pass_margin < 0.0 { "filter.pass" } else { "filter.stop" },
-        ),
-        None => (
-            "leave more room between the passband and the stopbands, or allow more loss".to_owned(),
-            "filter",
-        ),
-    };
+    let (hint, key) = offer.unwrap_or((
+        "leave more room between the passband and the stopbands, or allow more loss".to_owned(),
+        "filter",
+    ));
     Error::infeasible(format!(
         "no filter {orders} meets this mask, with pucks whose unloaded Q is {:.0}",
         demand.unloaded_q

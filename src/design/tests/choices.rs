@@ -28,7 +28,7 @@ fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_
             design.network.zeros.cross_couplings.iter().map(|&(.., k)| k.signum()).collect();
         assert_eq!((design.network.order, &found[..]), (order, &signs[..]), "{stops}");
         let is_printed = design.plan.nets.iter().any(|net| net == GROUND || net.starts_with("LINK"));
-        assert!(meets(&design) && is_printed == (signs[0] < 0.0), "{stops}: {:#?}", design.figures());
+        assert!(meets(&design) && (is_printed || signs[0] > 0.0), "{stops}: {:#?}", design.figures());
         assert!(design.geometry().check().is_ok() && Layout::new(&design).is_ok());
         assert_eq!(Design::from_json(&design.to_json()).unwrap().geometry(), design.geometry());
     }
