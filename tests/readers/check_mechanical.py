@@ -140,7 +140,9 @@ def cut_by_bodies(path: Path, structure: dict[str, Any]) -> tuple[list[tuple[flo
     occ, bodies, housing = gmsh.model.occ, bodies_of(structure), structure["housing"]
     gmsh.clear()
     cover = occ.importShapes(str(path))
-    cavity = [(3, occ.addBox(0, 0, 0, housing["length"], housing["width"], cavity_depth(structure)))]
+    # The layout is in whole nanometres, and a sliver of one would join two fillets.
+    sizes = [round(size, 6) for size in (housing["length"], housing["width"], cavity_depth(structure))]
+    cavity = [(3, occ.addBox(0, 0, 0, *sizes))]
     boxes = [[round(side, 6) for side in extent(body, structure)] for body in bodies.feet + bodies.roofs]
     blocks = [(3, occ.addBox(*box[:3], *(box[i + 3] - box[i] for i in range(3)))) for box in boxes]
     extra, _ = occ.intersect(occ.copy(cover), cavity)
