@@ -58,7 +58,7 @@ def draw(name: str, chance: random.Random) -> dict[str, Any] | None:
 
     def response(ratios: Array) -> tuple[Array, Array]:
         at = (ratios - 1 / ratios - 1j / q) / width
-        return losses(order, return_loss, zeros, -1 / at if notch else at)
+        return losses(order, return_loss, zeros, np.asarray(-1 / at if notch else at, np.complex128))
 
     def band(ratios: Array) -> dict[str, str]:
         return {"from": f"{mhz * ratios.min():.1f} MHz", "to": f"{mhz * ratios.max():.1f} MHz"}
