@@ -2,47 +2,33 @@
 
     python benches/advice_speed.py DRFILTER FOLDER...
 
-`tune` is given that solution, with its first screw a little out. Exits with 1 if either takes 2 s.
+`tune` is given a virtual build. Exits with 1 if it takes 0.2 s, or `tolerance` 2 s.
 """
 
-import json
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from timing import run
-
-import yaml
+from virtual import Build
 
 
 def main(drfilter: str, *folders: str) -> int:
     print("| Design | `tune`, s | `tolerance`, s | One field solution, s |\n| --- | ---: | ---: | ---: |")
-    slowest = 0.0
+    is_slow = False
     for folder in map(Path, folders):
-        design = str(folder / "design.json")
-        asked = json.loads(Path(design).read_text())["spec"]["filter"]
-        centre, width = asked["centre"] / 1e9, asked["bandwidth"] / 1e9
-        structure = yaml.safe_load((folder / "structure.yaml").read_text())
-        structure["screws"][0]["depth"] += 0.5
+        design, build = str(folder / "design.json"), Build(folder, drfilter, 0.02, 1)
+        started = time.perf_counter()
+        build.solve(build.solved()[0][::100])
+        solve = time.perf_counter() - started
         with tempfile.TemporaryDirectory() as scratch:
-            drawn, measured = Path(scratch, "structure.yaml"), f"{scratch}/measured.s2p"
-            drawn.write_text(yaml.safe_dump(structure))
-            sweep = [
-                "--sweep",
-                str(centre - 5 * width),
-                str(centre + 5 * width),
-                "1001",
-                "--touchstone",
-                measured,
-            ]
-            solve = run(
-                [drfilter, "solve", str(drawn), "--near", str(centre), "--span", "0.06", *sweep]
-            ).seconds
-            tune = max(run([drfilter, "tune", design, measured]).seconds for _ in range(3))
+            build.save(measured := Path(scratch, "measured.s2p"))
+            tune = max(run([drfilter, "tune", design, str(measured)]).seconds for _ in range(3))
         tolerance = max(run([drfilter, "tolerance", design]).seconds for _ in range(3))
         print(f"| `{folder.name}` | {tune:.2f} | {tolerance:.2f} | {solve:.1f} |", flush=True)
-        slowest = max(slowest, tune, tolerance)
-    return int(slowest >= 2)
+        is_slow |= tune >= 0.2 or tolerance >= 2
+    return int(is_slow)
 
 
 if __name__ == "__main__":

@@ -77,6 +77,26 @@ def stated(design: dict[str, Any], solved: dict[str, Any]) -> tuple[str, bool]:
     return (f"{min(spares):+.1f}", bool(min(spares) >= 0)) if spares else ("", True)
 
 
+def mask(asked: dict[str, Any], sweep: dict[str, list[float]], allowed: float) -> list[tuple[str, bool]]:
+    """Each level of a mask, with some decibels allowed, or a tenth of them in loss."""
+
+    def over(band: dict[str, Any], column: str) -> Array:
+        hz, values = np.array(sweep["hz"]), np.array(sweep[column])
+        edges = np.interp([band["from"], band["to"]], hz, values)
+        return np.concatenate([edges, values[(hz >= band["from"]) & (hz <= band["to"])]])
+
+    cells = []
+    for band in asked.get("pass", []):
+        loss, matched = over(band, "loss_db").max(), over(band, "return_loss_db").min()
+        most, least = band["loss"] or np.inf, band["return_loss"] or 0
+        cells.append((f"loss {loss:.2f} (≤ {most:g})", loss <= most + allowed / 10))
+        cells.append((f"match {matched:.1f} (≥ {least:g})", matched >= least - allowed))
+    for band in asked.get("stop", []):
+        stopped = over(band, "loss_db").min()
+        cells.append((f"stop {stopped:.1f} (≥ {band['at_least']:g})", stopped >= band["at_least"] - allowed))
+    return cells
+
+
 def judge(design: dict[str, Any], solved: dict[str, Any]) -> list[tuple[str, bool]]:
     """The cells of a row, each with whether it is within the limits."""
     asked, order, tuning = design["spec"]["filter"], design["network"]["order"], design["spec"]["tuning"]

@@ -19,7 +19,7 @@ import ngsolve
 import numpy as np
 import numpy.typing as npt
 import scipy.linalg
-from designs import judge
+from designs import judge, mask
 
 import yaml
 
@@ -50,24 +50,6 @@ def solve(structure: dict[str, Any], centre: float, width: float) -> dict[str, A
     return {"sweeps": [sweep], "modes": [model.modes(0.1)]}
 
 
-def mask(asked: dict[str, Any], sweep: dict[str, list[float]]) -> list[tuple[str, bool]]:
-    def over(band: dict[str, Any], column: str) -> Array:
-        hz, values = np.array(sweep["hz"]), np.array(sweep[column])
-        edges = np.interp([band["from"], band["to"]], hz, values)
-        return np.concatenate([edges, values[(hz >= band["from"]) & (hz <= band["to"])]])
-
-    cells = []
-    for band in asked.get("pass", []):
-        loss, matched = over(band, "loss_db").max(), over(band, "return_loss_db").min()
-        most, least = band["loss"] or np.inf, band["return_loss"] or 0
-        cells.append((f"loss {loss:.2f} (≤ {most:g})", loss <= most + 0.1))
-        cells.append((f"match {matched:.1f} (≥ {least:g})", matched >= least - 1))
-    for band in asked.get("stop", []):
-        stopped = over(band, "loss_db").min()
-        cells.append((f"stop {stopped:.1f} (≥ {band['at_least']:g})", stopped >= band["at_least"] - 1))
-    return cells
-
-
 def peaks(hz: Array, loss: Array, most: float) -> Array:
     """The frequencies at which the transmission peaks, with less than some loss."""
     return hz[1:-1][(loss[1:-1] < loss[:-2]) & (loss[1:-1] <= loss[2:]) & (loss[1:-1] < most)]
@@ -95,7 +77,8 @@ def row(drfilter: str, spec: Path, folder: Path) -> tuple[str, bool]:
         saved.write_text(json.dumps(solve(structure, centre, width)))
     solved = json.loads(saved.read_text())
     sweep = solved["sweeps"][0]
-    cells = mask(asked, sweep)
+    to_jacks = np.array(sweep["loss_db"]) + design["solved"].get("port_lines_db", 0)
+    cells = mask(asked, {**sweep, "loss_db": list(to_jacks)}, 1)
     if "pass" not in asked:
         near = np.abs(np.array(sweep["hz"]) - centre) <= 2.5 * width
         band = {key: list(np.array(values)[near]) for key, values in sweep.items()}

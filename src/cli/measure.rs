@@ -9,6 +9,7 @@ use crate::diagnostics::Printable;
 use crate::emit::{bias_table, plot};
 use crate::measure::{self, Columns, Figures, Hints, Kind, Setup, Sweep, Trace, Tuning, Unit};
 use crate::network::loss_db;
+use crate::numeric::extremes;
 use crate::units::{Decibels, Frequency, Voltage, parse_number, show_number};
 use crate::{Error, Result};
 
@@ -56,13 +57,25 @@ pub(super) struct Reading {
 impl Reading {
     /// Reads a measurement, and reports its warnings. `parameter` is that of a trace with no name, if known.
     pub fn sweep(&self, path: &Path, parameter: Option<[usize; 2]>) -> Result<Sweep> {
+        self.parse(&read_bytes(path, measure::MAX_BYTES)?, path, parameter)
+    }
+
+    /// The same, from what its file holds.
+    pub fn parse(&self, bytes: &[u8], path: &Path, parameter: Option<[usize; 2]>) -> Result<Sweep> {
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         let hints = Hints { extension, columns: self.columns.as_ref(), unit: self.unit, parameter };
-        let sweep = measure::read(&read_bytes(path, measure::MAX_BYTES)?, hints)
-            .map_err(|error| error.in_file(path))?;
+        let sweep = measure::read(bytes, hints).map_err(|error| error.in_file(path))?;
         warn(&sweep.warnings, path);
-        let Some(&[a, b]) = self.band.as_deref() else { return Ok(sweep) };
-        sweep.cropped(a.hz().min(b.hz()), a.hz().max(b.hz())).map_err(|error| error.in_file(path))
+        self.cropped(sweep).map_err(|error| error.in_file(path))
+    }
+
+    pub fn band_hz(&self) -> Option<[f64; 2]> {
+        self.band.as_ref().map(|ends| extremes(ends.iter().map(|end| end.hz())))
+    }
+
+    pub fn cropped(&self, sweep: Sweep) -> Result<Sweep> {
+        let Some([low, high]) = self.band_hz() else { return Ok(sweep) };
+        sweep.cropped(low, high)
     }
 }
 

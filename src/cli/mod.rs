@@ -1,5 +1,6 @@
-//! The command line: arguments, files and streams. Nothing else in the crate does I/O.
+//! The command line: arguments, files, streams and sockets. Nothing else in the crate does I/O.
 
+mod analyser;
 mod batch;
 mod build;
 mod check;
@@ -8,6 +9,7 @@ mod folder;
 mod formats;
 #[cfg(fuzzing)]
 pub(crate) mod fuzzing;
+mod live;
 mod measure;
 mod progress;
 mod solve;
@@ -80,7 +82,7 @@ enum Command {
     Solve(solve::Arguments),
     /// Gives the figures of a measured filter or resonator, and its tuning over several biases
     Measure(measure::Arguments),
-    /// Says how far to turn each screw of a built filter, from its measured response
+    /// Says how far to turn each adjuster of a built filter, from a measurement or live
     Tune(tune::Arguments),
     /// Finds the yield of a design built from real parts, before and after tuning, and ranks the causes
     Tolerance(tolerance::Arguments),

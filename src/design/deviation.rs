@@ -22,11 +22,15 @@ pub(crate) enum Quantity {
     Diameter,
     Height,
     Spacer,
+    /// The diameter and the thickness of a tuning disc.
+    Disc,
     CavityHeight,
     CavityWidth,
+    /// The width of every iris.
+    Windows,
     /// Of a puck along x or y.
     Shift(usize),
-    /// A screw's depth as it is first set, and after it is tuned.
+    /// An adjuster's depth as it is first set, and after it is tuned. The other adjusters count on from the pucks'.
     Screw,
     Trim,
     Etch,
@@ -47,8 +51,8 @@ pub(crate) struct Effect {
 /// The resonators in each state of a filter: as solved, and after each deviation.
 pub(super) struct Readings {
     solved: Vec<Resonances>,
-    /// Of each puck's screw or disc, as it was solved.
-    depths: Vec<Option<f64>>,
+    /// Of each adjuster, as it was solved.
+    depths: Vec<f64>,
     deviated: Vec<(Quantity, Option<usize>, Vec<Resonances>)>,
 }
 
@@ -108,48 +112,65 @@ fn thicken_board(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
     structure.substrate.thickness += by;
 }
 
+/// Cuts back each end of a partition that stands free.
+fn open_windows(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
+    let (housing, snap, all) = (structure.housing, structure.snap(), bodies.clone());
+    let is_free = |[x, y]: Point| {
+        let touching = all.iter().filter(|body| {
+            body.adjuster.is_none()
+                && body.material == Material::Metal
+                && body.footprint.distance(xy([x, y])) < snap
+        });
+        x.min(y).min(housing.length - x).min(housing.width - y) > snap && touching.count() == 1
+    };
+    for body in bodies.iter_mut().filter(|body| body.material == Material::Metal) {
+        let Footprint::Polygon(corners) = &mut body.footprint else { continue };
+        let (drawn, count) = (corners.clone(), corners.len());
+        for (from, to) in (0..count)
+            .map(|i| (i, (i + 1) % count))
+            .filter(|&(from, to)| is_free(drawn[from]) && is_free(drawn[to]))
+        {
+            let along = xy(drawn[to]) - xy(drawn[from]);
+            let inward = along * num_complex::Complex64::I * (by / 2.0 / along.norm());
+            [from, to]
+                .into_iter()
+                .for_each(|i| corners[i] = [corners[i][0] + inward.re, corners[i][1] + inward.im]);
+        }
+    }
+}
+
 fn lift(body: &mut Body, by: f64) {
     body.bottom += by;
     body.top += by;
 }
 
 impl Quantity {
-    const OF_A_PUCK: [Self; 8] = [
-        Self::Permittivity,
-        Self::Diameter,
-        Self::Height,
-        Self::Spacer,
-        Self::Shift(0),
-        Self::Shift(1),
-        Self::Screw,
-        Self::Capacitance,
-    ];
+    const OF_A_PUCK: [Self; 6] =
+        [Self::Permittivity, Self::Diameter, Self::Height, Self::Spacer, Self::Shift(0), Self::Shift(1)];
     const OF_THE_WHOLE: [Self; 5] =
         [Self::CavityHeight, Self::CavityWidth, Self::Etch, Self::BoardPermittivity, Self::BoardThickness];
 
-    /// Changes the bodies on a puck's axis: its bore, and its disc and that disc's rod.
+    /// Changes the bodies on a puck's axis: its glue and its bore, which go with it, and its disc and that disc's rod.
     fn deviate_bodies(self, Geometry { structure, bodies, .. }: &mut Geometry, puck: usize, by: f64) {
         let (own, snap, lid) = (&structure.pucks[puck], structure.snap(), structure.housing.height);
+        let board = structure.substrate.thickness;
         for body in bodies {
-            let Footprint::Circle { at, .. } = &mut body.footprint else { continue };
-            if (xy(*at) - xy(own.at)).norm() > snap {
+            let Footprint::Circle { at, diameter } = &mut body.footprint else { continue };
+            if (xy(*at) - xy(own.at)).norm() > own.body.diameter / 4.0 {
                 continue;
             }
-            let is_bore =
-                body.adjuster.is_none() && body.material != Material::Metal && body.top < lid - snap;
+            let (is_fixed, is_rod) = (body.adjuster.is_none(), body.top > lid - snap);
             match (self, &mut body.material) {
                 (Self::Permittivity, Material::Dielectric { permittivity, .. })
-                    if *permittivity == own.body.permittivity =>
+                    if (*permittivity / own.body.permittivity - 1.0).abs() < 1e-9 =>
                 {
                     *permittivity *= 1.0 + by
                 }
-                (Self::Height, _) if is_bore => body.top += by,
-                (Self::Spacer, _) if is_bore && own.spacer.is_some() => lift(body, by),
-                (Self::Shift(axis), _) if is_bore => at[axis] += by,
-                (Self::Screw | Self::Trim, _) if body.adjuster.is_some() => {
-                    body.bottom -= by;
-                    body.top -= if body.top < lid - snap { by } else { 0.0 };
-                }
+                (Self::Height, _) if is_fixed && body.top > board + own.lift() + snap => body.top += by,
+                (Self::Spacer, _) if is_fixed && body.bottom > board + snap => lift(body, by),
+                (Self::Shift(axis), _) if is_fixed => at[axis] += by,
+                (Self::Disc, _) if !is_fixed && is_rod => body.bottom += by,
+                (Self::Disc, _) if !is_fixed => (*diameter, body.top) = (*diameter + by, body.top + by),
                 _ => {}
             }
         }
@@ -157,12 +178,16 @@ impl Quantity {
 
     /// Changes it in a geometry, for one puck if each has its own.
     pub(super) fn deviate(self, geometry: &mut Geometry, puck: usize, by: f64) {
+        if matches!(self, Self::Screw | Self::Trim) {
+            return geometry
+                .adjusters()
+                .get(puck)
+                .into_iter()
+                .for_each(|(designator, _)| geometry.deepen(designator, by));
+        }
         self.deviate_bodies(geometry, puck, by);
         let structure = &mut geometry.structure;
-        let (axes, screw): (Vec<_>, _) = (
-            structure.pucks.iter().map(|puck| xy(puck.at)).collect(),
-            structure.screw_over(&structure.pucks[puck]),
-        );
+        let axes: Vec<_> = structure.pucks.iter().map(|puck| xy(puck.at)).collect();
         let own = &mut structure.pucks[puck];
         match self {
             Self::Permittivity => own.body.permittivity *= 1.0 + by,
@@ -170,9 +195,8 @@ impl Quantity {
             Self::Height => own.body.height += by,
             Self::Spacer => own.spacer.iter_mut().for_each(|spacer| spacer.height += by),
             Self::Shift(axis) => own.at[axis] += by,
-            Self::Screw | Self::Trim => {
-                screw.into_iter().for_each(|screw| structure.screws[screw].depth += by)
-            }
+            Self::Screw | Self::Trim | Self::Disc => {}
+            Self::Windows => open_windows(geometry, by),
             Self::Capacitance => {
                 for part in structure.lumped.iter_mut().filter(|part| part.varactor) {
                     let away = |axis: &num_complex::Complex64| (axis - part.gap.middle()).norm();
@@ -197,12 +221,27 @@ impl Quantity {
     }
 }
 
+/// Every way in which a geometry may be out.
+pub(super) fn all(geometry: &Geometry) -> Vec<(Quantity, Option<usize>)> {
+    let (structure, mut own) = (&geometry.structure, Vec::from(Quantity::OF_A_PUCK));
+    own.extend(structure.screws.is_empty().then_some(Quantity::Disc));
+    own.extend(structure.lumped.iter().any(|part| part.varactor).then_some(Quantity::Capacitance));
+    let each =
+        (0..structure.pucks.len()).flat_map(|puck| own.iter().map(move |&quantity| (quantity, Some(puck))));
+    let moves = (0..geometry.adjusters().len()).map(|index| (Quantity::Screw, Some(index)));
+    let has_walls = geometry.bodies.iter().any(|body| matches!(body.footprint, Footprint::Polygon(_)));
+    let whole = Quantity::OF_THE_WHOLE.into_iter().chain(has_walls.then_some(Quantity::Windows));
+    each.chain(moves).chain(whole.map(|quantity| (quantity, None))).collect()
+}
+
 /// `states` are the centre setting, and then both ends of any range.
-pub(super) fn read(field: &impl Field, states: &[Geometry], centre_hz: f64) -> Result<Readings> {
+pub(super) fn read(
+    field: &impl Field,
+    states: &[Geometry],
+    centre_hz: f64,
+    all: &[(Quantity, Option<usize>)],
+) -> Result<Readings> {
     let (structure, hz) = (&states[0].structure, Resonances::either_side(centre_hz));
-    let each = (0..structure.pucks.len())
-        .flat_map(|puck| Quantity::OF_A_PUCK.map(|quantity| (quantity, Some(puck))));
-    let all: Vec<_> = each.chain(Quantity::OF_THE_WHOLE.map(|quantity| (quantity, None))).collect();
     let change = |&(quantity, puck): &(Quantity, Option<usize>)| {
         let mut states = states.to_vec();
         states.iter_mut().for_each(|state| quantity.deviate(state, puck.unwrap_or(0), NUDGE));
@@ -212,22 +251,23 @@ pub(super) fn read(field: &impl Field, states: &[Geometry], centre_hz: f64) -> R
     let solved: Vec<_> = states.iter().map(|state| field.matrices(state, &hz)).collect();
     let resonances = |pair: &Vec<_>| Resonances::new(structure.ports.len(), centre_hz, [&pair[0], &pair[1]]);
     let mut deviated = Vec::new();
-    for ((quantity, puck), slopes) in all.into_iter().zip(slopes) {
+    for (&(quantity, puck), slopes) in all.iter().zip(slopes) {
         let mut moved = solved.clone();
         let pairs = moved.iter_mut().flatten().zip(slopes.iter().flat_map(|slope| &slope.matrices));
         pairs.for_each(|(matrix, change)| matrix.add_scaled(1.0, change));
         deviated.push((quantity, puck, moved.iter().map(resonances).collect()));
     }
-    let depths = (0..structure.pucks.len()).map(|puck| depth(&states[0], puck)).collect();
+    let depths = states[0].adjusters().into_iter().map(|(_, depth)| depth).collect();
     Ok(Readings { solved: solved.iter().map(resonances).collect(), depths, deviated })
 }
 
-/// From the lid to the underside of what tunes a puck.
-fn depth(Geometry { structure, bodies, .. }: &Geometry, puck: usize) -> Option<f64> {
-    let own = &structure.pucks[puck];
-    let over = bodies.iter().filter(|body| body.adjuster.is_some() && body.footprint.contains(xy(own.at)));
-    let disc = over.map(|body| structure.housing.height - body.bottom).reduce(f64::max);
-    structure.screw_over(own).map(|screw| structure.screws[screw].depth).or(disc)
+impl Readings {
+    /// Each adjuster's depth as it was solved, and what a millimetre more does there.
+    pub fn moves(&self, design: &Design) -> Vec<(f64, Vec<(Value, f64)>)> {
+        let moves =
+            effects(design, self, |_| 1.0).into_iter().filter(|effect| effect.quantity == Quantity::Screw);
+        self.depths.iter().copied().zip(moves.map(|effect| effect.changes)).collect()
+    }
 }
 
 /// The same in terms of the design's circuit. `steepness` is that of the screws' curve at any depth.
@@ -235,7 +275,8 @@ pub(super) fn effects(design: &Design, readings: &Readings, steepness: impl Fn(f
     // The loop may have moved a screw since the solution that was read, and its curve is far from straight.
     let since = |puck: usize| {
         let now = design.dimensions.stations.get(puck)?.screw_depth;
-        Some(steepness(now) / steepness(readings.depths[puck]?))
+        let drawn = design.fittings.discs.get(puck).map_or(now, |disc| disc.depth);
+        Some(steepness(now) / steepness(now + readings.depths.get(puck)? - drawn))
             .filter(|ratio| ratio.is_normal() && *ratio > 0.0)
     };
     let effect = |(quantity, puck, after): &(Quantity, Option<usize>, Vec<Resonances>)| {
@@ -311,7 +352,18 @@ mod tests {
                 Partition { min: [x - 1.0, width - 5.0], max: [x + 1.0, width], underside: None },
             ],
             bore: Some(5.0),
-            discs: vec![Disc { diameter: 14.0, thickness: 2.0, depth: 3.0, rod_diameter: 4.0 }; 2],
+            discs: vec![
+                Disc {
+                    diameter: 14.0,
+                    thickness: 2.0,
+                    depth: 3.0,
+                    travel: [2.5, 5.0],
+                    rod_diameter: 4.0
+                };
+                2
+            ],
+            glue: Some(0.02),
+            ..Fittings::default()
         };
         let numbers = |body: &Body| {
             let mut numbers = match &body.footprint {
@@ -326,11 +378,21 @@ mod tests {
             });
             numbers
         };
-        for quantity in Quantity::OF_A_PUCK.into_iter().chain(Quantity::OF_THE_WHOLE) {
+        for quantity in Quantity::OF_A_PUCK.into_iter().chain(Quantity::OF_THE_WHOLE).chain([
+            Quantity::Screw,
+            Quantity::Disc,
+            Quantity::Windows,
+        ]) {
             let (mut moved, mut fittings) = (fittings.geometry(&structure), fittings.clone());
             quantity.deviate(&mut moved, 1, BY);
             match (quantity, &mut fittings.partitions[..]) {
                 (Quantity::Screw, _) => fittings.discs[1].depth += BY,
+                (Quantity::Disc, _) => {
+                    (fittings.discs[1].diameter, fittings.discs[1].thickness) = (14.0 + BY, 2.0 + BY)
+                }
+                (Quantity::Windows, [near, far]) => {
+                    (near.max[1], far.min[1]) = (5.0 - BY / 2.0, width - 5.0 + BY / 2.0)
+                }
                 (Quantity::BoardThickness, [roof, _]) => roof.underside = Some(board * (1.0 + BY) + 2.0),
                 (Quantity::CavityWidth, [near, far]) => {
                     (near.max[1], far.min[1], far.max[1]) =
@@ -338,7 +400,7 @@ mod tests {
                 }
                 _ => {}
             }
-            assert!((depth(&moved, 1).unwrap() - fittings.discs[1].depth).abs() < 1e-9, "{quantity:?}");
+            assert!((moved.adjusters()[1].1 - fittings.discs[1].depth).abs() < 1e-9, "{quantity:?}");
             let mut drawn = fittings.geometry(&moved.structure).bodies;
             if matches!(quantity, Quantity::Shift(_)) {
                 // A disc hangs from the lid, wherever its puck is put.

@@ -4,13 +4,14 @@ use super::Design;
 use super::drawing::Realised;
 use super::estimate::{choice, masked};
 use super::finish::finish;
-use super::probe::Session;
+use super::outfit::{Outfit, forecast};
 use super::screen::screen;
-use crate::Result;
+use super::session::Session;
 use crate::layout::Layout;
 use crate::realisation::Chosen;
 use crate::refine::refine;
-use crate::spec::{Filter, Spec};
+use crate::spec::{Extra, Filter, Spec};
+use crate::{ErrorKind, Result};
 
 /// The most filters to refine for one mask, each with more pucks than the last.
 const MOST_ATTEMPTS: usize = 3;
@@ -25,6 +26,10 @@ const MOST_ATTEMPTS: usize = 3;
 pub fn estimate(spec: &Spec) -> Result<Design> {
     let mut design = seed(spec, Chosen::by(spec)?, 1)?;
     design.warnings.extend(design.predicted_miss());
+    let asked = spec.adjusters.extras().into_iter().find(|(asked, _)| *asked == Some(Extra::Fitted));
+    design
+        .warnings
+        .extend(asked.map(|(_, key)| format!("an estimate leaves out {key}, which only the field can size")));
     Ok(design)
 }
 
@@ -42,10 +47,9 @@ pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64)
 
     // The closed forms choose the network, the board, the puck and the housing.
     progress("the estimate", 0.0);
-    let mut best = refined(&session, chosen, seed(spec, chosen, 1)?)?;
+    let mut best = designed(&session, chosen, spec, 1)?;
 
     // They know little of a wide band's skirts or a link's resonance. Where the order is open, more pucks may serve.
-    let misses = |design: &Design| design.figures().iter().filter(|figure| figure.met == Some(false)).count();
     let (mut order, is_open) =
         (best.network.order, spec.filter.order.is_none() && !spec.filter.stop.is_empty());
     for _ in 1..MOST_ATTEMPTS {
@@ -55,40 +59,97 @@ pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64)
             break;
         }
         progress("the estimate", 0.0);
-        let Ok(next) = seed(spec, chosen, order + 1).and_then(|next| refined(&session, chosen, next)) else {
-            break;
-        };
+        let Ok(next) = designed(&session, chosen, spec, order + 1) else { break };
         order = next.network.order;
         if misses(&next) < misses(&best) {
             best = next;
         }
     }
+    best.account_for_outfit();
     Ok(best)
 }
 
-fn refined(session: &Session, chosen: Chosen, mut first: Design) -> Result<Design> {
-    // The estimate's other warnings guess at what the solver will settle.
-    first.warnings = first.notes.clone();
-    // A board that cannot be made should be refused before any field is solved.
-    Layout::new(&first)?;
-    let estimate = screen(session, chosen, &first)?;
+fn misses(design: &Design) -> usize {
+    design.figures().iter().filter(|figure| figure.met == Some(false)).count()
+}
 
+/// A finished design of at least some order, with the adjusters that it needs.
+fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: usize) -> Result<Design> {
+    let screened = |mut first: Design| {
+        // The estimate's other warnings guess at what the solver will settle.
+        first.warnings = first.notes.clone();
+        // A board that cannot be made should be refused before any field is solved.
+        Layout::new(&first)?;
+        screen(session, chosen, &first)
+    };
+    let mut estimate = screened(seed(spec, chosen, least_order)?)?;
+    let outfit = forecast(session, chosen, &estimate)?;
+    if outfit.discs != Outfit::of(&estimate).discs
+        && let Ok(plain) = seed(&spec.with_screws(), chosen, least_order).and_then(screened)
+    {
+        estimate = Design { given: Some(Box::new(spec.clone())), ..plain };
+    }
+    let with = |outfit: Outfit| refined(session, chosen, &outfit.fit(chosen, &estimate)?);
+    let mut best = with(outfit);
+
+    // Adjusters that were not asked for must not cost the spec.
+    let asked = Outfit::asked(&estimate);
+    if outfit.extras != asked.extras && !best.as_ref().is_ok_and(|design| misses(design) == 0) {
+        return match (best, with(asked)) {
+            (Ok(first), second) if !second.as_ref().is_ok_and(|second| misses(second) < misses(&first)) => {
+                Ok(first)
+            }
+            (_, second) => second,
+        };
+    }
+    // The forecast took the response to be the estimate's, and the solved one may have less to spare.
+    if let Some(design) = best.as_ref().ok().filter(|design| misses(design) == 0)
+        && let Some(Ok(better)) = design.better_outfit().map(with)
+        && misses(&better) == 0
+        && better.own_merit() > design.own_merit()
+    {
+        best = Ok(better);
+    }
+    best
+}
+
+fn refined(session: &Session, chosen: Chosen, estimate: &Design) -> Result<Design> {
     // The loop drives the realisation's parameters to the target that was synthesised for that puck's loss.
-    let (solver, drawing) = (session.settings_for(&estimate), Realised::new(chosen, &estimate)?);
+    let (solver, drawing) = (session.settings_for(estimate), Realised::new(chosen, estimate)?);
     let solved_hz = solver.limits().map(|ghz| ghz * 1e9);
     let refined = refine(&estimate.target(solved_hz), &drawing, (&solver, solved_hz), session.progress)?;
 
     // The best solution gives the response at every bias, the netlist, and the slopes for `tune` and `tolerance`.
-    finish(session, &estimate, &drawing, refined)
+    finish(session, estimate, &drawing, refined)
 }
 
 /// The estimate, as its realisation draws it from its seeds. For a mask it has at least some number of pucks.
 fn seed(spec: &Spec, chosen: Chosen, least_order: usize) -> Result<Design> {
     let (row, by_band) = (chosen.for_row(spec), spec.filter.pass.is_empty() && spec.filter.stop.is_empty());
-    let mut design = if by_band { choice::by_band(&row)? } else { masked::simplest(&row, least_order)? };
+    let sized = |row: &Spec| if by_band { choice::by_band(row) } else { masked::simplest(row, least_order) };
+    // Discs need a tall housing, pull a stock puck down, and take a little of the field from the tracks and the tuners.
+    let may_hinder =
+        by_band || spec.tuning.is_some() || spec.resonator.size.is_some() || spec.housing.height.is_some();
+    let mut design = sized(&row).or_else(|error| {
+        if !may_hinder || spec.over_pucks().is_some() || error.kind() != ErrorKind::Infeasible {
+            return Err(error);
+        }
+        match sized(&row.with_screws()) {
+            Ok(mut plain) => {
+                plain.notes.push(format!(
+                    "the pucks have plain screws, which reach less far, since with discs {}",
+                    error.message()
+                ));
+                Ok(plain)
+            }
+            Err(other) => Err(if error.key() == Some("resonator.diameter") { error } else { other }),
+        }
+    })?;
     design.warnings.extend(design.notes.clone());
     design.spec.filter.topology.clone_from(&spec.filter.topology);
-    design.given = (!by_band || design.spec.substrate != spec.substrate).then(|| Box::new(spec.clone()));
+    let is_chosen =
+        !by_band || design.spec.substrate != spec.substrate || design.spec.adjusters != spec.adjusters;
+    design.given = is_chosen.then(|| Box::new(spec.clone()));
     if !chosen.is_row() {
         let drawing = Realised::new(chosen, &design)?;
         (design.plan, design.fittings) = drawing.plan(&drawing.seeds(), design.bias(None))?;

@@ -1,18 +1,20 @@
 //! Makes a design of the best field solution.
 
 use super::drawing::Realised;
+use super::launch::Launch;
 use super::netlist::Fitted;
-use super::probe::{Probe, Session, Setting};
+use super::probe::{Probe, Setting};
 use super::sensitivity::Sensitivities;
+use super::session::Session;
 use super::solved::{Loss, Solved};
-use super::{Design, Fidelity, Schedule, Step, deviation, wide};
+use super::{Design, Fidelity, Schedule, Step, deviation, ends, wide};
 use crate::Result;
 use crate::fullwave::Solution;
 use crate::network::Scale;
 use crate::numeric::root;
 use crate::refine::{Drawing, Refined};
 use crate::spec::Tuning;
-use crate::units::Voltage;
+use crate::units::{Voltage, round};
 
 /// The centre bias is set to this many steps in a volt.
 const STEPS_PER_VOLT: f64 = 1e3;
@@ -25,9 +27,24 @@ pub(super) fn finish(
 ) -> Result<Design> {
     let (Refined { best, draft, failure }, mut design) = (refined, estimate.clone());
     (session.progress)("finding slopes", 0.0);
-    let readings =
-        deviation::read(&draft.field, &drawing.states(&draft.values)?, estimate.spec.filter.centre.hz())?;
+    let states = drawing.states(&draft.values)?;
+    let readings = deviation::read(
+        &draft.field,
+        &states,
+        estimate.spec.filter.centre.hz(),
+        &deviation::all(&states[0]),
+    )?;
     drop(draft);
+
+    (design.plan, design.fittings) = drawing.plan(&best.values, estimate.bias(None))?;
+    let launch = Launch::new(session, &design)
+        .map_err(|error| {
+            design.warnings.push(format!(
+                "the response ends at the cavity's walls, since the mouse holes could not be solved: {}",
+                error.message()
+            ))
+        })
+        .ok();
 
     (session.progress)("sweeping", 0.0);
     design
@@ -37,29 +54,32 @@ pub(super) fn finish(
         .zip(drawing.span(&best.values))
         .for_each(|(tuning, span)| tuning.bias = span);
     let bias = drawing.biases(&best.values).map_or(estimate.bias(None), |[centre, ..]| centre);
-    let mut probe = Probe::new(best.field, design.network.order);
+    let mut probe = Probe::new(best.field, design.network.order, launch.clone());
     let settings = sweep(&mut design, &mut probe, bias)?;
     (design.plan, design.fittings) = drawing.plan(&best.values, settings[0].bias)?;
-    design.dimensions = drawing.chosen.row(&drawing.brief, &best.values, &design.plan)?;
+    design.dimensions = drawing.chosen.row(&drawing.brief, &best.values, &design.plan, &design.fittings)?;
+    design.fittings.port_widths = launch.as_ref().map(|launch| launch.widths);
 
     (session.progress)("fitting the netlist", 0.0);
     let scale = Scale {
         fractional_bandwidth: design.ideal_width() / design.spec.filter.centre.hz(),
         bias: settings[0].bias,
     };
-    design.circuit = Fitted::circuit(estimate, &settings, scale);
-    let curve = Sensitivities::new(&design)?;
-    let effects = deviation::effects(&design, &readings, |depth| curve.steepness(depth));
-    design.sensitivities = Some(curve.with_field(&design, effects));
+    let mut to_jacks = estimate.clone();
+    launch.iter().for_each(|launch| launch.lengthen(&mut to_jacks.circuit, scale));
+    design.circuit = Fitted::circuit(&to_jacks, &settings, scale);
+    design.sensitivities = Some(Sensitivities::solved(&design, &readings)?);
 
     (session.progress)("drawing the field", 0.0);
     if let Some(solved) = &mut design.solved {
         let loss = |(part, share): (&str, f64)| Loss { part: part.to_owned(), share };
         solved.losses = probe.loss_budget().into_iter().map(loss).collect();
+        solved.port_lines_db = launch.as_ref().map(|launch| round(launch.loss_db(), 3));
         solved.field_svg = probe.picture();
     }
     drop(probe);
-    wide::widen(session, &mut design)?;
+    ends::explore(session, &mut design, &drawing.states(&best.values)?, &readings)?;
+    wide::widen(session, &mut design, launch.as_ref())?;
     design.warnings.extend(design.narrow_passes());
     let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
     design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
@@ -117,6 +137,7 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         losses: Vec::new(),
         field_svg: None,
         wide: None,
+        port_lines_db: None,
         steps: steps.iter().map(|setting| setting.response.clone()).collect(),
         response: middle.response.clone(),
     });

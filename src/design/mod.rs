@@ -1,26 +1,35 @@
 //! Finds a filter's dimensions. [`Design`] is the stored result, from which every output is written.
 
+pub(crate) mod adjuster;
+pub(crate) mod alignment;
 mod board;
 mod deviation;
 mod drawing;
 mod driver;
+mod ends;
 mod estimate;
+mod extras;
 mod figures;
 mod finish;
+pub(crate) mod fixture;
+mod launch;
 mod mask;
 mod mask_verdict;
 mod netlist;
 mod operating;
+mod outfit;
 mod probe;
 mod report;
 mod screen;
 pub(crate) mod sensitivity;
+mod session;
 pub(crate) mod solved;
 mod stored;
 mod sweep;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tolerance;
+mod travel;
 mod verdict;
 mod wide;
 
@@ -32,7 +41,9 @@ pub use figures::Figure;
 pub(crate) use mask::Clause;
 pub use report::{ResonatorReport, resonator_report};
 
-use crate::network::{Circuit, CouplingMatrix, Ideal};
+use crate::models::microstrip::Microstrip;
+use crate::models::wavenumber;
+use crate::network::{Circuit, CouplingMatrix, Ideal, Scale, Value};
 use crate::realisation::Brief;
 use crate::spec::{FilterKind, Spec};
 use crate::structure::Geometry;
@@ -146,7 +157,20 @@ impl Design {
             bias: self.bias(None),
             matrix,
             cavities: self.cavities.clone(),
+            fittings: self.fittings.clone(),
         }
+    }
+
+    /// Gives an estimate's dimensions and its circuit another distance from each end wall to its puck.
+    fn move_end_walls(&mut self, end: f64) {
+        let (sizes, centre) = (&self.dimensions, self.spec.filter.centre.hz());
+        let line = Microstrip::new(&self.plan.structure.substrate, sizes.line_width, wavenumber(centre));
+        let scale = Scale { fractional_bandwidth: 1.0, bias: self.bias(None) };
+        for (lead, before) in sizes.ends.into_iter().enumerate() {
+            self.circuit.adjust(Value::Phase(lead), line.phase * (end - before), scale);
+        }
+        self.dimensions.ends = [end; 2];
+        self.cavities.iter_mut().for_each(|cavities| cavities.row.ends = [end; 2]);
     }
 
     /// Its spec before anything was chosen, as far as another spec leaves the same things open.

@@ -93,7 +93,9 @@ impl Fitted {
         let is_balanced = |ring: &mut Loop| ring.diodes == 2 && ring.shunt_f.is_none();
         let band = evenly(-0.5, 0.5, 21)
             .map(|x| centred.response.at(centred.mean_hz() + x * estimate.ideal_width()));
-        let is_plain = estimate.fittings.is_empty() && estimate.network.zeros.is_empty();
+        let is_plain = estimate.fittings.partitions.is_empty()
+            && estimate.fittings.bore.is_none()
+            && estimate.network.zeros.is_empty();
         let mirrored = kind == FilterKind::Bandstop
             || is_plain && extremes(band.map(|s| (s.s11 - s.s22).norm()))[1] < MIRRORED;
         Self {

@@ -5,7 +5,9 @@ use std::f64::consts::TAU;
 use serde::Serialize;
 
 use super::Design;
-use super::estimate::drift::{PLASTIC_EXPANSION, expand_board, expand_cover, expand_spacer, expansions};
+use super::estimate::drift::{
+    PLASTIC_EXPANSION, ROD_EXPANSION, expand_board, expand_cover, expand_rod, expand_spacer, expansions,
+};
 use crate::layout::BYPASS_PF;
 use crate::models::microstrip::Microstrip;
 use crate::models::track::extent;
@@ -83,11 +85,11 @@ impl Design {
     }
 
     fn drifts(&self) -> Vec<Drift> {
-        let [cover, spacer, board] = expansions(
+        let [cover, spacer, board, rod] = expansions(
             &self.spec,
             &self.dimensions,
             &self.fittings,
-            [expand_cover, expand_spacer, expand_board],
+            [expand_cover, expand_spacer, expand_board, expand_rod],
         );
         let (metal, ceramic) = (&self.spec.housing.metal, self.spec.resonator.temperature_coefficient);
         let drift = |cause, assumption, ppm_per_k| Drift { cause, assumption, ppm_per_k };
@@ -111,6 +113,13 @@ impl Design {
             plastic("spacer", spacer),
             plastic("laminate", board),
         ];
+        if !self.fittings.discs.is_empty() {
+            drifts.push(drift(
+                "discs' rods",
+                format!("they grow by {ROD_EXPANSION} ppm/K"),
+                Some(rod * ROD_EXPANSION),
+            ));
+        }
         if self.spec.tuning.is_some() {
             let bias = self.bias(None).volts();
             let slope = (self.mean_hz(bias + 0.01) / self.mean_hz(bias)).ln() / 0.01;
@@ -196,7 +205,7 @@ mod tests {
     use super::*;
     use crate::design::estimate;
     use crate::spec::Spec;
-    use crate::topology::Dimensions;
+    use crate::topology::{Dimensions, Fittings};
 
     fn design(rest: &str) -> Design {
         let filter =
@@ -206,16 +215,28 @@ mod tests {
 
     #[test]
     fn a_filter_that_expands_all_alike_falls_by_the_same_fraction() {
-        let ceramic = |_: &mut Spec, dimensions: &mut Dimensions, strain: f64| {
+        let ceramic = |_: &mut Spec, dimensions: &mut Dimensions, fittings: &mut Fittings, strain: f64| {
+            for (station, disc) in dimensions.stations.iter_mut().zip(&mut fittings.discs) {
+                station.screw_depth += strain * disc.thickness;
+                (disc.diameter, disc.thickness) =
+                    (disc.diameter * (1.0 + strain), disc.thickness * (1.0 + strain));
+            }
             dimensions.puck.diameter *= 1.0 + strain;
             dimensions.puck.height *= 1.0 + strain;
             dimensions.spacer.diameter *= 1.0 + strain;
         };
-        let Design { spec, dimensions, fittings, .. } = design("");
-        let slopes =
-            expansions(&spec, &dimensions, &fittings, [expand_cover, expand_spacer, expand_board, ceramic]);
-        assert!((slopes.iter().sum::<f64>() + 1.0).abs() < 0.01, "{slopes:?}");
-        assert!(slopes.iter().all(|slope| *slope < 0.0), "{slopes:?}");
+        for adjusters in ["adjusters: screws", "adjusters: discs"] {
+            let Design { spec, dimensions, fittings, .. } = design(adjusters);
+            let slopes = expansions(
+                &spec,
+                &dimensions,
+                &fittings,
+                [expand_cover, expand_spacer, expand_board, expand_rod, ceramic],
+            );
+            assert!((slopes.iter().sum::<f64>() + 1.0).abs() < 0.01, "{slopes:?}");
+            // A taller cover lifts a disc off its puck, and all else that grows lowers the frequency.
+            assert!(slopes.iter().skip(fittings.discs.len().min(1)).all(|slope| *slope <= 0.0), "{slopes:?}");
+        }
     }
 
     #[test]

@@ -2,14 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::{Design, Schedule, track_loss};
-use crate::fullwave::{self, Mode, Settings, Solution};
+use super::launch::Launch;
+use crate::fullwave::{Mode, Solution};
 use crate::network::{Rational, Resonances, Response, Sample};
-use crate::numeric::{evenly, extremes};
+use crate::numeric::evenly;
 use crate::refine::{Field, sort_out};
 use crate::spec::{FilterKind, Spec};
-use crate::structure::Structure;
-use crate::synthesis::limits::{SPURIOUS_SPAN, is_near};
 use crate::units::Voltage;
 use crate::{Error, Result};
 
@@ -17,54 +15,11 @@ use crate::{Error, Result};
 const NEAR_SAMPLES: usize = 101;
 const FAR_SAMPLES: usize = 161;
 
-/// What the caller of a design allows its field solutions.
-pub(super) struct Session<'a> {
-    pub memory: Option<u64>,
-    pub progress: &'a (dyn Fn(&str, f64) + Sync),
-}
-
-impl Session<'_> {
-    pub fn applied(&self, spec: &Spec, settings: Settings) -> Settings {
-        Settings { memory: self.memory, track_loss: track_loss(spec), ..settings }
-    }
-
-    pub fn probe(
-        &self,
-        spec: &Spec,
-        structure: &Structure,
-        settings: Settings,
-        doing: &str,
-    ) -> Result<Probe> {
-        let progress = self.progress;
-        let solution =
-            fullwave::solve(structure, &self.applied(spec, settings), &|done| progress(doing, done))?;
-        Ok(Probe::new(solution, structure.pucks.len()))
-    }
-
-    /// Covers the sweeps, the rejection's nearer offsets, and the span in which spurious modes are sought.
-    pub fn settings_for(&self, estimate: &Design) -> Settings {
-        let (filter, (from, to, _)) = (&estimate.spec.filter, estimate.grid());
-        let centre = filter.centre.hz();
-        let far = if filter.kind == FilterKind::Bandstop {
-            Response::farthest(centre, estimate.ideal_width())
-        } else {
-            0.0
-        };
-        // A tunable filter's offsets slide with its band.
-        let slide = estimate.tuning.as_ref().map_or(0.0, Schedule::range_hz);
-        let near = filter.rejection.iter().filter(|rejection| is_near(filter, rejection));
-        let offsets = near.map(|rejection| rejection.offset.hz() + slide);
-        let reach = 1.05 * extremes(offsets.chain([(to - from) / 2.0, far]))[1] / centre;
-        let sweep = Some([1.0 - reach, 1.0 + reach].map(|ratio| ratio * filter.centre.ghz()));
-        let settings =
-            Settings { span: SPURIOUS_SPAN, sweep, seamless: true, ..Settings::near(filter.centre.ghz()) };
-        self.applied(&estimate.spec, settings)
-    }
-}
-
 pub(super) struct Probe {
     solution: Solution,
     order: usize,
+    /// Without it, the response ends at the walls.
+    launch: Option<Launch>,
 }
 
 /// The filter at one bias.
@@ -98,8 +53,8 @@ impl Setting {
 }
 
 impl Probe {
-    pub fn new(solution: Solution, order: usize) -> Self {
-        Self { solution, order }
+    pub fn new(solution: Solution, order: usize, launch: Option<Launch>) -> Self {
+        Self { solution, order, launch }
     }
 
     /// The band's own modes, and the spurious ones, at the bias last set.
@@ -117,7 +72,8 @@ impl Probe {
     /// At the bias last set.
     pub fn sample(&self, hz: f64) -> Result<Sample> {
         let s = self.solution.s_parameters(hz / 1e9)?;
-        Ok(Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[0][1], s22: s[1][1] })
+        let sample = Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[0][1], s22: s[1][1] };
+        Ok(self.launch.as_ref().map_or(sample, |launch| launch.around(sample)))
     }
 
     pub fn spurious_hz(&self) -> Result<Vec<f64>> {

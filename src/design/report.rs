@@ -59,11 +59,11 @@ pub fn resonator_report(spec: &Spec) -> Result<ResonatorReport> {
             // The housing and the ceramic's loss follow the frequency, so use the puck's own.
             let mut own = spec.clone();
             own.filter.centre = crate::units::Frequency::from_hz(hertz(
-                Frame::around(spec, Form::Solid, puck, 0.0)?.mode(0.0).k0,
+                Frame::around(spec, Form::PLAIN, puck, 0.0)?.mode(0.0).k0,
             ));
-            Frame::around(&own, Form::Solid, puck, 0.0)?
+            Frame::around(&own, Form::PLAIN, puck, 0.0)?
         }
-        None => Frame::tuned_to(spec, Form::Solid, spec.filter.centre.hz(), None)?.0,
+        None => Frame::tuned_to(spec, Form::PLAIN, spec.filter.centre.hz(), None)?.0,
     };
     let (stack, diameter) = (&frame.stack, frame.puck.diameter);
     let bare = |name, k0: Option<f64>| Model { name, hz: k0.map(hertz), unloaded_q: None, shield_q: None };

@@ -7,10 +7,12 @@ use std::cmp::Reverse;
 
 use super::Design;
 use super::drawing::Realised;
+use super::ends::at_end;
 use super::estimate::choice::with_order;
-use super::probe::Session;
+use super::probe::Probe;
+use super::session::Session;
 use crate::Result;
-use crate::fullwave::{Accuracy, Settings};
+use crate::fullwave::{self, Accuracy, Settings};
 use crate::layout::Layout;
 use crate::numeric::extremes;
 use crate::realisation::Chosen;
@@ -111,18 +113,21 @@ struct Screen<'a> {
 }
 
 impl Screen<'_> {
-    /// With every screw at a depth.
+    /// With every screw at a depth, and all else at its deepest.
     fn clearances(&self, design: &Design, depth: f64) -> Result<Clearances> {
         let (spec, drawing) = (&design.spec, Realised::new(self.chosen, design)?);
-        let mut structure = drawing.plan(&drawing.seeds(), design.bias(None))?.0.structure;
-        structure.screws.iter_mut().for_each(|screw| screw.depth = depth);
+        let (mut plan, fittings) = drawing.plan(&drawing.seeds(), design.bias(None))?;
+        plan.structure.screws.iter_mut().for_each(|screw| screw.depth = depth);
+        let geometry = at_end(&fittings.geometry(&plan.structure), &fittings, 1);
         let (centre, middle) = (spec.filter.centre, 1.0 + (SPAN[1] - SPAN[0]) / 2.0);
         let settings = Settings {
             span: (SPAN[0] + SPAN[1]) / 2.0 / middle,
             accuracy: Accuracy::Draft,
             ..Settings::near(middle * centre.ghz())
         };
-        let mut probe = self.session.probe(spec, &structure, settings, "looking for spurious modes")?;
+        let told = |done| (self.session.progress)("looking for spurious modes", done);
+        let solution = fullwave::solve_geometry(&geometry, &self.session.applied(spec, settings), &told)?;
+        let mut probe = Probe::new(solution, design.network.order, None);
         let at = |bias: Voltage| {
             probe.set_bias(spec, bias)?;
             let mut offsets = vec![-SPAN[0], SPAN[1]];
@@ -141,6 +146,11 @@ impl Screen<'_> {
     fn limit_travel(&self, design: &mut Design) -> Result<(f64, Clearances)> {
         let depths = extremes(design.dimensions.stations.iter().map(|station| station.screw_depth));
         let (mut least, mut all) = (f64::INFINITY, Clearances(Vec::new()));
+        if !design.fittings.discs.is_empty() {
+            // A disc moves the other modes as it does the band, and needs all its travel.
+            all = self.clearances(design, 0.0)?;
+            return Ok((extremes(all.least(design))[0], all));
+        }
         for end in [1, 0] {
             let mut depth = design.dimensions.screw_travel[end];
             all = self.clearances(design, depth)?;
@@ -180,9 +190,9 @@ impl Screen<'_> {
             }
         }
         let (clearance, mut design) = best;
-        if clearance < SPURIOUS_CLEARANCE {
+        if clearance < SPURIOUS_CLEARANCE && design.fittings.discs.is_empty() {
             design.warnings.push(format!(
-                "at an end of the screws' travel, a spurious mode comes within {:.1} % of the centre",
+                "at an end of the adjusters' travel, a spurious mode comes within {:.1} % of the centre",
                 100.0 * clearance
             ));
         }

@@ -27,6 +27,9 @@ pub(crate) struct Solved {
     /// does not cover.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wide: Option<Wide>,
+    /// What the two lines from the cavity to the jacks lose at the centre. `None` if the responses end at the walls.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub port_lines_db: Option<f64>,
 }
 
 impl Solved {

@@ -1,8 +1,9 @@
 //! Solves a filter far from its band, where the other modes of its pucks and housing let power through.
 
 use super::Design;
+use super::launch::Launch;
 use super::mask::{Clause, GREATEST_SPAN, USUAL_SPAN};
-use super::probe::Session;
+use super::session::Session;
 use super::solved::{Peak, Wide};
 use crate::fullwave::{self, Mode, Settings, Solution};
 use crate::network::{Fineness, Level, Rational, Response, Sample, loss_db};
@@ -32,6 +33,7 @@ const LINEWIDTHS: [f64; 2] = [0.005, 0.04];
 struct Piece {
     solution: Solution,
     span_hz: [f64; 2],
+    launch: Option<Launch>,
 }
 
 /// As a share of its frequency.
@@ -75,7 +77,8 @@ impl Piece {
                 failure.get_or_init(|| error);
                 vec![vec![0.0.into(); 2]; 2]
             });
-            Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[1][0], s22: s[1][1] }
+            let sample = Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[1][0], s22: s[1][1] };
+            self.launch.as_ref().map_or(sample, |launch| launch.around(sample))
         };
         let at = |hz: f64| near.filter(|near| near.covers(hz)).map_or_else(|| solved(hz), |near| near.at(hz));
         let samples = Response::new(at).trace(&hz, levels(filter.kind), Fineness::FOLLOWING);
@@ -90,6 +93,7 @@ struct Survey<'a> {
     session: &'a Session<'a>,
     spec: &'a Spec,
     geometry: &'a Geometry,
+    launch: Option<&'a Launch>,
 }
 
 type Visit<'a> = &'a mut dyn FnMut(Piece) -> Result<()>;
@@ -130,7 +134,7 @@ impl Survey<'_> {
                 self.solve([span_hz[0], middle], halvings - 1, visit)?;
                 self.solve([middle, span_hz[1]], halvings - 1, visit)
             }
-            solution => visit(Piece { solution: solution?, span_hz }),
+            solution => visit(Piece { solution: solution?, span_hz, launch: self.launch.cloned() }),
         }
     }
 }
@@ -203,7 +207,7 @@ fn judged(design: &Design, step: Option<usize>) -> Vec<(Level, [f64; 2])> {
 /// Gives a solved design its wide response, and each of its near responses the worst point of each band that lies beyond it.
 ///
 /// If a piece cannot be solved, the rest is kept with a warning, and a band of the mask that it leaves out is not met.
-pub(super) fn widen(session: &Session, design: &mut Design) -> Result<()> {
+pub(super) fn widen(session: &Session, design: &mut Design, launch: Option<&Launch>) -> Result<()> {
     let (spec, filter, Some(solved)) = (&design.spec, &design.spec.filter, &design.solved) else {
         return Ok(());
     };
@@ -215,7 +219,7 @@ pub(super) fn widen(session: &Session, design: &mut Design) -> Result<()> {
 
     let (mut gathered, mut spots) = (Gathered::default(), Vec::new());
     let geometry = &design.geometry();
-    let outcome = Survey { session, spec, geometry }.cover(span_hz, &mut |mut piece| {
+    let outcome = Survey { session, spec, geometry, launch }.cover(span_hz, &mut |mut piece| {
         let centred = piece.trace(filter, span_hz, &edges, Some(&solved.response))?;
         let mut found = Vec::new();
         let mut own = Gathered::default();
@@ -284,7 +288,9 @@ mod tests {
             gathered.add(filter, &piece, &piece.trace(filter, span_hz, &[4.4e9], None)?);
             Ok(())
         };
-        Survey { session: &session, spec: &spec, geometry: &geometry }.cover(span_hz, &mut gather).unwrap();
+        Survey { session: &session, spec: &spec, geometry: &geometry, launch: None }
+            .cover(span_hz, &mut gather)
+            .unwrap();
         let wide = gathered.finish(filter);
         let exact = loss_db(num_complex::Complex64::new(4.218_269e-5, -4.803_306e-5));
         let found = loss_db(wide.samples().find(|sample| sample.hz == 4.4e9).unwrap().s21);

@@ -3,7 +3,7 @@
 use gds21::{GdsBoundary, GdsDateTime, GdsLibrary, GdsPoint, GdsStruct, GdsTextElem};
 
 use super::{Artifact, Emitter, Job, identifier};
-use crate::layout::{Face, Layout, Puck, Rect, Region, Xy, circle, difference};
+use crate::layout::{Face, Layout, Puck, Rect, Region, TuningScrew, Xy, circle, difference};
 use crate::{Error, Result};
 
 pub(super) struct Gds;
@@ -11,7 +11,7 @@ pub(super) struct Gds;
 const TEXT_LAYER: i16 = 63;
 
 /// The polygons of each layer.
-fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 14] {
+fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 15] {
     let copper = |face: &Face| face.copper.iter().flat_map(|piece| piece.region.simple_polygons()).collect();
     let bare = |face: &Face| face.bare.iter().flat_map(Region::simple_polygons).collect();
     let spacers = layout.pucks.iter().filter(|puck| puck.spacer_diameter > 0);
@@ -22,7 +22,12 @@ fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 14] {
         }
         difference(&[rim.into()], &[bore.into()]).iter().flat_map(Region::simple_polygons).collect()
     };
-    let discs = layout.tuning_screws.iter().filter_map(|tuner| Some(circle(tuner.at, tuner.disc?.diameter)));
+    let discs = |is_metal: bool| {
+        let outline = |tuner: &TuningScrew| {
+            Some(circle(tuner.at, tuner.disc.filter(|disc| disc.is_metal == is_metal)?.diameter))
+        };
+        layout.tuning_screws.iter().filter_map(outline).collect()
+    };
     [
         (1, copper(&layout.top)),
         (2, copper(&layout.bottom)),
@@ -36,7 +41,8 @@ fn layers(layout: &Layout) -> [(i16, Vec<Vec<Xy>>); 14] {
         (14, vec![layout.cover.outline.corners()]),
         (15, layout.cover.feet().map(Rect::corners).collect()),
         (16, layout.cover.inner_slots().map(|(slot, _)| slot.corners()).collect()),
-        (17, discs.collect()),
+        (17, discs(false)),
+        (18, discs(true)),
         (20, vec![layout.outline.corners()]),
     ]
 }

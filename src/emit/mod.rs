@@ -13,6 +13,7 @@ mod gds;
 mod kicad;
 mod mechanical;
 pub(crate) mod numerals;
+mod orders;
 mod pictures;
 pub(crate) mod plot;
 mod shading;
@@ -43,6 +44,7 @@ static BUILT_IN: &[&dyn Emitter] = &[
     &bias_table::BiasTable,
     &plot::Plot,
     &bom::Bom,
+    &orders::Orders,
     &kicad::Kicad,
     &fab::Fab,
     &template::PLACEMENT,

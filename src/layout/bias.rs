@@ -14,8 +14,9 @@
 //! under it.
 
 use super::geometry::{Nm, Rect, Xy, nm};
+use super::hardware::MouseHole;
 use super::sketch::Sketch;
-use super::types::{Label, Mount, MouseHole, Pad, Part, PartKind};
+use super::types::{Label, Mount, Pad, Part, PartKind};
 use crate::parts::Package;
 use crate::spec::Spec;
 use crate::topology::bias_feed::{MOUSE_HOLE_HEIGHT, MOUSE_HOLE_WIDTH};

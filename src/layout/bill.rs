@@ -5,6 +5,9 @@ use super::geometry::{nm, round_up, rounded};
 use super::types::{HoleKind, Part, PartKind};
 use crate::spec::Spec;
 
+pub(crate) const GLUE: &str = "Loctite 406 cyanoacrylate, with Loctite SF 770 primer on any PTFE";
+pub(crate) const ROD_STOCK: &str = "Cross-linked polystyrene (Rexolite 1422)";
+
 /// A line of the bill of materials.
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
@@ -89,35 +92,41 @@ fn mechanical(layout: &Layout, spec: &Spec) -> Vec<Item> {
         );
         items.push(item(puck.designator.clone(), description, sizes));
         if puck.spacer_height > 0 {
-            let (permittivity, loss) = (spec.spacer.permittivity, spec.spacer.loss_tangent);
-            let description =
-                format!("Spacer, diameter x height; permittivity {permittivity}, loss tangent {loss}");
+            let description = format!("Spacer, diameter x height; {}", spec.spacer.stock());
             items.push(item(
                 format!("SP{}", index + 1),
                 description,
-                size(&[puck.spacer_diameter, puck.spacer_height]),
+                size(&[puck.spacer_diameter, puck.bare_spacer_height()]),
             ));
         }
     }
     for (index, tuner) in layout.tuning_screws.iter().enumerate() {
         let value = format!("{} x {} mm", tuner.screw.thread(), rounded(tuner.screw.length));
         if let Some(disc) = tuner.disc {
-            let rod = "Tuning rod, threaded, one end flat and one slotted; cross-linked polystyrene (Rexolite 1422), not metal";
+            let rod = format!("Tuning rod, threaded, one end flat and one slotted; {ROD_STOCK}, not metal");
             items.push(item(tuner.designator.clone(), rod, value));
-            let description = format!("Tuning disc, diameter x thickness; {material}");
-            items.push(item(format!("TD{}", index + 1), description, size(&[disc.diameter, disc.thickness])));
+            let (noun, of) = if disc.is_metal { ("Plate", metal) } else { ("Tuning disc", &material) };
+            let description = format!("{noun}, diameter x thickness; {of}");
+            items.push(item(tuner.carried_designator(), description, size(&[disc.diameter, disc.thickness])));
         } else {
             items.push(item(tuner.designator.clone(), format!("Tuning screw, flat end; {metal}"), value));
         }
-        items.push(item(format!("TN{}", index + 1), "Lock nut", tuner.screw.thread()));
+        items.extend(tuner.has_nut.then(|| {
+            item(format!("TN{}", index + 1), format!("Lock nut, {}", tuner.nut()), tuner.screw.thread())
+        }));
     }
+    items.push(item("G1".to_owned(), "Glue for the spacers, pucks and discs", GLUE.to_owned()));
     let outside = size(&[cover.outline.length(), cover.outline.width(), cover.height]);
     let inside = size(&[cover.cavity.length(), cover.cavity.width(), cover.depth]);
     let divided = if cover.partitions.is_empty() { "" } else { " with partitions" };
     items.push(item("MP1".to_owned(), format!("Milled cover, cavity {inside}{divided}; {metal}"), outside));
     for index in 1..=layout.holes.iter().filter(|hole| hole.kind == HoleKind::Screw).count() {
         let value = format!("{} x {} mm", cover.screw.thread(), rounded(cover.screw.length));
-        items.push(item(format!("H{index}"), "Cap screw with flat washer, for the cover", value));
+        items.push(item(
+            format!("H{index}"),
+            "Cap screw (ISO 4762) with flat washer (ISO 7092), for the cover",
+            value,
+        ));
     }
     let board = size(&[layout.outline.length(), layout.outline.width()]);
     items.push(item(

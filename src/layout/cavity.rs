@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 
 use super::bias::net_at;
 use super::geometry::{Rect, Xy, nm, polygon, rounded, welds};
+use super::hardware::Puck;
 use super::sketch::Sketch;
-use super::types::{Dimension, Hole, HoleKind, Pad, Part, PartKind, Puck, Rules};
+use super::types::{Dimension, Hole, HoleKind, Pad, Part, PartKind, Rules};
 use crate::spec::Spec;
 use crate::structure::Shape;
 use crate::topology::Fittings;
@@ -118,6 +119,7 @@ pub(super) fn pucks(plan: &Plan, fittings: &Fittings) -> Vec<Puck> {
         spacer_diameter: puck.spacer.map_or(0, |spacer| nm(spacer.diameter)),
         spacer_height: nm(puck.lift()),
         bore: fittings.bore.map_or(0, nm),
+        glue: fittings.glue.map_or(0, nm),
     });
     pucks.collect()
 }

@@ -12,12 +12,12 @@
 
 use super::flank::{self, Flank};
 use super::geometry::{Nm, Rect, Xy, nm, polygon, round_up, rounded, sides};
+use super::hardware::Corners;
 use super::partitions::{self, unmakeable};
 use super::pocket::{self, Pocket, Side};
 use super::region::{Region, intersection};
 use super::rules::place;
 use super::sketch::Sketch;
-use super::types::Corners;
 use crate::Result;
 use crate::structure::Structure;
 

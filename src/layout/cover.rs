@@ -1,10 +1,11 @@
 //! The cover, and the screws that hold it.
 
 use super::geometry::{Nm, Rect, Xy, nm, round_up, rounded};
+use super::hardware::{Cover, Screw};
 use super::pocket::{Pocket, Side};
 use super::region::Region;
 use super::sketch::Sketch;
-use super::types::{Cover, Hole, HoleKind, Screw};
+use super::types::{Hole, HoleKind};
 use super::{adjusters, corners, partitions};
 use crate::structure::Structure;
 use crate::topology::Fittings;
@@ -90,13 +91,13 @@ pub(super) fn draw(
     Ok((cover, holes.collect()))
 }
 
-/// The axis and the diameter of each puck, spacer, screw and disc.
+/// The axis and the diameter of each puck, spacer, and adjuster.
 fn round_parts(structure: &Structure, fittings: &Fittings) -> Vec<(Xy, Nm)> {
     let pucks = structure.pucks.iter().flat_map(|puck| {
         [Some(puck.body), puck.spacer].into_iter().flatten().map(|solid| (puck.at, solid.diameter))
     });
     let screws = structure.screws.iter().map(|screw| (screw.at, screw.diameter));
-    let discs = structure.pucks.iter().zip(&fittings.discs).map(|(puck, disc)| (puck.at, disc.diameter));
+    let discs = adjusters::carried(structure, fittings);
     pucks.chain(screws).chain(discs).map(|(at, diameter)| (Xy::from_mm(at), nm(diameter))).collect()
 }
 

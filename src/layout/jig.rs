@@ -58,7 +58,11 @@ pub(super) fn draw(layout: &Layout, plan: &Plan, fittings: &Fittings) -> Jig {
     // What holds the lowest puck holds them all, as they have one diameter.
     let Some(puck) = layout.pucks.iter().min_by_key(|puck| puck.height) else { return Jig::default() };
     // A ring may be too flat to reach far into a plate with the usual headroom.
-    let headroom = if fittings.is_empty() { HEADROOM } else { HEADROOM.min(puck.height / 4) };
+    let headroom = if fittings.partitions.is_empty() && fittings.bore.is_none() {
+        HEADROOM
+    } else {
+        HEADROOM.min(puck.height / 4)
+    };
     let parts = plan.components.iter().map(|part| nm(part.body[2]) + HEADROOM);
     let clear = parts.fold(puck.spacer_height + headroom, Nm::max);
     let (depth, grip) = (round_up(clear, nm(0.1)), round_up(puck.height / 2, nm(0.1)));

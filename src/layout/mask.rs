@@ -4,9 +4,10 @@
 //! mask in the cavity is a narrow dam round and between the pads of each part, which keeps the solder in place.
 
 use super::geometry::{Nm, Rect, Xy, nm};
+use super::hardware::Cover;
 use super::region::{Region, difference, union};
 use super::sketch::Sketch;
-use super::types::{Cover, Mount, Pad, Part};
+use super::types::{Mount, Pad, Part};
 
 /// The width of a dam.
 const DAM: Nm = nm(0.15);
@@ -32,7 +33,7 @@ pub(super) fn seat(cover: Rect) -> Rect {
 
 impl Cover {
     /// Of the cavity's sizes and the places of the holes, on the drawing.
-    pub(crate) const POSITION_TOLERANCE: Nm = nm(0.05);
+    pub(crate) const POSITION_TOLERANCE: Nm = nm(crate::parts::tolerances::CAVITY);
 
     /// The area that is left bare for it.
     pub(crate) fn seat(&self) -> Rect {

@@ -15,6 +15,7 @@ mod fence;
 mod flank;
 mod font;
 mod geometry;
+mod hardware;
 mod jig;
 mod launch;
 mod legend;
@@ -29,22 +30,21 @@ mod sketch;
 pub(crate) mod tests;
 mod types;
 
-pub(crate) use adjusters::tuning_pitch_mm;
 pub(crate) use bias::BYPASS_PF;
 pub use bill::Item;
+pub(crate) use bill::{GLUE, ROD_STOCK};
 pub use geometry::{Nm, Rect, Xy};
 pub(crate) use geometry::{circle, decimal, mm, nm, rounded, sides};
+pub use hardware::{Corners, Cover, Disc, MouseHole, Partition, Puck, Screw, TuningScrew};
+pub(crate) use hardware::{Feature, FeatureSize};
 pub use jig::{CentringRing, Jig};
+pub(crate) use launch::PortLine;
 pub(crate) use legend::plain;
 pub use mark::Mark;
 pub(crate) use pocket::{Pocket, Side};
 pub use region::Region;
 pub(crate) use region::{difference, intersection, union};
-pub use types::{
-    Copper, Corners, Cover, Dimension, Disc, Face, Hole, HoleKind, Label, Mount, MouseHole, Pad, Part,
-    PartKind, Partition, Puck, Rules, Screw, TuningScrew,
-};
-pub(crate) use types::{Feature, FeatureSize};
+pub use types::{Copper, Dimension, Face, Hole, HoleKind, Label, Mount, Pad, Part, PartKind, Rules};
 
 use crate::spec::Spec;
 use crate::topology::Fittings;
@@ -88,7 +88,7 @@ pub struct Layout {
     pub jig: Jig,
     /// The pucks, from the input onwards.
     pub pucks: Vec<Puck>,
-    /// The screws in the lid, or the rods of the tuning discs.
+    /// The screws in the lid or the rods of the tuning discs, and then any plates' rods and trimmers.
     pub tuning_screws: Vec<TuningScrew>,
     /// The distances in the cavity that set the response.
     pub dimensions: Vec<Dimension>,
@@ -96,6 +96,8 @@ pub struct Layout {
     pub notes: Vec<String>,
     /// The bill of materials.
     pub bill: Vec<Item>,
+    /// From the input to its jack. The output has its like.
+    pub(crate) port_line: PortLine,
 }
 
 impl Layout {
@@ -109,6 +111,13 @@ impl Layout {
     /// The tuning screw over a puck, if it has one.
     pub fn screw_over(&self, puck: &Puck) -> Option<&TuningScrew> {
         self.tuning_screws.iter().find(|tuner| tuner.at.distance(puck.at) < puck.diameter / 2)
+    }
+
+    /// Those that are not a puck's own screw or disc.
+    pub(crate) fn other_adjusters(&self) -> impl Iterator<Item = &TuningScrew> {
+        self.tuning_screws
+            .iter()
+            .filter(|tuner| self.pucks.iter().all(|puck| self.screw_over(puck) != Some(tuner)))
     }
 
     /// The centre and the diameter of every hole in the board, those for pins included.
@@ -128,9 +137,10 @@ impl Layout {
         let mut sketch = start(spec, plan, fittings, depth)?;
         adjusters::check(structure, fittings)?;
         cavity::draw(&mut sketch, spec, plan)?;
+        let mut port_lines = Vec::new();
         for kind in [ExitKind::Input, ExitKind::Output] {
             for exit in plan.exits.iter().filter(|exit| exit.kind == kind) {
-                launch::draw(&mut sketch, spec, board, exit, depth)?;
+                port_lines.push(launch::draw(&mut sketch, spec, board, exit, depth, fittings.port_widths)?);
             }
         }
         bias::draw(&mut sketch, spec, plan, depth);
@@ -172,6 +182,7 @@ impl Layout {
             parts: sketch.parts,
             labels: sketch.labels,
             bill: Vec::new(),
+            port_line: port_lines.swap_remove(0),
         };
         layout.notes.extend(
             mark.filter(|&mark| mark == Mark::Estimate).and(crate::topology::caveat(spec)).map(str::to_owned),

@@ -2,9 +2,10 @@
 
 use super::flank::{Flank, flanks, round};
 use super::geometry::{Nm, Rect, Xy, nm, polygon, rounded};
+use super::hardware::{Partition, Window};
 use super::region::{Region, difference};
 use super::rules::{gap, place};
-use super::types::{Partition, Rules, Window};
+use super::types::Rules;
 use crate::topology::Fittings;
 use crate::topology::plan::{GROUND, Plan};
 use crate::{Error, Result};

@@ -1,8 +1,9 @@
 //! The board while it is being drawn: shapes that overlap, and places that the ground must leave.
 
 use super::geometry::{Nm, Rect, Xy, nm};
+use super::hardware::{MouseHole, Partition};
 use super::region::{Region, difference, union};
-use super::types::{Copper, Label, Mount, MouseHole, Part, PartKind, Partition, Rules};
+use super::types::{Copper, Label, Mount, Part, PartKind, Rules};
 use crate::topology::plan::GROUND;
 
 /// The shapes on one face.

@@ -7,6 +7,7 @@ use num_complex::Complex64;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
 use super::tuner::{Diode, Excitation};
 use super::{Circuit, Response, Sample};
+use crate::numeric::Square;
 use crate::units::Voltage;
 
 /// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
@@ -58,6 +59,13 @@ impl Circuit {
         let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
         Response::new(move |hz| netlist.scattering(hz, diode))
     }
+
+    /// The same as a [clamped matrix](super::coupling). A lone puck's entry is 1 / Q + j (f / f₀ − f₀ / f).
+    pub fn clamped(&self, bias: Voltage) -> impl Fn(f64) -> Square + Sync + use<> {
+        let (netlist, diode) =
+            (Netlist::new(self), self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias)));
+        move |hz| netlist.clamped(hz, diode)
+    }
 }
 
 impl Netlist {
@@ -66,7 +74,7 @@ impl Netlist {
     }
 
     /// The unknowns are the nodes' voltages, the transformers' currents, and the loops' currents.
-    fn triangle(&self, hz: f64, diode: Option<Diode>) -> Triangle {
+    fn equations(&self, hz: f64, diode: Option<Diode>) -> Triangle {
         let s = Complex64::new(0.0, TAU * hz);
         let currents = self.parts.iter().filter(|part| matches!(part.kind, Kind::Transformer { .. })).count();
         let first_loop = self.nodes.len() + currents;
@@ -128,8 +136,34 @@ impl Netlist {
             *rows.at(node, node) += 1.0 / self.impedance_ohm;
             rows.cells[node * (size + 2) + port] += 2.0 / self.impedance_ohm;
         }
+        rows
+    }
+
+    fn triangle(&self, hz: f64, diode: Option<Diode>) -> Triangle {
+        let mut rows = self.equations(hz, diode);
         rows.eliminate();
         rows
+    }
+
+    /// The clamped matrix: the ports, and then the tanks, whose admittances are over that of their coils at the centre.
+    fn clamped(&self, hz: f64, diode: Option<Diode>) -> Square {
+        let (rows, level) = (self.equations(hz, diode), self.tank_ohm.sqrt());
+        let others = (INPUT..rows.size).filter(|node| !self.tanks.contains(node));
+        let unknowns: Vec<(usize, f64)> =
+            self.tanks.iter().map(|&node| (node, level)).chain(others.map(|node| (node, 1.0))).collect();
+        // A port's drive is shared between its row and its column, which keeps the matrix symmetric.
+        let drive = |port: usize, (node, scale): (usize, f64)| {
+            Complex64::new(0.0, f64::from(node == INPUT + port) * scale * (2.0 / self.impedance_ohm).sqrt())
+        };
+        let entry = |i: usize, j: usize| match [i, j]
+            .map(|index| index.checked_sub(2).map(|place| unknowns[place]))
+        {
+            [None, None] => Complex64::from(-f64::from(i == j)),
+            [None, Some(unknown)] => drive(i, unknown),
+            [Some(unknown), None] => drive(j, unknown),
+            [Some(a), Some(b)] => rows.cells[a.0 * (rows.size + 2) + 2 + b.0] * (a.1 * b.1),
+        };
+        Square::from_fn(2 + unknowns.len(), entry).schur(2 + self.tanks.len())
     }
 
     /// The S-parameters at one frequency.

@@ -9,6 +9,7 @@
 mod adjust;
 mod analysis;
 mod band;
+mod chain;
 pub(crate) mod circuit;
 mod coupling;
 mod dispersion;
@@ -27,6 +28,7 @@ pub(crate) mod tuner;
 
 pub(crate) use adjust::{Scale, Value};
 pub(crate) use band::{Band, Response, Sample, loss_db};
+pub(crate) use chain::Chain;
 pub(crate) use circuit::Circuit;
 pub(crate) use coupling::{CouplingMatrix, Resonances};
 pub(crate) use dispersion::dispersion;

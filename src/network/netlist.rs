@@ -86,6 +86,9 @@ pub(crate) struct Netlist {
     pub parts: Vec<Part>,
     /// The number of each puck whose tuner's cathodes are a node, and that node.
     pub(super) cathodes: Vec<(usize, usize)>,
+    /// The node of each puck, and the reactance at the centre on which all their parts are based.
+    pub(super) tanks: Vec<usize>,
+    pub(super) tank_ohm: f64,
 }
 
 /// A resonator on its way to becoming parts: what is left to connect from its node to ground.
@@ -110,12 +113,15 @@ impl Netlist {
             nodes: ["ref", "in", "out"].map(String::from).into(),
             parts: Vec::new(),
             cathodes: Vec::new(),
+            tanks: Vec::new(),
+            tank_ohm: omega * inductance,
         };
         let own = netlist.name_nodes(circuit);
         let terminals = netlist.add_pickups(circuit, own.clone());
         let terminals = netlist.add_hybrids(circuit, terminals);
         let node = |index: NodeIndex| terminals[index.index()];
 
+        netlist.tanks = circuit.resonators().map(|(index, _)| node(index)[0]).collect();
         let mut tanks = vec![Tank::default(); graph.node_count()];
         for (i, (index, resonator)) in circuit.resonators().enumerate() {
             let capacitance = 1.0 / ((TAU * resonator.hz).powi(2) * inductance);

@@ -28,20 +28,37 @@ pub(crate) fn least_squares_steps(
     steps: usize,
 ) -> Vec<f64> {
     const STEP: f64 = 1e-6;
+    let differences = |x: &[f64], now: &[f64]| {
+        let slope = |i: usize| {
+            let mut moved = x.to_vec();
+            moved[i] += STEP;
+            residuals(&moved).iter().zip(now).map(|(a, b)| (a - b) / STEP).collect::<Vec<f64>>()
+        };
+        (0..x.len()).into_par_iter().map(slope).collect()
+    };
+    least_squares_along(start, &residuals, differences, bounds, steps)
+}
+
+/// The same, given the slopes of the residuals against each unknown, from a point and its residuals.
+pub(crate) fn least_squares_along(
+    start: &[f64],
+    residuals: impl Fn(&[f64]) -> Vec<f64>,
+    slopes: impl Fn(&[f64], &[f64]) -> Vec<Vec<f64>>,
+    bounds: &[[f64; 2]],
+    steps: usize,
+) -> Vec<f64> {
     let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let mut x: Vec<f64> = start.iter().zip(bounds).map(|(x, &[low, high])| x.max(low).min(high)).collect();
     let (mut now, mut damping) = (residuals(&x), 1e-3);
     for _ in 0..steps {
-        let slope = |i: usize| {
-            let mut moved = x.clone();
-            moved[i] += STEP;
-            residuals(&moved).iter().zip(&now).map(|(a, b)| (a - b) / STEP).collect::<Vec<f64>>()
-        };
-        let slopes: Vec<Vec<f64>> = (0..x.len()).into_par_iter().map(slope).collect();
+        let slopes = slopes(&x, &now);
         let gradient: Vec<f64> = slopes.iter().map(|column| dot(column, &now)).collect();
         let is_free = |&i: &usize| if gradient[i] > 0.0 { x[i] > bounds[i][0] } else { x[i] < bounds[i][1] };
         let free: Vec<usize> = (0..x.len()).filter(is_free).collect();
-        let normal = Mat::from_fn(free.len(), free.len(), |i, j| dot(&slopes[free[i]], &slopes[free[j]]));
+        let lower = Mat::from_fn(free.len(), free.len(), |i, j| {
+            if j <= i { dot(&slopes[free[i]], &slopes[free[j]]) } else { 0.0 }
+        });
+        let normal = Mat::from_fn(free.len(), free.len(), |i, j| lower[(i.max(j), i.min(j))]);
         let downhill = Mat::from_fn(free.len(), 1, |i, _| -gradient[free[i]]);
         let scale = (0..free.len()).map(|i| normal[(i, i)]).sum::<f64>() / free.len() as f64;
         let cost = dot(&now, &now);

@@ -3,7 +3,7 @@
 mod least_squares;
 mod square;
 
-pub(crate) use least_squares::{least_squares, least_squares_from, least_squares_steps};
+pub(crate) use least_squares::{least_squares, least_squares_along, least_squares_from, least_squares_steps};
 pub(crate) use square::Square;
 
 /// Where `f` crosses zero between two points, or `None` if its sign is the same at both.
@@ -58,6 +58,34 @@ pub(crate) fn quadrature(from: f64, to: f64, panels: usize) -> impl Iterator<Ite
 /// The integral of `f`, by a composite Gauss rule.
 pub(crate) fn integral(f: impl Fn(f64) -> f64, from: f64, to: f64, panels: usize) -> f64 {
     quadrature(from, to, panels).map(|(x, weight)| weight * f(x)).sum()
+}
+
+/// The cubic through the four of some rising points that are nearest to an abscissa, or the curve through all of fewer.
+pub(crate) fn cubic(points: &[[f64; 2]], x: f64) -> f64 {
+    let first =
+        points.partition_point(|point| point[0] < x).saturating_sub(2).min(points.len().saturating_sub(4));
+    let near = || points.iter().skip(first).take(4);
+    let weight = |at: f64| near().filter(|p| p[0] != at).map(|p| (x - p[0]) / (at - p[0])).product::<f64>();
+    near().map(|&[at, y]| y * weight(at)).sum()
+}
+
+/// Solves a small positive definite system by Cholesky's method, given its lower triangle within whole rows.
+pub(crate) fn solve_positive(mut matrix: Vec<f64>, mut right: Vec<f64>) -> Option<Vec<f64>> {
+    let size = right.len();
+    for i in 0..size {
+        for j in 0..=i {
+            let rest = matrix[i * size + j]
+                - (0..j).map(|k| matrix[i * size + k] * matrix[j * size + k]).sum::<f64>();
+            matrix[i * size + j] = if i == j { rest.sqrt() } else { rest / matrix[j * size + j] };
+        }
+        right[i] =
+            (right[i] - (0..i).map(|k| matrix[i * size + k] * right[k]).sum::<f64>()) / matrix[i * size + i];
+    }
+    for i in (0..size).rev() {
+        right[i] = (right[i] - (i + 1..size).map(|k| matrix[k * size + i] * right[k]).sum::<f64>())
+            / matrix[i * size + i];
+    }
+    right.iter().all(|x| x.is_finite()).then_some(right)
 }
 
 /// `count` evenly spaced values, both ends included.

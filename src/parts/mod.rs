@@ -3,6 +3,8 @@
 //! A spec copies what it uses, so a saved design does not change when a table does.
 
 mod finish;
+pub(crate) mod threads;
+pub(crate) mod tolerances;
 mod varactor;
 
 use std::sync::LazyLock;
@@ -25,6 +27,9 @@ pub(crate) struct Entry<T> {
     #[serde(default)]
     pub aliases: Vec<String>,
     pub source: Source,
+    /// How a drawing asks for it.
+    #[serde(default)]
+    pub stock: Option<String>,
 }
 
 /// Where an entry's figures came from.
@@ -261,6 +266,14 @@ pub(crate) struct Stock {
     pub name: String,
     /// `None` for all that are made.
     pub thicknesses: Option<Vec<Length>>,
+}
+
+impl Metal {
+    /// Its alloy and its finish, as a drawing gives them.
+    pub(crate) fn stock(&self) -> String {
+        let entry = Self::table().iter().find(|entry| entry.part.name == self.name);
+        entry.and_then(|entry| entry.stock.clone()).unwrap_or_else(|| self.name.clone())
+    }
 }
 
 #[cfg(test)]

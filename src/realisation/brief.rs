@@ -6,8 +6,11 @@ use crate::spec::Spec;
 use crate::structure::Point;
 use crate::topology::cavities::Cavities;
 use crate::topology::plan::ExitKind;
-use crate::topology::{self, Dimensions, Plan, Site};
+use crate::topology::{self, Dimensions, Fittings, Plan, Site};
 use crate::units::Voltage;
+
+/// A disc's travel is for the lot of ceramic, so the design should use no more than this share of it either way.
+const DISC_PLAY: f64 = 0.02;
 
 /// The filter to realise, with what the closed forms know of it.
 #[derive(Debug, Clone)]
@@ -23,6 +26,8 @@ pub struct Brief {
     pub(crate) matrix: CouplingMatrix,
     /// The seeds of the built-in realisation that has a cavity for each puck, if that is the one to use.
     pub(crate) cavities: Option<Cavities>,
+    /// The discs, plates and glue with which any drawing is equipped.
+    pub(crate) fittings: Fittings,
 }
 
 impl Brief {
@@ -36,18 +41,20 @@ impl Brief {
         self.matrix.couplings[(self.matrix.ports + first, self.matrix.ports + second)].re
     }
 
-    /// The depth of a puck's tuning screw, which keeps travel both ways if it can.
+    /// The depth of a puck's tuning screw or disc, which keeps travel both ways if it can.
     pub fn screw(&self, puck: usize) -> Parameter {
         let [shallow, deep] = self.row.screw_travel;
         let within = |share: f64| [shallow + share * (deep - shallow), deep - share * (deep - shallow)];
         let (name, seed) = (format!("screw {}", puck + 1), self.row.stations[puck].screw_depth);
-        Parameter {
-            preferred: within(0.2),
-            // At X band, a micrometre is a tenth of a megahertz.
-            grid: 1e-4,
-            ..Parameter::new(name, seed, within(0.05), (deep - shallow) / 2.0)
-        }
-        .with_stiffness(0.02)
+        let (preferred, unit) = match self.fittings.discs.is_empty() {
+            true => (within(0.2), (deep - shallow) / 2.0),
+            false => {
+                ([-DISC_PLAY, DISC_PLAY].map(|play| seed + play * (deep - shallow)), (deep - shallow) / 8.0)
+            }
+        };
+        // At X band, a micrometre is a tenth of a megahertz.
+        Parameter { preferred, grid: 1e-4, ..Parameter::new(name, seed, within(0.05), unit) }
+            .with_stiffness(0.02)
     }
 
     /// The diameter of every puck, which takes up what the screws cannot. It is fixed if the spec gives it.

@@ -21,7 +21,13 @@ fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
             list.push((Dimension::Height(puck), parameter.in_steps_of(1e-3)));
         }
     }
-    list.extend((0..order).map(|puck| (Dimension::Depth(puck), brief.screw(puck))));
+    for puck in 0..order {
+        let depth = brief.screw(puck);
+        // A puck with a height of its own has no need of its disc's travel.
+        let bounds =
+            if seed.unlike && !brief.fittings.discs.is_empty() { depth.preferred } else { depth.bounds };
+        list.push((Dimension::Depth(puck), Parameter { bounds, ..depth }));
+    }
     for (port, feed) in row.feeds.iter().flatten().enumerate() {
         let limits = arc_limits(&brief.spec, order, row.line_width, feed.radius - feed.width / 2.0);
         list.push((

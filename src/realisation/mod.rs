@@ -26,7 +26,8 @@ pub trait Realisation: Sync {
     /// The seeds may be rough, but must leave each puck within a few per cent of the centre.
     fn parameters(&self, brief: &Brief) -> Result<Vec<Parameter>>;
 
-    /// Draws it, given a value for each parameter. The pucks come in their order from the input.
+    /// Draws it, given a value for each parameter. The pucks come in their order from the input. Where the design has
+    /// discs, one takes the place of the screw over each puck.
     ///
     /// The drawing must be continuous in each value. One that is its own mirror image along x solves twice as fast.
     fn draw(&self, brief: &Brief, values: &[f64]) -> Result<Plan>;
@@ -92,7 +93,7 @@ impl Chosen {
     /// Draws it, and checks that its solids clear each other.
     pub fn draw(self, brief: &Brief, values: &[f64]) -> Result<(Plan, Fittings)> {
         let realisation = self.0.unwrap_or(&row::Row);
-        let (plan, fittings) = match &brief.cavities {
+        let (mut plan, fittings) = match &brief.cavities {
             Some(seed) => cavities::dimensions(brief, seed, values).draw(&brief.spec)?,
             None => (realisation.draw(brief, values)?, Fittings::default()),
         };
@@ -103,11 +104,12 @@ impl Chosen {
             let message = format!("the topology {name:?} drew {pucks} pucks and {ports} ports, for {wanted}");
             return Err(Error::input(message).at_key("filter.topology"));
         }
+        let fittings = fittings.equipped(&brief.fittings, brief.row.puck.height, &mut plan.structure);
         Ok((topology::complete(&brief.spec, plan)?, fittings))
     }
 
     /// The row that is most like what it drew.
-    pub fn row(self, brief: &Brief, values: &[f64], plan: &Plan) -> Result<Dimensions> {
+    pub fn row(self, brief: &Brief, values: &[f64], plan: &Plan, fittings: &Fittings) -> Result<Dimensions> {
         if let Some(seed) = &brief.cavities {
             return Ok(cavities::dimensions(brief, seed, values).as_row());
         }
@@ -115,9 +117,11 @@ impl Chosen {
             return row::dimensions(brief, values);
         }
         let (mut row, structure) = (brief.row.clone(), &plan.structure);
-        for (station, puck) in row.stations.iter_mut().zip(&structure.pucks) {
-            station.screw_depth =
-                structure.screw_over(puck).map_or(0.0, |screw| structure.screws[screw].depth);
+        for (index, (station, puck)) in row.stations.iter_mut().zip(&structure.pucks).enumerate() {
+            let screw = structure.screw_over(puck).map(|screw| structure.screws[screw].depth);
+            let disc =
+                fittings.discs.get(index).map(|disc| disc.depth + puck.body.height - brief.row.puck.height);
+            station.screw_depth = screw.or(disc).unwrap_or(0.0);
             row.puck.diameter = puck.body.diameter;
         }
         Ok(row)

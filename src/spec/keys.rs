@@ -199,7 +199,8 @@ pub(super) const SPEC: &[Key] = &[
     optional("tuning", Kind::Section(TUNING), "Electronic tuning. Leave it out for a fixed filter."),
     section("housing", HOUSING, "The cover. Its length is always chosen."),
     section("spacer", SPACER, "The support under each puck, by default of PTFE."),
-    section("screws", SCREWS, "The tuning screw over each puck."),
+    optional("adjusters", Kind::Shorthand(ADJUSTERS), "What is turned to tune it. By default, the cheapest set that gives a [good yield](adjusters.md)."),
+    section("screws", SCREWS, "The tuning screw over each puck, or the rod of its disc."),
     section("feed", FEED, "The arcs that couple a bandpass filter's ports to its end pucks."),
     optional("connector", part::<Jack>("put the filter's footprint on a board of your own"),
         "The edge-launch jack. The default is the first that takes the board and the band."),
@@ -335,13 +336,26 @@ const HOUSING: &[Key] = &[
 
 #[rustfmt::skip]
 const SPACER: &[Key] = &[
-    optional("height", length(0.05, 50.0), "Of each."),
+    optional("height", length(0.05, 50.0), "Of each, with the glue on its faces."),
     optional("diameter", length(0.5, 150.0), "Of each."),
     optional("permittivity", Kind::Number(1.0, 15.0), "Relative.").default("2.1").written(Notation::Property),
     optional("loss_tangent", LOSS_TANGENT, "Dielectric.").default("0.0002").written(Notation::Property),
 ];
 
-const SCREWS: &[Key] = &[optional("diameter", length(0.5, 150.0), "Of each.").written(Notation::Thread)];
+const EXTRA: Kind = Kind::Choice(&[&["none", "no", "false"], &["fitted", "yes", "true"]]);
+
+#[rustfmt::skip]
+const ADJUSTERS: &[Key] = &[
+    optional("pucks", Kind::Choice(&[&["discs", "disc", "disks", "disk"], &["screws", "screw"]]), "Over each puck. With screws, the rest are fitted only if you ask."),
+    optional("couplings", EXTRA, "Plates between the pucks of a bandpass."),
+    optional("feeds", EXTRA, "Plates over its port lines."),
+    optional("trimmers", EXTRA, "A fine screw beside each disc."),
+];
+
+#[rustfmt::skip]
+const SCREWS: &[Key] = &[
+    optional("diameter", length(0.5, 150.0), "Of each. Without `adjusters.pucks`, it asks for screws.").written(Notation::Thread),
+];
 
 const FEED: &[Key] =
     &[optional("arc_radius", length(0.5, 150.0), "From the puck's axis to the middle of the track.")];

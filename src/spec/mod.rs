@@ -3,6 +3,7 @@
 //! `keys` is the table of what a spec may hold. `read` checks each value against it, in its `notation`, and `resolve` checks
 //! the values against each other and looks up the parts.
 
+mod adjusters;
 mod board;
 mod hints;
 mod keys;
@@ -25,6 +26,7 @@ mod tests;
 mod tuning;
 mod types;
 
+pub(crate) use adjusters::{Adjusters, Extra, OverPucks};
 pub(crate) use reference::reference;
 pub(crate) use schema::json_schema;
 pub use types::*;

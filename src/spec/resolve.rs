@@ -25,6 +25,8 @@ pub(super) struct Given {
     housing: GivenHousing,
     spacer: Spacer,
     screws: Screws,
+    #[serde(default)]
+    adjusters: Adjusters,
     feed: Feed,
     connector: Option<String>,
     fab: GivenFab,
@@ -51,6 +53,7 @@ impl Given {
             housing: self.housing.resolve()?,
             spacer: self.spacer,
             screws: self.screws,
+            adjusters: self.adjusters,
             feed: self.feed,
             connector: connector(self.connector.as_deref(), substrate.thickness, top, warnings)?,
             filter,
@@ -58,6 +61,7 @@ impl Given {
             fab,
         };
         check_room(&spec)?;
+        spec.check_adjusters()?;
         Ok(spec)
     }
 }

@@ -31,5 +31,6 @@ substrate:
 # Dimensions are chosen for you unless you fix them:
 #housing: {width: 30 mm, height: 17 mm, metal: aluminium}
 #spacer: {height: 1.5 mm, diameter: 6 mm}
+#adjusters: screws
 #screws: {diameter: 12 mm}
 #fab: {min_track: 0.15 mm, min_space: 0.15 mm}

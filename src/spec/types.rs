@@ -3,6 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Adjusters;
 use crate::parts::{Connector, FabRules, Metal, Varactor};
 use crate::units::{Conductivity, Decibels, Frequency, Length, Resistance, Voltage};
 
@@ -26,6 +27,9 @@ pub struct Spec {
     pub spacer: Spacer,
     /// The screw over each puck.
     pub screws: Screws,
+    /// What a person turns to tune it.
+    #[serde(default, skip_serializing_if = "Adjusters::is_open")]
+    pub(crate) adjusters: Adjusters,
     /// The coupling to the ports.
     pub feed: Feed,
     /// The jack at each port.
@@ -333,6 +337,14 @@ pub struct Spacer {
     pub permittivity: f64,
     /// Dielectric loss tangent.
     pub loss_tangent: f64,
+}
+
+impl Spacer {
+    /// Its material, as an order gives it.
+    pub(crate) fn stock(&self) -> String {
+        let name = if (2.0..=2.1).contains(&self.permittivity) { "unfilled PTFE, " } else { "" };
+        format!("{name}permittivity {}, loss tangent {}", self.permittivity, self.loss_tangent)
+    }
 }
 
 /// The tuning screws.

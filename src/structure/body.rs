@@ -26,6 +26,41 @@ impl From<Structure> for Geometry {
     }
 }
 
+impl Geometry {
+    /// Moves an adjuster deeper. A rod's top stays at the lid.
+    pub(crate) fn deepen(&mut self, designator: &str, by: f64) {
+        let (lid, is_it) =
+            (self.structure.housing.height - self.structure.snap(), |name: &Option<String>| {
+                name.as_deref() == Some(designator)
+            });
+        for (screw, _) in
+            self.structure.screws.iter_mut().zip(&self.screw_adjusters).filter(|(_, name)| is_it(name))
+        {
+            screw.depth += by;
+        }
+        for body in self.bodies.iter_mut().filter(|body| is_it(&body.adjuster)) {
+            body.bottom -= by;
+            body.top -= if body.top < lid { by } else { 0.0 };
+        }
+    }
+
+    /// Each adjuster's designator, and how far it reaches below the lid: the screws, and then the rest in order.
+    pub(crate) fn adjusters(&self) -> Vec<(String, f64)> {
+        let screws =
+            self.screw_adjusters.iter().zip(&self.structure.screws).map(|(name, screw)| (name, screw.depth));
+        let bodies =
+            self.bodies.iter().map(|body| (&body.adjuster, self.structure.housing.height - body.bottom));
+        let mut all: Vec<(String, f64)> = Vec::new();
+        for (name, depth) in screws.chain(bodies).filter_map(|(name, depth)| Some((name.as_ref()?, depth))) {
+            match all.iter_mut().find(|known| known.0 == *name) {
+                Some(known) => known.1 = known.1.max(depth),
+                None => all.push((name.clone(), depth)),
+            }
+        }
+        all
+    }
+}
+
 /// An upright prism: a wall, an iris, a bore, a tuning disc or its rod.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -10,7 +10,7 @@
 
 use super::bandpass::Bandpass;
 use super::clearance::AIR;
-use super::fittings::{Disc, Partition};
+use super::fittings::Partition;
 use super::plan::GROUND;
 use super::{Dimensions, Fittings, Plan, Site, Topology, bare_plan, towards};
 use crate::spec::Spec;
@@ -32,8 +32,6 @@ pub(crate) struct Cavities {
     /// Whether each has a height of its own.
     pub unlike: bool,
     pub bore: Option<f64>,
-    /// If there are discs, each station's `screw_depth` is that of its own.
-    pub disc: Option<Disc>,
     /// From each puck to the next, and then across each fold.
     pub gaps: Vec<Gap>,
     pub spans: Vec<Span>,
@@ -140,16 +138,7 @@ impl Cavities {
         };
         let gap = |pucks| Gap { pucks, span: place(pucks), opening: Opening::Iris(row.width / 2.0) };
         let (gaps, heights) = (pairs.map(gap).collect(), vec![row.puck.height; order]);
-        Self {
-            row,
-            heights,
-            unlike: false,
-            bore: None,
-            disc: None,
-            gaps,
-            spans: vec![span; order],
-            mirrored: false,
-        }
+        Self { row, heights, unlike: false, bore: None, gaps, spans: vec![span; order], mirrored: false }
     }
 
     pub fn order(&self) -> usize {
@@ -302,9 +291,6 @@ impl Cavities {
         [structure.housing.length, structure.housing.width] =
             [0, 1].map(|axis| far(axis).fold(0.0, f64::max));
         structure.pucks.iter_mut().zip(&self.heights).for_each(|(puck, &height)| puck.body.height = height);
-        let depths = self.row.stations.iter().map(|station| station.screw_depth);
-        let discs: Vec<Disc> = depths.filter_map(|depth| Some(Disc { depth, ..self.disc? })).collect();
-        structure.screws.retain(|_| discs.is_empty());
         Bandpass.draw(spec, &self.row, &sites, &mut plan);
         for (index, fold) in self.folds().iter().enumerate() {
             let ends = fold.pucks.map(|puck| cavities[puck].at);
@@ -316,7 +302,8 @@ impl Cavities {
                 draw_link(&link, ends, index + 1, &mut plan);
             }
         }
-        let fittings = Fittings { partitions: self.partitions(spec, &cavities), bore: self.bore, discs };
+        let fittings =
+            Fittings { partitions: self.partitions(spec, &cavities), bore: self.bore, ..Fittings::default() };
         self.check(spec, &cavities, &plan, &fittings)?;
         Ok((plan, fittings))
     }
@@ -325,12 +312,7 @@ impl Cavities {
     fn check(&self, spec: &Spec, cavities: &[Cavity], plan: &Plan, fittings: &Fittings) -> Result<()> {
         let room = |point: Xy| {
             let walls = fittings.partitions.iter().filter(|wall| wall.underside.is_none());
-            let outside = |wall: &Partition| {
-                let [x, y] = [(0, point.re), (1, point.im)]
-                    .map(|(i, at)| (wall.min[i] - at).max(at - wall.max[i]).max(0.0));
-                x.hypot(y)
-            };
-            walls.map(outside).fold(f64::INFINITY, f64::min)
+            walls.map(|wall| wall.distance([point.re, point.im])).fold(f64::INFINITY, f64::min)
         };
         let solid = [self.row.puck.diameter, self.row.spacer.diameter, self.row.screw_diameter]
             .into_iter()

@@ -4,32 +4,56 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::diagnosis::{Diagnosis, Finding};
+use super::couplings::{self, Coupling, Shift};
+use super::diagnosis::Diagnosis;
+use super::position::Position;
+use crate::Result;
 use crate::design::Design;
-use crate::design::sensitivity::Sensitivities;
-use crate::layout::tuning_pitch_mm;
-use crate::network::Value;
-use crate::spec::FilterKind;
+use crate::design::adjuster::Adjuster;
+use crate::design::alignment::{Alignment, Judge};
+use crate::network::{Scale, Value};
 
-/// A coupling that is out by less than this fraction is not worth moving a puck for.
-const TOLERABLE: f64 = 0.03;
-/// A screw changes the couplings too, so they are judged only once every puck is within this many bandwidths.
+/// An adjuster changes the couplings too, so they are judged only once every puck is within this many bandwidths.
 const TUNED: f64 = 0.15;
 /// A band that is this many bandwidths from its place no longer holds the design's centre.
 const ASTRAY: f64 = 0.5;
+/// A puck that its adjuster leaves more than this many bandwidths out is beyond its reach.
+const REACHED: f64 = 0.02;
+/// Less than this many turns cannot be made.
+pub(super) const LEAST_TURN: f64 = 0.005;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Advice {
     /// The mean detuning of the pucks, which is known even where their own are not.
     pub band_offset_hz: f64,
+    pub moves: Vec<Move>,
     pub screws: Vec<Screw>,
     pub couplings: Vec<Coupling>,
     pub shifts: Vec<Shift>,
+    /// By the fitted circuit, as it is and after the moves. `None` if some puck is not known.
+    pub meets_spec: Option<bool>,
+    pub will_meet_spec: Option<bool>,
+    /// What to do about the pucks that the sweep cannot tell.
+    pub next: Option<String>,
+    /// The value of `--depths` once the moves are made.
+    pub depths: String,
     /// The root mean square difference between the measured and the fitted S-parameters.
     pub misfit: f64,
     pub warnings: Vec<String>,
 }
 
+#[derive(Debug, Serialize)]
+pub(crate) struct Move {
+    pub adjuster: String,
+    /// Positive is deeper. `None` if its value is not known, or if it would run out of travel.
+    pub move_mm: Option<f64>,
+    pub turns: Option<f64>,
+    /// What the text calls it.
+    #[serde(skip)]
+    label: String,
+}
+
+/// A puck, and the move of its screw or its disc.
 #[derive(Debug, Serialize)]
 pub(crate) struct Screw {
     pub puck: usize,
@@ -37,182 +61,192 @@ pub(crate) struct Screw {
     pub detuning_hz: Option<f64>,
     /// How far out the detuning may be.
     pub uncertainty_hz: Option<f64>,
-    /// Positive is deeper. `None` if the detuning is, or if the screw would run out of travel.
     pub move_mm: Option<f64>,
     pub turns: Option<f64>,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Coupling {
-    /// Two pucks, or one for its coupling to the port or the line.
-    pub pucks: Vec<usize>,
-    /// The coupling found over that designed, less 1. To a port or the line, the coupling is 1 / Qe.
-    pub error: f64,
-    /// How far out the error may be.
-    pub uncertainty: f64,
-    /// Whether it is surely out by enough to matter.
-    pub off: bool,
+/// Such as `40.0 MHz high`.
+pub(super) fn high_or_low(offset_hz: f64) -> String {
+    format!("{:.1} MHz {}", offset_hz.abs() / 1e6, if offset_hz > 0.0 { "high" } else { "low" })
 }
 
-/// A move of a puck on the board, in the coordinates of the structure.
-#[derive(Debug, Serialize)]
-pub(crate) struct Shift {
-    pub puck: usize,
-    pub x_mm: f64,
-    pub y_mm: f64,
+/// Why a puck's adjuster gets no move, when the puck would be left some way out.
+fn out_of_travel(adjuster: &Adjuster, left: f64) -> String {
+    let end = if (left > 0.0) == adjuster.is_screw { "fully out" } else { "at the end of its travel" };
+    let size = if left > 0.0 { "larger" } else { "smaller" };
+    format!(
+        "{} runs out of travel: {end}, it does not bring its puck in; fit a {size} puck",
+        adjuster.designator
+    )
 }
 
 impl Advice {
-    /// `depths` are where the screws are, if that is known.
     pub(super) fn new(
         design: &Design,
-        sensitivities: &Sensitivities,
+        judge: &Judge,
+        alignment: &Alignment,
+        position: &mut Position,
         diagnosis: &Diagnosis,
-        depths: &[f64],
-    ) -> Self {
-        let (frequencies, others) = diagnosis.findings.split_at(design.network.order);
-        let (unit, centre) = (diagnosis.scale.fractional_bandwidth, design.spec.filter.centre.hz());
-        let hertz = |change: f64| (change * unit).exp_m1() * centre;
-        let mean = frequencies.iter().map(|finding| finding.change).sum::<f64>() / frequencies.len() as f64;
+    ) -> Result<Self> {
+        let (order, unit) = (design.network.order, diagnosis.scale.fractional_bandwidth);
+        let (pucks, hertz) = (&diagnosis.findings[..order], |change: f64| {
+            (change * unit).exp_m1() * design.spec.filter.centre.hz()
+        });
+        let measured: Vec<Option<f64>> =
+            alignment.values.iter().map(|&value| diagnosis.known(design, value)).collect();
+        let errors = position.errors(alignment, &measured);
+        let is_within = |widths: f64| {
+            measured[..order].iter().all(|change| change.is_some_and(|change| change.abs() < widths))
+        };
+        let meets = |changes: Vec<(Value, f64)>| {
+            let circuit =
+                || design.circuit.adjusted(changes, Scale { bias: design.bias(None), ..diagnosis.scale });
+            is_within(f64::INFINITY).then(|| judge.verdict(&circuit()).missed.is_none())
+        };
+        let after = |amounts: &[f64]| {
+            alignment.values.iter().copied().zip(alignment.changes(&errors, amounts)).collect()
+        };
+
+        // From far off the couplings are too roughly known to trade one against another.
+        let (setting, restored) = (alignment.setting(&errors), alignment.amounts_for(&errors, |_| 0.0));
+        let is_rescued = setting.out_of_travel && meets(after(&setting.amounts)) == Some(true);
+        let amounts = if is_rescued || !setting.out_of_travel && is_within(ASTRAY) {
+            setting.amounts
+        } else {
+            restored.clone()
+        };
+        let left = alignment.changes(&errors, &restored);
+
+        let mean = pucks.iter().map(|finding| finding.change).sum::<f64>() / order as f64;
+        let mut warnings = Vec::from_iter(
+            (mean.abs() > ASTRAY).then(|| format!("the band is {}", high_or_low(hertz(mean)))),
+        );
+        let is_short =
+            |own: usize| own < order && measured[own].is_some() && !is_rescued && left[own].abs() > REACHED;
+        warnings.extend(
+            (0..order)
+                .filter(|&own| is_short(own))
+                .map(|own| out_of_travel(&alignment.adjusters[own], left[own])),
+        );
+        let advised: Vec<_> = amounts
+            .iter()
+            .enumerate()
+            .map(|(own, &amount)| measured[own].filter(|_| !is_short(own)).map(|_| amount))
+            .collect();
+        let mut moves = Vec::new();
+        for (own, (adjuster, move_mm)) in
+            alignment.all().zip(position.moves_to(alignment, &advised)).enumerate()
+        {
+            let [least, most] = adjuster.reach();
+            if adjuster.is_screw
+                && !position.is_given
+                && move_mm.is_some()
+                && !(least..=most).contains(&-pucks[own].change)
+            {
+                let (name, now) = (&adjuster.designator, adjuster.depth + position.moves[own]);
+                warnings.push(format!("{name} has room for its move only if it is now about {now:.1} mm deep; give --depths to be sure"));
+            }
+            let label =
+                if adjuster.is_screw { format!("screw {}", own + 1) } else { adjuster.designator.clone() };
+            moves.push(Move {
+                adjuster: adjuster.designator.clone(),
+                move_mm,
+                turns: move_mm.map(|mm| mm / adjuster.pitch),
+                label,
+            });
+        }
+        let screw = |(puck, Move { move_mm, turns, .. }): (usize, &Move)| Screw {
+            puck: puck + 1,
+            detuning_hz: measured[puck].map(hertz),
+            uncertainty_hz: measured[puck].map(|_| hertz(pucks[puck].doubt)),
+            move_mm: *move_mm,
+            turns: *turns,
+        };
+        let totals = moves
+            .iter()
+            .zip(&position.moves)
+            .map(|(each, now)| format!("{}={:+.4}", each.adjuster, now + each.move_mm.unwrap_or(0.0)));
+        let (couplings, shifts) = couplings::judge(design, diagnosis, is_within(TUNED))?;
         let mut this = Self {
             band_offset_hz: hertz(mean),
-            screws: Vec::new(),
-            couplings: Vec::new(),
-            shifts: Vec::new(),
+            screws: moves.iter().take(order).enumerate().map(screw).collect(),
+            depths: totals.collect::<Vec<_>>().join(","),
+            meets_spec: meets(
+                diagnosis.findings.iter().map(|finding| (finding.value, finding.change)).collect(),
+            ),
+            will_meet_spec: meets(after(&amounts)),
+            moves,
+            couplings,
+            shifts,
+            next: None,
             misfit: diagnosis.misfit,
-            warnings: Vec::new(),
+            warnings,
         };
-        if mean.abs() > ASTRAY {
-            this.warnings.push(format!("the band is {}", super::high_or_low(this.band_offset_hz)));
-        }
-        for (i, finding) in frequencies.iter().enumerate() {
-            let detuning_hz = finding.is_sure_frequency().then(|| hertz(finding.change));
-            let uncertainty_hz = detuning_hz.map(|_| hertz(finding.doubt));
-            let move_mm = detuning_hz
-                .and_then(|hz| this.screw_move(design, sensitivities, i, hz, depths.get(i).copied()));
-            let turns = move_mm.map(|mm| mm / tuning_pitch_mm(design.dimensions.screw_diameter));
-            this.screws.push(Screw { puck: i + 1, detuning_hz, uncertainty_hz, move_mm, turns });
-        }
-        let unsure: Vec<String> =
-            this.screws.iter().filter(|s| s.detuning_hz.is_none()).map(|s| s.puck.to_string()).collect();
-        if !unsure.is_empty() {
-            this.warnings.push(format!(
-                "the data cannot tell the frequency of puck {}; measure S11, S21 and S22 with their phases and little noise, or set the other screws first",
-                unsure.join(", ")
-            ));
-        }
-        let tuned = unsure.is_empty() && frequencies.iter().all(|finding| finding.change.abs() < TUNED);
-        this.judge_couplings(design, sensitivities, others, unit, tuned);
-        this
+        this.lead(&alignment.adjusters, position, diagnosis);
+        Ok(this)
     }
 
-    fn screw_move(
-        &mut self,
-        design: &Design,
-        curve: &Sensitivities,
-        puck: usize,
-        detuning_hz: f64,
-        depth: Option<f64>,
-    ) -> Option<f64> {
-        let (drawn, [least, most]) = (design.dimensions.stations[puck].screw_depth, curve.depths());
-        let detuning_hz = detuning_hz / design.screw_gain(curve, puck);
-        // A metal screw raises its puck as it goes deeper, and a ceramic disc lowers it.
-        let must_go_out = (detuning_hz > 0.0) == (curve.rise_hz(most) > curve.rise_hz(least));
-        // With no depth given, the screw is taken to be the cause, as far as it can be.
-        let blamed = || {
-            curve.depth_for(curve.rise_hz(drawn) + detuning_hz).unwrap_or(if must_go_out {
-                most
-            } else {
-                least
-            })
-        };
-        let (now, deepest) = (depth.unwrap_or_else(blamed), design.dimensions.screw_travel[1]);
-        let target_from =
-            |now| curve.depth_for(curve.rise_hz(now) - detuning_hz).filter(|&target| target <= deepest);
-        let end = if must_go_out { "fully out" } else { "at the end of its travel" };
-        let remedy = if detuning_hz > 0.0 { "a larger puck" } else { "a smaller puck" };
-        let target = target_from(now);
-        if target.is_some() && depth.is_none() && target_from(drawn).is_none() {
-            self.warnings.push(format!("screw {} has room for its move only if it is now about {now:.1} mm deep; if it is at the drawing's {drawn:.1} mm, fit {remedy}, or give --depths to be sure", puck + 1));
-        }
-        if target.is_none() {
-            self.warnings.push(format!(
-                "screw {} runs out of travel: {end}, it does not bring its puck in; fit {remedy}",
-                puck + 1
-            ));
-        }
-        Some(target? - now)
-    }
-
-    fn judge_couplings(
-        &mut self,
-        design: &Design,
-        sensitivities: &Sensitivities,
-        findings: &[Finding],
-        unit: f64,
-        tuned: bool,
-    ) {
-        let (order, bandpass) = (design.network.order, design.spec.filter.kind == FilterKind::Bandpass);
-        // Behind an iris or beside a link, a puck that is moved changes more than the one coupling.
-        let is_open_row = design.fittings.partitions.is_empty()
-            && design.network.zeros.is_empty()
-            && sensitivities.spacings.len() + 1 == order;
-        let mut moves = vec![[0.0; 2]; order];
-        for &Finding { value, change, doubt } in findings {
-            let (pucks, error, doubt) = match value {
-                Value::Coupling(a, b) if bandpass => {
-                    let share = unit / design.circuit.coupling(a, b);
-                    (vec![a + 1, b + 1], change * share, doubt * share.abs())
-                }
-                Value::Feed(i) => (
-                    vec![if bandpass { 1 + i * (order - 1) } else { i + 1 }],
-                    change.exp_m1(),
-                    change.exp() * doubt.exp_m1(),
+    /// Says how to bring the next hidden puck into view. A puck shows through those between it and a port, and best
+    /// when they are in tune.
+    fn lead(&mut self, adjusters: &[Adjuster], position: &Position, diagnosis: &Diagnosis) {
+        let hidden: Vec<usize> =
+            (0..self.screws.len()).filter(|&puck| self.screws[puck].detuning_hz.is_none()).collect();
+        let Some(&first) = hidden.first() else { return };
+        let numbers: Vec<String> = hidden.iter().map(|puck| (puck + 1).to_string()).collect();
+        self.warnings.push(format!("the data cannot tell the frequency of puck {}", numbers.join(", ")));
+        let shown = || (0..self.screws.len()).filter_map(|puck| Some((puck, self.screws[puck].move_mm?)));
+        let name = &adjusters[first].designator;
+        self.next = Some(if !diagnosis.is_complete {
+            "measure S11, S21 and S22 with their phases".to_owned()
+        } else if shown().any(|(puck, _)| diagnosis.findings[puck].change.abs() > TUNED) {
+            format!("make the moves that are given, and measure again: the puck of {name} will then show")
+        } else if shown().count() > 0 {
+            // Pucks of one lot need about the same.
+            let usual =
+                shown().map(|(puck, by)| position.moves[puck] + by).sum::<f64>() / shown().count() as f64;
+            let turns = (usual - position.moves[first]) / adjusters[first].pitch;
+            match turns.abs() > 0.1 {
+                true => format!(
+                    "turn {name} {} {:.2} turns, to where the others are, and measure again",
+                    if turns > 0.0 { "in" } else { "out" },
+                    turns.abs()
                 ),
-                _ => continue,
-            };
-            let (off, excess) = (tuned && error.abs() > TOLERABLE.max(doubt), error.max(-0.9).ln_1p());
-            match (value, &design.dimensions.line) {
-                (Value::Coupling(a, b), _) if off && is_open_row => {
-                    moves[b..].iter_mut().for_each(|m| m[0] -= excess / sensitivities.spacings[a])
-                }
-                (Value::Feed(i), Some(line)) if off => {
-                    moves[i][1] = -excess / sensitivities.offsets[i] * line.passes[i].side()
-                }
-                _ => {}
+                false => format!(
+                    "turn {name} slowly each way until the reflection in the band changes most, and measure again"
+                ),
             }
-            self.couplings.push(Coupling { pucks, error, uncertainty: doubt, off });
-        }
-        // Moving the whole row changes no gap, so take the version that leaves most pucks where they are.
-        let mut along: Vec<f64> = moves.iter().map(|m| m[0]).collect();
-        along.sort_by(f64::total_cmp);
-        let shift =
-            |(i, [x, y_mm]): (usize, [f64; 2])| Shift { puck: i + 1, x_mm: x - along[(order - 1) / 2], y_mm };
-        self.shifts = moves
-            .into_iter()
-            .enumerate()
-            .map(shift)
-            .filter(|shift| shift.x_mm.hypot(shift.y_mm) >= 0.005)
-            .collect();
+        } else {
+            "measure with more points and less noise, over the whole reach of the adjusters".to_owned()
+        });
     }
 
-    /// Whether every screw has its advice.
+    /// Whether every puck's adjuster has its advice.
     pub fn is_whole(&self) -> bool {
         self.screws.iter().all(|screw| screw.move_mm.is_some())
+    }
+
+    /// The state of the filter, in a few words.
+    pub(super) fn outlook(&self) -> Option<&'static str> {
+        Some(match (self.meets_spec?, self.will_meet_spec?) {
+            (true, _) => "it meets its spec",
+            (false, true) => "it misses its spec, and these moves should mend that",
+            (false, false) => "it misses its spec, and may still do so after these moves",
+        })
     }
 }
 
 impl fmt::Display for Advice {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for Screw { puck, detuning_hz, uncertainty_hz, move_mm, turns } in &self.screws {
-            let detuning =
-                detuning_hz.zip(*uncertainty_hz).map_or("cannot tell".to_owned(), |(hz, doubt)| {
+        for (own, Move { label, move_mm, turns, .. }) in self.moves.iter().enumerate() {
+            let detuning = self.screws.get(own).map_or(String::new(), |screw| {
+                screw.detuning_hz.zip(screw.uncertainty_hz).map_or("cannot tell".to_owned(), |(hz, doubt)| {
                     // The uncertainty takes in the rounding of the value, and is itself rounded up.
                     format!("{:+.2} ± {:.2} MHz", hz / 1e6, (doubt / 1e4 + 0.5).ceil() / 100.0)
-                });
+                })
+            });
             let action = match move_mm.zip(*turns) {
                 None => "no advice".to_owned(),
-                Some((_, turns)) if turns.abs() < 0.005 => "leave it".to_owned(),
+                Some((_, turns)) if turns.abs() < LEAST_TURN => "leave it".to_owned(),
                 Some((mm, turns)) => format!(
                     "{} {:.3} mm, {:.2} turns",
                     if mm > 0.0 { "in " } else { "out" },
@@ -220,7 +254,7 @@ impl fmt::Display for Advice {
                     turns.abs()
                 ),
             };
-            writeln!(f, "screw {puck:<2}  {detuning:>17}  {action}")?;
+            writeln!(f, "{label:<8}  {detuning:>17}  {action}")?;
         }
         for Coupling { pucks, error, .. } in self.couplings.iter().filter(|coupling| coupling.off) {
             let what = match pucks[..] {
@@ -234,9 +268,13 @@ impl fmt::Display for Advice {
                 if *error > 0.0 { "strongly" } else { "weakly" }
             )?;
         }
-        for Shift { puck, x_mm, y_mm } in &self.shifts {
+        // A puck is glued down, so this is a last resort.
+        for Shift { puck, x_mm, y_mm } in self.shifts.iter().filter(|_| self.will_meet_spec != Some(true)) {
             writeln!(f, "shift puck {puck} by {x_mm:+.2} mm in x and {y_mm:+.2} mm in y")?;
         }
-        writeln!(f, "the circuit fits the measurement within {:.4} in S", self.misfit)
+        writeln!(f, "the circuit fits the measurement within {:.4} in S", self.misfit)?;
+        self.outlook().into_iter().try_for_each(|outlook| writeln!(f, "{outlook}"))?;
+        self.next.iter().try_for_each(|next| writeln!(f, "next: {next}"))?;
+        writeln!(f, "after these moves, give --depths {}", self.depths)
     }
 }

@@ -2,15 +2,19 @@
 
 use num_complex::Complex64;
 
+use super::cable::Cable;
+use super::model::Waves;
 use crate::measure::{Sweep, Trace, noise};
-use crate::network::{Response, Sample};
 use crate::numeric::extremes;
 use crate::spec::FilterKind;
 use crate::units::Frequency;
 use crate::{Error, Result};
 
-/// How far from the centre the fit looks, and how far the sweep must reach, in bandwidths.
-const REACH: [f64; 2] = [2.5, 0.75];
+/// How far from the middle of one band the fit looks, and how far the sweep must reach, in bandwidths.
+pub(super) const NEAR: f64 = 2.5;
+const NEEDED: f64 = 0.75;
+/// A second difference of this many times the noise is a feature of the response.
+const ABOVE_NOISE: f64 = 8.0;
 /// The fit of a wide band looks no further than this share of the centre, or one bandwidth: the circuit lacks the modes beyond.
 const FARTHEST: f64 = 0.08;
 const FEWEST_POINTS: usize = 25;
@@ -19,18 +23,37 @@ const WRONG_PUCK: f64 = 0.08;
 
 #[derive(Clone)]
 pub(super) struct Data {
-    hz: Vec<f64>,
+    pub hz: Vec<f64>,
+    /// The same from −1 to 1.
+    x: Vec<f64>,
+    /// How sharply the traces bend at each, beyond their noise.
+    bends: Vec<f64>,
     traces: Vec<Trace>,
     /// The root mean square of the analyser's noise.
     pub noise: f64,
 }
 
-fn wave(sample: &Sample, ports: [usize; 2]) -> Complex64 {
-    match ports {
-        [1, 1] => sample.s11,
-        [2, 2] => sample.s22,
-        _ => sample.s21,
-    }
+/// The frequencies within some bandwidths of a centre, as far as the circuit holds.
+pub(super) fn window(centre: Frequency, width_hz: f64, reach: f64) -> [f64; 2] {
+    let reach = reach.min((FARTHEST * centre.hz() / width_hz).max(1.0));
+    [-reach, reach].map(|side| centre.hz() + side * width_hz)
+}
+
+/// Takes out the median delay, which is mostly the cables', so that a few points can follow the phase.
+fn without_delay(hz: &[f64], values: &[Complex64]) -> Vec<Complex64> {
+    let steps = values.windows(2).zip(hz.windows(2)).map(|(s, hz)| (s[1] * s[0].conj(), hz[1] - hz[0]));
+    let mut slopes: Vec<(f64, f64)> = steps.map(|(step, by)| (step.arg() / by, step.norm())).collect();
+    slopes.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut rest = slopes.iter().map(|slope| slope.1).sum::<f64>() / 2.0;
+    let median = slopes.iter().find(|slope| {
+        rest -= slope.1;
+        rest <= 0.0
+    });
+    values
+        .iter()
+        .zip(hz)
+        .map(|(s, at)| s * Complex64::cis((hz[0] - at) * median.map_or(0.0, |slope| slope.0)))
+        .collect()
 }
 
 /// Where the response lies that is nearest to being the filter's: the centroid of the power that a bandpass passes or
@@ -47,7 +70,7 @@ pub(super) fn band_hz(sweep: &Sweep, kind: FilterKind, centre: Frequency, width_
     (0..hz.len()).for_each(|i| sums.push([sums[i][0] + weight(i), sums[i][1] + weight(i) * hz[i]]));
     let round = |middle: &f64| {
         let [low, high] =
-            [-1.0, 1.0].map(|side| sums[hz.partition_point(|&hz| hz < middle + side * REACH[0] * width_hz)]);
+            [-1.0, 1.0].map(|side| sums[hz.partition_point(|&hz| hz < middle + side * NEAR * width_hz)]);
         [high[0] - low[0], high[1] - low[1]]
     };
     let [total, moment] = hz.iter().map(round).max_by(|a, b| a[0].total_cmp(&b[0]))?;
@@ -55,9 +78,9 @@ pub(super) fn band_hz(sweep: &Sweep, kind: FilterKind, centre: Frequency, width_
 }
 
 impl Data {
-    pub fn new(sweep: &Sweep, centre: Frequency, width_hz: f64) -> Result<Self> {
-        let reach = [REACH[0].min((FARTHEST * centre.hz() / width_hz).max(1.0)), REACH[1]];
-        let [wanted, needed] = reach.map(|reach| [-reach, reach].map(|side| centre.hz() + side * width_hz));
+    /// The points within some bandwidths of a centre.
+    pub fn new(sweep: &Sweep, centre: Frequency, width_hz: f64, reach: f64) -> Result<Self> {
+        let [wanted, needed] = [reach, NEEDED].map(|reach| window(centre, width_hz, reach));
         let range = sweep.between(wanted[0], wanted[1]);
         let hz = sweep.hz[range.clone()].to_vec();
         let [low, high] = wanted.map(Frequency::from_hz);
@@ -79,15 +102,27 @@ impl Data {
             return Err(Error::input(format!("the file has {} ports, and a filter has two", sweep.ports)));
         }
         let measured = [sweep.transmission(), sweep.s(1, 1), sweep.s(2, 2)].into_iter().flatten();
-        let traces: Vec<Trace> =
-            measured.map(|trace| Trace { values: trace.values[range.clone()].to_vec(), ..*trace }).collect();
+        let traces: Vec<Trace> = measured
+            .map(|trace| Trace { values: without_delay(&hz, &trace.values[range.clone()]), ..*trace })
+            .collect();
         if traces.is_empty() {
             return Err(Error::input("the file holds no S-parameter that was measured").with_hint(remedy));
         }
         let variance =
             traces.iter().map(|trace| noise(&trace.values).powi(2)).sum::<f64>() / traces.len() as f64;
         let noise = variance.sqrt();
-        Ok(Self { hz, traces, noise })
+        let bend = |i: usize| {
+            let second = |trace: &Trace| {
+                Some(
+                    (trace.values.get(i + 1)? - 2.0 * trace.values[i] + trace.values[i.checked_sub(1)?])
+                        .norm(),
+                )
+            };
+            (extremes(traces.iter().filter_map(second))[1] - ABOVE_NOISE * noise).max(0.0)
+        };
+        let x =
+            hz.iter().map(|at| (2.0 * at - hz[0] - hz[hz.len() - 1]) / (hz[hz.len() - 1] - hz[0])).collect();
+        Ok(Self { x, bends: (0..hz.len()).map(bend).collect(), hz, traces, noise })
     }
 
     /// How many numbers were measured.
@@ -102,48 +137,102 @@ impl Data {
         })
     }
 
-    /// At most so many of the points, evenly spread.
-    pub fn thinned(&self, most: usize) -> Self {
-        let step = self.hz.len().div_ceil(most);
-        let thin =
-            |trace: &Trace| Trace { values: trace.values.iter().copied().step_by(step).collect(), ..*trace };
-        Self {
-            hz: self.hz.iter().copied().step_by(step).collect(),
-            traces: self.traces.iter().map(thin).collect(),
-            ..*self
-        }
+    /// Whether it has the reflection at each port.
+    pub fn reflecting_ports(&self) -> [bool; 2] {
+        [1, 2].map(|port| self.traces.iter().any(|trace| trace.ports == [port; 2]))
     }
 
-    /// The real and imaginary part of each point's misfit, scaled so that their squares sum to its mean square.
-    ///
-    /// Each trace has its own cable: a delay, and a complex gain that may tilt across the sweep.
-    pub fn residuals(&self, model: &Response) -> Vec<f64> {
-        let samples: Vec<Sample> = self.hz.iter().map(|&hz| model.at(hz)).collect();
-        let (first, last) = (self.hz[0], self.hz[self.hz.len() - 1]);
-        let x: Vec<f64> = self.hz.iter().map(|hz| (2.0 * hz - first - last) / (last - first)).collect();
-        let weight = ((self.hz.len() * self.traces.len()) as f64).sqrt().recip();
-        let mut residuals = Vec::with_capacity(2 * self.hz.len() * self.traces.len());
-        for Trace { ports, values, has_phase } in &self.traces {
-            let as_measured = |s: Complex64| if *has_phase { s } else { s.norm().into() };
-            let mut model: Vec<Complex64> =
-                samples.iter().map(|sample| as_measured(wave(sample, *ports))).collect();
-            let (mut turned, mut run) = (0.0, 1e-300);
-            for i in 1..x.len() {
-                let step = values[i] * model[i].conj() * values[i - 1].conj() * model[i - 1];
-                let (strength, dx) = (step.norm_sqr().sqrt(), x[i] - x[i - 1]);
-                (turned, run) = (turned + strength * step.arg() * dx, run + strength * dx * dx);
+    /// At most so many of the points: half of them evenly spread, and half where the traces bend.
+    pub fn thinned(&self, most: usize) -> Self {
+        let total: f64 = self.bends.iter().map(|bend| bend.sqrt()).sum();
+        let share = |bend: &f64| {
+            if total > 0.0 {
+                0.5 / self.hz.len() as f64 + 0.5 * bend.sqrt() / total
+            } else {
+                1.0 / self.hz.len() as f64
             }
-            model.iter_mut().zip(&x).for_each(|(s, x)| *s *= Complex64::cis(x * turned / run));
-            let moment = |n: i32| model.iter().zip(&x).map(|(s, x)| s.norm_sqr() * x.powi(n)).sum::<f64>();
-            let overlap =
-                |n: i32| (0..x.len()).map(|i| values[i] * model[i].conj() * x[i].powi(n)).sum::<Complex64>();
-            let ([m0, m1, m2], [b0, b1]) = ([0, 1, 2].map(moment), [0, 1].map(overlap));
-            let [gain, tilt] = [b0 * m2 - b1 * m1, b1 * m0 - b0 * m1].map(|term| term / (m0 * m2 - m1 * m1));
-            // No cable has gain, and one that loses 20 dB would hide a filter that passes nothing.
-            let gain = Complex64::from_polar(gain.norm().clamp(0.1, 1.2), gain.arg());
-            let misfit = |i: usize| (values[i] - model[i] * (gain + tilt * x[i])) * weight / gain.norm();
-            residuals.extend((0..x.len()).map(misfit).flat_map(|miss| [miss.re, miss.im]));
+        };
+        let (mut kept, mut due) = (Vec::new(), 1.0);
+        for (i, bend) in self.bends.iter().enumerate() {
+            due += most as f64 * share(bend);
+            if due >= 1.0 || self.hz.len() <= most {
+                kept.push(i);
+                due = (due - 1.0).min(1.0);
+            }
+        }
+        let [hz, x, bends] =
+            [&self.hz, &self.x, &self.bends].map(|all| kept.iter().map(|&i| all[i]).collect());
+        let thin =
+            |trace: &Trace| Trace { values: kept.iter().map(|&i| trace.values[i]).collect(), ..*trace };
+        Self { hz, x, bends, traces: self.traces.iter().map(thin).collect(), noise: self.noise }
+    }
+
+    /// At most so many of the points at which the traces bend more than on either side, the sharpest first.
+    pub fn features(&self, most: usize) -> Vec<usize> {
+        let is_peak = |i: &usize| self.bends[i - 1] < self.bends[*i] && self.bends[*i] >= self.bends[i + 1];
+        let mut peaks: Vec<usize> = (1..self.hz.len() - 1).filter(is_peak).collect();
+        peaks.sort_by(|a, b| self.bends[*b].total_cmp(&self.bends[*a]));
+        peaks.truncate(most);
+        peaks
+    }
+
+    /// For each trace: the weight that makes the squared residuals sum to their mean, itself, the model's, and its cable.
+    fn cabled(&self, waves: &[Waves]) -> Vec<(f64, &Trace, Vec<Complex64>, Cable<'_>)> {
+        let fit = |trace| {
+            let model: Vec<Complex64> = waves.iter().map(|waves| as_measured(trace, waves, waves)).collect();
+            (trace, Cable::fit(&self.x, &model, &trace.values), model)
+        };
+        let fitted: Vec<_> = self.traces.iter().map(fit).collect();
+        // A trace that is all but lost in noise says nothing of its own cable.
+        let level =
+            extremes(fitted.iter().map(|(_, cable, _)| cable.gain).map(|gain| gain.min(1.0)))[1] / 2.0;
+        let weight =
+            |cable: &Cable| 1.0 / ((self.hz.len() * self.traces.len()) as f64).sqrt() / cable.gain.max(level);
+        fitted.into_iter().map(|(trace, cable, model)| (weight(&cable), trace, model, cable)).collect()
+    }
+
+    /// The real and imaginary part of each point's misfit.
+    pub fn residuals(&self, waves: &[Waves]) -> Vec<f64> {
+        let mut residuals = Vec::with_capacity(2 * self.hz.len() * self.traces.len());
+        for (weight, trace, model, cable) in self.cabled(waves) {
+            let misses = cable
+                .through(&model)
+                .into_iter()
+                .zip(&trace.values)
+                .map(|(seen, value)| (seen - value) * weight);
+            residuals.extend(misses.flat_map(|miss| [miss.re, miss.im]));
         }
         residuals
+    }
+
+    /// Their slopes, given those of the waves.
+    pub fn slopes(&self, waves: &[Waves], slopes: &[Vec<Waves>]) -> Vec<Vec<f64>> {
+        let cabled = self.cabled(waves);
+        let column = |slopes: &Vec<Waves>| {
+            let mut column = Vec::with_capacity(2 * self.hz.len() * self.traces.len() + slopes.len());
+            for (weight, trace, _, cable) in &cabled {
+                let change: Vec<Complex64> =
+                    waves.iter().zip(slopes).map(|(waves, slope)| as_measured(trace, waves, slope)).collect();
+                column.extend(
+                    cable.telling(&change).into_iter().flat_map(|seen| [seen.re * weight, seen.im * weight]),
+                );
+            }
+            column
+        };
+        slopes.iter().map(column).collect()
+    }
+}
+
+/// What a trace shows of some waves, or of a small change in them. Without its phase, that is the part along the wave.
+fn as_measured(trace: &Trace, waves: &Waves, of: &Waves) -> Complex64 {
+    let path = match trace.ports {
+        [1, 1] => 0,
+        [2, 2] => 2,
+        _ => 1,
+    };
+    if trace.has_phase {
+        of[path]
+    } else {
+        ((of[path] * waves[path].conj()).re / waves[path].norm_sqr().sqrt().max(1e-300)).into()
     }
 }

@@ -6,16 +6,23 @@
 
 use faer::Mat;
 use faer::linalg::solvers::DenseSolveCore;
-use rayon::prelude::*;
 
 use super::data::Data;
-use super::problem::{Problem, Trial, length, search};
+use super::model::Model;
+use super::problem::{Problem, Trial, length};
+use super::search;
 use crate::design::Design;
 use crate::network::{Scale, Value};
-use crate::spec::FilterKind;
 
-/// A puck whose frequency is less sure than this many bandwidths gets no advice.
+/// A puck's frequency is sure within this many bandwidths, or within this share of its detuning, and else gets no advice.
 const SURE: f64 = 0.04;
+const ROUGHLY: f64 = 0.15;
+/// Likewise a coupling or an external Q, within this share of itself.
+const SURE_SHARE: f64 = 0.08;
+/// How far from the middle of one band a puck may be, in bandwidths.
+const IN_ONE_BAND: f64 = 2.4;
+/// How many points are fitted in the search and afterwards: for one band, and for pucks that are apart.
+const POINTS: [[usize; 2]; 2] = [[48, 140], [120, 240]];
 /// A misfit beyond the noise that the circuit's own shortcomings cannot explain.
 const POOR: f64 = 0.02;
 /// How many standard errors an uncertainty is.
@@ -38,10 +45,13 @@ pub(super) struct Finding {
     pub doubt: f64,
 }
 
-impl Finding {
-    pub fn is_sure_frequency(&self) -> bool {
-        self.doubt < SURE
-    }
+/// How the pucks are taken to lie.
+#[derive(Clone, Copy)]
+pub(super) enum Sought {
+    /// In one band, round some detuning.
+    Together(f64),
+    /// Anywhere within some bandwidths of their place.
+    Apart(f64),
 }
 
 pub(super) struct Diagnosis {
@@ -50,6 +60,35 @@ pub(super) struct Diagnosis {
     /// The root mean square difference between the measured and the fitted S-parameters.
     pub misfit: f64,
     pub scale: Scale,
+    /// Whether the data have a transmission and a reflection with their phases.
+    pub is_complete: bool,
+    /// Whether every puck is sure, and none was held back by the bounds of the search.
+    pub is_settled: bool,
+}
+
+impl Diagnosis {
+    /// The change in a value, if that is known well enough to act on.
+    pub fn known(&self, design: &Design, value: Value) -> Option<f64> {
+        let finding = self.findings.iter().find(|finding| finding.value == value)?;
+        let most = match value {
+            Value::Frequency(_) => SURE.max(f64::from(self.is_complete) * ROUGHLY * finding.change.abs()),
+            Value::Coupling(a, b) => {
+                SURE_SHARE * design.circuit.coupling(a, b).abs() / self.scale.fractional_bandwidth
+            }
+            _ => SURE_SHARE,
+        };
+        (finding.doubt < most).then_some(finding.change)
+    }
+
+    /// Whether it is surer of every puck than another, and fits as well.
+    pub fn outdoes(&self, other: &Self) -> bool {
+        let mut pucks = self
+            .findings
+            .iter()
+            .zip(&other.findings)
+            .filter(|pair| matches!(pair.0.value, Value::Frequency(_)));
+        self.misfit <= 1.2 * other.misfit && pucks.all(|(own, other)| own.doubt <= other.doubt)
+    }
 }
 
 /// A problem in which a residual of `unit` is one standard error.
@@ -59,8 +98,8 @@ struct Weighed<'a> {
 }
 
 impl<'a> Weighed<'a> {
-    fn new(problem: &Problem<'a>, misfit: f64) -> Self {
-        let (noise, Problem { design, scale, .. }) = (problem.data.noise.min(misfit).powi(2), problem);
+    fn new(design: &Design, scale: Scale, problem: &Problem<'a>, misfit: f64) -> Self {
+        let noise = problem.data.noise.min(misfit).powi(2);
         let smooth = misfit * misfit - noise + UNSEEN_MISFIT.powi(2);
         let unit = (noise / problem.data.count() as f64 + smooth / INDEPENDENT).sqrt();
         let spread = |value: &Value| match *value {
@@ -71,7 +110,7 @@ impl<'a> Weighed<'a> {
             _ => SPREADS[2],
         };
         let stiffness =
-            problem.values[design.network.order..].iter().map(|value| unit / spread(value)).collect();
+            problem.model.values[design.network.order..].iter().map(|value| unit / spread(value)).collect();
         Self { problem: Problem { stiffness, ..problem.clone() }, unit }
     }
 
@@ -82,19 +121,7 @@ impl<'a> Weighed<'a> {
 
     /// The standard error of each change, from the slopes at a minimum.
     fn errors(&self, changes: &[f64]) -> Vec<f64> {
-        const STEP: f64 = 1e-5;
-        let base = self.problem.residuals(changes);
-        let column = |j: usize| {
-            let mut moved = changes.to_vec();
-            moved[j] += STEP;
-            self.problem
-                .residuals(&moved)
-                .iter()
-                .zip(&base)
-                .map(|(a, b)| (a - b) / STEP)
-                .collect::<Vec<f64>>()
-        };
-        let columns: Vec<Vec<f64>> = (0..changes.len()).into_par_iter().map(column).collect();
+        let columns = self.problem.slopes(changes);
         let dot = |i: usize, j: usize| columns[i].iter().zip(&columns[j]).map(|(a, b)| a * b).sum::<f64>();
         let inverse = Mat::from_fn(changes.len(), changes.len(), dot).partial_piv_lu().inverse();
         let errors = (0..changes.len()).map(|i| self.unit * inverse[(i, i)].sqrt());
@@ -103,7 +130,7 @@ impl<'a> Weighed<'a> {
 
     /// How far each value may be from the best: over every minimum that cannot be ruled out, and round it.
     fn doubts(&self, minima: &[Trial]) -> Vec<f64> {
-        let (best, mut doubts) = (&minima[0], vec![0.0; self.problem.values.len()]);
+        let (best, mut doubts) = (&minima[0], vec![0.0; self.problem.model.values.len()]);
         for rival in minima.iter().filter(|rival| self.distance(rival, best) < COVERAGE) {
             let left = (COVERAGE.powi(2) - self.distance(rival, best).powi(2)).sqrt();
             for (i, error) in self.errors(&rival.0).into_iter().enumerate() {
@@ -118,44 +145,52 @@ impl<'a> Weighed<'a> {
         let side = |by: f64| {
             let mut start = best.0.clone();
             start[puck] += by;
-            SURE * COVERAGE / self.distance(&self.problem.minimum(start, Some(puck)), best)
+            SURE * COVERAGE / self.distance(&self.problem.minimum(start, &[puck]), best)
         };
         side(-SURE).max(side(SURE))
     }
 }
 
-/// The pucks are sought round a detuning of `middle` bandwidths. The error is the misfit, if it is too large.
-pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, middle: f64) -> Result<Diagnosis, f64> {
-    let (order, bandpass) = (design.network.order, design.spec.filter.kind == FilterKind::Bandpass);
-    let mut values: Vec<Value> = (0..order).map(Value::Frequency).collect();
-    values.extend(design.coupled_pairs().map(|(first, next)| Value::Coupling(first, next)));
-    values.extend((0..if bandpass { 2 } else { order }).map(Value::Feed));
-    values.extend((0..order).map(Value::Damping));
-
-    let problem =
-        Problem { design, data: data.thinned(140), scale, values: &values, middle, stiffness: Vec::new() };
-    let rough = search(&Problem { data: data.thinned(48), values: &values[..order], ..problem.clone() });
+/// The error is the misfit, if it is too large.
+pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sought) -> Result<Diagnosis, f64> {
+    let (order, (points, detunings)) = (
+        design.network.order,
+        match sought {
+            Sought::Together(middle) => (POINTS[0], [middle - IN_ONE_BAND, middle + IN_ONE_BAND]),
+            Sought::Apart(reach) => (POINTS[1], [-reach, reach]),
+        },
+    );
+    let thinned = points.map(|most| data.thinned(most));
+    let models = thinned.each_ref().map(|data| Model::new(design, scale, &data.hz));
+    let [coarse, problem] =
+        [0, 1].map(|i| Problem { model: &models[i], data: &thinned[i], detunings, stiffness: Vec::new() });
+    let values = &problem.model.values;
+    let rough = match sought {
+        Sought::Together(middle) => search::together(&coarse, middle),
+        Sought::Apart(_) => search::apart(&coarse, scale.fractional_bandwidth),
+    };
     // With less than complete data, a minimum that is poor with the design's couplings may be the best with others.
     let close = rough
         .iter()
         .take(if data.is_complete() { 4 } else { 8 })
         .filter(|trial| trial.1 < 4.0 * rough[0].1 + POOR);
-    let first =
-        Weighed::new(&problem, data.noise).problem.descend(close.map(|trial| trial.0.clone()).collect());
+    let first = Weighed::new(design, scale, &problem, data.noise)
+        .problem
+        .descend(close.map(|trial| trial.0.clone()).collect(), &[]);
     let misfit = |trial: &Trial| length(&problem.misfits(&trial.0));
     let least = first.first().map_or(f64::INFINITY, misfit);
     if least > POOR + 1.5 * data.noise.min(POOR) {
         return Err(least);
     }
 
-    let weighed = Weighed::new(&problem, least);
+    let weighed = Weighed::new(design, scale, &problem, least);
     let mut starts: Vec<_> =
         first.iter().filter(|trial| trial.1 < 3.0 * first[0].1).map(|trial| trial.0.clone()).collect();
     if !data.is_complete() {
         // Transmission is the same from either end, and magnitudes are nearly so.
         starts.push(first[0].0[..order].iter().rev().copied().collect());
     }
-    let minima = weighed.problem.descend(starts);
+    let minima = weighed.problem.descend(starts, &[]);
     let (best, doubts) = (&minima[0], weighed.doubts(&minima));
     // A coupling is stated at the design's centre, and may go as the square of the frequency at which it is measured.
     let drift = 2.0
@@ -164,6 +199,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, middle: f64) 
     let finding = |(i, doubt): (usize, f64)| {
         let is_open = i < order && doubt < SURE && !data.is_complete();
         let doubt = match values[i] {
+            _ if i < order && detunings.contains(&best.0[i]) => f64::INFINITY,
             _ if is_open => doubt.max(weighed.profiled(best, i)),
             Value::Coupling(a, b) => {
                 doubt + drift * design.circuit.coupling(a, b).abs() / scale.fractional_bandwidth
@@ -173,9 +209,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, middle: f64) 
         };
         Finding { value: values[i], change: best.0[i], doubt }
     };
-    Ok(Diagnosis {
-        findings: doubts.into_iter().enumerate().map(finding).collect(),
-        misfit: misfit(best),
-        scale,
-    })
+    let findings: Vec<Finding> = doubts.into_iter().enumerate().map(finding).collect();
+    let is_settled = findings[..order].iter().all(|finding| finding.doubt < SURE);
+    Ok(Diagnosis { findings, misfit: misfit(best), scale, is_complete: data.is_complete(), is_settled })
 }

@@ -1,13 +1,18 @@
 //! The measurements here come from the textbook coupling matrix, not from the circuit that `tune` fits.
 
-use super::trial::{Built, swept};
+use super::trial::{Built, swept, tune};
 use super::*;
 use crate::design::estimate;
 use crate::measure::trial::Draws;
 use crate::spec::Spec;
 
+fn with(adjusters: &str) -> Design {
+    let spec = format!("{}adjusters: {adjusters}", include_str!("../../examples/bandpass-3.yaml"));
+    estimate(&Spec::from_yaml(&spec).unwrap()).unwrap()
+}
+
 fn design() -> Design {
-    estimate(&Spec::from_yaml(include_str!("../../examples/bandpass-3.yaml")).unwrap()).unwrap()
+    with("screws")
 }
 
 /// Three pucks out by some MHz, the first coupling scaled, through 12 ns of cable at −60 dB of noise.
@@ -28,7 +33,7 @@ fn each_pucks_detuning_is_found_through_cables_even_from_one_path() {
     for (detuning, traces) in [([9.0, -4.0, 13.0], 3), ([-6.0, 12.0, 3.0], 2)] {
         let mut sweep = measured(&design, detuning, 1.0);
         sweep.traces.truncate(traces);
-        let advice = tune(&design, &sweep, &State::default()).unwrap();
+        let advice = tune(&design, &sweep, "").unwrap();
         for (screw, mhz) in advice.screws.iter().zip(detuning) {
             assert!((screw.detuning_hz.unwrap() / 1e6 - mhz).abs() < 0.1, "{advice:?}");
             assert!(screw.move_mm.unwrap() * mhz < 0.0, "a deeper screw raises the frequency: {advice:?}");
@@ -39,7 +44,7 @@ fn each_pucks_detuning_is_found_through_cables_even_from_one_path() {
 #[test]
 fn a_weak_coupling_names_the_puck_to_shift() {
     let design = design();
-    let advice = tune(&design, &measured(&design, [0.5, 0.0, -0.3], 0.9), &State::default()).unwrap();
+    let advice = tune(&design, &measured(&design, [0.5, 0.0, -0.3], 0.9), "").unwrap();
     let off: Vec<_> = advice.couplings.iter().filter(|coupling| coupling.off).collect();
     assert!(off.len() == 1 && off[0].pucks == [1, 2] && (off[0].error + 0.1).abs() < 0.01, "{advice:?}");
     // The reference pairs lose a factor of e in coupling for each 6.5 mm, under a lid 3 mm higher than this one.
@@ -52,7 +57,7 @@ fn transmission_alone_cannot_tell_the_two_ends_apart() {
     let design = design();
     let mut sweep = measured(&design, [4.0, 0.0, -3.0], 1.0);
     sweep.traces.retain(|trace| trace.ports == [2, 1]);
-    let advice = tune(&design, &sweep, &State::default()).unwrap();
+    let advice = tune(&design, &sweep, "").unwrap();
     assert!(advice.screws[0].move_mm.is_none() && advice.screws[2].move_mm.is_none(), "{advice:?}");
     assert!(!advice.is_whole() && advice.warnings[0].contains("cannot tell"));
 }
@@ -60,18 +65,14 @@ fn transmission_alone_cannot_tell_the_two_ends_apart() {
 #[test]
 fn a_screw_with_no_travel_left_gets_a_warning_and_no_move() {
     let design = design();
-    let state = State { bias_v: None, depths: vec![0.5, 3.0, 2.5] };
-    let advice = tune(&design, &measured(&design, [8.0, 0.0, 0.0], 1.0), &state).unwrap();
-    assert!(
-        advice.screws[0].move_mm.is_none() && advice.warnings[0].contains("screw 1 runs out"),
-        "{advice:?}"
-    );
+    let advice = tune(&design, &measured(&design, [8.0, 0.0, 0.0], 1.0), "0.5,3,2.5 mm").unwrap();
+    assert!(advice.screws[0].move_mm.is_none() && advice.warnings[0].contains("TS1 runs out"), "{advice:?}");
 }
 
 #[test]
 fn another_device_or_another_band_is_refused() {
     let design = design();
-    let refusal = |sweep: &Sweep| tune(&design, sweep, &State::default()).unwrap_err().to_string();
+    let refusal = |sweep: &Sweep| tune(&design, sweep, "").unwrap_err().to_string();
     let mut notch = measured(&design, [0.0; 3], 1.0);
     (notch.traces[0].ports, notch.traces[1].ports) = ([2, 1], [1, 1]);
     assert!(refusal(&notch).contains("does not fit"), "{}", refusal(&notch));
@@ -83,7 +84,7 @@ fn a_stray_point_or_a_misnamed_trace_is_put_right_with_a_warning() {
     let design = design();
     let mut sweep = measured(&design, [2.0, -3.0, 1.0], 1.0);
     sweep.traces[1].values[200] *= 0.01;
-    let advice = tune(&design, &sweep, &State::default()).unwrap();
+    let advice = tune(&design, &sweep, "").unwrap();
     assert!(
         (advice.screws[1].detuning_hz.unwrap() + 3e6).abs() < 5e4 && advice.warnings[0].contains("stray"),
         "{advice:?}"
@@ -91,7 +92,46 @@ fn a_stray_point_or_a_misnamed_trace_is_put_right_with_a_warning() {
 
     let mut sweep = measured(&design, [2.0; 3], 1.0);
     sweep.traces = vec![crate::measure::Trace { ports: [1, 1], ..sweep.traces.remove(1) }];
-    let advice = tune(&design, &sweep, &State::default()).unwrap();
+    let advice = tune(&design, &sweep, "").unwrap();
     assert!((advice.band_offset_hz - 2e6).abs() < 1e5, "{advice:?}");
     assert!(advice.warnings.iter().any(|warning| warning.contains("taken as transmission")));
+}
+
+#[test]
+fn a_disc_that_is_already_deep_needs_less_of_a_move_and_the_total_is_given_back() {
+    let design = with("discs");
+    let sweep = measured(&design, [3.0, 0.0, 0.0], 1.0);
+    let [drawn, deep] = ["", "ts1=+0.8"].map(|depths| tune(&design, &sweep, depths).unwrap());
+    let [from_drawn, from_deep] = [&drawn, &deep].map(|advice| advice.moves[0].move_mm.unwrap());
+    // The independent solver has a disc's slope grow by half for each 0.8 mm, over a puck of this size.
+    assert!(from_deep > 0.0 && (1.3..1.7).contains(&(from_drawn / from_deep)), "{from_drawn}, {from_deep}");
+    assert!(deep.depths.starts_with(&format!("TS1={:+.4},TS2=", 0.8 + from_deep)), "{}", deep.depths);
+    assert_eq!((drawn.meets_spec, drawn.will_meet_spec), (Some(false), Some(true)));
+}
+
+#[test]
+fn a_bench_follows_an_adjuster_as_it_is_turned() {
+    let design = with("discs");
+    let mut bench = Bench::new(&design, &Depths::Unknown).unwrap();
+    let [first, later] =
+        [24.0, 6.0].map(|mhz| bench.advise(&measured(&design, [mhz, 20.0, 20.0], 1.0), None).unwrap());
+    // Wherever the disc has got to, it is sent to the same depth.
+    let total = |advice: &Advice| advice.depths[4..].split(',').next().unwrap().parse::<f64>().unwrap();
+    assert!((total(&first) - total(&later)).abs() < 0.01, "{} and then {}", first.depths, later.depths);
+    assert!(later.moves[0].move_mm.unwrap() < first.moves[0].move_mm.unwrap() / 4.0, "{later:?}");
+}
+
+#[test]
+fn depths_that_cannot_be_are_refused_with_the_cause() {
+    let design = with("discs");
+    for (depths, cause) in [
+        ("TS4=0.1", "the adjusters are TS1, TS2, TS3"),
+        ("TS1=0.1,TS1=0.2", "twice"),
+        ("TS1=0.1,0.2", "names no adjuster"),
+        ("TS2=9", "needs TS2 from"),
+        ("6,6", "needs 3 depths"),
+    ] {
+        let error = tune(&design, &measured(&design, [0.0; 3], 1.0), depths).unwrap_err();
+        assert!(error.message().contains(cause), "{error}");
+    }
 }

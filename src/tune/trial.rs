@@ -7,6 +7,7 @@ use num_complex::Complex64;
 
 use super::*;
 use crate::design::estimate;
+
 use crate::measure::Trace;
 use crate::measure::trial::Draws;
 use crate::network::Value;
@@ -29,6 +30,12 @@ const WAYS: [(&str, std::ops::Range<usize>, bool); 4] = [
     ("transmission", 1..2, true),
     ("magnitudes", 0..2, false),
 ];
+
+/// The advice on one sweep, with any text of `--depths`.
+pub(super) fn tune(design: &Design, sweep: &Sweep, depths: &str) -> Result<Advice> {
+    let depths = if depths.is_empty() { Depths::Unknown } else { depths.parse()? };
+    Bench::new(design, &depths)?.advise(sweep, None)
+}
 
 /// How a built filter differs from its design. All but the detunings are factors.
 pub(super) struct Built {
@@ -145,7 +152,7 @@ fn trial(design: &Design, way: usize, draws: &mut Draws) -> [Tally; 2] {
             Trace { values: trace.values.iter().map(|s| s.norm().into()).collect(), has_phase, ..*trace };
     }
 
-    let Ok(advice) = tune(design, &sweep, &State::default()) else { return [[0, 0, order], [0; 3]] };
+    let Ok(advice) = tune(design, &sweep, "") else { return [[0, 0, order], [0; 3]] };
     let mut tallies = [[0; 3]; 2];
     for (screw, right) in advice.screws.iter().zip(&built.detunings_hz) {
         let outside =
@@ -187,5 +194,52 @@ fn values_lie_within_their_uncertainty() {
     }
     for [within, _, withheld] in tallies[..2].iter().map(|way| way[0]) {
         assert!(10 * withheld < within, "a transmission and a reflection should settle nearly every puck");
+    }
+}
+
+/// Each puck is anywhere within 1.3 % of its place, which is two or three bandwidths each way. Those that are advised are
+/// put right, until all are.
+#[test]
+#[ignore = "takes a minute"]
+fn pucks_that_are_bandwidths_apart_are_led_in_from_the_ports() {
+    const SIX: &str = "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 14 MHz, order: 6}";
+    let mut draws = Draws::from_environment();
+    for spec in SPECS.into_iter().chain([SIX]) {
+        let design = estimate(&Spec::from_yaml(spec).unwrap()).unwrap();
+        let (order, width, centre) =
+            (design.network.order, design.ideal_width(), design.spec.filter.centre.hz());
+        let (bandpass, mut rounds) = (design.spec.filter.kind == FilterKind::Bandpass, Vec::new());
+        for _ in 0..12 {
+            let mut factors =
+                |count: usize| (0..count).map(|_| draws.between(-0.04, 0.04).exp()).collect::<Vec<_>>();
+            let (couplings, feeds, losses) =
+                (factors(order - 1), factors(if bandpass { 2 } else { order }), factors(order));
+            let detunings_hz = (0..order).map(|_| centre * draws.between(-0.013, 0.013)).collect();
+            let (mut built, mut count) = (Built { detunings_hz, couplings, feeds, losses }, 0);
+            while built.detunings_hz.iter().any(|hz| hz.abs() > 0.04 * width) {
+                let hz: Vec<f64> = evenly(0.97 * centre, 1.03 * centre, 1601).collect();
+                let sweep = match bandpass {
+                    true => swept(hz, built.by_coupling_matrix(&design), 9e-9, 1e-3, &mut draws),
+                    false => swept(hz, built.by_circuit(&design), 9e-9, 1e-3, &mut draws),
+                };
+                let context =
+                    format!("{}, round {count}, out by {:?} Hz", design.spec.name, built.detunings_hz);
+                let advice = tune(&design, &sweep, "").expect(&context);
+                assert!(
+                    count < 1 + order / 2
+                        && advice.screws.iter().all(|screw| screw.detuning_hz.is_some())
+                            == advice.next.is_none(),
+                    "{context}: {advice:?}"
+                );
+                built
+                    .detunings_hz
+                    .iter_mut()
+                    .zip(&advice.screws)
+                    .for_each(|(hz, screw)| *hz -= screw.detuning_hz.unwrap_or(0.0));
+                count += 1;
+            }
+            rounds.push(count);
+        }
+        println!("{order} pucks, {:?}: {rounds:?} rounds", design.spec.filter.kind);
     }
 }

@@ -21,6 +21,9 @@ class Bodies:
     bores: list[Body]
     discs: list[Body]
     rods: list[Body]
+    plates: list[Body]
+    trimmers: list[Body]
+    glue: list[Body]
 
 
 def read_structure(folder: Path) -> dict[str, Any]:
@@ -28,14 +31,16 @@ def read_structure(folder: Path) -> dict[str, Any]:
 
 
 def bodies_of(structure: dict[str, Any]) -> Bodies:
-    found = Bodies([], [], [], [], [])
+    found = Bodies([], [], [], [], [], [], [], [])
     for body in structure.get("bodies", []):
-        if body.get("metal"):
+        at_lid = abs(body["top"] - structure["housing"]["height"]) < 1e-6
+        if body.get("metal") and "adjuster" in body:
+            (found.trimmers if at_lid else found.plates).append(body["circle"])
+        elif body.get("metal"):
             (found.roofs if body["bottom"] > 0 else found.feet).append(body)
         elif "adjuster" not in body:
-            found.bores.append(body["circle"])
+            (found.bores if body["permittivity"] == 1 else found.glue).append(body["circle"])
         else:
-            at_lid = abs(body["top"] - structure["housing"]["height"]) < 1e-6
             (found.rods if at_lid else found.discs).append(body["circle"])
     return found
 

@@ -75,10 +75,11 @@ def check(folder: Path) -> str:
     require_feet(layers[1], folder, "layer 1")
     parts = {
         11: region_of(discs(structure["pucks"])) - region_of(discs(bodies.bores)),
-        13: region_of(discs(structure.get("screws", []) + bodies.rods)),
+        13: region_of(discs(structure.get("screws", []) + bodies.rods + bodies.trimmers)),
         15: feet,
         16: plan(bodies.roofs),
         17: region_of(discs(bodies.discs)),
+        18: region_of(discs(bodies.plates)),
     }
     for layer, wanted in parts.items():
         require((layer in layers) != wanted.is_empty(), f"layer {layer} is missing, or has no cause")

@@ -22,6 +22,20 @@ CLOSE = 1e-3
 # Drills for the coarse threads of ISO 2306, by the diameter of the clearance hole in the board.
 TAP_DRILLS = {1.7: 1.25, 2.2: 1.6, 2.7: 2.05, 3.2: 2.5}
 # The finest pitches of ISO 261, for diameters up to each size.
+COARSE = {
+    1: 0.25,
+    1.2: 0.25,
+    1.6: 0.35,
+    2: 0.4,
+    2.5: 0.45,
+    3: 0.5,
+    4: 0.7,
+    5: 0.8,
+    6: 1,
+    8: 1.25,
+    10: 1.5,
+    12: 1.75,
+}
 FINE = {1.8: 0.2, 2.2: 0.25, 3.5: 0.35, 5.5: 0.5, 11: 0.75, 30: 1.0, 52: 1.5}
 
 Box = tuple[float, ...]
@@ -187,8 +201,8 @@ def check_cover(
     depth, height, bodies = cavity_depth(structure), cover.box[5], bodies_of(structure)
     tuners = [
         (s["x"], s["y"], s["diameter"] - next(pitch for most, pitch in FINE.items() if s["diameter"] <= most))
-        for s in structure.get("screws", []) + bodies.rods
-    ]
+        for s in structure.get("screws", []) + bodies.trimmers
+    ] + [(rod["x"], rod["y"], rod["diameter"] - COARSE[rod["diameter"]]) for rod in bodies.rods]
     holes = [(x, y, TAP_DRILLS[round(size, 1)]) for x, y, size in fixings] + tuners
     require(all(any(near(hole, axis) for axis in cover.cylinders) for hole in holes), "a hole is missing")
     corners = check_corners(path, cover, structure, holes)
@@ -282,7 +296,7 @@ def check_drawing(folder: Path, cover: Model, structure: dict[str, Any], holes: 
     for size in structure["housing"]["length"], structure["housing"]["width"], cover.box[5]:
         require(any(near((size,), (label,)) for label in shown), f"{size} is not dimensioned")
     words = [item.dxf.text for item in space.query("TEXT")]
-    rows = [words[i + 1 : i + 3] for i, word in enumerate(words) if re.fullmatch("[AB][0-9]+", word)]
+    rows = [words[i + 1 : i + 3] for i, word in enumerate(words) if re.fullmatch("(A|[TCFV]S)[0-9]+", word)]
     table = [
         (cover.box[0] + float(x), cover.box[1] + float(y)) for x, y in rows if x[0].isdigit() and "." in y
     ]
@@ -291,7 +305,8 @@ def check_drawing(folder: Path, cover: Model, structure: dict[str, Any], holes: 
         threaded = [row for row in csv.DictReader(file) if re.search("screw|rod,", row["Description"])]
     threads = [row["Value"].split()[0] for row in threaded]
     check_walls(words, cover.box, structure)
-    for word in *threads, mark(folder):
+    movable = [item for key in ("screws", "bodies") for item in structure.get(key, []) if "adjuster" in item]
+    for word in *threads, *(item["adjuster"] for item in movable), mark(folder):
         require(any(word in line for line in words), f"the drawing does not say {word}")
 
 
@@ -299,19 +314,28 @@ def check_ceramics(folder: Path, structure: dict[str, Any]) -> None:
     with (folder / "bom.csv").open(encoding="utf-8", newline="") as file:
         bill = {name: row["Value"] for row in csv.DictReader(file) for name in row["Designators"].split(", ")}
     bores = [bore["diameter"] for bore in bodies_of(structure).bores]
-    wanted = {
+    wanted: dict[str, tuple[float, ...]] = {
         f"DR{i + 1}": (puck["diameter"], *bores[i : i + 1], puck["height"])
         for i, puck in enumerate(structure["pucks"])
     }
     for body in structure.get("bodies", []):
-        if body.get("circle") in bodies_of(structure).discs:
-            wanted[body["adjuster"].replace("TS", "TD")] = (
-                body["circle"]["diameter"],
-                body["top"] - body["bottom"],
-            )
+        for letter, circles in ("D", bodies_of(structure).discs), ("P", bodies_of(structure).plates):
+            if body.get("circle") in circles:
+                thickness = body["top"] - body["bottom"]
+                wanted[body["adjuster"].replace("S", letter)] = (body["circle"]["diameter"], thickness)
+    for number, puck in enumerate(structure["pucks"], 1):
+        glued = [
+            body for body in structure.get("bodies", []) if body.get("circle") in bodies_of(structure).glue
+        ]
+        glue = sum(body["top"] - body["bottom"] for body in glued) / len(structure["pucks"])
+        wanted[f"SP{number}"] = (puck["spacer"]["diameter"], puck["spacer"]["height"] - glue)
+    sheets = "".join(sheet.read_text(encoding="utf-8") for sheet in (folder / "orders").iterdir())
     for name, sizes in wanted.items():
         ordered = tuple(float(size) for size in bill[name].removesuffix(" mm").split(" x "))
         require(len(ordered) == len(sizes) and near(ordered, sizes), f"{name} is {bill[name]}, not {sizes}")
+        (section,) = (each for each in sheets.split("\n\n") if re.match(rf"\d+ x .*\b{name}\b", each))
+        asked = sorted(float(size) for size in re.findall(r"([0-9.]+) \+/-", section))
+        require(near(tuple(asked), tuple(sorted(sizes))), f"the order sheet has {asked} for {name}")
 
 
 def check(folder: Path) -> str:

@@ -15,7 +15,7 @@ use crate::synthesis::limits::Limits;
 use crate::synthesis::{Rematch, Synthesised};
 use crate::topology::cavities::{Cavities, Dimension, Opening, Span};
 use crate::topology::clearance::AIR;
-use crate::topology::{self, Fittings, Station};
+use crate::topology::{self, Station};
 use crate::units::Voltage;
 
 /// The feed arcs to try: the radius over the usual, and the width over the line's. They start well under the puck,
@@ -33,8 +33,8 @@ const WIDE: f64 = 0.025;
 const LINK_CLEARANCE: [f64; 2] = [0.06, 1.18];
 /// The thinnest wall, over the puck's diameter.
 const WALL: f64 = 0.06;
-/// Pucks are all alike if their screws would span no more than this share of their travel.
-const ALIKE: f64 = 0.3;
+/// Pucks are all alike if they would use no more than this share of a screw's reach, or of a disc's.
+const ALIKE: [f64; 2] = [0.3, 0.08];
 /// The closed forms misjudge the pull of so strong a coupling by more than a screw can make up.
 const STRONG: f64 = 0.015;
 
@@ -45,15 +45,10 @@ fn highest_stop(spec: &Spec) -> f64 {
     extremes(filter.stop.iter().map(|stop| stop.to.hz()).chain(offsets).chain([centre]))[1] / centre
 }
 
-/// The forms of puck to try, in turn.
-pub(super) fn forms(spec: &Spec) -> &'static [Form] {
-    match spec.resonator.size {
-        Some(_) => &[Form::Solid, Form::Disc(0.0)],
-        None if highest_stop(spec) > CLEAN_TO[0] || spec.filter.fractional_bandwidth() > WIDE => {
-            &[Form::Ring]
-        }
-        None => &[Form::Solid],
-    }
+/// The form of puck that keeps the stopbands and the skirts clean.
+pub(super) fn form(spec: &Spec) -> Form {
+    let needs_ring = highest_stop(spec) > CLEAN_TO[0] || spec.filter.fractional_bandwidth() > WIDE;
+    Form { is_ring: needs_ring && spec.resonator.size.is_none(), ..Form::solid(spec) }
 }
 
 /// Whether a spec could have cavities.
@@ -64,13 +59,6 @@ pub(super) fn suit(spec: &Spec, order: usize) -> bool {
         && order > 1
 }
 
-pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
-    let forms = forms(spec);
-    forms[1..]
-        .iter()
-        .fold(attempt(spec, ideal, forms[0]), |result, &form| result.or_else(|_| attempt(spec, ideal, form)))
-}
-
 /// The cavities for a network, the fraction by which each puck is raised there, and the line from each port.
 fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     let (spec, frame, order, crossed) =
@@ -78,7 +66,7 @@ fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     let is_thickest = || {
         spec.on_each_board().iter().all(|(other, _)| other.substrate.thickness <= spec.substrate.thickness)
     };
-    let fed = fed(cell, network, &ARCS).or_else(|error| match frame.form == Form::Ring && is_thickest() {
+    let fed = fed(cell, network, &ARCS).or_else(|error| match frame.form.is_ring && is_thickest() {
         true => fed(cell, &network.scaled(SHORTFALL), &ARCS).map_err(|_| error),
         false => Err(error),
     })?;
@@ -91,8 +79,7 @@ fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     let wall = tidy((WALL * frame.puck.diameter).max(pad + AIR / 2.0));
     let folds: Vec<[usize; 2]> = crossed.iter().map(|&(first, last, _)| [first, last]).collect();
     let mut cavities = Cavities::new(row, &folds, Span { pitch: tidy(fed.width + wall), wall });
-    let Fittings { bore, discs, .. } = frame.fittings();
-    (cavities.bore, cavities.disc, cavities.mirrored) = (bore, discs.first().copied(), network.is_mirrored());
+    (cavities.bore, cavities.mirrored) = (frame.fittings().bore, network.is_mirrored());
     let wanted = network.couplings.iter().copied().chain(crossed.iter().map(|&(.., k)| k)).collect();
     let clear_to = (highest_stop(spec).min(CLEAN_TO[1]) + LINK_CLEARANCE[0]).max(LINK_CLEARANCE[1]);
     let mut openings = Openings { cell, cavities, wanted, wall, clear_to };
@@ -111,8 +98,8 @@ fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     Ok((openings.cavities, pulls, fed.line(cell)))
 }
 
-fn attempt(spec: &Spec, ideal: &Ideal, form: Form) -> Result<Design> {
-    let (filter, centre) = (&spec.filter, spec.filter.centre.hz());
+pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
+    let (filter, centre, form) = (&spec.filter, spec.filter.centre.hz(), form(spec));
     let pass = |hz: f64, guess: Option<&Frame>| -> Result<_> {
         let (frame, mode) = Frame::tuned_to(spec, form, hz, guess)?;
         if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
@@ -139,7 +126,8 @@ fn attempt(spec: &Spec, ideal: &Ideal, form: Form) -> Result<Design> {
     let strongest = extremes(synthesised.network.couplings.iter().copied())[1];
     tune(spec, &frame, &mut cavities, &needed, strongest > STRONG)?;
 
-    let (plan, fittings) = cavities.draw(spec)?;
+    let (mut plan, fittings) = cavities.draw(spec)?;
+    let fittings = fittings.equipped(&frame.fittings(), frame.puck.height, &mut plan.structure);
     Ok(Design {
         format: Design::FORMAT,
         fidelity: Fidelity::Estimate,
@@ -151,7 +139,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, form: Form) -> Result<Design> {
         circuit: circuit(spec, &synthesised, line)?,
         plan: topology::complete(spec, plan)?,
         fittings,
-        choices: choices(spec, &cavities),
+        choices: choices(&cavities),
         given: None,
         solved: None,
         sensitivities: None,
@@ -165,10 +153,14 @@ fn attempt(spec: &Spec, ideal: &Ideal, form: Form) -> Result<Design> {
 fn tune(spec: &Spec, frame: &Frame, cavities: &mut Cavities, needed: &[f64], is_rough: bool) -> Result<()> {
     let (curve, [low, high]) = (frame.screw_curve(), extremes(needed.iter().copied()));
     let (reach, middle) = (extremes(frame.travel.map(&curve)), curve(frame.mid_travel()));
-    let by_height = spec.resonator.size.is_none() && (is_rough || high - low > ALIKE * (reach[1] - reach[0]));
+    let has_disc = frame.form.disc.is_some();
+    let by_height = spec.resonator.size.is_none()
+        && (is_rough || high - low > ALIKE[usize::from(has_disc)] * (reach[1] - reach[0]));
     let mut taller = *frame;
     taller.stack.puck.body.height *= 1.02;
-    let exponent = (hertz(taller.mode(frame.mid_travel()).k0) / middle).ln() / 1.02f64.ln();
+    // A disc keeps its gap.
+    let depth = frame.mid_travel() - f64::from(has_disc) * 0.02 * frame.puck.height;
+    let exponent = (hertz(taller.mode(depth).k0) / middle).ln() / 1.02f64.ln();
     cavities.unlike = by_height;
     for (puck, &hz) in needed.iter().enumerate() {
         let depth = match by_height {
@@ -213,7 +205,7 @@ fn circuit(spec: &Spec, built: &Synthesised, line: Line) -> Result<Circuit> {
     Ok(of(trim))
 }
 
-fn choices(spec: &Spec, cavities: &Cavities) -> Vec<String> {
+fn choices(cavities: &Cavities) -> Vec<String> {
     let walled = cavities.gaps.iter().any(|gap| gap.opening != Opening::Clear);
     let mut choices = vec![match walled {
         true => {
@@ -232,15 +224,8 @@ fn choices(spec: &Spec, cavities: &Cavities) -> Vec<String> {
         choices.push("rings, since a solid puck's next mode would be too near".to_owned());
     }
     if cavities.unlike {
-        choices.push(
-            "pucks of unlike heights, since their screws could not make up what their neighbours do to them"
-                .to_owned(),
-        );
+        choices
+            .push("pucks of unlike heights, which make up for what their neighbours do to them".to_owned());
     }
-    choices.extend(
-        cavities
-            .disc
-            .map(|_| format!("a ceramic disc over each puck, to pull it down to {}", spec.filter.centre)),
-    );
     choices
 }

@@ -8,7 +8,8 @@ use crate::models::housing::{Source, Walls};
 use crate::models::microstrip::{LossShares, Microstrip};
 use crate::models::{Stack, hertz, wavenumber};
 use crate::numeric::{evenly, extremes, root};
-use crate::spec::Spec;
+use crate::parts::threads;
+use crate::spec::{OverPucks, Spec};
 use crate::structure::Screw;
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Size;
@@ -37,9 +38,6 @@ const END: f64 = 0.83;
 const SCREW_DIAMETER: f64 = 0.55;
 /// A screw's depth, as shares of the headroom. Deeper, its own resonance falls toward the band.
 const TRAVEL: [f64; 2] = [0.05, 0.65];
-/// ISO metric threads.
-const THREADS: [f64; 19] =
-    [1.0, 1.2, 1.6, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 12.0, 14.0, 16.0, 20.0, 24.0, 30.0, 36.0, 42.0];
 
 /// A ring's height, bore and spacer, and the distance from an end wall to its axis. Its next mode is some 35 % above
 /// TE01δ, and the short end keeps the cavity's own modes as far.
@@ -47,23 +45,41 @@ const RING: [f64; 4] = [0.36, 0.4, 0.55, 0.7];
 /// Its screw and its headroom. A thinner screw and a higher lid keep those modes off too.
 const RING_SCREW: f64 = 0.45;
 const RING_HEADROOM: f64 = 0.48;
-/// A tuning disc's diameter and its rod's.
-const DISC: [f64; 2] = [0.88, 0.25];
-/// The least and the most of its thickness, and of the gap under it.
-const DISC_THICKNESS: [f64; 2] = [0.04, 0.3];
-const DISC_GAP: [f64; 2] = [0.015, 0.2];
+/// A tuning disc's diameter over a solid puck, and over a ring, whose field reaches further up.
+const DISC: [f64; 2] = [0.88, 0.8];
+/// Its least, usual and greatest thickness. The usual tunes a little further than a lot of ceramic can be out, and no
+/// more, since a steeper disc is harder to set. Only a stock puck leaves it.
+const DISC_THICKNESS: [f64; 3] = [0.04, 0.11, 0.3];
+/// The least and the greatest gap under it, and the least to which a low lid may cut the second.
+const DISC_GAP: [f64; 3] = [0.03, 0.27, 0.18];
 /// Over it at the top of its travel.
-const DISC_HEADROOM: f64 = 0.15;
+const DISC_HEADROOM: f64 = 0.04;
+/// Its rod's diameter, and the most that this may be in order to reach `STURDY_ROD` millimetres.
+const ROD: [f64; 2] = [0.25, 0.45];
+const STURDY_ROD: f64 = 2.0;
+/// The square of the field over a puck falls by e this many times in a diameter: twice the decay of a mode whose first
+/// radial zero is at the rim.
+const DISC_DECAY: f64 = 9.3;
 
 /// A puck's shape, and what tunes it.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(in crate::design) enum Form {
-    /// Under a metal screw.
-    Solid,
-    /// Likewise, with a bore.
-    Ring,
-    /// Solid, under a ceramic disc of some thickness.
-    Disc(f64),
+pub(in crate::design) struct Form {
+    pub is_ring: bool,
+    /// The thickness of a ceramic disc, over the puck's diameter. `None` is a metal screw.
+    pub disc: Option<f64>,
+}
+
+impl Form {
+    /// A solid puck under a screw.
+    pub const PLAIN: Self = Self { is_ring: false, disc: None };
+
+    /// A solid puck, under a disc unless the spec asks for screws.
+    pub fn solid(spec: &Spec) -> Self {
+        Self {
+            is_ring: false,
+            disc: (spec.over_pucks() != Some(OverPucks::Screws)).then_some(DISC_THICKNESS[1]),
+        }
+    }
 }
 
 /// What all the pucks of a filter have in common.
@@ -135,28 +151,25 @@ impl Frame {
         let parts = spec.tuning.iter().flat_map(|tuning| [&tuning.varactor.package, tuners::chip()]);
         let over_parts = parts.map(|package| package.body[2].mm() + AIR).fold(0.0, f64::max);
         let lift = (RAISE * d - substrate.thickness).max(SPACER_HEIGHT * d).max(over_parts);
-        let (stand, end, thread, headroom) = match form {
-            Form::Solid => (SPACER_DIAMETER, END, SCREW_DIAMETER, between(HEADROOM) * d),
-            Form::Ring => (RING[2], RING[3], RING_SCREW, RING_HEADROOM * d),
-            Form::Disc(thickness) => {
-                (SPACER_DIAMETER, END, DISC[1], thickness + (DISC_GAP[1] + DISC_HEADROOM) * d)
-            }
+        let (stand, end, thread, headroom) = match form.is_ring {
+            false => (SPACER_DIAMETER * d, END, SCREW_DIAMETER, between(HEADROOM)),
+            true => ((RING[2] * d).max(tidy(RING[1] * d) + 3.0 * AIR), RING[3], RING_SCREW, RING_HEADROOM),
         };
-        let spacer = Size {
-            diameter: given(
-                spec.spacer.diameter,
-                if form == Form::Ring { (stand * d).max(tidy(RING[1] * d) + 3.0 * AIR) } else { stand * d },
+        let (thread, headroom) = match form.disc {
+            None => (thread * d, headroom * d),
+            Some(thickness) => (
+                (ROD[0] * d).max(STURDY_ROD.min(ROD[1] * d)),
+                headroom.max(thickness + DISC_GAP[1] + DISC_HEADROOM) * d,
             ),
-            height: given(spec.spacer.height, lift),
         };
+        let spacer =
+            Size { diameter: given(spec.spacer.diameter, stand), height: given(spec.spacer.height, lift) };
         let top = substrate.thickness + spacer.height + puck.height;
         let height = given(spec.housing.height, top + headroom.max(3.0 * AIR));
         let cut =
             (WIDTH_IN_WAVES * spec.filter.centre.wavelength().mm() / d).clamp(NARROWEST, WIDTH[1]) / WIDTH[1];
         let width = given(spec.housing.width, between(WIDTH) * cut * d);
-        let miss = |size: &f64| (size / (thread * d)).ln().abs();
-        let thread = THREADS.into_iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
-        let screw_diameter = given(spec.screws.diameter, thread.unwrap_or(d));
+        let screw_diameter = given(spec.screws.diameter, threads::nearest(thread));
 
         let refuse = |message: String, key: &str| {
             Err(Error::infeasible(message).with_hint(format!("change {key}, or leave it out")).at_key(key))
@@ -181,24 +194,24 @@ impl Frame {
         }
         let (mut stack, mut travel) =
             (stack(spec, puck, spacer, height), TRAVEL.map(|share| share * (height - top)));
-        match form {
-            Form::Solid => {}
-            Form::Ring => stack.bore = tidy(RING[1] * d),
-            Form::Disc(thickness) => {
-                stack.disc = Some([tidy(DISC[0] * d), thickness]);
-                travel = [DISC_GAP[1] * d, (DISC_GAP[0] * d).max(1.5 * AIR)].map(|gap| height - top - gap);
-                if travel[0] < thickness + AIR {
-                    return refuse(
-                        needed(
-                            "the puck with its disc",
-                            height - travel[0] + thickness + AIR,
-                            "high",
-                            height,
-                        ),
-                        "housing.height",
-                    );
-                }
+        if form.is_ring {
+            stack.bore = tidy(RING[1] * d);
+        }
+        if let Some(share) = form.disc {
+            let (diameter, thickness) = (tidy(DISC[usize::from(form.is_ring)] * d), tidy(share * d));
+            let least = top + DISC_GAP[2] * d + thickness + AIR / 2.0;
+            if height < least {
+                return refuse(needed("the puck with its disc", least, "high", height), "housing.height");
             }
+            if screw_diameter > diameter {
+                return refuse(
+                    format!("a rod of {screw_diameter} mm is wider than its disc"),
+                    "screws.diameter",
+                );
+            }
+            stack.disc = Some([diameter, thickness]);
+            let shallow = (height - top - DISC_GAP[1] * d).max(thickness + AIR / 2.0);
+            travel = [shallow, height - top - (DISC_GAP[0] * d).max(AIR)];
         }
         if spacer.diameter < stack.bore + 2.0 * AIR {
             let message = format!(
@@ -227,7 +240,7 @@ impl Frame {
         } = *dimensions;
         let stack = stack(spec, puck, spacer, height);
         Self {
-            form: Form::Solid,
+            form: Form::PLAIN,
             puck,
             spacer,
             width,
@@ -242,24 +255,30 @@ impl Frame {
     /// The same, with the bore or the discs of some fittings.
     pub fn fitted(mut self, fittings: &Fittings) -> Self {
         if let Some(bore) = fittings.bore {
-            (self.form, self.stack.bore) = (Form::Ring, bore);
+            (self.form.is_ring, self.stack.bore) = (true, bore);
         }
         if let Some(disc) = fittings.discs.first() {
-            (self.form, self.stack.disc) =
-                (Form::Disc(disc.thickness), Some([disc.diameter, disc.thickness]));
+            (self.form.disc, self.stack.disc) =
+                (Some(disc.thickness / self.puck.diameter), Some([disc.diameter, disc.thickness]));
         }
         self
     }
 
     /// Those of one puck, with any disc at mid-travel.
     pub fn fittings(&self) -> Fittings {
-        let (depth, rod_diameter) = (self.mid_travel(), self.screw_diameter);
-        let disc =
-            self.stack.disc.map(|[diameter, thickness]| Disc { diameter, thickness, depth, rod_diameter });
+        let (depth, travel, rod_diameter) = (self.mid_travel(), self.travel, self.screw_diameter);
+        let disc = self.stack.disc.map(|[diameter, thickness]| Disc {
+            diameter,
+            thickness,
+            depth,
+            travel,
+            rod_diameter,
+        });
         Fittings {
-            partitions: Vec::new(),
             bore: Some(self.stack.bore).filter(|&bore| bore > 0.0),
             discs: disc.into_iter().collect(),
+            glue: Some(Fittings::GLUE_LINE.min(self.spacer.height / 5.0)),
+            ..Fittings::default()
         }
     }
 
@@ -270,18 +289,13 @@ impl Frame {
             Self::around(spec, form, puck, room).map(|frame| (frame, frame.mode(frame.mid_travel())))
         };
         let solved = |puck, room| formed(form, puck, room);
-        if let (Some(puck), Form::Disc(_)) = (stock(spec), form) {
-            let [thin, thick] = DISC_THICKNESS.map(|share| share * puck.diameter);
-            let excess = |thickness| {
-                formed(Form::Disc(thickness), puck, 0.0)
-                    .map_or(f64::NAN, |(_, mode)| (hertz(mode.k0) / hz).ln())
-            };
-            let nearest = root(excess, thin, thick, 1e-3 * thick).unwrap_or(if excess(thin) < 0.0 {
-                thin
-            } else {
-                thick
-            });
-            return formed(Form::Disc(tidy(nearest)), puck, 0.0);
+        if let (Some(puck), Some(_)) = (stock(spec), form.disc) {
+            let under = |thickness| formed(Form { disc: Some(thickness), ..form }, puck, 0.0);
+            let excess =
+                |thickness| under(thickness).map_or(f64::NAN, |(_, mode)| (hertz(mode.k0) / hz).ln());
+            let [thin, _, thick] = DISC_THICKNESS;
+            let nearer = || if excess(thin) < 0.0 { thin } else { thick };
+            return under(root(excess, thin, thick, 1e-3 * thick).unwrap_or_else(nearer));
         }
         if let Some(puck) = stock(spec) {
             let excess = |room| solved(puck, room).map_or(f64::NAN, |(_, mode)| (hertz(mode.k0) / hz).ln());
@@ -295,7 +309,7 @@ impl Frame {
         let mut tries = 0;
         loop {
             let scale = if diameter < 10.0 { 1e3 } else { 1e2 };
-            let [d, height] = [diameter, if form == Form::Ring { RING[0] } else { ASPECT } * diameter]
+            let [d, height] = [diameter, if form.is_ring { RING[0] } else { ASPECT } * diameter]
                 .map(|mm| (mm * scale).round() / scale);
             let (frame, mode) = solved(Size { diameter: d, height }, 0.0)?;
             let ratio = hertz(mode.k0) / hz;
@@ -309,18 +323,29 @@ impl Frame {
 
     /// The least and the greatest frequency to which a stock puck can be brought, by its housing and what tunes it.
     pub fn reach(&self, spec: &Spec) -> [f64; 2] {
-        let lowest = if let Form::Disc(_) = self.form {
-            (Form::Disc(DISC_THICKNESS[1] * self.puck.diameter), 0.0)
-        } else {
-            (Form::Solid, 1.0)
+        let lowest = match self.form.disc {
+            Some(_) => (Form { is_ring: false, disc: Some(DISC_THICKNESS[2]) }, 0.0),
+            None => (Form::PLAIN, 1.0),
         };
-        let ends = [lowest, (Form::Solid, -1.0)]
+        let ends = [lowest, (Form::PLAIN, -1.0)]
             .map(|(form, room)| Self::around(spec, form, self.puck, room).unwrap_or(*self));
         extremes(ends.iter().flat_map(|frame| frame.travel.map(|depth| hertz(frame.mode(depth).k0))))
     }
 
+    /// The middle of a screw's travel, or the depth from which a disc can tune as far each way.
     pub fn mid_travel(&self) -> f64 {
-        (self.travel[0] + self.travel[1]) / 2.0
+        let ([shallow, deep], decay) = (self.travel, DISC_DECAY / self.puck.diameter);
+        match self.form.disc {
+            None => (shallow + deep) / 2.0,
+            Some(_) => deep + ((1.0 + (decay * (shallow - deep)).exp()) / 2.0).ln() / decay,
+        }
+    }
+
+    /// The logarithm of how far a plain screw would lower and raise this puck from mid-travel.
+    pub fn screw_reach(&self, spec: &Spec) -> Option<[f64; 2]> {
+        let plain = Self::around(spec, Form { disc: None, ..self.form }, self.puck, 0.0).ok()?;
+        let middle = plain.mode(plain.mid_travel()).k0;
+        Some(plain.travel.map(|depth| (plain.mode(depth).k0 / middle).ln()))
     }
 
     /// The mode of a puck in a long housing of this width.

@@ -12,6 +12,7 @@ use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
 use crate::network::{Ideal, Prototype};
 use crate::numeric::extremes;
+use crate::parts::tolerances;
 use crate::spec::{BandwidthAt, Filter, FilterKind, Resonator, Response, Spec};
 use crate::synthesis::demand::Demand;
 use crate::synthesis::search::{Proposal, proposals};
@@ -21,12 +22,12 @@ use crate::{Error, Result};
 
 /// The mask is guarded for this many kelvin either side of the temperature at which the screws are set.
 const KELVIN: f64 = 40.0;
-/// How far a ceramic's temperature coefficient may be from that ordered, in ppm/K.
-const COEFFICIENT_TOLERANCE: f64 = 1.0;
 /// The walls, feeds and links leave a puck about this share of the Q that it has in a long housing.
 const KEPT_Q: f64 = 0.92;
 /// The length of track that a signal runs along, in radians: through a bandpass, and for each puck of a bandstop.
 const TRACK: [f64; 2] = [5.0, 5.5];
+/// The length of the two lines from the cavity to the jacks, in millimetres.
+const PORT_LINES: f64 = 26.0;
 
 /// How many more pucks are better than a board that no jack takes.
 const FOR_A_JACK: usize = 2;
@@ -38,7 +39,7 @@ const AS_HARD: f64 = 0.93;
 fn compensate(spec: &mut Spec, dimensions: &Dimensions, fittings: &Fittings) -> f64 {
     let drift = structural_drift(spec, dimensions, fittings);
     spec.resonator = spec.resonator.cancelling(drift);
-    let ppm = (drift + spec.resonator.temperature_coefficient.unwrap_or(0.0)).abs() + COEFFICIENT_TOLERANCE;
+    let ppm = (drift + spec.resonator.temperature_coefficient.unwrap_or(0.0)).abs() + tolerances::COEFFICIENT;
     1e-6 * ppm * spec.filter.centre.hz()
 }
 
@@ -46,12 +47,14 @@ fn compensate(spec: &mut Spec, dimensions: &Dimensions, fittings: &Fittings) -> 
 struct Footing {
     spec: Spec,
     demand: Demand,
+    /// The port lines in radians.
+    port_lines: f64,
 }
 
 impl Footing {
     fn new(mut spec: Spec) -> Result<Self> {
         let (filter, centre) = (spec.filter.clone(), spec.filter.centre.hz());
-        let form = if cavities::suit(&spec, 2) { cavities::forms(&spec)[0] } else { Form::Solid };
+        let form = if cavities::suit(&spec, 2) { cavities::form(&spec) } else { Form::solid(&spec) };
         let (frame, mode) = Frame::tuned_to(&spec, form, centre, None)?;
         let mut damping = mode.damping / KEPT_Q;
         if spec.tuning.is_some() {
@@ -73,14 +76,15 @@ impl Footing {
             drift_hz: per_kelvin_hz * KELVIN,
             care: 1.0,
         };
-        Ok(Self { spec, demand })
+        Ok(Self { spec, demand, port_lines: PORT_LINES * track.phase })
     }
 
     /// The networks of an order, whether they meet the mask or not.
     fn proposals(&self, demand: &Demand, order: usize, with_zeros: bool) -> Vec<Proposal> {
         let radians =
             if demand.filter.kind == FilterKind::Bandpass { TRACK[0] } else { TRACK[1] * (order + 1) as f64 };
-        let demand = Demand { line_loss_db: demand.line_loss_db * radians, ..demand.clone() };
+        let demand =
+            Demand { line_loss_db: demand.line_loss_db * (radians + self.port_lines), ..demand.clone() };
         proposals(&demand, order, with_zeros && cavities::suit(&self.spec, order))
     }
 
@@ -105,7 +109,7 @@ fn footings(spec: &Spec) -> Vec<Spec> {
         .chain(Resonator::oversized(spec.filter.centre).filter(|_| spec.resonator.open))
         .map(|resonator| Spec { resonator, ..spec.clone() });
     let with_lift = |usual: Spec| {
-        let frame = Frame::tuned_to(&usual, Form::Solid, spec.filter.centre.hz(), None).ok();
+        let frame = Frame::tuned_to(&usual, Form::solid(spec), spec.filter.centre.hz(), None).ok();
         let higher =
             frame.filter(|_| spec.spacer.height.is_none() && spec.tuning.is_none()).map(|(frame, _)| {
                 let mut higher = usual.clone();

@@ -37,7 +37,7 @@ use crate::synthesis::{Rematch, Synthesised};
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::Station;
 use crate::topology::tuners::{Family, bias_width, margin};
-use crate::topology::{self, Dimensions};
+use crate::topology::{self, Dimensions, Fittings};
 use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
 use frame::{Form, Frame, tidy};
@@ -239,7 +239,7 @@ fn pass(
 fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow: bool) -> Result<Design> {
     let centre = spec.filter.centre.hz();
     let place = |hz: f64, guess: Option<&Frame>| -> Result<_> {
-        let (frame, mode) = Frame::tuned_to(spec, Form::Solid, hz, guess)?;
+        let (frame, mode) = Frame::tuned_to(spec, Form::solid(spec), hz, guess)?;
         // No loop or track moves a puck this far, and the models would only mislead.
         if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
             return Err(unreachable(spec, &frame, [hz; 2]));
@@ -263,9 +263,10 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         let miss = (error.width - 1.0).abs().max((error.frequency - 1.0).abs() * centre / outcome.width_hz);
         passes += 1;
         if passes < SIZING_PASSES {
-            // About a fifth of a screw's range lies below mid-travel.
+            // About a fifth of a screw's range lies below mid-travel, and half of a disc's.
+            let below = if frame.form.disc.is_some() { 0.5 } else { 0.2 };
             let [low, high] = extremes(outcome.needed.iter().copied());
-            (frame, tuned, source) = size(place(low + 0.2 * (high - low), Some(&frame))?)?;
+            (frame, tuned, source) = size(place(low + below * (high - low), Some(&frame))?)?;
         } else if miss < 2e-4 || passes == MOST_PASSES && miss < 0.01 {
             break outcome;
         } else if passes == MOST_PASSES {
@@ -286,11 +287,12 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
             .push(Station { screw_depth: (depth * 1e4).round() / 1e4, tuner: tuned.map(|tuned| tuned.size) });
     }
     let tuning = tuned.map(|tuned| schedule(spec, &tuned, &circuit, width_hz)).transpose()?;
-    let plan = topology::draw(
+    let mut plan = topology::draw(
         spec,
         &dimensions,
         Voltage::from_volts(tuning.as_ref().map_or(0.0, |t| t.centre_bias_v)),
     )?;
+    let fittings = Fittings::default().equipped(&frame.fittings(), frame.puck.height, &mut plan.structure);
     // A plug-in may have fitted another choke.
     if let Some(choke) = plan.choke_ohm(spec.filter.centre) {
         circuit.tuners_mut().for_each(|tuner| tuner.choke_ohm = choke);
@@ -314,7 +316,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         dimensions,
         circuit,
         plan,
-        fittings: Default::default(),
+        fittings,
         choices: Vec::new(),
         given: None,
         solved: None,

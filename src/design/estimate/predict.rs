@@ -5,7 +5,7 @@
 use super::frame::{self, Frame};
 use super::surroundings::Surroundings;
 use super::tuner::Tuned;
-use super::{Cell, bandpass, bandstop};
+use super::{Cell, Design, bandpass, bandstop};
 use crate::Result;
 use crate::models::hertz;
 use crate::models::housing::Source;
@@ -13,7 +13,7 @@ use crate::network::{Ideal, Value};
 use crate::spec::{FilterKind, Spec, Tuning};
 use crate::structure::Point;
 use crate::topology::tuners::Family;
-use crate::topology::{Dimensions, TunerSize};
+use crate::topology::{Dimensions, Fittings, TunerSize};
 use crate::units::Voltage;
 
 pub(in crate::design) struct Prediction {
@@ -45,6 +45,19 @@ impl Prediction {
     }
 }
 
+/// One puck's part in changes that all the pucks made together.
+pub(in crate::design) fn share(design: &Design, changes: &[(Value, f64)], puck: usize) -> Vec<(Value, f64)> {
+    let (last, bandpass) = (design.network.order - 1, design.spec.filter.kind == FilterKind::Bandpass);
+    let part = |value: Value| match value {
+        Value::Feed(end) if bandpass => f64::from(end * last == puck),
+        Value::Frequency(i) | Value::Pull(i) | Value::Feed(i) => f64::from(i == puck),
+        Value::Coupling(a, b) => f64::from(a == puck || b == puck) / 2.0,
+        Value::Phase(line) => f64::from(line == puck || line == puck + 1) / 2.0,
+        _ => 0.0,
+    };
+    changes.iter().map(|&(value, by)| (value, by * part(value))).filter(|(_, by)| *by != 0.0).collect()
+}
+
 /// The models of one puck in one housing.
 pub(in crate::design) struct Predictor<'a> {
     spec: &'a Spec,
@@ -56,8 +69,13 @@ pub(in crate::design) struct Predictor<'a> {
 }
 
 impl<'a> Predictor<'a> {
-    pub fn new(spec: &'a Spec, network: &'a Ideal, dimensions: &Dimensions) -> Result<Self> {
-        let frame = Frame::of(spec, dimensions);
+    pub fn new(
+        spec: &'a Spec,
+        network: &'a Ideal,
+        dimensions: &Dimensions,
+        fittings: &Fittings,
+    ) -> Result<Self> {
+        let frame = Frame::of(spec, dimensions).fitted(fittings);
         let source = frame::source(spec, frame.mode(frame.mid_travel()))?;
         Ok(Self {
             spec,
@@ -70,8 +88,14 @@ impl<'a> Predictor<'a> {
     }
 
     /// One that takes every screw to have the same depth, whatever the dimensions say. It is quicker to make.
-    pub fn at_depth(spec: &'a Spec, network: &'a Ideal, dimensions: &Dimensions, depth: f64) -> Result<Self> {
-        let frame = Frame::of(spec, dimensions);
+    pub fn at_depth(
+        spec: &'a Spec,
+        network: &'a Ideal,
+        dimensions: &Dimensions,
+        fittings: &Fittings,
+        depth: f64,
+    ) -> Result<Self> {
+        let frame = Frame::of(spec, dimensions).fitted(fittings);
         let source = frame::source(spec, frame.mode(depth))?;
         let hz = hertz(source.mode.k0);
         Ok(Self { spec, network, tuner: Family::with(spec)?, source, screw: Box::new(move |_| hz), frame })

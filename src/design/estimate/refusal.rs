@@ -1,6 +1,6 @@
 //! Why a filter cannot be built, and which requirement to relax.
 
-use super::frame::{self, Form, Frame};
+use super::frame::{self, Frame};
 use crate::Error;
 use crate::numeric::extremes;
 use crate::spec::Spec;
@@ -15,7 +15,8 @@ pub(super) fn too_lossy(spec: &Spec) -> Error {
 }
 
 /// The refusal of pucks whose screws, which reach between two frequencies, cannot all be set.
-pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, most]: [f64; 2]) -> Error {
+pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], reach: [f64; 2]) -> Error {
+    let [least, most] = extremes(reach);
     let [low, high] = extremes(needed.iter().copied());
     if frame::stock(spec).is_some() && high - low < most - least {
         return unreachable(spec, frame, [low, high]);
@@ -27,7 +28,7 @@ pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, 
         (None, None) => ("filter.bandwidth", "narrow filter.bandwidth, or lower substrate.thickness"),
     };
     let message = format!(
-        "to offset the tracks and walls, the pucks need {low:.5} to {high:.5}, and their screws \
+        "to offset the tracks and walls, the pucks need {low:.5} to {high:.5}, and their adjusters \
          reach {least:.5} to {most:.5}"
     );
     Error::infeasible(message).with_hint(hint).at_key(key)
@@ -38,7 +39,7 @@ pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], [least, 
 pub(super) fn unreachable(spec: &Spec, frame: &Frame, needed: [f64; 2]) -> Error {
     let (puck, centre, reach) = (frame.puck, spec.filter.centre, frame.reach(spec));
     let [least, most] = [0, 1].map(|end| Frequency::from_hz(centre.hz() / needed[end] * reach[end]));
-    let means = if let Form::Disc(_) = frame.form { "a disc or a screw" } else { "the screw" };
+    let means = if frame.form.disc.is_some() { "a disc or a screw" } else { "the screw" };
     let message = format!(
         "a puck of {} × {} mm cannot reach {centre}: with the housing and {means} it covers {least:.4} to {most:.4}",
         puck.diameter, puck.height,

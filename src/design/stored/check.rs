@@ -43,7 +43,9 @@ impl Design {
         let rules = [
             (pucks == [order; 3] && !structure.pucks.is_empty(), "its lists disagree on the number of pucks"),
             (
-                self.sensitivities.as_ref().is_none_or(|known| known.suits(order)),
+                self.sensitivities.as_ref().is_none_or(|known| {
+                    known.suits(order, self.fittings.plates.len() + self.fittings.trimmers.len())
+                }),
                 "its sensitivities are of another filter",
             ),
             (
@@ -56,6 +58,13 @@ impl Design {
                         .iter()
                         .all(|count| [0, order].contains(count)),
                 "its zeros or its discs are of another order",
+            ),
+            (
+                self.fittings.plates.len() <= 2 * order + 2
+                    && self.fittings.seated(structure).count() == self.fittings.plates.len()
+                    && self.fittings.trimmers.is_sorted_by(|a, b| a.puck < b.puck)
+                    && self.fittings.trimmers.iter().all(|trimmer| trimmer.puck < self.fittings.discs.len()),
+                "its plates or its trimmers are of another filter",
             ),
             (order <= crate::spec::Filter::MAX_ORDER, "it has too many pucks"),
             (line.is_none_or(|counts| counts == [order; 2]), "its line does not pass each puck once"),

@@ -99,7 +99,7 @@ tuning: {{varactor: SMV1400, range: 8 MHz{bias}}}"
 
 #[test]
 fn a_free_puck_leaves_its_screws_near_mid_travel() {
-    let dimensions = estimate(&spec(&three_poles("3.26 GHz"), "", "")).unwrap().dimensions;
+    let dimensions = estimate(&spec(&three_poles("3.26 GHz"), "", "adjusters: screws")).unwrap().dimensions;
     let [least, most] = dimensions.screw_travel;
     assert!(
         dimensions

@@ -3,20 +3,21 @@
 use serde::Serialize;
 
 pub(super) use super::super::deviation::Quantity;
+use crate::parts::tolerances::*;
 use crate::spec::Spec;
 use crate::topology::Dimensions;
 use crate::units::{Length, parse_number};
 use crate::{Error, Result};
 
 impl Quantity {
-    fn is_fraction(self) -> bool {
+    pub(super) fn is_fraction(self) -> bool {
         matches!(
             self,
             Self::Permittivity | Self::BoardPermittivity | Self::BoardThickness | Self::Capacitance
         )
     }
 
-    /// Changes it in every puck. Shifts and screws are not among the things that this can change.
+    /// Changes it in every puck. It can change only what the closed forms of a row know of.
     pub(super) fn apply(self, by: f64, spec: &mut Spec, dimensions: &mut Dimensions) {
         match self {
             Self::Permittivity => spec.resonator.permittivity *= 1.0 + by,
@@ -43,7 +44,7 @@ impl Quantity {
                 spec.substrate.thickness = Length::from_mm(thickness * (1.0 + by));
             }
             Self::Capacitance => spec.tuning.iter_mut().for_each(|tuning| tuning.varactor.scale(1.0 + by)),
-            Self::Shift(_) | Self::Screw | Self::Trim => {}
+            Self::Shift(_) | Self::Screw | Self::Trim | Self::Disc | Self::Windows => {}
         }
     }
 }
@@ -68,7 +69,7 @@ impl Cause {
         if self.unit == "%" { self.spread / 100.0 } else { self.spread }
     }
 
-    /// Every cause, with its usual spread. Only the lot's is from a maker; the rest are nominal.
+    /// Every cause, with the spread that the drawings and the order sheets ask for.
     pub fn usual() -> Vec<Self> {
         use Quantity::*;
         let cause = |name, quantities: &'static [Quantity], each, spread| {
@@ -76,18 +77,18 @@ impl Cause {
             Self { name, quantities, each, spread, unit }
         };
         vec![
-            cause("ceramic-lot", &[Permittivity], false, 2.8),
-            cause("ceramic", &[Permittivity], true, 0.2),
-            cause("puck-size", &[Diameter, Height], true, 0.01),
-            cause("spacer", &[Spacer], true, 0.025),
-            cause("cavity", &[CavityHeight, CavityWidth], false, 0.05),
-            cause("placement", &[Shift(0), Shift(1)], true, 0.1),
-            cause("screw", &[Screw], true, 0.05),
-            cause("trim", &[Trim], true, 0.01),
-            cause("etch", &[Etch], false, 0.025),
-            cause("laminate", &[BoardPermittivity], false, 1.0),
-            cause("board-thickness", &[BoardThickness], false, 3.0),
-            cause("varactor", &[Capacitance], true, 5.0),
+            cause("ceramic-lot", &[Permittivity], false, LOT),
+            cause("ceramic", &[Permittivity], true, WITHIN_LOT),
+            cause("puck-size", &[Diameter, Height, Disc], true, GROUND),
+            cause("spacer", &[Spacer], true, SPACER + 2.0 * GLUE),
+            cause("cavity", &[CavityHeight, CavityWidth, Windows], false, CAVITY),
+            cause("placement", &[Shift(0), Shift(1)], true, PLACEMENT),
+            cause("screw", &[Screw], true, SETTING),
+            cause("trim", &[Trim], true, TRIM),
+            cause("etch", &[Etch], false, ETCH),
+            cause("laminate", &[BoardPermittivity], false, LAMINATE),
+            cause("board-thickness", &[BoardThickness], false, BOARD_THICKNESS),
+            cause("varactor", &[Capacitance], true, VARACTOR),
         ]
     }
 

@@ -6,8 +6,8 @@ use std::fmt;
 use serde::Serialize;
 
 use super::super::Fidelity;
+use super::super::alignment::{Reading, Verdict};
 use super::Cause;
-use super::judge::{Reading, Verdict};
 use crate::spec::FilterKind;
 
 #[derive(Debug, Serialize)]
@@ -17,7 +17,7 @@ pub(crate) struct Study {
     pub seed: u64,
     pub as_assembled: Stage,
     pub after_tuning: Stage,
-    /// The share in which some screw cannot bring its puck in.
+    /// The share in which some adjuster cannot bring its puck in.
     pub out_of_travel: f64,
     /// The worst first.
     pub causes: Vec<Blame>,
@@ -101,7 +101,7 @@ impl fmt::Display for Study {
             let share = |stage: &Stage| per_cent(stage.misses.get(name).copied().unwrap_or(0.0));
             row(&format!("misses {name}"), stages.map(share))?;
         }
-        row("a screw runs out of travel", ["-".to_owned(), per_cent(self.out_of_travel)])?;
+        row("an adjuster runs out of travel", ["-".to_owned(), per_cent(self.out_of_travel)])?;
         let mut range = |name: &str, of: fn(&Stage) -> Percentiles, unit: f64, digits: usize| {
             let show =
                 |[low, _, high]: [f64; 3]| format!("{:.digits$} to {:.digits$}", low / unit, high / unit);

@@ -1,11 +1,10 @@
-use super::judge::Reading;
 use super::*;
+use crate::design::alignment::Reading;
 use crate::design::{estimate, full_wave};
 use crate::fullwave::{self, Settings};
 use crate::network::{Response, Sample};
 use crate::spec::Spec;
-use crate::structure::Structure;
-use crate::topology;
+use crate::structure::Geometry;
 
 fn example(name: &str) -> Spec {
     let path = format!("{}/examples/{name}.yaml", env!("CARGO_MANIFEST_DIR"));
@@ -43,8 +42,11 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
     assert_eq!((found.after_tuning.passed, found.out_of_travel), (1.0, 0.0));
     assert_eq!(found.causes[0].cause.name, "ceramic-lot");
 
-    let wide = study(&design, &only(&["ceramic-lot=10"]), 200, 7).unwrap();
-    assert!(wide.out_of_travel > 0.5 && wide.after_tuning.passed < 0.5, "{wide}");
+    // A lot's standard deviation is 0.47 % in frequency. Discs reach three of them, and screws about one.
+    let screws = estimate(&example("bandpass-3").with_screws()).unwrap();
+    let [discs, screws] =
+        [design, screws].map(|design| study(&design, &only(&["ceramic-lot=2.8"]), 400, 7).unwrap());
+    assert!(discs.out_of_travel == 0.0 && (0.2..0.45).contains(&screws.out_of_travel), "{discs}{screws}");
 }
 
 #[test]
@@ -78,40 +80,27 @@ fn a_spread_is_read_with_or_without_its_unit_or_refused_with_its_limits() {
 }
 
 impl Workshop<'_> {
-    /// The filter that has some errors, with its screws at some depths.
-    fn structure(&self, errors: &[f64], depths: &[f64]) -> Structure {
-        let (mut spec, mut dimensions) = (self.design.spec.clone(), self.design.dimensions.clone());
-        let all = || self.slopes.variables.iter().zip(errors.iter().copied());
-        for (variable, error) in all().filter(|(variable, _)| variable.puck.is_none()) {
-            variable.quantity.apply(error, &mut spec, &mut dimensions);
+    /// The filter that has some errors, with its adjusters moved.
+    fn geometry(&self, errors: &[f64], moves: &[f64]) -> Geometry {
+        let mut geometry = self.design.geometry();
+        let ceramics = geometry.structure.pucks.len();
+        for (variable, &error) in self.variables.iter().zip(errors) {
+            let each = variable
+                .puck
+                .map_or(0..if variable.quantity == Quantity::Permittivity { ceramics } else { 1 }, |puck| {
+                    puck..puck + 1
+                });
+            let is_depth = matches!(variable.quantity, Quantity::Screw | Quantity::Trim);
+            each.filter(|_| !is_depth).for_each(|puck| variable.quantity.deviate(&mut geometry, puck, error));
         }
-        let mut structure = topology::draw(&spec, &dimensions, self.design.bias(None)).unwrap().structure;
-        structure.screws.iter_mut().zip(depths).for_each(|(screw, &depth)| screw.depth = depth);
-        let parts = self.design.plan.components.len() / depths.len();
-        for (variable, error) in all() {
-            let Some(i) = variable.puck else { continue };
-            let puck = &mut structure.pucks[i];
-            match variable.quantity {
-                Quantity::Permittivity => puck.body.permittivity *= 1.0 + error,
-                Quantity::Diameter => puck.body.diameter += error,
-                Quantity::Height => puck.body.height += error,
-                Quantity::Spacer => puck.spacer.as_mut().unwrap().height += error,
-                Quantity::Shift(axis) => puck.at[axis] += error,
-                Quantity::Capacitance => {
-                    let diodes =
-                        structure.lumped[i * parts..][..parts].iter_mut().filter(|part| part.varactor);
-                    diodes.for_each(|diode| diode.c_pf = diode.c_pf.map(|pf| pf * (1.0 + error)));
-                }
-                _ => {}
-            }
-        }
-        structure
+        self.alignment.all().zip(moves).for_each(|(adjuster, &by)| geometry.deepen(&adjuster.designator, by));
+        geometry
     }
 
-    fn solved(&self, structure: &Structure, near_hz: f64) -> Reading {
+    fn solved(&self, geometry: &Geometry, near_hz: f64) -> Reading {
         let filter = &self.design.spec.filter;
         let settings = Settings { span: 0.1, ..Settings::near(near_hz / 1e9) };
-        let solution = fullwave::solve(structure, &settings, &|_| ()).unwrap();
+        let solution = fullwave::solve_geometry(geometry, &settings, &|_| ()).unwrap();
         let response = Response::new(|hz| {
             let s = solution.s_parameters(hz.clamp(0.901 * near_hz, 1.099 * near_hz) / 1e9).unwrap();
             Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[0][1], s22: s[1][1] }
@@ -130,18 +119,18 @@ fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
         Some(path) => Design::from_json(&std::fs::read_to_string(path).unwrap()).unwrap(),
         None => full_wave(&example("bandpass-3"), None, &|_, _| ()).unwrap(),
     };
-    let (causes, centre, width) = (Cause::usual(), design.spec.filter.centre.hz(), design.ideal_width());
-    let (workshop, mut agree) = (Workshop::new(&design, &causes).unwrap(), true);
+    let (centre, width) = (design.spec.filter.centre.hz(), design.ideal_width());
+    let (workshop, mut agree) = (Workshop::new(&design, design.adjusters().unwrap(), &[]).unwrap(), true);
     println!(
         "| Sample | Stage | Centre, MHz off | Solved | Width, MHz | Solved | Match or depth, dB | Solved |"
     );
     for (number, seed) in (1..).zip(seeds(1, 5)) {
         let errors = workshop.draw(seed);
-        let depths = workshop.depths(&errors, &workshop.changes(&errors)).0;
-        let stages = ["as assembled", "tuned"].into_iter().zip(depths).zip(workshop.build(&errors).verdicts);
-        for ((stage, depths), verdict) in stages {
-            let predicted = verdict.reading.unwrap();
-            let solved = workshop.solved(&workshop.structure(&errors, &depths), predicted.centre_hz);
+        let built = workshop.build(&errors);
+        for (index, stage) in ["as assembled", "tuned"].into_iter().enumerate() {
+            let predicted = workshop.verdict(&built, index).reading.unwrap();
+            let solved =
+                workshop.solved(&workshop.geometry(&errors, &built.moves[index]), predicted.centre_hz);
             let cells =
                 [predicted, solved].map(|r| [(r.centre_hz - centre) / 1e6, r.width_hz / 1e6, r.leak_db()]);
             let cells: String =

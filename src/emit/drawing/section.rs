@@ -54,7 +54,9 @@ fn stack(puck: &Puck, seat: Nm) -> Vec<Turned> {
 fn adjuster(tuner: &TuningScrew, lid: Nm) -> Vec<Turned> {
     let tip = lid - tuner.thread_depth();
     let colour = if tuner.disc.is_some() { PLASTIC } else { STEEL };
-    let disc = tuner.disc.map(|disc| (disc.diameter, [tip - disc.thickness, tip], CERAMIC));
+    let disc = tuner.disc.map(|disc| {
+        (disc.diameter, [tip - disc.thickness, tip], if disc.is_metal { STEEL } else { CERAMIC })
+    });
     [(tuner.screw.diameter, [tip, tip + tuner.screw.length], colour)].into_iter().chain(disc).collect()
 }
 
@@ -136,7 +138,8 @@ pub(super) fn draw(layout: &Layout, puck: &Puck, area: Area) -> Group {
         let words = size(puck.spacer_diameter, puck.spacer_height);
         callouts.push((
             at(axis + puck.spacer_diameter / 4, puck.spacer_height / 2),
-            "Spacer".to_owned(),
+            if puck.bare_spacer_height() < puck.spacer_height { "Spacer with glue" } else { "Spacer" }
+                .to_owned(),
             words,
         ));
     }

@@ -29,7 +29,7 @@ fn table(rows: &[Vec<String>], [left, top]: At, edges: &[f64], pitch: f64) -> Gr
 /// Where each puck stands, and every dimension of the plan.
 pub(super) fn figures(layout: &Layout, [[left, top], [right, bottom]]: Area) -> Group {
     let fixed = |nm| format!("{:.3}", mm(nm));
-    let discs = layout.tuning_screws.iter().any(|tuner| tuner.disc.is_some());
+    let discs = layout.tuning_screws.iter().any(|tuner| tuner.disc.is_some_and(|disc| !disc.is_metal));
     let unlike = layout.pucks.windows(2).any(|pair| pair[0].height != pair[1].height);
     let depth = if unlike {
         "Depth"
@@ -61,11 +61,13 @@ pub(super) fn figures(layout: &Layout, [[left, top], [right, bottom]]: Area) -> 
         FeatureSize::Width(width) => Some(vec![format!("window {}", feature.tag), fixed(width)]),
         FeatureSize::Solid | FeatureSize::Height(_) => None,
     });
+    let plates = layout.other_adjusters();
     let rows: Vec<_> = layout
         .dimensions
         .iter()
         .map(|each| vec![each.name.clone(), fixed(each.length)])
         .chain(windows)
+        .chain(plates.map(|plate| vec![format!("depth of {}", plate.designator), fixed(plate.depth)]))
         .collect();
     let columns = if rows.len() > 18 { 2 } else { 1 };
     let (per_column, width) =

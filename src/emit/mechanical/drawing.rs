@@ -104,8 +104,8 @@ impl Views<'_> {
                 (true, ..) => ([x + 0.75 * reach + 0.6, y - 0.75 * reach - 0.6], Anchor::Start),
                 (false, true, _) => ([x, low[1] + 2.9], Anchor::Middle),
                 (false, _, true) => ([x, high[1] - 1.2], Anchor::Middle),
-                (false, ..) if x < inner[0] => ([low[0] + 1.0, y - 0.8], Anchor::Start),
-                (false, ..) => ([high[0] - 1.0, y - 0.8], Anchor::End),
+                (false, ..) if x < inner[0] => ([low[0] + 1.0, y + 3.4], Anchor::Start),
+                (false, ..) => ([high[0] - 1.0, y + 3.4], Anchor::End),
             };
             self.sheet.text(Pen::Notes, &tag, at, (2.3 * scale).clamp(1.4, 2.3), anchor);
         }
@@ -265,7 +265,7 @@ pub(super) fn draw(job: &Job) -> Sheet {
     let [_, top] = sheet.anchored([0.0, TABLE_TOP - walls]);
     walls::table(&mut sheet, &features, cover.outline.min, [14.0, top]);
     hole_table(&mut sheet, families, cover.outline.min);
-    notes(&mut sheet, cover, families);
+    notes(&mut sheet, job, families);
     title_block(&mut sheet, job);
     sheet
 }

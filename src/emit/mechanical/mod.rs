@@ -27,7 +27,7 @@ fn cover(layout: &Layout) -> Shell {
         span: [0, cover.drilled_depth],
     });
     let tuners = layout.tuning_screws.iter().map(|tuner| Bore {
-        name: format!("tap {}, through", tuner.screw.thread()),
+        name: format!("tap {}, through, for {}", tuner.screw.thread(), tuner.designator),
         at: tuner.at,
         diameter: tuner.screw.tap_drill(),
         span: [cover.depth, cover.height],

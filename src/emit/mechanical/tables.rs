@@ -14,6 +14,8 @@ pub(super) struct Family {
     callout: String,
     /// The axis of a hole, or the middle of a slot.
     places: Vec<Xy>,
+    /// What is engraved beside each on the lid, if anything.
+    pub marks: Vec<String>,
     /// A hole's thread, and the heights of its mouth, the end of its thread and its bottom.
     pub tapped: Option<(Screw, [Nm; 3])>,
 }
@@ -21,11 +23,14 @@ pub(super) struct Family {
 pub(super) fn families(layout: &Layout) -> Vec<Family> {
     let cover = &layout.cover;
     let mut families: Vec<Family> = Vec::new();
-    let mut add =
-        |callout: String, at: Xy, tapped| match families.iter_mut().find(|each| each.callout == callout) {
-            Some(family) => family.places.push(at),
-            None => families.push(Family { callout, places: vec![at], tapped }),
-        };
+    let mut add = |callout: String, at: Xy, tapped, mark: Option<&str>| {
+        let place = families.iter().position(|each| each.callout == callout).unwrap_or_else(|| {
+            families.push(Family { callout, places: Vec::new(), marks: Vec::new(), tapped });
+            families.len() - 1
+        });
+        families[place].places.push(at);
+        families[place].marks.extend(mark.map(str::to_owned));
+    };
     let deep =
         |depth| if depth < cover.height { format!("{} deep", rounded(depth)) } else { "through".to_owned() };
     let thread = |screw: Screw, heights: [Nm; 3]| {
@@ -34,16 +39,16 @@ pub(super) fn families(layout: &Layout) -> Vec<Family> {
     };
     for hole in layout.holes.iter().filter(|hole| hole.kind == HoleKind::Screw) {
         let (callout, tapped) = thread(cover.screw, [0, cover.tapped_depth, cover.drilled_depth]);
-        add(callout + "; from the foot", hole.at, tapped);
+        add(callout + "; from the foot", hole.at, tapped, None);
     }
     for tuner in &layout.tuning_screws {
         let (callout, tapped) = thread(tuner.screw, [cover.depth, cover.height, cover.height]);
-        add(callout + "; in the lid", tuner.at, tapped);
+        add(callout + "; in the lid", tuner.at, tapped, Some(&tuner.designator));
     }
     for hole in &cover.mouse_holes {
         let width = if in_end_wall(cover, hole.slot) { hole.slot.width() } else { hole.slot.length() };
         let callout = format!("slot {} wide, {}, across the foot", rounded(width), deep(hole.height));
-        add(callout, hole.slot.centre(), None);
+        add(callout, hole.slot.centre(), None, None);
     }
     families
 }
@@ -55,7 +60,10 @@ pub(super) fn in_end_wall(cover: &Cover, slot: Rect) -> bool {
 /// Each place of each family, with its tag.
 pub(super) fn tagged(families: &[Family]) -> impl Iterator<Item = (String, Xy, &Family)> {
     families.iter().zip('A'..).flat_map(|(family, letter)| {
-        family.places.iter().zip(1..).map(move |(&at, number)| (format!("{letter}{number}"), at, family))
+        let tag = move |index: usize| {
+            family.marks.get(index).cloned().unwrap_or_else(|| format!("{letter}{}", index + 1))
+        };
+        family.places.iter().enumerate().map(move |(index, &at)| (tag(index), at, family))
     })
 }
 
@@ -98,16 +106,23 @@ fn corners(cover: &Cover) -> String {
     )
 }
 
-pub(super) fn notes(sheet: &mut Sheet, cover: &Cover, families: &[Family]) {
-    let callouts =
-        families.iter().zip('A'..).map(|(f, tag)| format!("{tag}: {} x {}.", f.places.len(), f.callout));
+pub(super) fn notes(sheet: &mut Sheet, job: &Job, families: &[Family]) {
+    let cover = &job.layout.cover;
+    let callout = |(family, letter): (&Family, char)| {
+        let tags = if family.marks.is_empty() { letter.to_string() } else { family.marks.join(", ") };
+        format!("{tags}: {} x {}.", family.places.len(), family.callout)
+    };
+    let callouts = families.iter().zip('A'..).map(callout);
     let general = [
         "X and Y are from the marked corner, to the axis of a hole or the middle of a slot. The STEP model has each \
          thread at its drill's size."
             .to_owned(),
-        format!("Cavity sizes and all of X and Y ±{}; the rest ISO 2768-m. Foot flat within 0.05. Ra 0.8 in the cavity and on the foot.", rounded(Cover::POSITION_TOLERANCE)),
+        format!("Cavity sizes, slots and all of X and Y ±{}; the rest ISO 2768-m. Foot flat within 0.05. Ra 0.8 in the cavity and on the foot.", rounded(Cover::POSITION_TOLERANCE)),
         corners(cover) + " Deburr, but do not chamfer the foot.",
-        "Do not anodise, paint or nickel-plate: the cavity, the foot and the threads must conduct.".to_owned(),
+        format!("{}. Do not anodise, paint or nickel-plate: the cavity, the foot and the threads must conduct.", job.design.spec.housing.metal.stock()),
+        "On top of the lid, engrave the tag of each hole through it, as near to it as leaves one diameter clear; also IN at X = 0 \
+         and OUT at the other end. Letters 1 to 2.5 high, 0.1 deep."
+            .to_owned(),
     ];
     let [room, top] = sheet.anchored([242.0, 249.0]);
     let lines: Vec<String> = callouts.chain(general).flat_map(|note| wrapped(&note, 2.6, room)).collect();

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use crate::emit::chart::decibels;
 use crate::emit::pictures::{self, Setting};
 use crate::emit::{GENERATOR, Job};
-use crate::layout::{Feature, FeatureSize, HoleKind, Layout, Nm, Part, Puck, Rect, mm};
+use crate::layout::{Feature, FeatureSize, HoleKind, Layout, Nm, Part, Puck, Rect, TuningScrew, mm};
 
 /// Millimetres, to a tenth of a micrometre.
 fn length(nm: Nm) -> f64 {
@@ -28,15 +28,18 @@ fn part(part: &Part) -> Json {
     })
 }
 
+fn adjuster(layout: &Layout, tuner: &TuningScrew) -> Json {
+    json!({
+        "designator": tuner.designator, "x": length(tuner.at.x), "y": length(tuner.at.y),
+        "thread": tuner.screw.thread(), "pitch": length(tuner.screw.pitch),
+        "depth": length(tuner.depth), "length": length(tuner.screw.length),
+        "proud": length(tuner.screw.length - tuner.thread_depth() - (layout.cover.height - layout.cover.depth)),
+        "disc": tuner.disc.map(|disc| json!({"diameter": length(disc.diameter), "thickness": length(disc.thickness)})),
+    })
+}
+
 fn puck(layout: &Layout, puck: &Puck) -> Json {
-    let screw = layout.screw_over(puck).map(|tuner| {
-        json!({
-            "designator": tuner.designator, "thread": tuner.screw.thread(), "pitch": length(tuner.screw.pitch),
-            "depth": length(tuner.depth), "length": length(tuner.screw.length),
-            "proud": length(tuner.screw.length - tuner.thread_depth() - (layout.cover.height - layout.cover.depth)),
-            "disc": tuner.disc.map(|disc| json!({"diameter": length(disc.diameter), "thickness": length(disc.thickness)})),
-        })
-    });
+    let screw = layout.screw_over(puck).map(|tuner| adjuster(layout, tuner));
     json!({
         "designator": puck.designator, "x": length(puck.at.x), "y": length(puck.at.y),
         "diameter": length(puck.diameter), "height": length(puck.height), "bore": length(puck.bore),
@@ -91,6 +94,7 @@ pub(super) fn of(job: &Job) -> Value {
         },
         "dimensions": list(&layout.dimensions, |each| json!({"name": each.name, "length": length(each.length)})),
         "pucks": list(&layout.pucks, |each| puck(layout, each)),
+        "other_adjusters": list(layout.other_adjusters(), |each| adjuster(layout, each)),
         "parts": list(&layout.parts, part),
         "bill": list(&layout.bill, |item| json!({
             "designators": item.designators, "value": item.value, "package": item.package,

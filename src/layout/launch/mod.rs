@@ -19,8 +19,9 @@ use std::f64::consts::PI;
 use num_complex::Complex64;
 
 use super::geometry::{Nm, Rect, Xy, mm, nm, round_up, rounded};
+use super::hardware::MouseHole;
 use super::sketch::Sketch;
-use super::types::{Label, Mount, MouseHole, Pad, Part, PartKind};
+use super::types::{Label, Mount, Pad, Part, PartKind};
 use crate::models::coplanar::{Coplanar, root};
 use crate::parts::Posts;
 use crate::spec::Spec;
@@ -44,6 +45,19 @@ const LEAD: f64 = 0.5;
 const SLICES: u32 = 8;
 /// How many lengths are tried in each half wave.
 const TRIALS: u32 = 100;
+
+/// A port's line as the closed forms have it, in millimetres.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct PortLine {
+    /// Under the wall.
+    pub hole: Coplanar,
+    /// Of the inner and the outer part of the hole, in each of which the track may have another width.
+    pub lengths: [f64; 2],
+    /// The least and the greatest such width.
+    pub width_limits: [f64; 2],
+    /// Uniform lines with their lengths, from the wall to the edge of the board.
+    pub outside: Vec<(Coplanar, f64)>,
+}
 
 /// A cross-section of the line, at a distance from the inside of the wall. Straight edges join the stations.
 #[derive(Debug, Clone, Copy)]
@@ -231,34 +245,69 @@ fn stations(wall: Nm, seat: Nm, hole: Coplanar, sections: &[Section]) -> Vec<Sta
     stations
 }
 
-/// Draws the line and the jack of one port. `depth` is that of the cover's cavity.
+/// The uniform lines that stand for those between some stations.
+fn sliced(stations: &[Station]) -> Vec<(Coplanar, f64)> {
+    let pairs = stations.windows(2).filter(|pair| pair[1].distance > pair[0].distance);
+    let slices = |pair: &[Station]| {
+        let [a, b] = [pair[0], pair[1]];
+        let count = if (a.width, a.opening) == (b.width, b.opening) { 1 } else { SLICES };
+        (0..count).map(move |slice| {
+            let blend = |a: Nm, b: Nm| mm(a) + mm(b - a) * (f64::from(slice) + 0.5) / f64::from(count);
+            let line =
+                Coplanar { width: blend(a.width, b.width), opening: blend(a.opening, b.opening), lid: None };
+            (line, mm(b.distance - a.distance) / f64::from(count))
+        })
+    };
+    pairs.flat_map(slices).collect()
+}
+
+/// Draws the line and the jack of one port. `depth` is that of the cover's cavity, and `widths` are the track's in the
+/// two parts of the hole, if not the closed form's.
 pub(super) fn draw(
     sketch: &mut Sketch,
     spec: &Spec,
     board: &Substrate,
     exit: &Exit,
     depth: Nm,
-) -> Result<()> {
+    widths: Option<[f64; 2]>,
+) -> Result<PortLine> {
     let designer = Designer { spec, board, least_gap: 1.2 * spec.fab.min_space.mm() };
     let hole = designer.mouse_hole(exit.width, mm(depth), mm(sketch.via_pad()))?;
     let sections = designer.sections(hole);
     let seat = -super::mask::seat(sketch.cover()).min.x;
     let stations = stations(sketch.wall, seat, hole, &sections);
-    let (under_wall, at_jack) = (stations[0], stations[stations.len() - 1]);
+    let inner = (sketch.wall / 2).min(round_up(nm(PI / 4.0 / designer.wave(hole).0), nm(0.1)));
+    let port_line = PortLine {
+        hole: Coplanar { width: mm(stations[0].width), ..hole },
+        lengths: [inner, sketch.wall - inner].map(mm),
+        width_limits: [
+            spec.fab.min_track.mm().max(hole.width / 2.0),
+            hole.width.max(hole.opening - 2.0 * designer.least_gap),
+        ],
+        outside: sliced(&stations[1..]),
+    };
+    let [mouth, width] = widths.map_or([stations[0].width; 2], |widths| widths.map(nm));
+    let (under_wall, at_jack) = (Station { width, ..stations[0] }, stations[stations.len() - 1]);
+    let mut track = stations.clone();
+    if widths.is_some() {
+        let steps = [(0, mouth), (inner, mouth), (inner, width), (sketch.wall, width)];
+        track.splice(..1, steps.map(|(distance, width)| Station { distance, width, ..under_wall }));
+        track.dedup_by_key(|station| (station.distance, station.width));
+    }
 
     let input = exit.kind == ExitKind::Input;
     let (origin, outwards) = (Xy::from_mm(exit.at), if input { -1 } else { 1 });
     let point = |distance: Nm, offset: Nm| origin + Xy::new(outwards * distance, offset);
-    let edge = |side: Nm, end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
-        stations.iter().map(|s| point(s.distance.min(end), side * size(s) / 2)).collect()
+    let edge = |along: &[Station], side: Nm, end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
+        along.iter().map(|s| point(s.distance.min(end), side * size(s) / 2)).collect()
     };
-    let band = |end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
-        edge(1, end, size).into_iter().chain(edge(-1, end, size).into_iter().rev()).collect()
+    let band = |along: &[Station], end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
+        edge(along, 1, end, size).into_iter().chain(edge(along, -1, end, size).into_iter().rev()).collect()
     };
     let (reach, via_pad) = (at_jack.distance, sketch.via_pad());
-    sketch.top.add(&exit.net, band(reach - sketch.rules.edge, &|s| s.width));
-    sketch.top.clear.push(band(reach, &|s| s.opening).into());
-    sketch.top.bare.push(band(reach, &|s| s.opening).into());
+    sketch.top.add(&exit.net, band(&track, reach - sketch.rules.edge, &|s| s.width));
+    sketch.top.clear.push(band(&stations, reach, &|s| s.opening).into());
+    sketch.top.bare.push(band(&stations, reach, &|s| s.opening).into());
     for side in [1, -1] {
         if let Some(posts) = spec.connector.posts {
             // An even row would miss the only places that the posts leave: at the edge, and between them.
@@ -269,7 +318,8 @@ pub(super) fn draw(
                     .push(vec![point(reach - inset, side * (at_jack.opening + via_pad * 6 / 5) / 2)]);
             }
         }
-        let mut row = edge(side, reach - sketch.rules.edge - via_pad / 2, &|s| s.opening + via_pad * 6 / 5);
+        let mut row =
+            edge(&stations, side, reach - sketch.rules.edge - via_pad / 2, &|s| s.opening + via_pad * 6 / 5);
         // The row carries on from the fence's last via.
         row[0].x += outwards * via_pad / 2;
         sketch.via_rows.push(row);
@@ -303,6 +353,10 @@ pub(super) fn draw(
             rounded(at_jack.width),
             rounded(at_jack.opening),
         ));
+        if mouth != width {
+            let (size, length) = (rounded(mouth), rounded(inner));
+            sketch.notes.push(format!("Each port line is {size} wide for its last {length} under the wall, which matches it to the cavity."));
+        }
         let reflected =
             designer.reflected(&[&[Section::abrupt(hole, mm(sketch.wall))], &sections[..]].concat());
         if reflected > POOR_MATCH {
@@ -320,7 +374,7 @@ pub(super) fn draw(
             sketch.notes.push("The jacks are 50 ohm parts, unlike the filter.".to_owned());
         }
     }
-    Ok(())
+    Ok(port_line)
 }
 
 /// A jack whose origin is where its axis meets the edge of the board, and whose x points into the board.

@@ -81,10 +81,11 @@ impl Sample {
             diameter: 0.55 * room,
             thickness: 0.07 * room,
             depth: 0.15 * room,
+            travel: [0.1 * room, 0.2 * room],
             rod_diameter: (room / 7.0).ceil(),
         };
         let fittings =
-            Fittings { partitions: Vec::new(), bore: Some(0.25 * room), discs: vec![disc; pucks.len()] };
+            Fittings { bore: Some(0.25 * room), discs: vec![disc; pucks.len()], ..Fittings::default() };
         Self {
             name,
             spec: Spec::from_yaml(&yaml).unwrap(),
@@ -262,8 +263,8 @@ fn the_bill_has_a_line_for_each_size_of_ring_and_a_rod_that_reaches_the_lowest()
     assert_eq!(line("DR1"), ("DR1 DR3".to_owned(), "17.92 x 7 x 7 mm"));
     assert_eq!(line("DR2"), ("DR2".to_owned(), "17.92 x 7 x 7.56 mm"));
     assert_eq!(line("TD1"), ("TD1 TD2 TD3".to_owned(), "15.4 x 1.96 mm"));
-    // 16.8 - 1.12 - 7 - 1.96 of travel, a lid of 3.235, a nut of 2 and 4 to hold.
-    assert_eq!(line("TS1").1, "M4x0.5 x 16 mm");
+    // 5.6 - 1.96 of travel, a lid of 3.235, a nut of 2.8 and 4 to hold.
+    assert_eq!(line("TS1").1, "M4x0.7 x 15 mm");
 }
 
 #[test]

@@ -208,7 +208,7 @@ fn the_bill_names_every_piece_once() {
     let screws = layout.holes.iter().filter(|hole| hole.kind == HoleKind::Screw).count();
     assert!(screws >= 8 && names.iter().filter(|name| name.starts_with('H')).count() == screws);
     names.retain(|name| !name.starts_with('H'));
-    assert_eq!(names, ["D1", "D2", "C1", "C2", "J1", "J2", "J3", "W1", "DR1", "MP1", "PCB1"]);
+    assert_eq!(names, ["D1", "D2", "C1", "C2", "J1", "J2", "J3", "W1", "DR1", "G1", "MP1", "PCB1"]);
 }
 
 #[test]

@@ -3,17 +3,22 @@
 //! What the design's own circuit misses of its field solution, or these few frequencies miss of a fine sweep, is
 //! measured once and added to every reading.
 
+use num_complex::Complex64;
+
 use super::super::Design;
-use super::mask::Gauge;
+use super::gauge::Gauge;
 use crate::network::{Circuit, Response, Sample, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{BandwidthAt, FilterKind};
 use crate::synthesis::limits::{END_WIDTH, Limits, reflection};
 use crate::units::Voltage;
 
+/// A tuning range that is 1 % short counts for as much as a reflection that is this many per cent over.
+const RANGE_POWER: i32 = 10;
+
 /// A filter at one bias.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Reading {
+pub(crate) struct Reading {
     pub centre_hz: f64,
     pub width_hz: f64,
     /// The worst reflection in a bandpass's matched band, or what leaks through a bandstop's centre.
@@ -44,14 +49,14 @@ impl Reading {
     }
 }
 
-pub(super) struct Verdict {
+pub(crate) struct Verdict {
     /// At the centre bias; `None` if there is no band.
     pub reading: Option<Reading>,
     /// The first requirement that is missed.
     pub missed: Option<&'static str>,
 }
 
-pub(super) struct Judge<'a> {
+pub(crate) struct Judge<'a> {
     design: &'a Design,
     limits: Limits,
     /// The centre setting, then any ends of the range: each bias, and what to add to a reading there.
@@ -92,12 +97,12 @@ impl<'a> Judge<'a> {
     }
 
     pub fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
-        let (filter, order, limits) = (&self.design.spec.filter, self.design.network.order, &self.limits);
+        let (filter, limits) = (&self.design.spec.filter, &self.limits);
         let band = response.rough_band(filter.kind, near_hz, self.ideal_width)?;
         let (centre_hz, loss) = (band.centre_hz, |hz: f64| loss_db(response.at(hz).s21));
         let mut reading = Reading { centre_hz, width_hz: band.width_hz, ..Reading::default() };
         if limits.return_loss_db.is_some() && filter.pass.is_empty() {
-            let matched = limits.matched_offsets(2 + 2 * order).map(|offset| response.at(centre_hz + offset));
+            let matched = self.matched_offsets().map(|offset| response.at(centre_hz + offset));
             reading.reflection = extremes(matched.map(Sample::reflection))[1];
         }
         match filter.kind {
@@ -109,17 +114,69 @@ impl<'a> Judge<'a> {
                 reading.leak = 10f64.powf((band.loss_db - loss(centre_hz)) / 20.0);
             }
         }
+        reading.spare_db = self.spares_db(response, centre_hz).reduce(f64::min).unwrap_or(0.0);
+        Some(reading)
+    }
+
+    /// Each requirement at each of its points, as a share of its limit. Unlike a verdict, these are smooth in the circuit.
+    pub(super) fn shares(&self, circuit: &Circuit) -> Option<Vec<Complex64>> {
+        let (spec, limits, filter) = (&self.design.spec, &self.limits, &self.design.spec.filter);
+        let (mut all, mut centres, is_mask) = (Vec::new(), Vec::new(), !filter.pass.is_empty());
+        let one = Complex64::from;
+        for (setting, (&(bias, missing), (gauge, drawn_hz))) in
+            self.settings.iter().zip(&self.masks).enumerate()
+        {
+            let (own, response, is_end) =
+                (self.read_circuit(circuit, bias)?, circuit.response(bias), setting > 0);
+            let found = own.with(missing, 1.0);
+            centres.push(found.centre_hz);
+            all.extend(
+                gauge.shares(circuit, if spec.tuning.is_some() { found.centre_hz - drawn_hz } else { 0.0 }),
+            );
+            all.extend(
+                self.spares_db(&response, own.centre_hz).map(|db| one(reflection(db + missing.spare_db))),
+            );
+            if is_mask {
+                continue;
+            }
+            all.push(one(
+                (found.width_hz / self.width_hz - 1.0) / if is_end { END_WIDTH } else { limits.width }
+            ));
+            if let Some(least) = if is_end { limits.end_return_loss_db } else { limits.return_loss_db } {
+                let samples = self.matched_offsets().map(|offset| response.at(own.centre_hz + offset));
+                let most = (reflection(least) - missing.reflection).max(1e-3);
+                all.extend(samples.flat_map(|sample| [sample.s11 / most, sample.s22 / most]));
+            }
+            if !is_end {
+                all.push(one((found.centre_hz / filter.centre.hz() - 1.0) / limits.centre));
+            }
+            if !is_end && filter.kind == FilterKind::Bandstop {
+                all.push(response.at(own.centre_hz).s21 / reflection(limits.depth_db));
+                all.push(one((found.ripple_db - limits.ripple_db).exp()));
+            }
+        }
+        if let (Some(tuning), [_, low, high]) = (&spec.tuning, &centres[..]) {
+            all.push(one((tuning.range.hz() / (high - low)).powi(RANGE_POWER)));
+        }
+        Some(all)
+    }
+
+    fn matched_offsets(&self) -> impl Iterator<Item = f64> + use<> {
+        self.limits.matched_offsets(2 + 2 * self.design.network.order)
+    }
+
+    /// By how much each rejection is exceeded at each of its points, for a band with some centre.
+    fn spares_db(&self, response: &Response, centre_hz: f64) -> impl Iterator<Item = f64> {
+        let filter = &self.design.spec.filter;
         let shares: &[f64] =
             if filter.kind == FilterKind::Bandpass { &[-1.0, 1.0] } else { &[-1.0, 0.0, 1.0] };
         // A tunable filter's offsets slide with its band, which the bias can put on the centre.
         let slide = if self.design.tuning.is_some() { centre_hz - filter.centre.hz() } else { 0.0 };
         let from = filter.asked_centre().hz() + slide;
-        let spare = filter.rejection.iter().flat_map(|rejection| {
-            let at = move |share: &f64| (from + share * rejection.offset.hz()).max(1e-3 * near_hz);
-            shares.iter().map(at).map(move |hz| loss(hz) - rejection.at_least.db())
-        });
-        reading.spare_db = spare.reduce(f64::min).unwrap_or(0.0);
-        Some(reading)
+        filter.rejection.iter().flat_map(move |rejection| {
+            let at = move |share: &f64| (from + share * rejection.offset.hz()).max(1e-3 * centre_hz);
+            shares.iter().map(at).map(move |hz| loss_db(response.at(hz).s21) - rejection.at_least.db())
+        })
     }
 
     pub fn verdict(&self, circuit: &Circuit) -> Verdict {

@@ -3,16 +3,22 @@
 //! The design's own worst points are among them, and each has what the design's circuit misses of the field added to
 //! it. So perfect parts get the design's own verdict.
 
+use num_complex::Complex64;
+
 use super::super::Design;
 use super::super::mask::Clause;
 use crate::network::{Circuit, Level, Sample};
 use crate::numeric::evenly;
+use crate::synthesis::limits::reflection;
 use crate::units::Voltage;
 
 /// Where a band on the skirts is sampled: bandwidths beyond its nearer edge. Lobes between zeros lie within these.
 const SKIRT: [f64; 10] = [0.0, 0.04, 0.09, 0.16, 0.25, 0.4, 0.6, 0.9, 1.4, 2.2];
 /// The samples across the filter's own band, for each puck and besides.
 const ACROSS: usize = 4;
+
+/// A loss that is this many decibels over its limit counts as e times that limit.
+const LOSS_SCALE_DB: f64 = 0.3;
 
 /// A frequency of a clause.
 struct Point {
@@ -65,16 +71,20 @@ impl Gauge {
         Self { bias, clauses: clauses.into_iter().map(points).collect(), is_known }
     }
 
-    /// With the mask moved by `slide_hz`.
-    pub fn read(&self, circuit: &Circuit, slide_hz: f64) -> Outcome {
-        let mut outcome = Outcome { missed: (!self.is_known).then_some("mask"), reflection: 0.0 };
+    /// Each clause, with a circuit's response at its points once the mask has moved by `slide_hz`.
+    fn samples(&self, circuit: &Circuit, slide_hz: f64) -> Vec<(&Clause, Vec<Sample>)> {
         if self.clauses.is_empty() {
-            return outcome;
+            return Vec::new();
         }
-        let response = circuit.response(self.bias);
-        let built = |&Point { own, circuit }: &Point| {
+        // A passband's loss and its return loss share their points.
+        let (response, mut known) = (circuit.response(self.bias), Vec::<(f64, Sample)>::new());
+        let mut built = |&Point { own, circuit }: &Point| {
             let Some(drawn) = circuit else { return own };
-            let now = response.at(own.hz + slide_hz);
+            let now =
+                known.iter().find(|known| known.0 == own.hz).map(|known| known.1).unwrap_or_else(|| {
+                    known.push((own.hz, response.at(own.hz + slide_hz)));
+                    known[known.len() - 1].1
+                });
             Sample {
                 s11: own.s11 + now.s11 - drawn.s11,
                 s21: own.s21 + now.s21 - drawn.s21,
@@ -82,8 +92,31 @@ impl Gauge {
                 ..own
             }
         };
-        for (clause, points) in &self.clauses {
-            let Some(worst) = clause.level.worst(points.iter().map(built)) else { continue };
+        self.clauses
+            .iter()
+            .map(|(clause, points)| (clause, points.iter().map(&mut built).collect()))
+            .collect()
+    }
+
+    /// Each level that has a limit at each of its points, as a share of that limit.
+    pub fn shares(&self, circuit: &Circuit, slide_hz: f64) -> Vec<Complex64> {
+        let shares = |(clause, samples): (&Clause, Vec<Sample>)| {
+            let most = reflection(clause.limit?.db());
+            let each = |sample: Sample| match clause.level {
+                Level::Loss => vec![(-clause.margin_db(&sample).unwrap_or(0.0) / LOSS_SCALE_DB).exp().into()],
+                Level::ReturnLoss => vec![sample.s11 / most, sample.s22 / most],
+                Level::Attenuation => vec![(sample.s21.norm() / most).into()],
+            };
+            Some(samples.into_iter().flat_map(each).collect::<Vec<_>>())
+        };
+        self.samples(circuit, slide_hz).into_iter().filter_map(shares).flatten().collect()
+    }
+
+    /// With the mask moved by `slide_hz`.
+    pub fn read(&self, circuit: &Circuit, slide_hz: f64) -> Outcome {
+        let mut outcome = Outcome { missed: (!self.is_known).then_some("mask"), reflection: 0.0 };
+        for (clause, samples) in self.samples(circuit, slide_hz) {
+            let Some(worst) = clause.level.worst(samples) else { continue };
             if clause.level == Level::ReturnLoss {
                 outcome.reflection = outcome.reflection.max(worst.reflection());
             }

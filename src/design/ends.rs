@@ -1,0 +1,86 @@
+//! Solves a filter with its adjusters at each end of their travel, in the lot of ceramic that would put them there.
+
+use super::Design;
+use super::deviation::{self, Quantity, Readings};
+use super::session::Session;
+use super::travel::{Changes, Travel};
+use crate::Result;
+use crate::fullwave::{Accuracy, Settings};
+use crate::network::Value;
+use crate::parts::tolerances;
+use crate::refine::{Field, Solver};
+use crate::structure::Geometry;
+use crate::synthesis::limits::{SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
+use crate::topology::fittings::Fittings;
+
+/// The discs, the plates and the trimmers: the value that each sets, its depth, and its travel.
+fn movable(fittings: &Fittings) -> impl Iterator<Item = (Value, f64, [f64; 2])> {
+    let discs = fittings.discs.iter().enumerate().map(|(puck, disc)| (Value::Frequency(puck), disc));
+    let rods = discs.chain(fittings.plates.iter().map(|plate| (plate.seat.sets(), &plate.disc)));
+    let trimmers = fittings.trimmers.iter().map(|it| (Value::Frequency(it.puck), it.depth, it.travel));
+    rods.map(|(sets, disc)| (sets, disc.depth, disc.travel)).chain(trimmers)
+}
+
+/// A geometry with all of those at the shallow (0) or the deep (1) end.
+pub(super) fn at_end(geometry: &Geometry, fittings: &Fittings, end: usize) -> Geometry {
+    let (mut moved, screws) = (geometry.clone(), geometry.structure.screws.len());
+    for ((designator, depth), (.., travel)) in geometry.adjusters().iter().skip(screws).zip(movable(fittings))
+    {
+        moved.deepen(designator, travel[end] - depth);
+    }
+    for puck in 0..fittings.discs.len() {
+        Quantity::Permittivity.deviate(&mut moved, puck, [1.0, -1.0][end] * tolerances::LOT / 100.0);
+    }
+    moved
+}
+
+/// Gives a solved design the travel of each adjuster, and a warning if a spurious mode comes near on the way.
+///
+/// `states` are the design's own, and `middle` was read near them.
+pub(super) fn explore(
+    session: &Session,
+    design: &mut Design,
+    states: &[Geometry],
+    middle: &Readings,
+) -> Result<()> {
+    let (fittings, centre) = (&design.fittings, design.spec.filter.centre);
+    let Some(known) = design.sensitivities.as_ref().filter(|_| movable(fittings).count() > 0) else {
+        return Ok(());
+    };
+    let solver =
+        session.applied(&design.spec, Settings { span: SPURIOUS_SPAN, ..Settings::near(centre.ghz()) });
+    let all: Vec<_> = (0..states[0].adjusters().len()).map(|index| (Quantity::Screw, Some(index))).collect();
+    let (mut ends, mut nearest) = (Vec::new(), f64::INFINITY);
+    for end in [0, 1] {
+        let states: Vec<_> = states.iter().map(|state| at_end(state, fittings, end)).collect();
+        let field = solver
+            .solve(&states[0], Accuracy::Draft, &|done| (session.progress)("the adjusters' travel", done))?;
+        for state in &states {
+            nearest = field
+                .spurious_hz(state)?
+                .iter()
+                .fold(nearest, |least, hz| least.min((hz / centre.hz() - 1.0).abs()));
+        }
+        ends.push(deviation::read(&field, &states[..1], centre.hz(), &all)?);
+    }
+    let [shallow, middle, deep] = [&ends[0], middle, &ends[1]].map(|readings| readings.moves(design));
+    let (mut travels, screws) = (design.closed_form_travels(known)?, states[0].structure.screws.len());
+    let mut explored = Vec::new();
+    for (index, (sets, depth, _)) in (screws..).zip(movable(fittings)) {
+        let nodes = [&shallow, &middle, &deep].map(|moves| (moves[index].0 - depth, &moves[index].1));
+        let idle = || Travel::in_proportion(nodes.map(|node| [node.0, 0.0]).into(), sets, &Changes::new());
+        explored.push(
+            Travel::from_slopes(sets, nodes).or_else(|| travels.get(index).cloned()).unwrap_or_else(idle),
+        );
+    }
+    travels.truncate(screws);
+    travels.extend(explored);
+    design.sensitivities.iter_mut().for_each(|known| known.travels = travels.clone());
+    if nearest < SPURIOUS_CLEARANCE {
+        let share = 100.0 * nearest;
+        design.warnings.push(format!(
+            "at an end of the adjusters' travel, a spurious mode comes within {share:.1} % of the centre"
+        ));
+    }
+    Ok(())
+}
