@@ -150,7 +150,7 @@ impl Quantity {
     const OF_THE_WHOLE: [Self; 5] =
         [Self::CavityHeight, Self::CavityWidth, Self::Etch, Self::BoardPermittivity, Self::BoardThickness];
 
-    /// Changes the bodies on a puck's axis: its glue and its bore, which go with it, and its disc and that disc's rod.
+    /// Changes the bodies on a puck's axis: its bore, which goes with it, and its disc and that disc's rod.
     fn deviate_bodies(self, Geometry { structure, bodies, .. }: &mut Geometry, puck: usize, by: f64) {
         let (own, snap, lid) = (&structure.pucks[puck], structure.snap(), structure.housing.height);
         let board = structure.substrate.thickness;
@@ -362,7 +362,6 @@ mod tests {
                 };
                 2
             ],
-            glue: Some(0.02),
             ..Fittings::default()
         };
         let numbers = |body: &Body| {

@@ -61,7 +61,7 @@ impl Given {
             fab,
         };
         check_room(&spec)?;
-        spec.check_adjusters()?;
+        check_adjusters(&spec)?;
         Ok(spec)
     }
 }
@@ -270,5 +270,15 @@ fn check_room(spec: &Spec) -> Result<()> {
             Err(refuse("housing.height", cause, remedy))
         }
         _ => Ok(()),
+    }
+}
+
+fn check_adjusters(spec: &Spec) -> Result<()> {
+    let mut plates = spec.adjusters.extras().into_iter().take(2).filter(|_| !spec.takes_plates());
+    match plates.find(|(asked, _)| *asked == Some(Extra::Fitted)) {
+        Some((_, key)) => {
+            Err(refuse(key, "only the built-in bandpass has places for plates", "remove the key"))
+        }
+        None => Ok(()),
     }
 }

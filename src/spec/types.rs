@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Adjusters;
+use super::{Adjusters, OverPucks};
 use crate::parts::{Connector, FabRules, Metal, Varactor};
 use crate::units::{Conductivity, Decibels, Frequency, Length, Resistance, Voltage};
 
@@ -39,6 +39,21 @@ pub struct Spec {
 }
 
 impl Spec {
+    /// What must be over the pucks, if that is fixed. To give a screw's size is to ask for screws.
+    pub(crate) fn over_pucks(&self) -> Option<OverPucks> {
+        self.adjusters.pucks.or(self.screws.diameter.map(|_| OverPucks::Screws))
+    }
+
+    pub(crate) fn with_screws(&self) -> Self {
+        Self { adjusters: Adjusters { pucks: Some(OverPucks::Screws), ..self.adjusters }, ..self.clone() }
+    }
+
+    /// Whether the built-in shapes of a bandpass draw it, which are those that have places for plates.
+    pub(crate) fn takes_plates(&self) -> bool {
+        self.filter.kind == FilterKind::Bandpass
+            && self.filter.topology.as_deref().is_none_or(|name| name == "bandpass")
+    }
+
     /// The name as a file name or an identifier: at most 64 ASCII letters, digits, `-`, `_` and `.`, which
     /// start and end with a letter or digit.
     pub fn file_stem(&self) -> String {

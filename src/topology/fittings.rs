@@ -5,12 +5,13 @@
 use serde::{Deserialize, Serialize};
 
 use super::clearance::AIR;
-use crate::structure::{Body, Footprint, Geometry, Material, Point, Puck, Structure};
+use crate::structure::{Body, Cylinder, Footprint, Geometry, Material, Point, Puck, Structure};
 
 /// The rods are of cross-linked polystyrene, such as Rexolite 1422.
 const ROD: Material = Material::Dielectric { permittivity: 2.53, loss_tangent: 6.6e-4 };
 /// A cyanoacrylate. These are nominal figures, since its maker gives none at microwaves.
-const GLUE: Material = Material::Dielectric { permittivity: 3.0, loss_tangent: 0.02 };
+const GLUE_PERMITTIVITY: f64 = 3.0;
+const GLUE_LOSS_TANGENT: f64 = 0.02;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Fittings {
@@ -27,7 +28,7 @@ pub(crate) struct Fittings {
     pub plates: Vec<Plate>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub trimmers: Vec<Trimmer>,
-    /// The thickness of the glue on each face of a spacer, whose height includes both.
+    /// The thickness of the glue on each face of a spacer, whose height includes both. It is solved as part of the spacer.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub glue: Option<f64>,
     /// The widths of a port's track in the inner and the outer part of its mouse hole, if they were matched in the field.
@@ -209,10 +210,6 @@ impl Fittings {
         for (index, puck) in structure.pucks.iter().enumerate() {
             let (bottom, air) =
                 (board + puck.lift(), Material::Dielectric { permittivity: 1.0, loss_tangent: 0.0 });
-            if let Some((glue, spacer)) = self.glue.zip(puck.spacer) {
-                let lines = [[board, board + glue], [bottom - glue, bottom]];
-                bodies.extend(lines.map(|span| round(puck.at, spacer.diameter, span, GLUE)));
-            }
             bodies
                 .extend(self.bore.map(|bore| round(puck.at, bore, [bottom, bottom + puck.body.height], air)));
             let (permittivity, loss_tangent) = (puck.body.permittivity, puck.body.loss_tangent);
@@ -229,6 +226,21 @@ impl Fittings {
         }
         let screw_adjusters =
             (0..structure.screws.len()).map(|index| Some(tuning_designator(index))).collect();
-        Geometry { structure: structure.clone(), bodies, screw_adjusters }
+        let mut structure = structure.clone();
+        for spacer in structure.pucks.iter_mut().filter_map(|puck| puck.spacer.as_mut()) {
+            *spacer = self.glue.map_or(*spacer, |line| glued(*spacer, line));
+        }
+        Geometry { structure, bodies, screw_adjusters }
     }
+}
+
+/// A spacer with a line of glue on each face, as one material, since a tetrahedral mesher fails on so thin a disc.
+///
+/// The electric field of TE01δ lies in the layers, so their complex permittivities add by thickness.
+fn glued(spacer: Cylinder, line: f64) -> Cylinder {
+    let share = 2.0 * line / spacer.height;
+    let (glue, rest) = (share * GLUE_PERMITTIVITY, (1.0 - share) * spacer.permittivity);
+    let permittivity = glue + rest;
+    let loss_tangent = (glue * GLUE_LOSS_TANGENT + rest * spacer.loss_tangent) / permittivity;
+    Cylinder { permittivity, loss_tangent, ..spacer }
 }

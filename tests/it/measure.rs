@@ -207,6 +207,12 @@ fn tune_withholds_what_it_cannot_tell_and_finds_a_band_that_is_far_out() {
     let high = sample(&desk, "tune out/design.json", "all-pucks-high.s2p", 0);
     near(&high["band_offset_hz"], 40e6, 5e5);
     warns(&high, "MHz high");
-    warns(&high, "fit a larger puck");
-    assert!(!high.to_string().contains("calibrat"), "{high}");
+    assert!(
+        high["moves"].as_array().unwrap().iter().all(|one| one["move_mm"].as_f64() > Some(0.5)),
+        "{high}"
+    );
+    assert!(!high.to_string().contains("calibrat") && !high.to_string().contains("larger puck"), "{high}");
+
+    let desk = Desk::built(format!("{}adjusters: screws\n", crate::cli::FIXED));
+    warns(&sample(&desk, "tune out/design.json", "all-pucks-high.s2p", 0), "fit a larger puck");
 }

@@ -23,7 +23,6 @@ class Bodies:
     rods: list[Body]
     plates: list[Body]
     trimmers: list[Body]
-    glue: list[Body]
 
 
 def read_structure(folder: Path) -> dict[str, Any]:
@@ -31,7 +30,7 @@ def read_structure(folder: Path) -> dict[str, Any]:
 
 
 def bodies_of(structure: dict[str, Any]) -> Bodies:
-    found = Bodies([], [], [], [], [], [], [], [])
+    found = Bodies([], [], [], [], [], [], [])
     for body in structure.get("bodies", []):
         at_lid = abs(body["top"] - structure["housing"]["height"]) < 1e-6
         if body.get("metal") and "adjuster" in body:
@@ -39,7 +38,7 @@ def bodies_of(structure: dict[str, Any]) -> Bodies:
         elif body.get("metal"):
             (found.roofs if body["bottom"] > 0 else found.feet).append(body)
         elif "adjuster" not in body:
-            (found.bores if body["permittivity"] == 1 else found.glue).append(body["circle"])
+            found.bores.append(body["circle"])
         else:
             (found.rods if at_lid else found.discs).append(body["circle"])
     return found

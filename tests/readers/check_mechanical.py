@@ -323,13 +323,11 @@ def check_ceramics(folder: Path, structure: dict[str, Any]) -> None:
             if body.get("circle") in circles:
                 thickness = body["top"] - body["bottom"]
                 wanted[body["adjuster"].replace("S", letter)] = (body["circle"]["diameter"], thickness)
-    for number, puck in enumerate(structure["pucks"], 1):
-        glued = [
-            body for body in structure.get("bodies", []) if body.get("circle") in bodies_of(structure).glue
-        ]
-        glue = sum(body["top"] - body["bottom"] for body in glued) / len(structure["pucks"])
-        wanted[f"SP{number}"] = (puck["spacer"]["diameter"], puck["spacer"]["height"] - glue)
     sheets = "".join(sheet.read_text(encoding="utf-8") for sheet in (folder / "orders").iterdir())
+    glue_line = re.search(r"Each line is ([\d.]+)", " ".join(sheets.split()))
+    glue = 2 * float(glue_line[1]) if glue_line else 0
+    for number, puck in enumerate(structure["pucks"], 1):
+        wanted[f"SP{number}"] = (puck["spacer"]["diameter"], puck["spacer"]["height"] - glue)
     for name, sizes in wanted.items():
         ordered = tuple(float(size) for size in bill[name].removesuffix(" mm").split(" x "))
         require(len(ordered) == len(sizes) and near(ordered, sizes), f"{name} is {bill[name]}, not {sizes}")

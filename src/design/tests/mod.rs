@@ -213,3 +213,36 @@ fn the_resonator_report_takes_a_stock_puck_at_its_own_frequency() {
     assert!((k / 0.01127 - 1.0).abs() < 0.05, "{k}");
     assert!(report.to_string().contains("Itoh and Rudokas"));
 }
+
+#[test]
+fn a_spacer_with_its_glue_mixed_in_has_the_frequency_and_the_q_of_the_layers() {
+    use crate::fullwave::{Accuracy, Settings, solve_geometry};
+    use crate::structure::Geometry;
+    use crate::topology::Fittings;
+
+    let bare = "housing: {length: 28, width: 28, height: 17}
+substrate: {thickness: 0.8, permittivity: 2.2}
+pucks:
+- {x: 14, y: 14, diameter: 18, height: 8, permittivity: 36, loss_tangent: 0.00008,
+   spacer: {diameter: 12, height: 1, permittivity: 9.8}}
+";
+    let layers = "bodies:
+- {circle: {x: 14, y: 14, diameter: 12}, bottom: 0.8, top: 0.85, permittivity: 3, loss_tangent: 0.02}
+- {circle: {x: 14, y: 14, diameter: 12}, bottom: 1.75, top: 1.8, permittivity: 3, loss_tangent: 0.02}";
+    let [bare, layered] =
+        [bare.to_owned(), bare.to_owned() + layers].map(|yaml| Geometry::from_yaml(yaml.as_bytes()).unwrap());
+    let mixed = Fittings { glue: Some(0.05), ..Fittings::default() }.geometry(&bare.structure);
+    let [bare, layered, mixed] = [bare, layered, mixed].map(|geometry| {
+        let settings = Settings { span: 0.08, accuracy: Accuracy::Draft, ..Settings::near(3.25) };
+        let solution = solve_geometry(&geometry, &settings, &|_| ()).unwrap();
+        let mode = solution.modes().iter().find(|mode| mode.te01d).unwrap();
+        [mode.ghz, 1.0 / mode.q.unwrap()]
+    });
+    for i in 0..2 {
+        // The field grows through the spacer, so an even mixture misses a little of what the glue does.
+        assert!(
+            (mixed[i] - layered[i]).abs() < 0.25 * (bare[i] - layered[i]).abs(),
+            "{mixed:?}, {layered:?}"
+        );
+    }
+}
