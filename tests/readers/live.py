@@ -43,6 +43,8 @@ def advice(child: subprocess.Popen[str]) -> dict[str, Any]:
 def scikit_rf_reads_the_mock(family: str, driver: Callable[[str], Any]) -> None:
     built = build()
     with Analyser(family, built.measured) as mock:
+        # Its driver for the Cobalt expects the format that the analyser has when it is switched on.
+        mock.settings["FORM:DATA"] = "ASC" if family == "cmt" else mock.settings["FORM:DATA"]
         analyser = driver(f"TCPIP0::{mock.address.replace(':', '::')}::SOCKET")
         analyser.ch1.frequency = skrf.Frequency(0.98 * built.centre, 1.02 * built.centre, 301, "Hz")
         network = analyser.ch1.get_snp_network(ports=(1, 2))
