@@ -74,7 +74,7 @@ pub struct Design {
     pub(crate) dimensions: Dimensions,
     /// The circuit of the filter as dimensioned.
     pub(crate) circuit: Circuit,
-    /// What the dimensions draw.
+    /// What the dimensions draw, but for any discs, plates and partitions. To solve the filter, use [`Self::geometry`].
     pub plan: Plan,
     #[serde(default, skip_serializing_if = "Fittings::is_empty")]
     pub(crate) fittings: Fittings,

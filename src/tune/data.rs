@@ -17,6 +17,8 @@ const NEEDED: f64 = 0.75;
 const ABOVE_NOISE: f64 = 8.0;
 /// The fit of a wide band looks no further than this share of the centre, or one bandwidth: the circuit lacks the modes beyond.
 const FARTHEST: f64 = 0.08;
+/// A trace with less than this share of the strongest one's power is faint.
+const FAINT: f64 = 0.1;
 const FEWEST_POINTS: usize = 25;
 /// How far a puck of the wrong size may move the band, as a share of its centre. The next mode lies beyond.
 const WRONG_PUCK: f64 = 0.08;
@@ -39,8 +41,8 @@ pub(super) fn window(centre: Frequency, width_hz: f64, reach: f64) -> [f64; 2] {
     [-reach, reach].map(|side| centre.hz() + side * width_hz)
 }
 
-/// Takes out the median delay, which is mostly the cables', so that a few points can follow the phase.
-fn without_delay(hz: &[f64], values: &[Complex64]) -> Vec<Complex64> {
+/// The median slope of a trace's phase, in radians for each hertz.
+fn phase_slope(hz: &[f64], values: &[Complex64]) -> f64 {
     let steps = values.windows(2).zip(hz.windows(2)).map(|(s, hz)| (s[1] * s[0].conj(), hz[1] - hz[0]));
     let mut slopes: Vec<(f64, f64)> = steps.map(|(step, by)| (step.arg() / by, step.norm())).collect();
     slopes.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -49,11 +51,24 @@ fn without_delay(hz: &[f64], values: &[Complex64]) -> Vec<Complex64> {
         rest -= slope.1;
         rest <= 0.0
     });
-    values
-        .iter()
-        .zip(hz)
-        .map(|(s, at)| s * Complex64::cis((hz[0] - at) * median.map_or(0.0, |slope| slope.0)))
-        .collect()
+    median.map_or(0.0, |slope| slope.0)
+}
+
+/// Takes out the median delay, which is mostly the cables', so that a few points can follow the phase.
+///
+/// A faint trace is a few narrow peaks, whose delay is their own. It takes the mean delay of the strong ones.
+fn remove_delays(hz: &[f64], traces: &mut [Trace]) {
+    let power = |trace: &Trace| trace.values.iter().map(Complex64::norm_sqr).sum::<f64>();
+    let faint = FAINT * extremes(traces.iter().filter(|trace| trace.has_phase).map(power))[1];
+    let own =
+        |trace: &Trace| (trace.has_phase && power(trace) > faint).then(|| phase_slope(hz, &trace.values));
+    let slopes: Vec<Option<f64>> = traces.iter().map(own).collect();
+    let mean = slopes.iter().flatten().sum::<f64>() / slopes.iter().flatten().count().max(1) as f64;
+    for (trace, slope) in traces.iter_mut().zip(slopes).filter(|(trace, _)| trace.has_phase) {
+        for (s, at) in trace.values.iter_mut().zip(hz) {
+            *s *= Complex64::cis((hz[0] - at) * slope.unwrap_or(mean));
+        }
+    }
 }
 
 /// Where the response lies that is nearest to being the filter's: the centroid of the power that a bandpass passes or
@@ -102,9 +117,9 @@ impl Data {
             return Err(Error::input(format!("the file has {} ports, and a filter has two", sweep.ports)));
         }
         let measured = [sweep.transmission(), sweep.s(1, 1), sweep.s(2, 2)].into_iter().flatten();
-        let traces: Vec<Trace> = measured
-            .map(|trace| Trace { values: without_delay(&hz, &trace.values[range.clone()]), ..*trace })
-            .collect();
+        let mut traces: Vec<Trace> =
+            measured.map(|trace| Trace { values: trace.values[range.clone()].to_vec(), ..*trace }).collect();
+        remove_delays(&hz, &mut traces);
         if traces.is_empty() {
             return Err(Error::input("the file holds no S-parameter that was measured").with_hint(remedy));
         }

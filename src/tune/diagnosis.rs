@@ -51,7 +51,7 @@ pub(super) enum Sought {
     /// In one band, round some detuning.
     Together(f64),
     /// Anywhere within some bandwidths of their place.
-    Apart(f64),
+    Apart(f64, search::Effort),
 }
 
 pub(super) struct Diagnosis {
@@ -157,7 +157,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
         design.network.order,
         match sought {
             Sought::Together(middle) => (POINTS[0], [middle - IN_ONE_BAND, middle + IN_ONE_BAND]),
-            Sought::Apart(reach) => (POINTS[1], [-reach, reach]),
+            Sought::Apart(reach, _) => (POINTS[1], [-reach, reach]),
         },
     );
     let thinned = points.map(|most| data.thinned(most));
@@ -167,7 +167,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
     let values = &problem.model.values;
     let rough = match sought {
         Sought::Together(middle) => search::together(&coarse, middle),
-        Sought::Apart(_) => search::apart(&coarse, scale.fractional_bandwidth),
+        Sought::Apart(_, effort) => search::apart(&coarse, scale.fractional_bandwidth, effort),
     };
     // With less than complete data, a minimum that is poor with the design's couplings may be the best with others.
     let close = rough

@@ -140,7 +140,9 @@ impl<'a> Bench<'a> {
         if together.as_ref().is_ok_and(|found| found.is_settled || !whole.is_complete()) {
             return together;
         }
-        match (diagnose(design, &whole, scale, Sought::Apart(reach)), together) {
+        let apart = |effort| diagnose(design, &whole, scale, Sought::Apart(reach, effort));
+        let last_try = |misfit| if together.is_ok() { Err(misfit) } else { apart(search::Effort::Every) };
+        match (apart(search::Effort::TheLikeliest).or_else(last_try), together) {
             (Ok(apart), Ok(together)) if together.outdoes(&apart) => Ok(together),
             (Ok(apart), _) => Ok(apart),
             (Err(_), together) => together,

@@ -15,28 +15,39 @@ const MOST_PLACES: usize = 28;
 /// How many arrangements of the outer pucks are carried on to the next.
 const RIVALS: usize = 2;
 
+/// How many of a puck's places are followed to their minimum.
+///
+/// A buried puck in its right place pulls its neighbours out of theirs, so that place may look poor until all are refitted.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Effort {
+    TheLikeliest,
+    Every,
+}
+
 fn best_of(problem: &Problem, starts: Vec<Vec<f64>>, count: usize) -> Vec<Vec<f64>> {
     let trials = problem.distinct(starts.into_par_iter().map(|start| problem.trial(start)).collect());
     trials.into_iter().take(count).map(|trial| trial.0).collect()
 }
 
 /// Some changes, with one puck at each place between two detunings, and resonating at each sharp feature of the data.
-fn placed(problem: &Problem, changes: &[f64], puck: usize, [low, high]: [f64; 2]) -> Vec<Vec<f64>> {
-    let sharp = problem
-        .data
-        .features(2 * changes.len())
-        .into_iter()
-        .map(|point| problem.model.resonant(changes, puck, point));
+fn placed(
+    problem: &Problem,
+    changes: &[f64],
+    puck: usize,
+    [low, high]: [f64; 2],
+    (effort, likeliest): (Effort, usize),
+) -> Vec<Vec<f64>> {
+    let (features, count) = if effort == Effort::Every { (6, usize::MAX) } else { (2, likeliest) };
+    let sharp = problem.data.features(features * changes.len()).into_iter();
+    let sharp = sharp.map(|point| problem.model.resonant(changes, puck, point));
     let places = evenly(low, high, (((high - low) / STEP) as usize + 1).min(MOST_PLACES)).chain(sharp);
     let start = |place: f64| [&changes[..puck], &[place], &changes[puck + 1..]].concat();
-    places
-        .filter(|place| (low..=high).contains(place) && (place - changes[puck]).abs() > STEP)
-        .map(start)
-        .collect()
+    let moved = places.filter(|place| (low..=high).contains(place) && (place - changes[puck]).abs() > STEP);
+    best_of(problem, moved.map(start).collect(), count)
 }
 
 /// A false minimum has a puck in the wrong place, or two of them exchanged.
-fn improved(problem: &Problem, mut found: Vec<Trial>, span: [f64; 2]) -> Vec<Trial> {
+fn improved(problem: &Problem, mut found: Vec<Trial>, span: [f64; 2], effort: Effort) -> Vec<Trial> {
     let order = problem.model.order;
     for _ in 0..2 * order {
         let (best, misfit) = found[0].clone();
@@ -51,7 +62,7 @@ fn improved(problem: &Problem, mut found: Vec<Trial>, span: [f64; 2]) -> Vec<Tri
             (0..order).flat_map(|i| (0..i).map(move |j| (i, j))).map(swapped).collect(),
             3,
         ));
-        starts.extend((0..order).flat_map(|puck| best_of(problem, placed(problem, &best, puck, span), 1)));
+        starts.extend((0..order).flat_map(|puck| placed(problem, &best, puck, span, (effort, 1))));
         found = problem.distinct([found, problem.descend(starts, &[])].concat());
         if found[0].1 > 0.9 * misfit {
             break;
@@ -74,12 +85,12 @@ pub(super) fn together(problem: &Problem, middle: f64) -> Vec<Trial> {
             .collect()
     };
     let found = problem.descend(best_of(problem, (0..100 * order).map(spread).collect(), 8), &[]);
-    improved(problem, found, [middle - TOGETHER, middle + TOGETHER])
+    improved(problem, found, [middle - TOGETHER, middle + TOGETHER], Effort::TheLikeliest)
 }
 
 /// For pucks that are far apart. Each then hides those beyond it, so they are found from the ports inward, as they would
 /// be tuned by hand.
-pub(super) fn apart(problem: &Problem, fractional_bandwidth: f64) -> Vec<Trial> {
+pub(super) fn apart(problem: &Problem, fractional_bandwidth: f64, effort: Effort) -> Vec<Trial> {
     let order = problem.model.order;
     let inward: Vec<usize> = match problem.data.reflecting_ports() {
         [true, false] => (0..order).collect(),
@@ -91,8 +102,8 @@ pub(super) fn apart(problem: &Problem, fractional_bandwidth: f64) -> Vec<Trial> 
         let starts = found
             .iter()
             .take(RIVALS)
-            .flat_map(|rival| best_of(problem, placed(problem, &rival.0, puck, problem.detunings), RIVALS));
+            .flat_map(|rival| placed(problem, &rival.0, puck, problem.detunings, (effort, RIVALS)));
         found = problem.descend(starts.collect(), &inward[count + 1..]);
     }
-    improved(problem, found, problem.detunings)
+    improved(problem, found, problem.detunings, effort)
 }

@@ -45,6 +45,7 @@ fn a_bias_that_is_left_out_is_cut_to_the_range_and_a_loop_stays_clear_of_its_spa
 resonator: {material: '(Zr,Sn)TiO4'}
 substrate: {laminate: Alumina 96 %, thickness: 1 mm}
 tuning: {varactor: SMV2019, range: 14 MHz}
+adjusters: screws
 ";
     let design = full_wave(&Spec::from_yaml(spec).unwrap(), None, &|_, _| ()).unwrap();
     assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
@@ -69,9 +70,10 @@ fn a_mask_with_one_steep_side_gets_a_triplet_and_the_thesis_puck_gets_discs() {
     }
 }
 
+/// With screws, which are solved several times as fast as discs, and leave the plan's structure whole.
 fn designed(filter: &str) -> Design {
-    full_wave(&Spec::from_yaml(&format!("filter: {{type: bandpass, {filter}}}")).unwrap(), None, &|_, _| ())
-        .unwrap()
+    let yaml = format!("filter: {{type: bandpass, {filter}}}\nadjusters: screws");
+    full_wave(&Spec::from_yaml(&yaml).unwrap(), None, &|_, _| ()).unwrap()
 }
 
 /// The rows of the design's Touchstone file: hertz, |S11| and |S21|.

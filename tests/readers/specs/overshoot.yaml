@@ -4,3 +4,4 @@ filter: {type: bandstop, response: butterworth, centre: 2.6 GHz, bandwidth: 15 M
 resonator: {material: Ba2Ti9O20}
 substrate: {laminate: RO4003C, thickness: 0.813 mm}
 tuning: {varactor: SMV1405, bias: [0 V, 30 V], range: 10 MHz}
+adjusters: screws
