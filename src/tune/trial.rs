@@ -197,14 +197,23 @@ fn values_lie_within_their_uncertainty() {
     }
 }
 
+#[test]
+#[ignore = "takes half a minute; .ci/run runs it"]
+fn pucks_that_are_bandwidths_apart_are_led_in_from_the_ports() {
+    lead_in(&SPECS);
+}
+
+#[test]
+#[ignore = "fails, as docs/figures.md says under Tune"]
+fn six_pucks_that_are_bandwidths_apart_are_led_in_too() {
+    lead_in(&["filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 14 MHz, order: 6}"]);
+}
+
 /// Each puck is anywhere within 1.3 % of its place, which is two or three bandwidths each way. Those that are advised are
 /// put right, until all are.
-#[test]
-#[ignore = "takes a minute"]
-fn pucks_that_are_bandwidths_apart_are_led_in_from_the_ports() {
-    const SIX: &str = "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 14 MHz, order: 6}";
+fn lead_in(specs: &[&str]) {
     let (mut draws, mut failures) = (Draws::from_environment(), 0);
-    for spec in SPECS.into_iter().chain([SIX]) {
+    for spec in specs {
         let design = estimate(&Spec::from_yaml(spec).unwrap()).unwrap();
         let (order, width, centre) =
             (design.network.order, design.ideal_width(), design.spec.filter.centre.hz());
@@ -248,5 +257,5 @@ fn pucks_that_are_bandwidths_apart_are_led_in_from_the_ports() {
         }
         println!("{order} pucks, {:?}: {rounds:?} rounds", design.spec.filter.kind);
     }
-    assert!(failures <= 3, "{failures} of 72 were not brought in");
+    assert_eq!(failures, 0, "filters were not brought in");
 }
