@@ -214,5 +214,7 @@ fn tune_withholds_what_it_cannot_tell_and_finds_a_band_that_is_far_out() {
     assert!(!high.to_string().contains("calibrat") && !high.to_string().contains("larger puck"), "{high}");
 
     let desk = Desk::built(format!("{}adjusters: screws\n", crate::cli::FIXED));
-    warns(&sample(&desk, "tune out/design.json", "all-pucks-high.s2p", 0), "fit a larger puck");
+    warns(&sample(&desk, "tune out/design.json", "all-pucks-high.s2p", 0), "has room for its move only if");
+    let as_drawn = "tune out/design.json --depths TS1=+0,TS2=+0,TS3=+0";
+    warns(&sample(&desk, as_drawn, "all-pucks-high.s2p", 1), "fit a larger puck");
 }
