@@ -3,10 +3,10 @@
 //! A [`Spec`](spec::Spec) becomes a [`Design`](design::Design), and that becomes files in memory:
 //!
 //! ```
-//! use drfilter::{design, emit, spec::Spec};
+//! use drfilter::{design::Design, emit, spec::Spec};
 //!
 //! let spec = Spec::from_yaml("filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 14 MHz, order: 3}")?;
-//! let design = design::estimate(&spec)?;
+//! let design = Design::quick(&spec)?;
 //! let files = emit::emit_all(&design)?;
 //! assert!(files.iter().any(|file| file.path() == "layout.gds"));
 //! # Ok::<(), drfilter::Error>(())

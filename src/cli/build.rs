@@ -10,7 +10,7 @@ use super::progress::{Progress, free_memory};
 use super::summary::summary;
 use super::timings::Timings;
 use crate::Result;
-use crate::design::{self, Design, Fidelity};
+use crate::design::{Design, Fidelity};
 use crate::diagnostics::Printable;
 use crate::emit::Artifact;
 use crate::spec::Spec;
@@ -36,7 +36,7 @@ impl Method {
     fn design(&self, spec: &Spec, output: &Path, timings: &Timings) -> Result<Design> {
         if self.quick {
             timings.step("the estimate");
-            return design::estimate(spec);
+            return Design::quick(spec);
         }
         timings.step("looking for a saved design");
         // A saved design that cannot be read is simply out of date.
@@ -50,7 +50,7 @@ impl Method {
             }
             _ => {
                 let progress = Progress::new();
-                design::full_wave(spec, free_memory(), &|doing, done| {
+                Design::build(spec, free_memory(), &|doing, done| {
                     timings.step(doing);
                     progress.show(doing, done);
                 })

@@ -241,24 +241,35 @@ pub(super) fn read(
     centre_hz: f64,
     all: &[(Quantity, Option<usize>)],
 ) -> Result<Readings> {
-    let (structure, hz) = (&states[0].structure, Resonances::either_side(centre_hz));
     let change = |&(quantity, puck): &(Quantity, Option<usize>)| {
         let mut states = states.to_vec();
         states.iter_mut().for_each(|state| quantity.deviate(state, puck.unwrap_or(0), NUDGE));
         states
     };
-    let slopes = field.slopes(states, &hz, &all.iter().map(change).collect::<Vec<_>>())?;
+    let (solved, nudged) = resonances(field, states, centre_hz, &all.iter().map(change).collect::<Vec<_>>())?;
+    let deviated = all.iter().zip(nudged).map(|(&(quantity, puck), after)| (quantity, puck, after)).collect();
+    let depths = states[0].adjusters().into_iter().map(|(_, depth)| depth).collect();
+    Ok(Readings { solved, depths, deviated })
+}
+
+/// The resonators in each state that was solved, and then in each of some that are `nudged` from those.
+pub(super) fn resonances(
+    field: &impl Field,
+    states: &[Geometry],
+    centre_hz: f64,
+    nudged: &[Vec<Geometry>],
+) -> Result<(Vec<Resonances>, Vec<Vec<Resonances>>)> {
+    let (ports, hz) = (states[0].structure.ports.len(), Resonances::either_side(centre_hz));
     let solved: Vec<_> = states.iter().map(|state| field.matrices(state, &hz)).collect();
-    let resonances = |pair: &Vec<_>| Resonances::new(structure.ports.len(), centre_hz, [&pair[0], &pair[1]]);
-    let mut deviated = Vec::new();
-    for (&(quantity, puck), slopes) in all.iter().zip(slopes) {
+    let read = |pair: &Vec<_>| Resonances::new(ports, centre_hz, [&pair[0], &pair[1]]);
+    let mut after = Vec::new();
+    for slopes in field.slopes(states, &hz, nudged)? {
         let mut moved = solved.clone();
         let pairs = moved.iter_mut().flatten().zip(slopes.iter().flat_map(|slope| &slope.matrices));
         pairs.for_each(|(matrix, change)| matrix.add_scaled(1.0, change));
-        deviated.push((quantity, puck, moved.iter().map(resonances).collect()));
+        after.push(moved.iter().map(read).collect());
     }
-    let depths = states[0].adjusters().into_iter().map(|(_, depth)| depth).collect();
-    Ok(Readings { solved: solved.iter().map(resonances).collect(), depths, deviated })
+    Ok((solved.iter().map(read).collect(), after))
 }
 
 impl Readings {
@@ -333,7 +344,6 @@ impl Design {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::estimate;
     use crate::spec::Spec;
     use crate::topology::Fittings;
     use crate::topology::fittings::{Disc, Partition};
@@ -342,7 +352,7 @@ mod tests {
     fn bodies_move_as_they_would_if_they_were_drawn_again() {
         const BY: f64 = 0.0625;
         let spec = Spec::from_yaml(include_str!("../../examples/bandpass-2.yaml")).unwrap();
-        let mut structure = estimate(&spec).unwrap().plan.structure;
+        let mut structure = Design::quick(&spec).unwrap().plan.structure;
         structure.screws.clear();
         let (x, width, board) =
             (structure.housing.length / 2.0, structure.housing.width, structure.substrate.thickness);

@@ -16,57 +16,59 @@ use crate::{ErrorKind, Result};
 /// The most filters to refine for one mask, each with more pucks than the last.
 const MOST_ATTEMPTS: usize = 3;
 
-/// Designs a filter with the closed-form models, in a few hundredths of a second.
-///
-/// The result is a starting point: `docs/figures.md` gives each model's error.
-///
-/// # Errors
-///
-/// If the filter cannot be built, with the requirement to relax.
-pub fn estimate(spec: &Spec) -> Result<Design> {
-    let mut design = seed(spec, Chosen::by(spec)?, 1)?;
-    design.warnings.extend(design.predicted_miss());
-    let asked = spec.adjusters.extras().into_iter().find(|(asked, _)| *asked == Some(Extra::Fitted));
-    design
-        .warnings
-        .extend(asked.map(|(_, key)| format!("an estimate leaves out {key}, which only the field can size")));
-    Ok(design)
-}
-
-/// Designs a filter with the field solver in the loop.
-///
-/// `memory` limits the bytes that a solve may take, and `progress` is told the step in hand and the fraction of it
-/// that is done. A design that misses its spec is still returned: see [`Design::figures`].
-///
-/// # Errors
-///
-/// If the filter cannot be built at all, with the requirement to relax.
-pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64) + Sync)) -> Result<Design> {
-    let (chosen, session) = (Chosen::by(spec)?, Session { memory, progress });
-    super::wide::check_reach(spec)?;
-
-    // The closed forms choose the network, the board, the puck and the housing.
-    progress("the estimate", 0.0);
-    let mut best = designed(&session, chosen, spec, 1)?;
-
-    // They know little of a wide band's skirts or a link's resonance. Where the order is open, more pucks may serve.
-    let (mut order, is_open) =
-        (best.network.order, spec.filter.order.is_none() && !spec.filter.stop.is_empty());
-    for _ in 1..MOST_ATTEMPTS {
-        // A link has a resonance of its own, which a filter with no zeros is rid of.
-        let is_hopeless = best.network.zeros.is_empty() && best.is_spoilt_by_a_spurious_mode();
-        if misses(&best) == 0 || !is_open || is_hopeless || order == Filter::MAX_ORDER {
-            break;
-        }
-        progress("the estimate", 0.0);
-        let Ok(next) = designed(&session, chosen, spec, order + 1) else { break };
-        order = next.network.order;
-        if misses(&next) < misses(&best) {
-            best = next;
-        }
+impl Design {
+    /// Designs a filter with the closed-form models, as `drfilter build --quick` does.
+    ///
+    /// The result is a starting point: `docs/figures.md` gives each model's error.
+    ///
+    /// # Errors
+    ///
+    /// If the filter cannot be built, with the requirement to relax.
+    pub fn quick(spec: &Spec) -> Result<Self> {
+        let mut design = seed(spec, Chosen::by(spec)?, 1)?;
+        design.warnings.extend(design.predicted_miss());
+        let asked = spec.adjusters.extras().into_iter().find(|(asked, _)| *asked == Some(Extra::Fitted));
+        design.warnings.extend(
+            asked.map(|(_, key)| format!("an estimate leaves out {key}, which only the field can size")),
+        );
+        Ok(design)
     }
-    best.account_for_outfit();
-    Ok(best)
+
+    /// Designs a filter with the field solver in the loop, as `drfilter build` does.
+    ///
+    /// `memory` limits the bytes that a solve may take, and `progress` is told the step in hand and the fraction of it
+    /// that is done. A design that misses its spec is still returned: see [`Design::figures`].
+    ///
+    /// # Errors
+    ///
+    /// If the filter cannot be built at all, with the requirement to relax.
+    pub fn build(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64) + Sync)) -> Result<Self> {
+        let (chosen, session) = (Chosen::by(spec)?, Session { memory, progress });
+        super::wide::check_reach(spec)?;
+
+        // The closed forms choose the network, the board, the puck and the housing.
+        progress("the estimate", 0.0);
+        let mut best = designed(&session, chosen, spec, 1)?;
+
+        // They know little of a wide band's skirts or a link's resonance. Where the order is open, more pucks may serve.
+        let (mut order, is_open) =
+            (best.network.order, spec.filter.order.is_none() && !spec.filter.stop.is_empty());
+        for _ in 1..MOST_ATTEMPTS {
+            // A link has a resonance of its own, which a filter with no zeros is rid of.
+            let is_hopeless = best.network.zeros.is_empty() && best.is_spoilt_by_a_spurious_mode();
+            if misses(&best) == 0 || !is_open || is_hopeless || order == Filter::MAX_ORDER {
+                break;
+            }
+            progress("the estimate", 0.0);
+            let Ok(next) = designed(&session, chosen, spec, order + 1) else { break };
+            order = next.network.order;
+            if misses(&next) < misses(&best) {
+                best = next;
+            }
+        }
+        best.account_for_outfit();
+        Ok(best)
+    }
 }
 
 fn misses(design: &Design) -> usize {
@@ -83,7 +85,7 @@ fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: usize) 
         screen(session, chosen, &first)
     };
     let mut estimate = screened(seed(spec, chosen, least_order)?)?;
-    let outfit = forecast(session, chosen, &estimate)?;
+    let outfit = forecast(session, chosen, &mut estimate)?;
     if outfit.discs != Outfit::of(&estimate).discs
         && let Ok(plain) = seed(&spec.with_screws(), chosen, least_order).and_then(screened)
     {

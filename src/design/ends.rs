@@ -69,9 +69,9 @@ pub(super) fn explore(
     for (index, (sets, depth, _)) in (screws..).zip(movable(fittings)) {
         let nodes = [&shallow, &middle, &deep].map(|moves| (moves[index].0 - depth, &moves[index].1));
         let idle = || Travel::in_proportion(nodes.map(|node| [node.0, 0.0]).into(), sets, &Changes::new());
-        explored.push(
-            Travel::from_slopes(sets, nodes).or_else(|| travels.get(index).cloned()).unwrap_or_else(idle),
-        );
+        let closed = travels.get(index);
+        explored
+            .push(Travel::from_slopes(sets, nodes, closed).or_else(|| closed.cloned()).unwrap_or_else(idle));
     }
     travels.truncate(screws);
     travels.extend(explored);

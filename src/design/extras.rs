@@ -2,12 +2,17 @@
 
 use std::f64::consts::TAU;
 
-use super::Design;
+use super::drawing::Realised;
 use super::estimate::frame::tidy;
+use super::{Design, deviation};
+use crate::Result;
 use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
+use crate::network::{Resonances, Scale, Value};
 use crate::numeric::{evenly, extremes};
 use crate::parts::{threads, tolerances};
+use crate::realisation::Parameter;
+use crate::refine::{Drawing, Field};
 use crate::topology::clearance::AIR;
 use crate::topology::fittings::{Disc, Plate, Seat, Trimmer, headroom};
 
@@ -33,6 +38,8 @@ const THINNEST: f64 = 0.25;
 
 /// A trimmer's diameter, over the puck's: the first of these that has room, as the nearest thread.
 const TRIMMER: [f64; 2] = [0.2, 0.16];
+/// The most that it may be, beside a puck so small that the least thread is more than those.
+const WIDEST_TRIMMER: f64 = 0.5;
 /// Its least, usual and greatest depth, likewise. Deeper, its own resonance falls toward the band.
 const TRIMMER_DEPTH: [f64; 3] = [0.04, 0.2, 0.3];
 
@@ -74,14 +81,14 @@ impl Design {
             };
             plate(seat, diameter, depths).filter(|_| diameter >= BETWEEN[0] * puck)
         };
-        self.coupled_pairs().filter_map(between).collect()
+        self.coupled_pairs().filter(|_| self.spec.takes_plates()[0]).filter_map(between).collect()
     }
 
     /// A trimmer for each disc that has room beside it, with or without plates. They keep any symmetry of the filter.
     pub(super) fn trimmers(&self) -> Vec<Trimmer> {
         let (structure, fittings, size) =
             (&self.plan.structure, &self.fittings, self.dimensions.puck.diameter);
-        let plates = if self.spec.takes_plates() { self.coupling_plates() } else { Vec::new() };
+        let plates = self.coupling_plates();
         let discs = structure.pucks.iter().zip(&fittings.discs).map(|(puck, disc)| (puck.at, disc.diameter));
         let round: Vec<_> = plates
             .iter()
@@ -111,7 +118,7 @@ impl Design {
                     housing.width - at[1],
                 ]);
                 let fits = others.chain(walls).all(|gap| gap >= diameter / 2.0 + AIR) && depth < travel[1];
-                (fits && diameter < 1.3 * TRIMMER[0] * size).then_some(Trimmer {
+                (fits && diameter < WIDEST_TRIMMER * size).then_some(Trimmer {
                     puck,
                     offset,
                     diameter,
@@ -119,7 +126,7 @@ impl Design {
                     travel,
                 })
             };
-            let places = [-90.0, 90.0, -55.0, 55.0]
+            let places = [-90.0, 90.0, -55.0, 55.0, -45.0, 45.0]
                 .into_iter()
                 .flat_map(|degrees| TRIMMER.map(|share| (threads::nearest(share * size), degrees)));
             places.filter_map(tried).next()
@@ -137,12 +144,38 @@ impl Design {
         0.7 * (plate.disc.diameter / self.dimensions.puck.diameter).powi(3)
     }
 
+    /// Gives an estimate's leads the phase that they will have once the loop has cut the arcs to length, by the field of
+    /// its seeds. A plate over a feed must be placed by that, and the closed form is some 20° out for a long arc.
+    pub(super) fn correct_leads(&mut self, drawing: &Realised, field: &impl Field) -> Result<()> {
+        const NUDGE: f64 = 1e-3;
+        let (parameters, mut values, centre) =
+            (drawing.parameters(), drawing.seeds(), self.spec.filter.centre.hz());
+        let Some(arc) = parameters.iter().position(|each| each.name.starts_with("feed angle")) else {
+            return Ok(());
+        };
+        let states = drawing.states(&values)?;
+        values[arc] -= NUDGE;
+        let (solved, shorter) = deviation::resonances(field, &states, centre, &[drawing.states(&values)?])?;
+        let scale = Scale { fractional_bandwidth: 1.0, bias: self.bias(None) };
+        let wanted = Resonances::of(2, centre, self.circuit.clamped(scale.bias));
+        // Only the square of a wave is free of its puck's sign.
+        let over = |a: &Resonances, b: &Resonances| (a.waves[0][0] / b.waves[0][0]).powi(2).ln() / 2.0;
+        let (excess, slope) = (over(&solved[0], &wanted), over(&solved[0], &shorter[0][0]) / NUDGE);
+        let Parameter { seed, bounds: [least, most], unit, .. } = parameters[arc];
+        let longer = (-excess.re / slope.re.abs()).max(least - seed).min(most - seed).clamp(-unit, unit);
+        let delay = -(excess + slope * longer).im;
+        (0..2).for_each(|lead| self.circuit.adjust(Value::Phase(lead), delay, scale));
+        Ok(())
+    }
+
     /// A plate over each feed, and the distance that the end walls then need from their pucks.
     pub(super) fn feed_plates(&self) -> Option<([Plate; 2], f64)> {
         let (sizes, board, centre) =
             (&self.dimensions, &self.plan.structure.substrate, self.spec.filter.centre.hz());
-        let (feed, phase) =
-            (sizes.feeds[0]?, Microstrip::new(board, sizes.line_width, wavenumber(centre)).phase);
+        let (feed, phase) = (
+            sizes.feeds[0].filter(|_| self.spec.takes_plates()[1])?,
+            Microstrip::new(board, sizes.line_width, wavenumber(centre)).phase,
+        );
         let widest = extremes(self.plan.structure.pucks.iter().map(|puck| puck.at[1]))[0];
         let diameter = tidy((OVER_FEED[0] * sizes.line_width).max(OVER_FEED[1] / phase).min(1.4 * widest));
         let copper = self

@@ -18,6 +18,7 @@ mod mask_verdict;
 mod netlist;
 mod operating;
 mod outfit;
+mod plain;
 mod probe;
 mod report;
 mod screen;
@@ -35,10 +36,10 @@ mod wide;
 
 use serde::{Deserialize, Serialize};
 
-pub use driver::{estimate, full_wave};
 pub(crate) use estimate::frame::track_loss;
 pub use figures::Figure;
 pub(crate) use mask::Clause;
+pub use plain::{estimate, full_wave};
 pub use report::{ResonatorReport, resonator_report};
 
 use crate::models::microstrip::Microstrip;

@@ -332,7 +332,6 @@ mod tests {
     use faer::linalg::solvers::DenseSolveCore;
 
     use super::*;
-    use crate::design::estimate;
     use crate::network::Rational;
     use crate::network::circuit::Resonator;
     use crate::network::ideal::Zeros;
@@ -371,7 +370,7 @@ mod tests {
     #[test]
     fn a_wide_lopsided_filter_with_a_zero_is_fitted_with_its_own_couplings_and_signs() {
         let mut design =
-            estimate(&Spec::from_yaml(include_str!("../../examples/bandpass-4.yaml")).unwrap()).unwrap();
+            Design::quick(&Spec::from_yaml(include_str!("../../examples/bandpass-4.yaml")).unwrap()).unwrap();
         let lines: Vec<_> = design.circuit.lines().collect();
         let filter = &mut design.spec.filter;
         (filter.centre, filter.bandwidth) =

@@ -203,14 +203,13 @@ impl Design {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::estimate;
     use crate::spec::Spec;
     use crate::topology::{Dimensions, Fittings};
 
     fn design(rest: &str) -> Design {
         let filter =
             "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 12 MHz, response: butterworth, order: 2}";
-        estimate(&Spec::from_yaml(&format!("{filter}\n{rest}")).unwrap()).unwrap()
+        Design::quick(&Spec::from_yaml(&format!("{filter}\n{rest}")).unwrap()).unwrap()
     }
 
     #[test]

@@ -98,14 +98,11 @@ impl Design {
     /// The sets that the spec allows and the design has room for, the cheapest first.
     fn outfits(&self) -> Result<Vec<Outfit>> {
         let (spec, has_discs) = (&self.spec, !self.fittings.discs.is_empty());
-        let counts = match spec.takes_plates() {
-            true => [
-                self.coupling_plates().len(),
-                2 * usize::from(self.feed_plates().is_some()),
-                self.trimmers().len(),
-            ],
-            false => [0, 0, self.trimmers().len()],
-        };
+        let counts = [
+            self.coupling_plates().len(),
+            2 * usize::from(self.feed_plates().is_some()),
+            self.trimmers().len(),
+        ];
         let mut all = vec![Outfit { discs: has_discs, ..Outfit::asked(self) }];
         for (kind, (asked, key)) in spec.adjusters.extras().into_iter().enumerate() {
             if asked == Some(Extra::Fitted) && counts[kind] == 0 {
@@ -251,10 +248,10 @@ impl Design {
 }
 
 /// The set for an estimate, from the response that it aims at. The slopes are those of the closed forms, or else of one
-/// draft solution.
-pub(super) fn forecast(session: &Session, chosen: Chosen, estimate: &Design) -> Result<Outfit> {
+/// draft solution, which also corrects the estimate's leads.
+pub(super) fn forecast(session: &Session, chosen: Chosen, estimate: &mut Design) -> Result<Outfit> {
     let outfits = estimate.outfits()?;
-    if let [only] = outfits[..] {
+    if let [only @ Outfit { extras: [_, false, _], .. }] = outfits[..] {
         return Ok(only);
     }
     let (drawing, mut design) = (Realised::new(chosen, estimate)?, estimate.clone());
@@ -266,6 +263,7 @@ pub(super) fn forecast(session: &Session, chosen: Chosen, estimate: &Design) -> 
         let readings =
             deviation::read(&field, &states, estimate.spec.filter.centre.hz(), &deviation::all(&states[0]))?;
         design.sensitivities = Some(Sensitivities::solved(estimate, &readings)?);
+        estimate.correct_leads(&drawing, &field)?;
     }
     let plain = outfits.iter().find(|outfit| outfit.discs == Outfit::of(estimate).discs);
     Ok(design.cheapest(&outfits).or(plain.copied()).unwrap_or(outfits[0]))

@@ -10,6 +10,9 @@ use super::{Circuit, Response, Sample};
 use crate::numeric::Square;
 use crate::units::Voltage;
 
+/// An unknown's own row is its pivot unless it is weaker than this share of another, which is SPICE's rule.
+const PIVOT_THRESHOLD: f64 = 1e-3;
+
 /// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
 struct Triangle {
     size: usize,
@@ -24,21 +27,33 @@ impl Triangle {
 
     /// Ground is never touched.
     fn eliminate(&mut self) {
-        let width = self.size + 2;
+        let (width, mut coupled) = (self.size + 2, Vec::with_capacity(self.size));
         for last in (INPUT + 1..self.size).rev() {
             let (column, cells) = (last + 2, &mut self.cells);
-            let strength = |row: usize| cells[row * width + column].l1_norm();
-            let pivot = (INPUT..=last).max_by(|&i, &j| strength(i).total_cmp(&strength(j))).unwrap_or(last);
+            // Few rows hold any one unknown.
+            let (mut pivot, mut strongest) = (last, cells[last * width + column].l1_norm());
+            coupled.clear();
+            for row in INPUT..last {
+                let strength = cells[row * width + column].l1_norm();
+                if strength > 0.0 {
+                    coupled.push(row);
+                    if PIVOT_THRESHOLD * strength > strongest {
+                        (pivot, strongest) = (row, PIVOT_THRESHOLD * strength);
+                    }
+                }
+            }
             let (upper, lower) = cells.split_at_mut(last * width);
             let lower = &mut lower[..=column];
             if pivot < last {
                 upper[pivot * width..][..=column].swap_with_slice(lower);
             }
             let inverse = lower[column].inv();
-            for row in upper.chunks_exact_mut(width).skip(INPUT).filter(|row| row[column] != Complex64::ZERO)
-            {
-                let factor = row[column] * inverse;
-                row.iter_mut().zip(&lower[..column]).for_each(|(value, by)| *value -= factor * by);
+            coupled.iter().for_each(|row| upper[row * width + column] *= inverse);
+            for (place, by) in lower[..column].iter().enumerate().filter(|(_, by)| by.l1_norm() > 0.0) {
+                for row in &coupled {
+                    let factor = upper[row * width + column];
+                    upper[row * width + place] -= factor * by;
+                }
             }
         }
     }

@@ -63,7 +63,8 @@ impl<'a> Response<'a> {
 
     /// The same from a tenth of the frequencies, if the band is near enough to be found so.
     pub fn rough_band(&self, kind: FilterKind, near_hz: f64, width_hz: f64) -> Option<Band> {
-        self.scan(kind, [near_hz, width_hz], 0.7, 7, 1e-3).or_else(|| self.band(kind, near_hz, width_hz))
+        let rough = |(reach, points)| self.scan(kind, [near_hz, width_hz], reach, points, 1e-3);
+        [(0.7, 7), (1.5, 21)].into_iter().find_map(rough).or_else(|| self.band(kind, near_hz, width_hz))
     }
 
     /// `reach` and `tolerance` are in widths.
@@ -80,8 +81,11 @@ impl<'a> Response<'a> {
         let scan: Vec<_> =
             evenly(near_hz - reach, near_hz + reach, points).map(|hz| (hz, loss(hz))).collect();
         let [near, deepest] = extremes(scan.iter().map(|point| point.1));
-        let far = if kind == FilterKind::Bandpass { 0.0 } else { Self::farthest(near_hz, width_hz) };
-        let loss_db = near.min(loss(near_hz - far)).min(loss(near_hz + far));
+        let far = Self::farthest(near_hz, width_hz);
+        let loss_db = match kind {
+            FilterKind::Bandpass => near,
+            FilterKind::Bandstop => near.min(loss(near_hz - far)).min(loss(near_hz + far)),
+        };
         let edge = loss_db + 10.0 * 2f64.log10();
         let passes = |point: &(f64, f64)| point.1 < edge;
         // The last point before each edge.

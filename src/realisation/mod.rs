@@ -104,7 +104,7 @@ impl Chosen {
             let message = format!("the topology {name:?} drew {pucks} pucks and {ports} ports, for {wanted}");
             return Err(Error::input(message).at_key("filter.topology"));
         }
-        let fittings = fittings.equipped(&brief.fittings, brief.row.puck.height, &mut plan.structure);
+        let fittings = fittings.equipped(&brief.fittings, &brief.row, &mut plan.structure);
         Ok((topology::complete(&brief.spec, plan)?, fittings))
     }
 

@@ -26,7 +26,7 @@ pub(crate) enum Extra {
 }
 
 impl Adjusters {
-    pub(super) fn is_open(&self) -> bool {
+    pub fn is_open(&self) -> bool {
         *self == Self::default()
     }
 

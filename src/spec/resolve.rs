@@ -274,11 +274,12 @@ fn check_room(spec: &Spec) -> Result<()> {
 }
 
 fn check_adjusters(spec: &Spec) -> Result<()> {
-    let mut plates = spec.adjusters.extras().into_iter().take(2).filter(|_| !spec.takes_plates());
-    match plates.find(|(asked, _)| *asked == Some(Extra::Fitted)) {
-        Some((_, key)) => {
-            Err(refuse(key, "only the built-in bandpass has places for plates", "remove the key"))
-        }
-        None => Ok(()),
-    }
+    let mut plates = spec.adjusters.extras().into_iter().zip(spec.takes_plates());
+    let Some(((_, key), _)) =
+        plates.find(|&((asked, _), has_place)| asked == Some(Extra::Fitted) && !has_place)
+    else {
+        return Ok(());
+    };
+    let which = if spec.takes_plates()[0] { "the built-in" } else { "a" };
+    Err(refuse(key, format!("only {which} bandpass has places for these plates"), "remove the key"))
 }

@@ -48,10 +48,11 @@ impl Spec {
         Self { adjusters: Adjusters { pucks: Some(OverPucks::Screws), ..self.adjusters }, ..self.clone() }
     }
 
-    /// Whether the built-in shapes of a bandpass draw it, which are those that have places for plates.
-    pub(crate) fn takes_plates(&self) -> bool {
-        self.filter.kind == FilterKind::Bandpass
-            && self.filter.topology.as_deref().is_none_or(|name| name == "bandpass")
+    /// Whether it has places for plates between its pucks, and over its feeds. Only the built-in feeds are known to run
+    /// straight from their walls.
+    pub(crate) fn takes_plates(&self) -> [bool; 2] {
+        let is_built_in = self.filter.topology.as_deref().is_none_or(|name| name == "bandpass");
+        [true, is_built_in].map(|has_place| has_place && self.filter.kind == FilterKind::Bandpass)
     }
 
     /// The name as a file name or an identifier: at most 64 ASCII letters, digits, `-`, `_` and `.`, which

@@ -4,6 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Dimensions;
 use super::clearance::AIR;
 use crate::structure::{Body, Cylinder, Footprint, Geometry, Material, Point, Puck, Structure};
 
@@ -150,12 +151,12 @@ impl Fittings {
     }
 
     /// These, with the glue and the adjusters of a model. A disc takes the place of the screw over each puck, and keeps
-    /// the gap that the screw would have over a puck of the `usual` height.
-    pub fn equipped(mut self, model: &Self, usual: f64, structure: &mut Structure) -> Self {
+    /// the gap and the travel that the screw would have over the puck of the `row`.
+    pub fn equipped(mut self, model: &Self, row: &Dimensions, structure: &mut Structure) -> Self {
         let hang = |puck: &Puck| {
-            let (disc, taller) = (model.discs.first()?, puck.body.height - usual);
+            let (disc, taller) = (model.discs.first()?, puck.body.height - row.puck.height);
             let depth = structure.screws[structure.screw_over(puck)?].depth - taller;
-            let [shallow, deep] = disc.travel.map(|end| end - taller);
+            let [shallow, deep] = row.screw_travel.map(|end| end - taller);
             Some(Disc { depth, travel: [shallow.max(disc.thickness + AIR / 2.0), deep], ..*disc })
         };
         let discs = structure.pucks.iter().map(hang).collect::<Option<Vec<_>>>();

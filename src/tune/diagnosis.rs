@@ -25,6 +25,8 @@ const IN_ONE_BAND: f64 = 2.4;
 const POINTS: [[usize; 2]; 2] = [[48, 140], [120, 240]];
 /// A misfit beyond the noise that the circuit's own shortcomings cannot explain.
 const POOR: f64 = 0.02;
+/// One that they well can.
+const CLOSE: f64 = 0.008;
 /// How many standard errors an uncertainty is.
 const COVERAGE: f64 = 3.0;
 /// The error in S that the fit is taken to absorb unseen, since a circuit is not the field.
@@ -48,6 +50,8 @@ pub(super) struct Finding {
 /// How the pucks are taken to lie.
 #[derive(Clone, Copy)]
 pub(super) enum Sought {
+    /// All near some detuning.
+    Alike(f64),
     /// In one band, round some detuning.
     Together(f64),
     /// Anywhere within some bandwidths of their place.
@@ -78,6 +82,12 @@ impl Diagnosis {
             _ => SURE_SHARE,
         };
         (finding.doubt < most).then_some(finding.change)
+    }
+
+    /// Whether no wider search could better it, in data of some noise. Complete data have only one close fit, and a
+    /// puck that an exact fit leaves in doubt is hidden.
+    pub fn is_final(&self, noise: f64) -> bool {
+        self.misfit < 1.5 * noise + if self.is_settled && self.is_complete { CLOSE } else { UNSEEN_MISFIT }
     }
 
     /// Whether it is surer of every puck than another, and fits as well.
@@ -156,7 +166,9 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
     let (order, (points, detunings)) = (
         design.network.order,
         match sought {
-            Sought::Together(middle) => (POINTS[0], [middle - IN_ONE_BAND, middle + IN_ONE_BAND]),
+            Sought::Alike(middle) | Sought::Together(middle) => {
+                (POINTS[0], [middle - IN_ONE_BAND, middle + IN_ONE_BAND])
+            }
             Sought::Apart(reach, _) => (POINTS[1], [-reach, reach]),
         },
     );
@@ -166,6 +178,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
         [0, 1].map(|i| Problem { model: &models[i], data: &thinned[i], detunings, stiffness: Vec::new() });
     let values = &problem.model.values;
     let rough = match sought {
+        Sought::Alike(middle) => search::alike(&coarse, middle),
         Sought::Together(middle) => search::together(&coarse, middle),
         Sought::Apart(_, effort) => search::apart(&coarse, scale.fractional_bandwidth, effort),
     };
@@ -174,9 +187,12 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
         .iter()
         .take(if data.is_complete() { 4 } else { 8 })
         .filter(|trial| trial.1 < 4.0 * rough[0].1 + POOR);
-    let first = Weighed::new(design, scale, &problem, data.noise)
-        .problem
-        .descend(close.map(|trial| trial.0.clone()).collect(), &[]);
+    let loose = Weighed::new(design, scale, &problem, data.noise).problem;
+    let mut first = loose.descend(close.map(|trial| trial.0.clone()).collect(), &[]);
+    // A buried puck shows less than an error in a coupling does, so it is sought again once those are fitted.
+    if let (Sought::Apart(_, effort), false) = (sought, first.is_empty()) {
+        first = search::improved(&loose, first, detunings, effort);
+    }
     let misfit = |trial: &Trial| length(&problem.misfits(&trial.0));
     let least = first.first().map_or(f64::INFINITY, misfit);
     if least > POOR + 1.5 * data.noise.min(POOR) {

@@ -123,7 +123,13 @@ impl<'a> Bench<'a> {
             |shift_hz: f64, reach| Data::new(sweep, Frequency::from_hz(centre.hz() + shift_hz), width, reach);
         let round = |shift_hz: f64| {
             let middle = (shift_hz / centre.hz()).ln_1p() / scale.fractional_bandwidth;
-            diagnose(design, &data(shift_hz, NEAR)?, scale, Sought::Together(middle))
+            let near = data(shift_hz, NEAR)?;
+            let alike =
+                near.is_complete().then(|| diagnose(design, &near, scale, Sought::Alike(middle)).ok());
+            alike
+                .flatten()
+                .filter(|found| found.is_settled && found.is_final(near.noise))
+                .map_or_else(|| diagnose(design, &near, scale, Sought::Together(middle)), Ok)
                 .map_err(|misfit| self.poor_fit(misfit, shift_hz))
         };
         // One puck that is far out draws the centroid after it, so the fit may be tried in both places.
@@ -141,8 +147,17 @@ impl<'a> Bench<'a> {
             return together;
         }
         let apart = |effort| diagnose(design, &whole, scale, Sought::Apart(reach, effort));
-        let last_try = |misfit| if together.is_ok() { Err(misfit) } else { apart(search::Effort::Every) };
-        match (apart(search::Effort::TheLikeliest).or_else(last_try), together) {
+        let is_final = |found: &Diagnosis| found.is_final(whole.noise);
+        let apart = match apart(search::Effort::TheLikeliest) {
+            Ok(found) if is_final(&found) => Ok(found),
+            Ok(found) => Ok(apart(search::Effort::Every)
+                .ok()
+                .filter(|other| other.misfit < found.misfit)
+                .unwrap_or(found)),
+            Err(misfit) if together.as_ref().is_ok_and(is_final) => Err(misfit),
+            Err(_) => apart(search::Effort::Every),
+        };
+        match (apart, together) {
             (Ok(apart), Ok(together)) if together.outdoes(&apart) => Ok(together),
             (Ok(apart), _) => Ok(apart),
             (Err(_), together) => together,

@@ -214,7 +214,10 @@ impl Changed<'_> {
             let (upper, lower) = matrix.split_at_mut((i + 1) * order);
             let pivot = &mut upper[i * order..];
             pivot[i] = pivot[i].inv();
-            for (j, row) in (i + 1..).zip(lower.chunks_exact_mut(order)) {
+            // Most pucks couple only to their neighbours.
+            for (j, row) in
+                (i + 1..).zip(lower.chunks_exact_mut(order)).filter(|(j, _)| pivot[*j] != Complex64::ZERO)
+            {
                 let factor = pivot[j] * pivot[i];
                 row[j..].iter_mut().zip(&pivot[j..]).for_each(|(entry, other)| *entry -= factor * other);
                 volts[j] = [0, 1].map(|port| volts[j][port] - factor * volts[i][port]);
@@ -263,7 +266,6 @@ impl Changed<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::design::estimate;
     use crate::numeric::evenly;
     use crate::spec::Spec;
 
@@ -276,7 +278,7 @@ mod tests {
             include_str!("../../examples/bandstop-2-tunable.yaml"),
             lone,
         ];
-        for design in examples.map(|spec| estimate(&Spec::from_yaml(spec).unwrap()).unwrap()) {
+        for design in examples.map(|spec| Design::quick(&Spec::from_yaml(spec).unwrap()).unwrap()) {
             let (centre, width) = (design.spec.filter.centre.hz(), design.ideal_width());
             let scale = Scale { fractional_bandwidth: width / centre, bias: design.bias(None) };
             let hz: Vec<f64> = evenly(centre - 2.0 * width, centre + 2.0 * width, 23).collect();

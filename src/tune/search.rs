@@ -38,7 +38,7 @@ fn placed(
     (effort, likeliest): (Effort, usize),
 ) -> Vec<Vec<f64>> {
     let (features, count) = if effort == Effort::Every { (6, usize::MAX) } else { (2, likeliest) };
-    let sharp = problem.data.features(features * changes.len()).into_iter();
+    let sharp = problem.data.features(features * problem.model.order).into_iter();
     let sharp = sharp.map(|point| problem.model.resonant(changes, puck, point));
     let places = evenly(low, high, (((high - low) / STEP) as usize + 1).min(MOST_PLACES)).chain(sharp);
     let start = |place: f64| [&changes[..puck], &[place], &changes[puck + 1..]].concat();
@@ -47,7 +47,12 @@ fn placed(
 }
 
 /// A false minimum has a puck in the wrong place, or two of them exchanged.
-fn improved(problem: &Problem, mut found: Vec<Trial>, span: [f64; 2], effort: Effort) -> Vec<Trial> {
+pub(super) fn improved(
+    problem: &Problem,
+    mut found: Vec<Trial>,
+    span: [f64; 2],
+    effort: Effort,
+) -> Vec<Trial> {
     let order = problem.model.order;
     for _ in 0..2 * order {
         let (best, misfit) = found[0].clone();
@@ -56,7 +61,7 @@ fn improved(problem: &Problem, mut found: Vec<Trial>, span: [f64; 2], effort: Ef
             start.swap(i, j);
             start
         };
-        let mut starts = vec![best.iter().rev().copied().collect()];
+        let mut starts = vec![best[..order].iter().rev().copied().collect()];
         starts.extend(best_of(
             problem,
             (0..order).flat_map(|i| (0..i).map(move |j| (i, j))).map(swapped).collect(),
@@ -69,6 +74,11 @@ fn improved(problem: &Problem, mut found: Vec<Trial>, span: [f64; 2], effort: Ef
         }
     }
     found
+}
+
+/// For pucks of one lot, which are all near some detuning.
+pub(super) fn alike(problem: &Problem, middle: f64) -> Vec<Trial> {
+    problem.descend([-STEP, 0.0, STEP].map(|by| vec![middle + by / 2.0; problem.model.order]).into(), &[])
 }
 
 /// For pucks that still make one band, round some detuning.

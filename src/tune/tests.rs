@@ -2,13 +2,12 @@
 
 use super::trial::{Built, swept, tune};
 use super::*;
-use crate::design::estimate;
 use crate::measure::trial::Draws;
 use crate::spec::Spec;
 
 fn with(adjusters: &str) -> Design {
     let spec = format!("{}adjusters: {adjusters}", include_str!("../../examples/bandpass-3.yaml"));
-    estimate(&Spec::from_yaml(&spec).unwrap()).unwrap()
+    Design::quick(&Spec::from_yaml(&spec).unwrap()).unwrap()
 }
 
 fn design() -> Design {

@@ -6,7 +6,6 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use super::*;
-use crate::design::estimate;
 
 use crate::measure::Trace;
 use crate::measure::trial::Draws;
@@ -172,7 +171,7 @@ fn trial(design: &Design, way: usize, draws: &mut Draws) -> [Tally; 2] {
 #[test]
 #[ignore = "takes a minute or two"]
 fn values_lie_within_their_uncertainty() {
-    let designs = SPECS.map(|spec| estimate(&Spec::from_yaml(spec).unwrap()).unwrap());
+    let designs = SPECS.map(|spec| Design::quick(&Spec::from_yaml(spec).unwrap()).unwrap());
     let (mut draws, mut tallies) = (Draws::from_environment(), [[[0; 3]; 2]; WAYS.len()]);
     for index in 0..FILTERS {
         let way = index % WAYS.len();
@@ -214,7 +213,7 @@ fn six_pucks_that_are_bandwidths_apart_are_led_in_too() {
 fn lead_in(specs: &[&str]) {
     let (mut draws, mut failures) = (Draws::from_environment(), 0);
     for spec in specs {
-        let design = estimate(&Spec::from_yaml(spec).unwrap()).unwrap();
+        let design = Design::quick(&Spec::from_yaml(spec).unwrap()).unwrap();
         let (order, width, centre) =
             (design.network.order, design.ideal_width(), design.spec.filter.centre.hz());
         let (bandpass, mut rounds) = (design.spec.filter.kind == FilterKind::Bandpass, Vec::new());

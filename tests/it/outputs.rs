@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::sync::LazyLock;
 
-use drfilter::design::{Design, Fidelity, estimate};
+use drfilter::design::{Design, Fidelity};
 use drfilter::emit::{Artifact, Emitter, Job, emit_all, emit_with, emitters};
 use drfilter::layout::Layout;
 use drfilter::spec::Spec;
@@ -26,7 +26,7 @@ static KINDS: LazyLock<[(Design, Vec<Artifact>); 4]> = LazyLock::new(|| {
         include_str!("../../examples/bandstop-2-tunable.yaml"),
     ];
     specs.map(|yaml| {
-        let design = estimate(&Spec::from_yaml(yaml).unwrap()).unwrap();
+        let design = Design::quick(&Spec::from_yaml(yaml).unwrap()).unwrap();
         let files = emit_all(&design).unwrap();
         (design, files)
     })
@@ -251,7 +251,7 @@ fn any_design_gives_a_board_that_passes_the_rules_or_names_a_key_to_relax() {
             width * ghz * 1e3,
             if tunable { &tuning } else { "" }
         );
-        match estimate(&Spec::from_yaml(&yaml).unwrap()).and_then(|design| Layout::new(&design)) {
+        match Design::quick(&Spec::from_yaml(&yaml).unwrap()).and_then(|design| Layout::new(&design)) {
             Ok(layout) => {
                 prop_assert_eq!(layout.pucks.len(), order);
                 drawn.set(drawn.get() + 1);

@@ -127,7 +127,7 @@ pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
     tune(spec, &frame, &mut cavities, &needed, strongest > STRONG)?;
 
     let (mut plan, fittings) = cavities.draw(spec)?;
-    let fittings = fittings.equipped(&frame.fittings(), frame.puck.height, &mut plan.structure);
+    let fittings = fittings.equipped(&frame.fittings(), &cavities.row, &mut plan.structure);
     Ok(Design {
         format: Design::FORMAT,
         fidelity: Fidelity::Estimate,

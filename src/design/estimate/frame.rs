@@ -8,7 +8,7 @@ use crate::models::housing::{Source, Walls};
 use crate::models::microstrip::{LossShares, Microstrip};
 use crate::models::{Stack, hertz, wavenumber};
 use crate::numeric::{evenly, extremes, root};
-use crate::parts::threads;
+use crate::parts::{threads, tolerances};
 use crate::spec::{OverPucks, Spec};
 use crate::structure::Screw;
 use crate::topology::clearance::AIR;
@@ -48,7 +48,7 @@ const RING_HEADROOM: f64 = 0.48;
 /// A tuning disc's diameter over a solid puck, and over a ring, whose field reaches further up.
 const DISC: [f64; 2] = [0.88, 0.8];
 /// Its least, usual and greatest thickness. The usual tunes a little further than a lot of ceramic can be out, and no
-/// more, since a steeper disc is harder to set. Only a stock puck leaves it.
+/// more, since a steeper disc is harder to set. Only a stock puck or a small one leaves it.
 const DISC_THICKNESS: [f64; 3] = [0.04, 0.11, 0.3];
 /// The least and the greatest gap under it, and the least to which a low lid may cut the second.
 const DISC_GAP: [f64; 3] = [0.03, 0.27, 0.18];
@@ -75,11 +75,25 @@ impl Form {
 
     /// A solid puck, under a disc unless the spec asks for screws.
     pub fn solid(spec: &Spec) -> Self {
+        let has_disc = spec.over_pucks() != Some(OverPucks::Screws);
         Self {
             is_ring: false,
-            disc: (spec.over_pucks() != Some(OverPucks::Screws)).then_some(DISC_THICKNESS[1]),
+            disc: has_disc.then(|| disc_thickness(rough_diameter(spec, spec.filter.centre.hz()))),
         }
     }
+}
+
+/// A puck is about one wavelength across, in its own ceramic.
+fn rough_diameter(spec: &Spec, hz: f64) -> f64 {
+    1.1 * (Frequency::from_hz(hz).wavelength().mm() / spec.resonator.permittivity.sqrt())
+}
+
+/// A small puck needs more than the usual disc, which cannot come as near to it, and has its sizes to make up for too.
+fn disc_thickness(diameter: f64) -> f64 {
+    let lost = (DISC_DECAY * (AIR / diameter - DISC_GAP[0]).max(0.0)).exp();
+    let (by_lot, by_sizes) = (tolerances::LOT / 200.0, 2.0 * tolerances::GROUND / diameter);
+    let share = DISC_THICKNESS[1] * lost * by_lot.hypot(by_sizes) / by_lot;
+    ((share * 200.0).round() / 200.0).min(DISC_THICKNESS[2])
 }
 
 /// What all the pucks of a filter have in common.
@@ -303,9 +317,7 @@ impl Frame {
             let limit = if hertz(usual.1.k0) > hz { 1.0 } else { -1.0 };
             return solved(puck, root(excess, 0.0, limit, 5e-3).unwrap_or(limit));
         }
-        // A puck is about one wavelength across, in its own ceramic.
-        let wavelength = Frequency::from_hz(hz).wavelength().mm() / spec.resonator.permittivity.sqrt();
-        let mut diameter = guess.map_or(1.1 * wavelength, |frame| frame.puck.diameter);
+        let mut diameter = guess.map_or(rough_diameter(spec, hz), |frame| frame.puck.diameter);
         let mut tries = 0;
         loop {
             let scale = if diameter < 10.0 { 1e3 } else { 1e2 };

@@ -292,7 +292,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         &dimensions,
         Voltage::from_volts(tuning.as_ref().map_or(0.0, |t| t.centre_bias_v)),
     )?;
-    let fittings = Fittings::default().equipped(&frame.fittings(), frame.puck.height, &mut plan.structure);
+    let fittings = Fittings::default().equipped(&frame.fittings(), &dimensions, &mut plan.structure);
     // A plug-in may have fitted another choke.
     if let Some(choke) = plan.choke_ohm(spec.filter.centre) {
         circuit.tuners_mut().for_each(|tuner| tuner.choke_ohm = choke);

@@ -1,6 +1,6 @@
 use serde_json::{Value, json};
 
-use crate::design::{Design, estimate};
+use crate::design::Design;
 use crate::spec::Spec;
 
 const FORMAT_1: &str = include_str!("../../../tests/stored/format-1/design.json");
@@ -24,7 +24,7 @@ fn format_2_keeps_what_it_adds() {
          tuning: {range: 5 MHz, bias: [0 V, 30 V]}\nfab: {finish: ENIG}",
     )
     .unwrap();
-    let design = Design::from_json(&estimate(&spec).unwrap().to_json()).unwrap();
+    let design = Design::from_json(&Design::quick(&spec).unwrap().to_json()).unwrap();
     assert_eq!((design.format, design.spec), (2, spec));
 }
 

@@ -9,7 +9,7 @@ const BELOW: &str = "{from: 3500 MHz, to: 3598 MHz, at_least: 30 dB}";
 const ABOVE: &str = "{from: 3642 MHz, to: 3750 MHz, at_least: 30 dB}";
 
 fn estimated(yaml: &str) -> crate::Result<Design> {
-    estimate(&Spec::from_yaml(yaml).unwrap())
+    Design::quick(&Spec::from_yaml(yaml).unwrap())
 }
 
 fn meets(design: &Design) -> bool {
@@ -35,11 +35,24 @@ fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_
 }
 
 #[test]
+fn discs_over_pucks_of_unlike_heights_keep_the_same_gaps_when_drawn_again() {
+    let design = estimated(include_str!("../../../examples/mask-triplet.yaml")).unwrap();
+    let drawing =
+        drawing::Realised::new(crate::realisation::Chosen::by(&design.spec).unwrap(), &design).unwrap();
+    let (plan, fittings) = drawing.plan(&drawing.seeds(), design.bias(None)).unwrap();
+    let sizes = &design.dimensions;
+    assert!(plan.structure.pucks.iter().any(|puck| (puck.body.height - sizes.puck.height).abs() > 0.1));
+    for (puck, disc) in plan.structure.pucks.iter().zip(&fittings.discs) {
+        assert!((puck.body.height + disc.travel[1] - sizes.puck.height - sizes.screw_travel[1]).abs() < 1e-9);
+    }
+}
+
+#[test]
 fn what_the_spec_fixes_stays_fixed() {
     let fixed = "resonator: {material: BaTi4O9}\nsubstrate: {laminate: RO3003, thickness: 0.762 mm}\nhousing: {height: 15 mm}";
     let spec =
         Spec::from_yaml(&format!("filter: {{{PASS}, stop: [{BELOW}, {ABOVE}], order: 6}}\n{fixed}")).unwrap();
-    let design = estimate(&spec).unwrap();
+    let design = Design::quick(&spec).unwrap();
     assert!(meets(&design) && design.network.order == 6 && design.network.zeros.is_empty());
     assert_eq!((&design.spec.resonator, &design.spec.substrate), (&spec.resonator, &spec.substrate));
     assert_eq!((design.plan.structure.housing.height, design.spec_as_given(&spec)), (15.0, spec));

@@ -9,7 +9,7 @@ use crate::units::{Decibels, Frequency};
 fn masked(loss: f64, at_least: f64) -> Design {
     let filter =
         "type: bandpass, centre: 3.26 GHz, bandwidth: 20 MHz, bandwidth_at: ripple, ripple: 0.1 dB, order: 3";
-    let mut design = estimate(&spec(filter, "", "")).unwrap();
+    let mut design = Design::quick(&spec(filter, "", "")).unwrap();
     let [from, to, edge, end] = [3250e6, 3270e6, 3290e6, 3500e6].map(Frequency::from_hz);
     let [loss, return_loss, at_least] = [loss, 12.0, at_least].map(Decibels::from_db);
     design.spec.filter.pass = vec![Passband { from, to, loss: Some(loss), return_loss: Some(return_loss) }];

@@ -27,7 +27,7 @@ fn the_estimate_is_near_the_filter_that_was_tuned_with_a_field_solver() {
     // The figures of tests/reference/bandpass-3.yaml.
     let rest = "housing: {width: 28 mm, height: 17 mm}\nspacer: {height: 1 mm, diameter: 6 mm, permittivity: 2.2}\nfeed: {arc_radius: 8.8 mm}";
     let design =
-        estimate(&spec(&three_poles("3.26 GHz"), ", diameter: 18.07 mm, height: 8 mm", rest)).unwrap();
+        Design::quick(&spec(&three_poles("3.26 GHz"), ", diameter: 18.07 mm, height: 8 mm", rest)).unwrap();
     let Dimensions { spacings, stations, feeds, .. } = &design.dimensions;
     assert!(spacings.iter().all(|spacing| (spacing - 34.069).abs() < 0.3), "{spacings:?}");
     assert!(feeds.iter().all(|feed| (feed.unwrap().angle - 101.068).abs() < 3.0), "{feeds:?}");
@@ -40,9 +40,12 @@ fn the_estimate_is_near_the_filter_that_was_tuned_with_a_field_solver() {
 
 #[test]
 fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
-    let design =
-        estimate(&spec(&three_poles("3.26 GHz"), "", "tuning: {range: 20 MHz, bias: [0 V, 30 V], steps: 3}"))
-            .unwrap();
+    let design = Design::quick(&spec(
+        &three_poles("3.26 GHz"),
+        "",
+        "tuning: {range: 20 MHz, bias: [0 V, 30 V], steps: 3}",
+    ))
+    .unwrap();
     let text = design.to_json();
     assert_eq!(Design::from_json(&text).unwrap().to_json(), text);
     let json: serde_json::Value = serde_json::from_str(&text).unwrap();
@@ -69,7 +72,7 @@ fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
 fn a_bias_that_is_left_out_is_narrowed_to_suit_the_range_and_one_that_is_given_is_kept() {
     let [open, given] = ["", ", bias: [0 V, 30 V]"].map(|bias| {
         let asked = spec(&three_poles("3.26 GHz"), "", &format!("tuning: {{range: 4 MHz{bias}}}"));
-        let stored = Design::from_json(&estimate(&asked).unwrap().to_json()).unwrap();
+        let stored = Design::from_json(&Design::quick(&asked).unwrap().to_json()).unwrap();
         assert_eq!(stored.spec.as_given(), asked);
         stored
     });
@@ -91,7 +94,7 @@ resonator: {{material: '(Ba,Pb)Nd2Ti5O14'}}
 substrate: {{laminate: RT/duroid 5880, thickness: 3.175 mm}}
 tuning: {{varactor: SMV1400, range: 8 MHz{bias}}}"
         );
-        estimate(&Spec::from_yaml(&yaml).unwrap())
+        Design::quick(&Spec::from_yaml(&yaml).unwrap())
     };
     assert!(with(", bias: [0 V, 30 V]").unwrap_err().message().contains("its own resonance"));
     assert!(with("").unwrap().warnings.is_empty());
@@ -99,7 +102,8 @@ tuning: {{varactor: SMV1400, range: 8 MHz{bias}}}"
 
 #[test]
 fn a_free_puck_leaves_its_screws_near_mid_travel() {
-    let dimensions = estimate(&spec(&three_poles("3.26 GHz"), "", "adjusters: screws")).unwrap().dimensions;
+    let dimensions =
+        Design::quick(&spec(&three_poles("3.26 GHz"), "", "adjusters: screws")).unwrap().dimensions;
     let [least, most] = dimensions.screw_travel;
     assert!(
         dimensions
@@ -111,14 +115,14 @@ fn a_free_puck_leaves_its_screws_near_mid_travel() {
 
 #[test]
 fn the_thesis_puck_cannot_reach_3_05_ghz_and_can_reach_the_range_that_the_refusal_names() {
-    let error = estimate(&spec(&three_poles("3.05 GHz"), THESIS_PUCK, "")).unwrap_err();
+    let error = Design::quick(&spec(&three_poles("3.05 GHz"), THESIS_PUCK, "")).unwrap_err();
     assert_eq!((error.kind(), error.key()), (ErrorKind::Infeasible, Some("resonator.diameter")));
     let range = error.message().split_once("covers ").unwrap().1;
     let ghz: Vec<f64> = range.split(' ').filter_map(|word| word.parse().ok()).collect();
     // Only a disc puts it below the 3.322 GHz of the two-inch box in tests/reference/puck-large-box.yaml.
     assert!(ghz[0] < 3.26 && ghz[1] > 3.42, "{range}");
     for centre in [ghz[0] + 0.02, ghz[1] - 0.04] {
-        let design = estimate(&spec(&three_poles(&format!("{centre} GHz")), THESIS_PUCK, "")).unwrap();
+        let design = Design::quick(&spec(&three_poles(&format!("{centre} GHz")), THESIS_PUCK, "")).unwrap();
         assert_eq!(design.dimensions.puck.diameter, 17.145);
     }
 }
@@ -162,7 +166,7 @@ fn each_refusal_names_the_requirement_to_relax() {
         (usual, "feed: {arc_radius: 3 mm}", "feed.arc_radius", "raise feed.arc_radius"),
     ];
     for (filter, rest, key, hint) in cases {
-        let error = estimate(&spec(&filter, "", rest)).unwrap_err();
+        let error = Design::quick(&spec(&filter, "", rest)).unwrap_err();
         assert!(
             error.key() == Some(key) && error.hint().unwrap().contains(hint),
             "{filter} {rest}: {error:?}"
@@ -178,17 +182,21 @@ fn loss_in_a_notch_raises_a_free_order_beyond_the_ideals() {
         "",
     );
     assert_eq!(Ideal::new(&spec.filter).unwrap().order, 1);
-    let design = estimate(&spec).unwrap();
+    let design = Design::quick(&spec).unwrap();
     assert!(design.network.order == 2 && design.figures().iter().all(|figure| figure.met != Some(false)));
 }
 
 #[test]
 fn a_bandstop_bends_only_when_it_must_and_alternates_when_asked() {
     let drawn = |keys: &str| {
-        estimate(&spec(&format!("type: bandstop, centre: 3.3 GHz, ripple: 0.5 dB, order: 3, {keys}"), "", ""))
-            .unwrap()
-            .plan
-            .structure
+        Design::quick(&spec(
+            &format!("type: bandstop, centre: 3.3 GHz, ripple: 0.5 dB, order: 3, {keys}"),
+            "",
+            "",
+        ))
+        .unwrap()
+        .plan
+        .structure
     };
     let (narrow, wide) = (drawn("bandwidth: 8 MHz"), drawn("bandwidth: 30 MHz, sides: alternate"));
     assert!(matches!(narrow.copper[..], [Shape::Line { .. }]));

@@ -180,7 +180,7 @@ fn built_or_refused(specs: impl Strategy<Value = String>) -> f64 {
     let (cases, built) = (config.cases, std::cell::Cell::new(0));
     let result = TestRunner::new(config).run(&specs, |yaml| {
         let spec = Spec::from_yaml(&yaml).map_err(|error| TestCaseError::reject(error.to_string()))?;
-        match estimate(&spec) {
+        match Design::quick(&spec) {
             Ok(design) => {
                 check_response(&design)?;
                 prop_assert_eq!(design.plan.structure.check(), Ok(()));

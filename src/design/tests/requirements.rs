@@ -4,7 +4,7 @@ use crate::design::*;
 use crate::numeric::{evenly, extremes};
 
 fn estimated(yaml: &str) -> Design {
-    estimate(&Spec::from_yaml(yaml).unwrap()).unwrap()
+    Design::quick(&Spec::from_yaml(yaml).unwrap()).unwrap()
 }
 
 fn figure(design: &Design, name: &str) -> Figure {
@@ -110,7 +110,7 @@ fn a_band_that_loss_has_made_too_wide_is_blamed_on_the_loss() {
 fn a_ceramic_that_is_left_out_loses_little_enough_for_the_match() {
     let spec =
         Spec::from_yaml("filter: {type: bandpass, centre: 9.9 GHz, bandwidth: 10 MHz, order: 2}").unwrap();
-    let design = estimate(&spec).unwrap();
+    let design = Design::quick(&spec).unwrap();
     assert!(!misses(&design) && design.spec.resonator.qf > spec.resonator.qf);
     assert!(design.warnings[0].contains(design.spec.resonator.material.as_ref().unwrap()));
     assert_eq!(Design::from_json(&design.to_json()).unwrap().spec.as_given(), spec);

@@ -1,6 +1,5 @@
 use super::*;
 use crate::design::alignment::Reading;
-use crate::design::{estimate, full_wave};
 use crate::fullwave::{self, Settings};
 use crate::measure::{Sweep, Trace};
 use crate::network::{Response, Sample};
@@ -23,7 +22,7 @@ fn only(given: &[&str]) -> Vec<Cause> {
 #[test]
 fn perfect_parts_all_pass_at_the_specs_figures() {
     for name in ["bandpass-3", "bandstop-2", "bandpass-2-tunable"] {
-        let design = estimate(&example(name)).unwrap();
+        let design = Design::quick(&example(name)).unwrap();
         let (found, filter) = (study(&design, &only(&[]), 3, 1).unwrap(), &design.spec.filter);
         for stage in [found.as_assembled, found.after_tuning] {
             assert_eq!(stage.passed, 1.0, "{name}: {stage:?}");
@@ -35,7 +34,7 @@ fn perfect_parts_all_pass_at_the_specs_figures() {
 
 #[test]
 fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_back() {
-    let design = estimate(&example("bandpass-3")).unwrap();
+    let design = Design::quick(&example("bandpass-3")).unwrap();
     let found = study(&design, &only(&["ceramic-lot=0.3%"]), 4000, 7).unwrap();
     // The frequency goes as the root of the permittivity, and a normal spread's 95th percentile is 1.645 σ.
     let (sigma, [low, _, high]) = (3.26e9 * 0.001 / 2.0, found.as_assembled.centre_hz.unwrap());
@@ -46,7 +45,7 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
     assert_eq!(found.causes[0].cause.name, "ceramic-lot");
 
     // A lot's standard deviation is 0.47 % in frequency. Discs reach three of them, and screws about one.
-    let screws = estimate(&example("bandpass-3").with_screws()).unwrap();
+    let screws = Design::quick(&example("bandpass-3").with_screws()).unwrap();
     let [discs, screws] =
         [design, screws].map(|design| study(&design, &only(&["ceramic-lot=2.8"]), 400, 7).unwrap());
     assert!(discs.out_of_travel == 0.0 && (0.2..0.45).contains(&screws.out_of_travel), "{discs}{screws}");
@@ -54,7 +53,7 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
 
 #[test]
 fn a_circuit_with_couplings_that_the_filter_cannot_have_is_refused() {
-    let mut design = estimate(&example("bandstop-2")).unwrap();
+    let mut design = Design::quick(&example("bandstop-2")).unwrap();
     design.circuit.couple(0, 1, -0.003);
     assert!(
         study(&design, &[], 1, 1).unwrap_err().message().contains("couplings that its pucks do not have")
@@ -63,7 +62,7 @@ fn a_circuit_with_couplings_that_the_filter_cannot_have_is_refused() {
 
 #[test]
 fn a_seed_gives_one_result_whatever_the_threads() {
-    let design = estimate(&example("bandpass-2")).unwrap();
+    let design = Design::quick(&example("bandpass-2")).unwrap();
     let run = |seed, threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
         pool.install(|| serde_json::to_value(study(&design, &[], 50, seed).unwrap()).unwrap())
@@ -155,7 +154,7 @@ impl Workshop<'_> {
 fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
     let design = match std::env::var_os("DRFILTER_DESIGN") {
         Some(path) => Design::from_json(&std::fs::read_to_string(path).unwrap()).unwrap(),
-        None => full_wave(&example("bandpass-3"), None, &|_, _| ()).unwrap(),
+        None => Design::build(&example("bandpass-3"), None, &|_, _| ()).unwrap(),
     };
     let (centre, width) = (design.spec.filter.centre.hz(), design.ideal_width());
     let (workshop, mut agree) = (Workshop::new(&design, design.adjusters().unwrap(), &[]).unwrap(), true);

@@ -175,7 +175,7 @@ mod tests {
     #[test]
     fn the_budget_explains_the_insertion_loss() {
         let spec = Spec::from_yaml(include_str!("../../../examples/bandpass-2-tunable.yaml")).unwrap();
-        let tunable = crate::design::estimate(&spec).unwrap();
+        let tunable = Design::quick(&spec).unwrap();
         let losses = physics(&tunable).losses;
         let share = |name: &str| losses.iter().find(|loss| loss.0 == name).unwrap().1;
         assert!((losses.iter().map(|loss| loss.1).sum::<f64>() - 1.0).abs() < 1e-6);

@@ -5,6 +5,7 @@ pub(crate) mod fitted;
 use super::region::union;
 use super::*;
 use crate::ErrorKind;
+use crate::design::Design;
 use crate::structure::{Cylinder, Housing, Point, Port, Shape, Structure, Substrate, Via};
 use crate::topology::plan::{BIAS, Component, ComponentKind, Exit};
 
@@ -308,7 +309,7 @@ fn the_covers_corners_are_relieved_if_a_track_is_in_one() {
 fn each_bias_line_passes_the_resistor_that_was_solved_before_it_meets_the_bus() {
     let yaml = "filter: {type: bandstop, centre: 3.3 GHz, bandwidth: 20 MHz, order: 3, sides: alternate}
 tuning: {range: 8 MHz}";
-    let design = crate::design::estimate(&Spec::from_yaml(yaml).unwrap()).unwrap();
+    let design = Design::quick(&Spec::from_yaml(yaml).unwrap()).unwrap();
     let layout = Layout::new(&design).unwrap();
     let lines = layout.cover.mouse_holes.iter().filter(|hole| hole.kind == ExitKind::Bias);
     assert_eq!(lines.clone().count(), 3);
