@@ -1,7 +1,8 @@
 """Times whole designs beside one NGSolve solution of each result, and larger filters beside smaller.
 
-cargo build --release && python benches/design_speed.py [DRFILTER]
+cargo build --release && python benches/design_speed.py [DRFILTER [FOLDER [PART...]]]
 
+FOLDER keeps the designs. The parts are `fixed`, `tunable` and `growth`.
 Needs ngsolve, scipy, pypardiso and pyyaml. Exits with 1 if a target is missed.
 """
 
@@ -18,30 +19,47 @@ SIX_POLES = """filter:
 """
 
 
+def build(folder: Path, name: str, spec: str) -> Run:
+    (path := folder / f"{name}.yaml").write_text(spec)
+    return run([program(), "build", str(path), "-o", str(folder / name), "--fresh"])
+
+
+def example(name: str) -> str:
+    return (ROOT / "examples" / f"{name}.yaml").read_text()
+
+
+def against_peer(folder: Path, name: str, poles: int, most: float) -> tuple[Run, bool]:
+    own = build(folder, name, example(name))
+    peer = run([*PEER, str(folder / name / "structure.yaml"), "--near", "3.26"])
+    ratio, each = own.seconds / peer.seconds, own.gigabytes / poles
+    print(f"{name}: {own}, {each:.2f} GB a pole. lean.py: {peer}. Ratio {ratio:.3f}.", flush=True)
+    return own, ratio <= most and each <= 0.7
+
+
+def fixed(folder: Path) -> bool:
+    three, is_fast = against_peer(folder, "bandpass-3", 3, 0.25)
+    six = build(folder, "six", SIX_POLES)
+    print(f"Six poles with two zeros: {six}. Ratio to three poles {six.seconds / three.seconds:.1f}.")
+    return is_fast and six.seconds <= 4 * three.seconds and six.gigabytes <= 0.7 * 6
+
+
+def tunable(folder: Path) -> bool:
+    return against_peer(folder, "bandpass-2-tunable", 2, 0.2)[1]
+
+
+def growth(folder: Path) -> bool:
+    spec = example("bandpass-4")
+    four, eight = build(folder, "four", spec), build(folder, "eight", spec.replace("order: 4", "order: 8"))
+    print(f"Four poles: {four}. Eight: {eight}. Ratio {eight.seconds / four.seconds:.1f}.")
+    return eight.seconds <= 4 * four.seconds
+
+
 def main() -> int:
+    parts = {part.__name__: part for part in (fixed, tunable, growth)}
     with tempfile.TemporaryDirectory() as scratch:
-
-        def build(name: str, spec: str) -> Run:
-            path = Path(scratch, f"{name}.yaml")
-            path.write_text(spec)
-            return run([program(), "build", str(path), "-o", f"{scratch}/{name}"])
-
-        sound, three = True, 0.0
-        for name, poles, most in (("bandpass-3", 3, 0.25), ("bandpass-2-tunable", 2, 0.2)):
-            own = build(name, (ROOT / "examples" / f"{name}.yaml").read_text())
-            peer = run([*PEER, f"{scratch}/{name}/structure.yaml", "--near", "3.26"])
-            ratio, each = own.seconds / peer.seconds, own.gigabytes / poles
-            print(f"{name}: {own}, {each:.2f} GB a pole. lean.py: {peer}. Ratio {ratio:.3f}.", flush=True)
-            sound &= ratio <= most and each <= 0.7
-            three = three or own.seconds
-        six = build("six", SIX_POLES)
-        print(f"Six poles with two zeros: {six}. Ratio to three poles {six.seconds / three:.1f}.", flush=True)
-        sound &= six.seconds <= 4 * three and six.gigabytes <= 0.7 * 6
-        spec = (ROOT / "examples" / "bandpass-4.yaml").read_text()
-        four, eight = build("four", spec), build("eight", spec.replace("order: 4", "order: 8"))
-    growth = eight.seconds / four.seconds
-    print(f"Four poles: {four}. Eight: {eight}. Ratio {growth:.1f}.")
-    return 0 if sound and growth <= 4 else 1
+        (folder := Path(sys.argv[2] if sys.argv[2:] else scratch)).mkdir(parents=True, exist_ok=True)
+        met = [parts[name](folder) for name in sys.argv[3:] or parts]
+    return 0 if all(met) else 1
 
 
 if __name__ == "__main__":

@@ -91,7 +91,7 @@ fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: usize) 
     {
         estimate = Design { given: Some(Box::new(spec.clone())), ..plain };
     }
-    let with = |outfit: Outfit| refined(session, chosen, &outfit.fit(chosen, &estimate)?);
+    let with = |outfit: Outfit| refined(session, chosen, &outfit.fit(session, chosen, &estimate)?);
     let mut best = with(outfit);
 
     // Adjusters that were not asked for must not cost the spec.

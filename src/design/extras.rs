@@ -36,10 +36,12 @@ const ARC_CHANGE: f64 = 0.1;
 const PROPORTIONS: [f64; 2] = [0.1, 0.35];
 const THINNEST: f64 = 0.25;
 
-/// A trimmer's diameter, over the puck's: the first of these that has room, as the nearest thread.
-const TRIMMER: [f64; 2] = [0.2, 0.16];
-/// The most that it may be, beside a puck so small that the least thread is more than those.
-const WIDEST_TRIMMER: f64 = 0.5;
+/// A trimmer's least, usual and greatest diameter, over the puck's.
+const TRIMMER: [f64; 3] = [0.16, 0.2, 0.5];
+/// How far it moves its puck each way, as a share, over the square of that ratio.
+const TRIMMER_REACH: f64 = 0.0055;
+/// How far a disc moves its puck when it is a little past mid-travel, as a share, for each diameter that it goes in.
+const DISC_SLOPE: f64 = 0.22;
 /// Its least, usual and greatest depth, likewise. Deeper, its own resonance falls toward the band.
 const TRIMMER_DEPTH: [f64; 3] = [0.04, 0.2, 0.3];
 
@@ -84,7 +86,8 @@ impl Design {
         self.coupled_pairs().filter(|_| self.spec.takes_plates()[0]).filter_map(between).collect()
     }
 
-    /// A trimmer for each disc that has room beside it, with or without plates. They keep any symmetry of the filter.
+    /// A trimmer for each disc that has room beside it, with or without plates. They keep any symmetry of the filter,
+    /// unless that of a middle puck must stand in a corner.
     pub(super) fn trimmers(&self) -> Vec<Trimmer> {
         let (structure, fittings, size) =
             (&self.plan.structure, &self.fittings, self.dimensions.puck.diameter);
@@ -95,6 +98,9 @@ impl Design {
             .filter_map(|plate| Some((plate.seat.at(structure)?, plate.disc.diameter)))
             .chain(discs)
             .collect();
+        // A small puck needs more than the usual, to reach over what a hand leaves of its disc.
+        let enough = (DISC_SLOPE * tolerances::TRIM / size / TRIMMER_REACH).sqrt().max(TRIMMER[1]);
+        let diameters: Vec<f64> = threads::between(TRIMMER[0] * size, enough * size).rev().collect();
         let beside = |(puck, disc): (usize, &Disc)| {
             let (axis, housing) = (structure.pucks[puck].at, structure.housing);
             let [shallow, depth, deep] = TRIMMER_DEPTH.map(|share| tidy(share * size));
@@ -118,7 +124,7 @@ impl Design {
                     housing.width - at[1],
                 ]);
                 let fits = others.chain(walls).all(|gap| gap >= diameter / 2.0 + AIR) && depth < travel[1];
-                (fits && diameter < WIDEST_TRIMMER * size).then_some(Trimmer {
+                (fits && diameter < TRIMMER[2] * size).then_some(Trimmer {
                     puck,
                     offset,
                     diameter,
@@ -128,7 +134,7 @@ impl Design {
             };
             let places = [-90.0, 90.0, -55.0, 55.0, -45.0, 45.0]
                 .into_iter()
-                .flat_map(|degrees| TRIMMER.map(|share| (threads::nearest(share * size), degrees)));
+                .flat_map(|degrees| diameters.iter().map(move |&diameter| (diameter, degrees)));
             places.filter_map(tried).next()
         };
         fittings.discs.iter().enumerate().filter_map(beside).collect()
@@ -136,7 +142,7 @@ impl Design {
 
     /// About how far a trimmer moves its puck each way, as a share. The field's own figure replaces this.
     pub(super) fn trimmer_reach(&self, trimmer: &Trimmer) -> f64 {
-        0.0055 * (trimmer.diameter / self.dimensions.puck.diameter).powi(2)
+        TRIMMER_REACH * (trimmer.diameter / self.dimensions.puck.diameter).powi(2)
     }
 
     /// About how far a plate changes its coupling each way, as a share of it. The field's own figure replaces this.

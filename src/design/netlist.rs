@@ -45,8 +45,9 @@ const COMMON_MODE: f64 = 1.2;
 /// The share of its cathodes' capacitance that is first taken to go to the through line.
 const FRINGE: f64 = 0.15;
 
-/// A plain row is taken for its own mirror image, unless its two reflections differ by more than this.
-const MIRRORED: f64 = 0.1;
+/// A plain row is taken for its own mirror image, unless its two reflections differ by more than the first of these. A tunable
+/// one, whose middle tuner may be one-sided, has the second.
+const MIRRORED: [f64; 2] = [0.03, 0.1];
 /// How many half waves shorter or longer than its closed form a lopsided filter's lead may be.
 const HALF_WAVES: std::ops::RangeInclusive<i32> = -3..=4;
 /// Where its transmission zeros and their lobes are fitted, in bandwidths from the centre.
@@ -97,7 +98,9 @@ impl Fitted {
             && estimate.fittings.bore.is_none()
             && estimate.network.zeros.is_empty();
         let mirrored = kind == FilterKind::Bandstop
-            || is_plain && extremes(band.map(|s| (s.s11 - s.s22).norm()))[1] < MIRRORED;
+            || is_plain
+                && extremes(band.map(|s| (s.s11 - s.s22).norm()))[1]
+                    < MIRRORED[usize::from(estimate.tuning.is_some())];
         Self {
             mirrored,
             pairs: estimate.coupled_pairs().collect(),

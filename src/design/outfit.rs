@@ -8,11 +8,12 @@ use super::estimate::frame::Frame;
 use super::sensitivity::Sensitivities;
 use super::session::Session;
 use super::tolerance::tuned_yields;
-use crate::fullwave::Accuracy;
+use crate::fullwave::{Accuracy, Solution};
 use crate::network::Value;
 use crate::realisation::Chosen;
 use crate::refine::{Drawing, Solver};
 use crate::spec::{Extra, OverPucks};
+use crate::structure::Geometry;
 use crate::topology::fittings::Seat;
 use crate::{Error, Result};
 
@@ -73,11 +74,16 @@ impl Outfit {
     }
 
     /// The estimate with its extras. Its pucks' own adjusters stay as they are.
-    pub fn fit(self, chosen: Chosen, estimate: &Design) -> Result<Design> {
+    pub fn fit(self, session: &Session, chosen: Chosen, estimate: &Design) -> Result<Design> {
         let (mut design, [couplings, feeds, trimmers]) = (estimate.clone(), self.extras);
+        // The forecast of a row solves no field.
+        if feeds && estimate.fittings.is_open_row() {
+            let drawing = Realised::new(chosen, estimate)?;
+            design.correct_leads(&drawing, &draft(session, &drawing, estimate)?.0)?;
+        }
         design.fittings.trimmers = if trimmers { estimate.trimmers() } else { Vec::new() };
         design.fittings.plates = if couplings { estimate.coupling_plates() } else { Vec::new() };
-        if let Some((plates, end)) = feeds.then(|| estimate.feed_plates()).flatten() {
+        if let Some((plates, end)) = feeds.then(|| design.feed_plates()).flatten() {
             design.fittings.plates.extend(plates);
             design.move_end_walls(end);
         }
@@ -125,15 +131,16 @@ impl Design {
         Ok(all)
     }
 
-    fn yield_with(&self, outfit: Outfit, samples: usize) -> Option<f64> {
-        Some(tuned_yields(self, self.adjusters_of(outfit)?, &[(None, samples)]).ok()?[0])
+    /// Over all lots, and in a poor one.
+    fn yields(&self, outfit: Outfit, samples: usize) -> Option<[f64; 2]> {
+        let lots = [(None, samples), (Some(POOR_LOT), samples / 3), (Some(-POOR_LOT), samples / 3)];
+        let yields = tuned_yields(self, self.adjusters_of(outfit)?, &lots).ok()?;
+        Some([yields[0], yields[1].min(yields[2])])
     }
 
     /// The yield over all lots, less what a poor lot falls short of being near it.
     fn merit(&self, outfit: Outfit, samples: usize) -> Option<f64> {
-        let lots = [(None, samples), (Some(POOR_LOT), samples / 3), (Some(-POOR_LOT), samples / 3)];
-        let yields = tuned_yields(self, self.adjusters_of(outfit)?, &lots).ok()?;
-        Some(yields[0].min(yields[1].min(yields[2]) + NEAR))
+        self.yields(outfit, samples).map(|[all, poor]| all.min(poor + NEAR))
     }
 
     /// Those of a set. Any that the design lacks are taken as ideal.
@@ -214,7 +221,7 @@ impl Design {
 
     /// Says what the adjusters buy, and warns if that is too little.
     pub(super) fn account_for_outfit(&mut self) {
-        let (own, Some(share)) = (Outfit::of(self), self.yield_with(Outfit::of(self), SAMPLES[1])) else {
+        let (own, Some([share, _])) = (Outfit::of(self), self.yields(Outfit::of(self), SAMPLES[1])) else {
             return;
         };
         let mut cheaper = vec![Outfit::default(), Outfit { discs: own.discs, ..Outfit::default() }, own];
@@ -224,11 +231,12 @@ impl Design {
         let told = |outfit: Outfit| {
             // Screws are taken to have their whole travel, and to change nothing else.
             let (bound, alone) = if outfit.discs { ("about", " alone") } else { ("at most", "") };
-            Some(format!(
-                "{bound} {} with {}{alone}",
-                per_cent(self.yield_with(outfit, SAMPLES[0])?),
-                outfit.name()
-            ))
+            let [all, poor] = self.yields(outfit, SAMPLES[0])?;
+            let but = match all >= self.wanted_yield() && poor + NEAR < all {
+                true => format!(" ({} if the lot is {POOR_LOT} % out)", per_cent(poor)),
+                false => String::new(),
+            };
+            Some(format!("{bound} {} with {}{alone}{but}", per_cent(all), outfit.name()))
         };
         let others: Vec<String> = cheaper.into_iter().filter_map(told).collect();
         let against =
@@ -247,6 +255,13 @@ impl Design {
     }
 }
 
+/// A draft solution of an estimate's seeds, and the states that they draw.
+fn draft(session: &Session, drawing: &Realised, estimate: &Design) -> Result<(Solution, Vec<Geometry>)> {
+    let (states, told) =
+        (drawing.states(&drawing.seeds())?, |done| (session.progress)("choosing adjusters", done));
+    Ok((session.settings_for(estimate).solve(&states[0], Accuracy::Draft, &told)?, states))
+}
+
 /// The set for an estimate, from the response that it aims at. The slopes are those of the closed forms, or else of one
 /// draft solution, which also corrects the estimate's leads.
 pub(super) fn forecast(session: &Session, chosen: Chosen, estimate: &mut Design) -> Result<Outfit> {
@@ -254,12 +269,10 @@ pub(super) fn forecast(session: &Session, chosen: Chosen, estimate: &mut Design)
     if let [only @ Outfit { extras: [_, false, _], .. }] = outfits[..] {
         return Ok(only);
     }
-    let (drawing, mut design) = (Realised::new(chosen, estimate)?, estimate.clone());
+    let mut design = estimate.clone();
     if !estimate.fittings.is_open_row() {
-        let (states, doing) = (drawing.states(&drawing.seeds())?, "choosing adjusters");
-        let field = session
-            .settings_for(estimate)
-            .solve(&states[0], Accuracy::Draft, &|done| (session.progress)(doing, done))?;
+        let drawing = Realised::new(chosen, estimate)?;
+        let (field, states) = draft(session, &drawing, estimate)?;
         let readings =
             deviation::read(&field, &states, estimate.spec.filter.centre.hz(), &deviation::all(&states[0]))?;
         design.sensitivities = Some(Sensitivities::solved(estimate, &readings)?);

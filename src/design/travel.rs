@@ -9,6 +9,8 @@ use crate::numeric::{cubic, evenly, integral, root};
 pub(super) const POINTS: usize = 13;
 /// The least slope that is believed at an end of the travel, over that in the middle.
 const FLATTEST: f64 = 0.03;
+/// An adjuster is of no use if it changes something else by this many times what it is there for.
+const WORST_SIDE: f64 = 3.0;
 
 /// Changes to a circuit's values.
 pub(crate) type Changes = Vec<(Value, f64)>;
@@ -35,7 +37,7 @@ impl Travel {
         Self { points, sides: others.map(|&(value, by)| (value, [by / own, 0.0])).collect() }
     }
 
-    /// From the changes for each millimetre at three moves: the ends, and one between.
+    /// From the changes for each millimetre at three moves: the ends, and one between. `None` if it is of no use.
     ///
     /// A field that is not guided dies away exponentially, so the logarithm of the slope is taken as a parabola. If the
     /// closed forms give a `shape` for the curve, that holds only for the ratio of the two slopes.
@@ -45,7 +47,8 @@ impl Travel {
         shape: Option<&Self>,
     ) -> Option<Self> {
         let (moves, middle) = (known.map(|node| node.0), change_in(known[1].1, sets));
-        if !(middle.is_normal() && moves.is_sorted_by(|a, b| a < b)) {
+        let is_chief = known[1].1.iter().all(|change| change.1.abs() <= WORST_SIDE * middle.abs());
+        if !(middle.is_normal() && is_chief && moves.is_sorted_by(|a, b| a < b)) {
             return None;
         }
         let shares = known.map(|(_, changes)| (change_in(changes, sets) / middle).max(FLATTEST));
@@ -84,6 +87,10 @@ impl Travel {
 
     /// The move that gives an amount, or comes nearest to it.
     pub fn move_for(&self, amount: f64) -> f64 {
+        // One that is of no use stays as drawn.
+        if self.points.iter().all(|point| point[1] == 0.0) {
+            return 0.0;
+        }
         let ([least, most], wanted) = (self.known(), amount + cubic(&self.points, 0.0));
         let miss = |at: f64| cubic(&self.points, at) - wanted;
         root(miss, least, most, 1e-6)
@@ -117,6 +124,14 @@ mod tests {
         let [linear, square] = travel.sides[0].1;
         assert!((linear - 0.05).abs() < 1e-5 && (square - 0.01).abs() < 1e-5, "{travel:?}");
         assert_eq!([9.0, -9.0].map(|amount| travel.move_for(amount)), [-3.0, 1.2]);
+    }
+
+    #[test]
+    fn an_adjuster_that_mostly_changes_something_else_is_left_as_drawn() {
+        let (sets, changes) = (Value::Feed(0), vec![(Value::Feed(0), 0.01), (Value::Frequency(0), 0.14)]);
+        assert!(Travel::from_slopes(sets, [-1.0, 0.0, 1.0].map(|mm| (mm, &changes)), None).is_none());
+        let idle = Travel::in_proportion(vec![[-1.0, 0.0], [1.0, 0.0]], sets, &Changes::new());
+        assert_eq!([0.0, 0.1].map(|amount| idle.move_for(amount)), [0.0; 2]);
     }
 
     #[test]

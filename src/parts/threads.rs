@@ -35,6 +35,12 @@ pub(crate) fn nearest(diameter: f64) -> f64 {
     nearest_row(diameter)[0]
 }
 
+/// The stock diameters from that nearest to one size to that nearest to another.
+pub(crate) fn between(least: f64, most: f64) -> impl DoubleEndedIterator<Item = f64> {
+    let range = nearest(least)..=nearest(most);
+    COARSE.into_iter().map(|row| row[0]).filter(move |diameter| range.contains(diameter))
+}
+
 /// The pitch of a plastic rod, which is coarse so that it can be cut with a stock die and does not strip.
 pub(crate) fn rod_pitch(diameter: f64) -> f64 {
     nearest_row(diameter)[1]

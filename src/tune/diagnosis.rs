@@ -16,7 +16,7 @@ use crate::network::{Scale, Value};
 
 /// A puck's frequency is sure within this many bandwidths, or within this share of its detuning, and else gets no advice.
 const SURE: f64 = 0.04;
-const ROUGHLY: f64 = 0.15;
+const ROUGHLY: f64 = 0.35;
 /// Likewise a coupling or an external Q, within this share of itself.
 const SURE_SHARE: f64 = 0.08;
 /// How far from the middle of one band a puck may be, in bandwidths.
@@ -87,7 +87,7 @@ impl Diagnosis {
     /// Whether no wider search could better it, in data of some noise. Complete data have only one close fit, and a
     /// puck that an exact fit leaves in doubt is hidden.
     pub fn is_final(&self, noise: f64) -> bool {
-        self.misfit < 1.5 * noise + if self.is_settled && self.is_complete { CLOSE } else { UNSEEN_MISFIT }
+        self.misfit < 1.25 * noise + f64::from(self.is_settled && self.is_complete) * CLOSE
     }
 
     /// Whether it is surer of every puck than another, and fits as well.

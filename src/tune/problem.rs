@@ -9,6 +9,9 @@ use crate::numeric::least_squares_along;
 /// Minima whose frequencies are all within this many bandwidths are the same.
 const SAME: f64 = 0.01;
 const MOST_STEPS: usize = 30;
+/// Of many starts, only so many are followed beyond so many steps.
+const SHORTLIST: usize = 12;
+const FIRST_STEPS: usize = 5;
 
 #[derive(Clone)]
 pub(super) struct Problem<'a> {
@@ -61,7 +64,11 @@ impl Problem<'_> {
     }
 
     /// The minimum below a start, at which some pucks are pinned.
-    pub fn minimum(&self, mut start: Vec<f64>, pinned: &[usize]) -> Trial {
+    pub fn minimum(&self, start: Vec<f64>, pinned: &[usize]) -> Trial {
+        self.toward_minimum(start, pinned, MOST_STEPS)
+    }
+
+    fn toward_minimum(&self, mut start: Vec<f64>, pinned: &[usize], steps: usize) -> Trial {
         start.resize(self.model.order + self.stiffness.len(), 0.0);
         let bounds = |i: usize| match i < self.model.order {
             true if pinned.contains(&i) => [start[i]; 2],
@@ -74,12 +81,17 @@ impl Problem<'_> {
             |changes| self.residuals(changes),
             |changes, _| self.slopes(changes),
             &bounds,
-            MOST_STEPS,
+            steps,
         ))
     }
 
-    /// The minimum below each start, the best first, and each only once.
-    pub fn descend(&self, starts: Vec<Vec<f64>>, pinned: &[usize]) -> Vec<Trial> {
+    /// The minimum below each start that has promise, the best first, and each only once.
+    pub fn descend(&self, mut starts: Vec<Vec<f64>>, pinned: &[usize]) -> Vec<Trial> {
+        if starts.len() > 2 * SHORTLIST {
+            let begun = starts.into_par_iter().map(|start| self.toward_minimum(start, pinned, FIRST_STEPS));
+            starts =
+                self.distinct(begun.collect()).into_iter().take(SHORTLIST).map(|trial| trial.0).collect();
+        }
         self.distinct(starts.into_par_iter().map(|start| self.minimum(start, pinned)).collect())
     }
 

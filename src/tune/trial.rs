@@ -203,7 +203,7 @@ fn pucks_that_are_bandwidths_apart_are_led_in_from_the_ports() {
 }
 
 #[test]
-#[ignore = "fails, as docs/figures.md says under Tune"]
+#[ignore = "takes a minute or two; .ci/run runs it"]
 fn six_pucks_that_are_bandwidths_apart_are_led_in_too() {
     lead_in(&["filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 14 MHz, order: 6}"]);
 }
