@@ -2,6 +2,7 @@
 
 use super::Design;
 use super::deviation::Quantity;
+use super::estimate::frame::Frame;
 use super::estimate::predict::{Predictor, share};
 use super::sensitivity::Sensitivities;
 use super::travel::{Changes, Travel, change_in};
@@ -133,9 +134,8 @@ impl Design {
             let solved = known.effect(Quantity::Screw, Some(puck));
             // Pucks of unlike heights, or in unlike rooms, differ from the curve by a nearly constant factor.
             let gain = Some(change_in(&solved, sets) * width / known.steepness(depth));
-            let gain = gain
-                .filter(|gain| !self.fittings.is_open_row() && gain.is_normal() && *gain > 0.0)
-                .unwrap_or(1.0);
+            let gain = gain.filter(|gain| !self.fittings.is_open_row() && gain.is_normal() && *gain > 0.0);
+            let gain = self.disc_gain(puck).or(gain).unwrap_or(1.0);
             let points = known.curve().iter().map(|&[at, hz]| [at - depth, gain * hz / width]).collect();
             Travel::in_proportion(
                 points,
@@ -144,6 +144,20 @@ impl Design {
             )
         };
         Ok((0..self.network.order).map(travel).collect())
+    }
+
+    /// How far a puck's disc moves it, over what it would move one of the usual height. `None` if it has a screw.
+    fn disc_gain(&self, puck: usize) -> Option<f64> {
+        let frame = Frame::of(&self.spec, &self.dimensions).fitted(&self.fittings);
+        let swing = |taller: f64| {
+            let mut own = frame;
+            own.stack.puck.body.height += taller;
+            let [middle, deep] =
+                [frame.mid_travel(), frame.travel[1]].map(|depth| own.mode(depth - taller).k0);
+            (deep / middle).ln()
+        };
+        let taller = self.plan.structure.pucks[puck].body.height - frame.puck.height;
+        frame.form.disc.map(|_| if taller == 0.0 { 1.0 } else { swing(taller) / swing(0.0) })
     }
 
     /// What the closed forms say that some small move of all the pucks' adjusters does.

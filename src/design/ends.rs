@@ -69,9 +69,11 @@ pub(super) fn explore(
     for (index, (sets, depth, _)) in (screws..).zip(movable(fittings)) {
         let nodes = [&shallow, &middle, &deep].map(|moves| (moves[index].0 - depth, &moves[index].1));
         let idle = || Travel::in_proportion(nodes.map(|node| [node.0, 0.0]).into(), sets, &Changes::new());
-        let closed = travels.get(index);
-        explored
-            .push(Travel::from_slopes(sets, nodes, closed).or_else(|| closed.cloned()).unwrap_or_else(idle));
+        // A draft mesh gives a disc's own slope only to several per cent, and the closed form gives it to one.
+        explored.push(match (Travel::from_slopes(sets, nodes), travels.get(index)) {
+            (Some(solved), Some(closed)) => solved.along(closed),
+            (solved, closed) => solved.or(closed.cloned()).unwrap_or_else(idle),
+        });
     }
     travels.truncate(screws);
     travels.extend(explored);

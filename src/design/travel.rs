@@ -39,24 +39,17 @@ impl Travel {
 
     /// From the changes for each millimetre at three moves: the ends, and one between. `None` if it is of no use.
     ///
-    /// A field that is not guided dies away exponentially, so the logarithm of the slope is taken as a parabola. If the
-    /// closed forms give a `shape` for the curve, that holds only for the ratio of the two slopes.
-    pub(super) fn from_slopes(
-        sets: Value,
-        known: [(f64, &Changes); 3],
-        shape: Option<&Self>,
-    ) -> Option<Self> {
+    /// A field that is not guided dies away exponentially, so the logarithm of the slope is taken as a parabola.
+    pub(super) fn from_slopes(sets: Value, known: [(f64, &Changes); 3]) -> Option<Self> {
         let (moves, middle) = (known.map(|node| node.0), change_in(known[1].1, sets));
         let is_chief = known[1].1.iter().all(|change| change.1.abs() <= WORST_SIDE * middle.abs());
         if !(middle.is_normal() && is_chief && moves.is_sorted_by(|a, b| a < b)) {
             return None;
         }
         let shares = known.map(|(_, changes)| (change_in(changes, sets) / middle).max(FLATTEST));
-        let shaped =
-            |at: f64| shape.map_or(1.0, |shape| (shape.slope(at) / shape.slope(moves[1])).max(FLATTEST));
         let logarithms: Vec<[f64; 2]> =
-            moves.into_iter().zip(shares).map(|(at, share)| [at, (share / shaped(at)).ln()]).collect();
-        let amount = |to: f64| middle * integral(|at| shaped(at) * cubic(&logarithms, at).exp(), 0.0, to, 4);
+            moves.into_iter().zip(shares).map(|(at, share)| [at, share.ln()]).collect();
+        let amount = |to: f64| middle * integral(|at| cubic(&logarithms, at).exp(), 0.0, to, 2);
         let amounts = moves.map(amount);
         let side = |&(value, by): &(Value, f64)| {
             // The line that passes through the middle ratio, as steeply as that from end to end.
@@ -71,6 +64,11 @@ impl Travel {
         })
     }
 
+    /// Its side effects, with the curve of another.
+    pub(super) fn along(self, other: &Self) -> Self {
+        Self { points: other.points.clone(), ..self }
+    }
+
     /// The least and the greatest move that is known.
     pub fn known(&self) -> [f64; 2] {
         [self.points.first(), self.points.last()].map(|point| point.map_or(0.0, |point| point[0]))
@@ -78,11 +76,6 @@ impl Travel {
 
     pub fn amount(&self, move_mm: f64) -> f64 {
         cubic(&self.points, move_mm) - cubic(&self.points, 0.0)
-    }
-
-    fn slope(&self, move_mm: f64) -> f64 {
-        const STEP: f64 = 1e-4;
-        (self.amount(move_mm + STEP) - self.amount(move_mm - STEP)) / (2.0 * STEP)
     }
 
     /// The move that gives an amount, or comes nearest to it.
@@ -115,8 +108,7 @@ mod tests {
             (mm, vec![(sets, slope), (side, (0.05 + 0.02 * own(mm)) * slope)])
         };
         let known = [-3.0, 0.1, 1.2].map(slopes);
-        let travel =
-            Travel::from_slopes(sets, known.each_ref().map(|(mm, changes)| (*mm, changes)), None).unwrap();
+        let travel = Travel::from_slopes(sets, known.each_ref().map(|(mm, changes)| (*mm, changes))).unwrap();
         for mm in [-2.5, -0.4, 0.0, 0.9] {
             assert!((travel.amount(mm) - own(mm)).abs() < 1e-3, "at {mm}");
             assert!((travel.move_for(own(mm)) - mm).abs() < 1e-3, "at {mm}");
@@ -129,21 +121,8 @@ mod tests {
     #[test]
     fn an_adjuster_that_mostly_changes_something_else_is_left_as_drawn() {
         let (sets, changes) = (Value::Feed(0), vec![(Value::Feed(0), 0.01), (Value::Frequency(0), 0.14)]);
-        assert!(Travel::from_slopes(sets, [-1.0, 0.0, 1.0].map(|mm| (mm, &changes)), None).is_none());
+        assert!(Travel::from_slopes(sets, [-1.0, 0.0, 1.0].map(|mm| (mm, &changes))).is_none());
         let idle = Travel::in_proportion(vec![[-1.0, 0.0], [1.0, 0.0]], sets, &Changes::new());
         assert_eq!([0.0, 0.1].map(|amount| idle.move_for(amount)), [0.0; 2]);
-    }
-
-    #[test]
-    fn a_curve_that_is_no_exponential_takes_its_shape_from_the_closed_forms() {
-        let (sets, closed) = (Value::Frequency(0), |mm: f64| mm + 0.3 * (1.5 * mm).exp_m1());
-        let points = evenly(-3.0, 1.2, POINTS).map(|mm| [mm, closed(mm)]).collect();
-        let shape = Travel::in_proportion(points, sets, &Changes::new());
-        let known = [-3.0, 0.1, 1.2].map(|mm: f64| (mm, vec![(sets, 0.9 + 0.405 * (1.5 * mm).exp())]));
-        let travel =
-            Travel::from_slopes(sets, known.each_ref().map(|(mm, by)| (*mm, by)), Some(&shape)).unwrap();
-        for mm in [-2.5, -0.4, 0.9] {
-            assert!((travel.amount(mm) / (0.9 * closed(mm)) - 1.0).abs() < 0.01, "at {mm}");
-        }
     }
 }

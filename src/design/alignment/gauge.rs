@@ -3,6 +3,8 @@
 //! The design's own worst points are among them, and each has what the design's circuit misses of the field added to
 //! it. So perfect parts get the design's own verdict.
 
+use std::cell::LazyCell;
+
 use num_complex::Complex64;
 
 use super::super::Design;
@@ -71,52 +73,49 @@ impl Gauge {
         Self { bias, clauses: clauses.into_iter().map(points).collect(), is_known }
     }
 
-    /// Each clause, with a circuit's response at its points once the mask has moved by `slide_hz`.
-    fn samples(&self, circuit: &Circuit, slide_hz: f64) -> Vec<(&Clause, Vec<Sample>)> {
-        if self.clauses.is_empty() {
-            return Vec::new();
-        }
+    /// Gives a circuit's response at any of the points, once the mask has moved by `slide_hz`.
+    fn probe(&self, circuit: &Circuit, slide_hz: f64) -> impl FnMut(&Point) -> Sample {
         // A passband's loss and its return loss share their points.
-        let (response, mut known) = (circuit.response(self.bias), Vec::<(f64, Sample)>::new());
-        let mut built = |&Point { own, circuit }: &Point| {
+        let (response, mut known) = (LazyCell::new(|| circuit.response(self.bias)), Vec::<Sample>::new());
+        move |&Point { own, circuit }: &Point| {
             let Some(drawn) = circuit else { return own };
-            let now =
-                known.iter().find(|known| known.0 == own.hz).map(|known| known.1).unwrap_or_else(|| {
-                    known.push((own.hz, response.at(own.hz + slide_hz)));
-                    known[known.len() - 1].1
+            known.iter().find(|known| known.hz == own.hz).copied().unwrap_or_else(|| {
+                let now = response.at(own.hz + slide_hz);
+                known.push(Sample {
+                    s11: own.s11 + now.s11 - drawn.s11,
+                    s21: own.s21 + now.s21 - drawn.s21,
+                    s22: own.s22 + now.s22 - drawn.s22,
+                    ..own
                 });
-            Sample {
-                s11: own.s11 + now.s11 - drawn.s11,
-                s21: own.s21 + now.s21 - drawn.s21,
-                s22: own.s22 + now.s22 - drawn.s22,
-                ..own
-            }
-        };
-        self.clauses
-            .iter()
-            .map(|(clause, points)| (clause, points.iter().map(&mut built).collect()))
-            .collect()
+                known[known.len() - 1]
+            })
+        }
     }
 
     /// Each level that has a limit at each of its points, as a share of that limit.
     pub fn shares(&self, circuit: &Circuit, slide_hz: f64) -> Vec<Complex64> {
-        let shares = |(clause, samples): (&Clause, Vec<Sample>)| {
+        let mut probe = self.probe(circuit, slide_hz);
+        let shares = |(clause, points): &(Clause, Vec<Point>)| {
             let most = reflection(clause.limit?.db());
             let each = |sample: Sample| match clause.level {
                 Level::Loss => vec![(-clause.margin_db(&sample).unwrap_or(0.0) / LOSS_SCALE_DB).exp().into()],
                 Level::ReturnLoss => vec![sample.s11 / most, sample.s22 / most],
                 Level::Attenuation => vec![(sample.s21.norm() / most).into()],
             };
-            Some(samples.into_iter().flat_map(each).collect::<Vec<_>>())
+            Some(points.iter().map(&mut probe).flat_map(each).collect::<Vec<_>>())
         };
-        self.samples(circuit, slide_hz).into_iter().filter_map(shares).flatten().collect()
+        self.clauses.iter().filter_map(shares).flatten().collect()
     }
 
     /// With the mask moved by `slide_hz`.
     pub fn read(&self, circuit: &Circuit, slide_hz: f64) -> Outcome {
         let mut outcome = Outcome { missed: (!self.is_known).then_some("mask"), reflection: 0.0 };
-        for (clause, samples) in self.samples(circuit, slide_hz) {
-            let Some(worst) = clause.level.worst(samples) else { continue };
+        let mut probe = self.probe(circuit, slide_hz);
+        for (clause, points) in &self.clauses {
+            if outcome.missed.is_some() && clause.level != Level::ReturnLoss {
+                continue;
+            }
+            let Some(worst) = clause.level.worst(points.iter().map(&mut probe)) else { continue };
             if clause.level == Level::ReturnLoss {
                 outcome.reflection = outcome.reflection.max(worst.reflection());
             }

@@ -56,6 +56,10 @@ pub(crate) struct Verdict {
     pub missed: Option<&'static str>,
 }
 
+impl Verdict {
+    pub const RANGE: &str = "tuning range";
+}
+
 pub(crate) struct Judge<'a> {
     design: &'a Design,
     limits: Limits,
@@ -218,7 +222,7 @@ impl<'a> Judge<'a> {
                 return Some("a band");
             };
             first(&[
-                ("tuning range", high.centre_hz - low.centre_hz >= range),
+                (Verdict::RANGE, high.centre_hz - low.centre_hz >= range),
                 ("bandwidth over the range", is_mask || out(&low).max(out(&high)) <= END_WIDTH),
                 (
                     "return loss over the range",

@@ -179,7 +179,9 @@ pub(super) fn tuned_yields(
         let passes = |seed: &&u64| {
             let mut errors = workshop.draw(**seed);
             of_lot.zip(lot).into_iter().for_each(|(place, per_cent)| errors[place] = per_cent / 100.0);
-            workshop.verdict(&workshop.build(&errors), 1).missed.is_none()
+            // An estimate has no range to spare, but the design loop will give it some.
+            let missed = workshop.verdict(&workshop.build(&errors), 1).missed;
+            missed.is_none_or(|missed| missed == Verdict::RANGE && design.solved.is_none())
         };
         seeds(1, samples).par_iter().filter(passes).count() as f64 / samples as f64
     };

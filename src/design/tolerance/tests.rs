@@ -1,12 +1,9 @@
 use super::*;
 use crate::design::alignment::Reading;
 use crate::fullwave::{self, Settings};
-use crate::measure::{Sweep, Trace};
 use crate::network::{Response, Sample};
-use crate::numeric::evenly;
 use crate::spec::Spec;
 use crate::structure::Geometry;
-use crate::tune::{Bench, Depths};
 
 fn example(name: &str) -> Spec {
     let path = format!("{}/examples/{name}.yaml", env!("CARGO_MANIFEST_DIR"));
@@ -114,43 +111,11 @@ impl Workshop<'_> {
         let leak = self.judge.read(response, near_hz).unwrap().leak;
         Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, leak, ..Reading::default() }
     }
-
-    /// That of each puck, as `tune` sees it, in bandwidths.
-    fn detunings(&self, response: &Response) -> Vec<f64> {
-        let (centre, width) = (self.design.spec.filter.centre.hz(), self.design.ideal_width());
-        let hz: Vec<f64> = evenly(centre - 3.0 * width, centre + 3.0 * width, 401).collect();
-        let waves: Vec<_> = hz.iter().map(|&hz| response.at(hz)).map(|s| [s.s11, s.s21, s.s22]).collect();
-        let trace = |(i, ports): (usize, [usize; 2])| Trace {
-            ports,
-            values: waves.iter().map(|waves| waves[i]).collect(),
-            has_phase: true,
-        };
-        let traces = [[1, 1], [2, 1], [2, 2]].into_iter().enumerate().map(trace).collect();
-        let sweep = Sweep { hz, ports: 2, traces, ohms: None, bias_v: None, warnings: Vec::new() };
-        let advice = Bench::new(self.design, &Depths::Unknown).unwrap().advise(&sweep, None).unwrap();
-        advice.screws.iter().map(|screw| screw.detuning_hz.unwrap() / width).collect()
-    }
-
-    /// The study says where each puck is tuned to, which is found by measuring: a disc's curve is only good to a few per
-    /// cent of its move. So its moves get one correction. Those of the plates get none.
-    fn measured_moves(&self, errors: &[f64], built: &Built) -> Vec<f64> {
-        let changes = self.alignment.values.iter().copied().zip(self.changes(built, 1));
-        let circuit = self.design.circuit.adjusted(changes, self.scale);
-        let wanted = self.detunings(&circuit.response(self.scale.bias));
-        let (mut moves, centre) = (built.moves[1].clone(), self.design.spec.filter.centre.hz());
-        let found = self.solved(&self.geometry(errors, &moves), centre, |response| self.detunings(response));
-        eprintln!("out by {found:.3?} bandwidths before the correction, for {wanted:.3?}");
-        for (puck, (found, wanted)) in found.into_iter().zip(wanted).enumerate() {
-            let travel = &self.alignment.adjusters[puck].travel;
-            moves[puck] = travel.move_for(travel.amount(moves[puck]) + wanted - found);
-        }
-        moves
-    }
 }
 
 /// `DRFILTER_DESIGN` names a `design.json` to use in place of the three-pole example's.
 #[test]
-#[ignore = "solves fifteen filters"]
+#[ignore = "solves ten filters"]
 fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
     let design = match std::env::var_os("DRFILTER_DESIGN") {
         Some(path) => Design::from_json(&std::fs::read_to_string(path).unwrap()).unwrap(),
@@ -164,10 +129,9 @@ fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
     for (number, seed) in (1..).zip(seeds(1, 5)) {
         let errors = workshop.draw(seed);
         let built = workshop.build(&errors);
-        let moves = [built.moves[0].clone(), workshop.measured_moves(&errors, &built)];
         for (index, stage) in ["as assembled", "tuned"].into_iter().enumerate() {
             let predicted = workshop.verdict(&built, index).reading.unwrap();
-            let (geometry, near) = (workshop.geometry(&errors, &moves[index]), predicted.centre_hz);
+            let (geometry, near) = (workshop.geometry(&errors, &built.moves[index]), predicted.centre_hz);
             let solved = workshop.solved(&geometry, near, |response| workshop.reading(response, near));
             let cells =
                 [predicted, solved].map(|r| [(r.centre_hz - centre) / 1e6, r.width_hz / 1e6, r.leak_db()]);
