@@ -12,7 +12,7 @@
 use super::Layout;
 use super::geometry::{Nm, Xy, nm, round_up};
 use super::types::HoleKind;
-use crate::topology::{Fittings, Plan};
+use crate::topology::Plan;
 
 /// How much wider a hole is than what goes in it.
 const FIT: Nm = nm(0.1);
@@ -54,15 +54,11 @@ pub struct CentringRing {
     pub height: Nm,
 }
 
-pub(super) fn draw(layout: &Layout, plan: &Plan, fittings: &Fittings) -> Jig {
+pub(super) fn draw(layout: &Layout, plan: &Plan) -> Jig {
     // What holds the lowest puck holds them all, as they have one diameter.
     let Some(puck) = layout.pucks.iter().min_by_key(|puck| puck.height) else { return Jig::default() };
-    // A ring may be too flat to reach far into a plate with the usual headroom.
-    let headroom = if fittings.partitions.is_empty() && fittings.bore.is_none() {
-        HEADROOM
-    } else {
-        HEADROOM.min(puck.height / 4)
-    };
+    // A small puck or a flat ring would not reach far into a plate with the usual headroom.
+    let headroom = HEADROOM.min(puck.height / 4);
     let parts = plan.components.iter().map(|part| nm(part.body[2]) + HEADROOM);
     let clear = parts.fold(puck.spacer_height + headroom, Nm::max);
     let (depth, grip) = (round_up(clear, nm(0.1)), round_up(puck.height / 2, nm(0.1)));

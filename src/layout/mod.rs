@@ -188,7 +188,7 @@ impl Layout {
             mark.filter(|&mark| mark == Mark::Estimate).and(crate::topology::caveat(spec)).map(str::to_owned),
         );
         rules::check(&layout)?;
-        layout.jig = jig::draw(&layout, plan, fittings);
+        layout.jig = jig::draw(&layout, plan);
         layout.bill = bill::items(&layout, spec);
         Ok(layout)
     }
