@@ -17,8 +17,8 @@ const NEEDED: f64 = 0.75;
 const ABOVE_NOISE: f64 = 8.0;
 /// The fit of a wide band looks no further than this share of the centre, or one bandwidth: the circuit lacks the modes beyond.
 const FARTHEST: f64 = 0.08;
-/// A trace with less than this share of the strongest one's power is faint.
-const FAINT: f64 = 0.1;
+/// A trace whose mean power is less than this share of its greatest is mostly peaks.
+const PEAKED: f64 = 0.4;
 const FEWEST_POINTS: usize = 25;
 /// How far a puck of the wrong size may move the band, as a share of its centre. The next mode lies beyond.
 const WRONG_PUCK: f64 = 0.08;
@@ -56,12 +56,16 @@ fn phase_slope(hz: &[f64], values: &[Complex64]) -> f64 {
 
 /// Takes out the median delay, which is mostly the cables', so that a few points can follow the phase.
 ///
-/// A faint trace is a few narrow peaks, whose delay is their own. It takes the mean delay of the strong ones.
+/// The delay of a peak is the filter's own, so a trace that is mostly peaks takes the mean delay of any others.
 fn remove_delays(hz: &[f64], traces: &mut [Trace]) {
-    let power = |trace: &Trace| trace.values.iter().map(Complex64::norm_sqr).sum::<f64>();
-    let faint = FAINT * extremes(traces.iter().filter(|trace| trace.has_phase).map(power))[1];
-    let own =
-        |trace: &Trace| (trace.has_phase && power(trace) > faint).then(|| phase_slope(hz, &trace.values));
+    let is_level = |trace: &Trace| {
+        let powers = trace.values.iter().map(Complex64::norm_sqr);
+        trace.has_phase && powers.clone().sum::<f64>() > PEAKED * hz.len() as f64 * extremes(powers)[1]
+    };
+    let has_level = traces.iter().any(is_level);
+    let own = |trace: &Trace| {
+        (if has_level { is_level(trace) } else { trace.has_phase }).then(|| phase_slope(hz, &trace.values))
+    };
     let slopes: Vec<Option<f64>> = traces.iter().map(own).collect();
     let mean = slopes.iter().flatten().sum::<f64>() / slopes.iter().flatten().count().max(1) as f64;
     for (trace, slope) in traces.iter_mut().zip(slopes).filter(|(trace, _)| trace.has_phase) {
@@ -249,5 +253,27 @@ fn as_measured(trace: &Trace, waves: &Waves, of: &Waves) -> Complex64 {
         of[path]
     } else {
         ((of[path] * waves[path].conj()).re / waves[path].norm_sqr().sqrt().max(1e-300)).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::evenly;
+
+    #[test]
+    fn the_cables_delay_is_taken_from_a_passband_and_its_own_is_left() {
+        let hz: Vec<f64> = evenly(-2.5, 2.5, 401).collect();
+        let own = |hz: f64| Complex64::from_polar(f64::from(hz.abs() < 0.5), -18.0 * hz);
+        let trace = |ports, of: &dyn Fn(f64) -> Complex64, delay: f64| Trace {
+            ports,
+            values: hz.iter().map(|&hz| of(hz) * Complex64::cis(-delay * (hz + 2.5))).collect(),
+            has_phase: true,
+        };
+        let reflected = |hz: f64| Complex64::from(1.0 - own(hz).norm());
+        let mut traces =
+            [trace([2, 1], &own, 0.8), trace([1, 1], &reflected, 0.6), trace([2, 2], &reflected, 1.0)];
+        remove_delays(&hz, &mut traces);
+        assert!(traces[0].values.iter().zip(&hz).all(|(s, &hz)| (s - own(hz)).norm() < 1e-9));
     }
 }
