@@ -1,10 +1,14 @@
 //! Small-signal analysis of a netlist, by modified nodal equations.
 
-use std::f64::consts::{LN_10, TAU};
+use std::array::from_fn;
+use std::f64::consts::LN_10;
 
 use num_complex::Complex64;
+use pulp::{Arch, Simd, WithSimd};
 
+use super::band::Source;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
+use super::phasors::Phasors;
 use super::tuner::{Diode, Excitation};
 use super::{Circuit, Response, Sample};
 use crate::numeric::Square;
@@ -12,75 +16,160 @@ use crate::units::Voltage;
 
 /// An unknown's own row is its pivot unless it is weaker than this share of another, which is SPICE's rule.
 const PIVOT_THRESHOLD: f64 = 1e-3;
+/// So many frequencies of a list are solved at once.
+const LANES: usize = 8;
 
-/// The equations, with the unknowns eliminated from the last to the first. Row i then holds unknowns up to i.
-struct Triangle {
+/// The equations at `N` frequencies, with the unknowns eliminated from the last to the first. Row i then holds unknowns
+/// up to i.
+struct Triangle<const N: usize> {
     size: usize,
-    /// Each row has the drives of the two ports, then an entry for each unknown.
-    cells: Vec<Complex64>,
+    /// Each row has the drives of the two ports, then an entry for each unknown. Each is a place in `entries`.
+    cells: Vec<usize>,
+    /// The first is the zero of every empty cell.
+    entries: Vec<Phasors<N>>,
 }
 
-impl Triangle {
-    fn at(&mut self, row: usize, unknown: usize) -> &mut Complex64 {
-        &mut self.cells[row * (self.size + 2) + 2 + unknown]
+impl<const N: usize> Triangle<N> {
+    fn new(size: usize) -> Self {
+        let mut entries = Vec::with_capacity(8 * size);
+        entries.push(Phasors::ZERO);
+        Self { size, cells: vec![0; size * (size + 2)], entries }
     }
 
-    /// Ground is never touched.
+    #[inline(always)]
+    fn cell(&mut self, cell: usize) -> &mut Phasors<N> {
+        if self.cells[cell] == 0 {
+            self.cells[cell] = self.entries.len();
+            self.entries.push(Phasors::ZERO);
+        }
+        &mut self.entries[self.cells[cell]]
+    }
+
+    /// Ground has no equation, and no voltage.
+    #[inline(always)]
+    fn add(&mut self, row: usize, unknown: usize, value: Phasors<N>) {
+        if row.min(unknown) >= INPUT {
+            *self.cell(row * (self.size + 2) + 2 + unknown) += value;
+        }
+    }
+
+    /// Puts a symmetric two-port between two nodes.
+    #[inline(always)]
+    fn join(&mut self, [a, b]: [usize; 2], own: Phasors<N>, mutual: Phasors<N>) {
+        self.add(a, a, own);
+        self.add(b, b, own);
+        self.add(a, b, mutual);
+        self.add(b, a, mutual);
+    }
+
+    #[inline(always)]
+    fn get(&self, row: usize, column: usize) -> &Phasors<N> {
+        &self.entries[self.cells[row * (self.size + 2) + column]]
+    }
+
+    #[inline(always)]
     fn eliminate(&mut self) {
-        let (width, mut coupled) = (self.size + 2, Vec::with_capacity(self.size));
+        let (width, mut coupled, mut held) =
+            (self.size + 2, Vec::with_capacity(self.size), Vec::with_capacity(self.size + 2));
         for last in (INPUT + 1..self.size).rev() {
-            let (column, cells) = (last + 2, &mut self.cells);
+            let column = last + 2;
             // Few rows hold any one unknown.
-            let (mut pivot, mut strongest) = (last, cells[last * width + column].l1_norm());
+            let (mut pivot, mut strongest) = (last, self.get(last, column).weakest());
             coupled.clear();
             for row in INPUT..last {
-                let strength = cells[row * width + column].l1_norm();
-                if strength > 0.0 {
+                if self.cells[row * width + column] > 0 {
                     coupled.push(row);
-                    if PIVOT_THRESHOLD * strength > strongest {
-                        (pivot, strongest) = (row, PIVOT_THRESHOLD * strength);
+                    let strength = PIVOT_THRESHOLD * self.get(row, column).weakest();
+                    if strength > strongest {
+                        (pivot, strongest) = (row, strength);
                     }
                 }
             }
-            let (upper, lower) = cells.split_at_mut(last * width);
-            let lower = &mut lower[..=column];
             if pivot < last {
-                upper[pivot * width..][..=column].swap_with_slice(lower);
+                let (upper, lower) = self.cells.split_at_mut(last * width);
+                upper[pivot * width..][..=column].swap_with_slice(&mut lower[..=column]);
             }
-            let inverse = lower[column].inv();
-            coupled.iter().for_each(|row| upper[row * width + column] *= inverse);
-            for (place, by) in lower[..column].iter().enumerate().filter(|(_, by)| by.l1_norm() > 0.0) {
-                for row in &coupled {
-                    let factor = upper[row * width + column];
-                    upper[row * width + place] -= factor * by;
+            let inverse = self.get(last, column).map(|own| own.inv());
+            held.clear();
+            held.extend(
+                self.cells[last * width..][..column].iter().copied().enumerate().filter(|by| by.1 > 0),
+            );
+            for &row in &coupled {
+                let factor = *self.get(row, column) * inverse;
+                for &(place, by) in &held {
+                    let taken = factor * self.entries[by];
+                    *self.cell(row * width + place) -= taken;
                 }
             }
         }
     }
 
-    /// Fills in the first unknowns, with a wave of 1 V coming in at a port.
-    fn solve(&self, port: usize, unknowns: &mut [Complex64]) {
-        for (i, row) in self.cells.chunks_exact(self.size + 2).enumerate().take(unknowns.len()).skip(INPUT) {
-            let known: Complex64 = (INPUT..i).map(|j| row[2 + j] * unknowns[j]).sum();
-            unknowns[i] = (row[port] - known) / row[2 + i];
+    /// Fills in the first unknowns at one of the frequencies, with a wave of 1 V coming in at a port.
+    #[inline(always)]
+    fn solve(&self, lane: usize, port: usize, unknowns: &mut [Complex64]) {
+        for i in INPUT..unknowns.len() {
+            let entry = |column: usize| self.get(i, column).lane(lane);
+            let known: Complex64 = (INPUT..i).map(|j| entry(2 + j) * unknowns[j]).sum();
+            unknowns[i] = (entry(port) - known) / entry(2 + i);
         }
+    }
+}
+
+/// A netlist with its diodes at one bias.
+struct Biased {
+    netlist: Netlist,
+    diode: Option<Diode>,
+}
+
+impl Source for Biased {
+    fn at(&self, hz: f64) -> Sample {
+        self.netlist.scattering(hz, self.diode)
+    }
+
+    fn at_each(&self, hz: &[f64]) -> Vec<Sample> {
+        let mut samples = Vec::with_capacity(hz.len());
+        for some in hz.chunks(LANES) {
+            let hz = from_fn(|lane| some[lane % some.len()]);
+            samples.extend_from_slice(&Arch::new().dispatch(Several(self, hz))[..some.len()]);
+        }
+        samples
+    }
+}
+
+/// An analysis in the widest registers that the processor has.
+struct Several<'a>(&'a Biased, [f64; LANES]);
+
+impl WithSimd for Several<'_> {
+    type Output = [Sample; LANES];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, _: S) -> Self::Output {
+        self.0.netlist.scatterings(self.1, self.0.diode)
     }
 }
 
 impl Circuit {
     /// The small-signal response at a bias, which a fixed filter ignores.
     pub fn response(&self, bias: Voltage) -> Response<'static> {
-        let netlist = Netlist::new(self);
-        let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
-        Response::new(move |hz| netlist.scattering(hz, diode))
+        Response::from_source(self.biased(bias))
     }
 
     /// The same as a [clamped matrix](super::coupling). A lone puck's entry is 1 / Q + j (f / f₀ − f₀ / f).
     pub fn clamped(&self, bias: Voltage) -> impl Fn(f64) -> Square + Sync + use<> {
-        let (netlist, diode) =
-            (Netlist::new(self), self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias)));
+        let Biased { netlist, diode } = self.biased(bias);
         move |hz| netlist.clamped(hz, diode)
     }
+
+    fn biased(&self, bias: Voltage) -> Biased {
+        let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
+        Biased { netlist: Netlist::new(self), diode }
+    }
+}
+
+/// The admittance of an inductor.
+#[inline(always)]
+fn coil(s: Complex64, henries: f64) -> Complex64 {
+    Complex64::new(0.0, -1.0 / (s.im * henries))
 }
 
 impl Netlist {
@@ -89,23 +178,21 @@ impl Netlist {
     }
 
     /// The unknowns are the nodes' voltages, the transformers' currents, and the loops' currents.
-    fn equations(&self, hz: f64, diode: Option<Diode>) -> Triangle {
-        let s = Complex64::new(0.0, TAU * hz);
+    #[inline(always)]
+    fn equations<const N: usize>(&self, hz: [f64; N], diode: Option<Diode>) -> Triangle<N> {
+        let s = Phasors::of_hertz(hz);
         let currents = self.parts.iter().filter(|part| matches!(part.kind, Kind::Transformer { .. })).count();
         let first_loop = self.nodes.len() + currents;
         let size = first_loop + self.loops();
-        let mut rows = Triangle { size, cells: vec![Complex64::ZERO; size * (size + 2)] };
-        let mut current = self.nodes.len();
+        let (mut rows, mut current) = (Triangle::new(size), self.nodes.len());
         for part in &self.parts {
             let [a, b] = part.nodes;
-            let branch = |y: Complex64| (y, -y);
-            let coil = |henries: f64| branch(Complex64::new(0.0, -1.0 / (s.im * henries)));
-            let (own, mutual) = match &part.kind {
-                Kind::Resistor(ohms) => branch(ohms.recip().into()),
-                Kind::Capacitor(farads) => branch(s * farads),
-                Kind::Inductor(henries) => coil(*henries),
-                Kind::Stopper(rlc) => branch(rlc.ohms.recip() + s * rlc.farads + (s * rlc.henries).inv()),
-                Kind::Trap(rlc) => branch((rlc.ohms + s * rlc.henries + (s * rlc.farads).inv()).inv()),
+            let own = match &part.kind {
+                Kind::Resistor(ohms) => ohms.recip().into(),
+                Kind::Capacitor(farads) => s.map(|s| s * farads),
+                Kind::Inductor(henries) => s.map(|s| coil(s, *henries)),
+                Kind::Stopper(rlc) => s.map(|s| rlc.ohms.recip() + s * rlc.farads + (s * rlc.henries).inv()),
+                Kind::Trap(rlc) => s.map(|s| (rlc.ohms + s * rlc.henries + (s * rlc.farads).inv()).inv()),
                 &Kind::Tuned { henries, puck, k, .. } | &Kind::Pickup { henries, puck, k } => {
                     if let Some((ring, diode)) =
                         self.tuner(puck).zip(diode).filter(|_| first_loop + puck <= size)
@@ -115,46 +202,47 @@ impl Netlist {
                         let (round, turns) =
                             (first_loop + puck - 1, k * (ring.inductance_h / henries).sqrt());
                         for (node, turns) in [(a, turns), (b, -turns)] {
-                            *rows.at(node, round) -= turns;
-                            *rows.at(round, node) += turns;
+                            rows.add(node, round, (-turns).into());
+                            rows.add(round, node, turns.into());
                         }
-                        *rows.at(round, round) -= s * k * k * ring.inductance_h;
+                        rows.add(round, round, s.map(|s| -s * k * k * ring.inductance_h));
                         if matches!(part.kind, Kind::Tuned { .. }) {
-                            *rows.at(round, round) += ring.impedance(diode, s);
+                            rows.add(round, round, s.map(|s| ring.impedance(diode, s)));
                             if let Some(node) = self.cathodes(puck) {
-                                *rows.at(node, node) += ring.common(diode, s);
+                                rows.add(node, node, s.map(|s| ring.common(diode, s)));
                             }
                         }
                     }
-                    coil(henries)
+                    s.map(|s| coil(s, henries))
                 }
                 Kind::Line(line) => {
-                    let wave = (s * line.delay_s + line.loss_db * LN_10 / 20.0).exp();
-                    let back = wave.inv();
-                    let transfer = (line.impedance_ohm * (wave - back)).inv();
-                    (transfer * (wave + back), -2.0 * transfer)
+                    let gain = (line.loss_db * LN_10 / 20.0).exp();
+                    let wave = s.map(|s| Complex64::from_polar(gain, s.im * line.delay_s));
+                    let transfer = wave.map(|wave| (line.impedance_ohm * (wave - wave.inv())).inv());
+                    let own = transfer * wave.map(|wave| wave + wave.inv());
+                    rows.join([a, b], own, transfer.map(|transfer| -2.0 * transfer));
+                    continue;
                 }
                 &Kind::Transformer { tank, ratio } => {
                     for (node, turns) in [(a, 1.0), (b, -1.0), (tank, -ratio)] {
-                        *rows.at(node, current) += turns;
-                        *rows.at(current, node) += turns;
+                        rows.add(node, current, turns.into());
+                        rows.add(current, node, turns.into());
                     }
                     current += 1;
                     continue;
                 }
             };
-            for (row, column, y) in [(a, a, own), (b, b, own), (a, b, mutual), (b, a, mutual)] {
-                *rows.at(row, column) += y;
-            }
+            rows.join([a, b], own, -own);
         }
         for (port, node) in [INPUT, OUTPUT].into_iter().enumerate() {
-            *rows.at(node, node) += 1.0 / self.impedance_ohm;
-            rows.cells[node * (size + 2) + port] += 2.0 / self.impedance_ohm;
+            rows.add(node, node, (1.0 / self.impedance_ohm).into());
+            *rows.cell(node * (size + 2) + port) += (2.0 / self.impedance_ohm).into();
         }
         rows
     }
 
-    fn triangle(&self, hz: f64, diode: Option<Diode>) -> Triangle {
+    #[inline(always)]
+    fn triangle<const N: usize>(&self, hz: [f64; N], diode: Option<Diode>) -> Triangle<N> {
         let mut rows = self.equations(hz, diode);
         rows.eliminate();
         rows
@@ -162,7 +250,7 @@ impl Netlist {
 
     /// The clamped matrix: the ports, and then the tanks, whose admittances are over that of their coils at the centre.
     fn clamped(&self, hz: f64, diode: Option<Diode>) -> Square {
-        let (rows, level) = (self.equations(hz, diode), self.tank_ohm.sqrt());
+        let (rows, level) = (self.equations([hz], diode), self.tank_ohm.sqrt());
         let others = (INPUT..rows.size).filter(|node| !self.tanks.contains(node));
         let unknowns: Vec<(usize, f64)> =
             self.tanks.iter().map(|&node| (node, level)).chain(others.map(|node| (node, 1.0))).collect();
@@ -176,27 +264,34 @@ impl Netlist {
             [None, None] => Complex64::from(-f64::from(i == j)),
             [None, Some(unknown)] => drive(i, unknown),
             [Some(unknown), None] => drive(j, unknown),
-            [Some(a), Some(b)] => rows.cells[a.0 * (rows.size + 2) + 2 + b.0] * (a.1 * b.1),
+            [Some(a), Some(b)] => rows.get(a.0, 2 + b.0).lane(0) * (a.1 * b.1),
         };
         Square::from_fn(2 + unknowns.len(), entry).schur(2 + self.tanks.len())
     }
 
     /// The S-parameters at one frequency.
     pub(super) fn scattering(&self, hz: f64, diode: Option<Diode>) -> Sample {
+        self.scatterings([hz], diode)[0]
+    }
+
+    #[inline(always)]
+    fn scatterings<const N: usize>(&self, hz: [f64; N], diode: Option<Diode>) -> [Sample; N] {
         let triangle = self.triangle(hz, diode);
-        let [[_, v11, s21], [_, s12, v22]] = [0, 1].map(|port| {
-            let mut volts = [Complex64::ZERO; 3];
-            triangle.solve(port, &mut volts);
-            volts
-        });
-        Sample { hz, s11: v11 - 1.0, s21, s12, s22: v22 - 1.0 }
+        from_fn(|lane| {
+            let [[_, v11, s21], [_, s12, v22]] = [0, 1].map(|port| {
+                let mut volts = [Complex64::ZERO; 3];
+                triangle.solve(lane, port, &mut volts);
+                volts
+            });
+            Sample { hz: hz[lane], s11: v11 - 1.0, s21, s12, s22: v22 - 1.0 }
+        })
     }
 
     /// What reaches each puck's tuner, with a wave of 1 V coming in at port 0 or 1.
     pub(super) fn excitations(&self, hz: f64, diode: Diode, port: usize) -> Vec<Excitation> {
-        let triangle = self.triangle(hz, Some(diode));
+        let triangle = self.triangle([hz], Some(diode));
         let mut unknowns = vec![Complex64::ZERO; triangle.size];
-        triangle.solve(port, &mut unknowns);
+        triangle.solve(0, port, &mut unknowns);
         let common = |puck: usize| self.cathodes(puck).map_or(Complex64::ZERO, |node| unknowns[node]);
         let rounds = (1..).zip(&unknowns[triangle.size - self.loops()..]);
         rounds.map(|(puck, &round)| Excitation { round, common: common(puck) }).collect()

@@ -28,7 +28,22 @@ pub(crate) fn loss_db(s: Complex64) -> f64 {
 }
 
 /// S-parameters as a function of frequency, whichever model gives them.
-pub(crate) struct Response<'a>(Box<dyn Fn(f64) -> Sample + 'a>);
+pub(crate) struct Response<'a>(Box<dyn Source + 'a>);
+
+/// A model that may be quicker over a list of frequencies than at each alone.
+pub(super) trait Source {
+    fn at(&self, hz: f64) -> Sample;
+
+    fn at_each(&self, hz: &[f64]) -> Vec<Sample> {
+        hz.iter().map(|&hz| self.at(hz)).collect()
+    }
+}
+
+impl<F: Fn(f64) -> Sample> Source for F {
+    fn at(&self, hz: f64) -> Sample {
+        self(hz)
+    }
+}
 
 /// Where a response passes or stops.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -43,11 +58,19 @@ pub(crate) struct Band {
 
 impl<'a> Response<'a> {
     pub fn new(at: impl Fn(f64) -> Sample + 'a) -> Self {
-        Self(Box::new(at))
+        Self::from_source(at)
+    }
+
+    pub(super) fn from_source(source: impl Source + 'a) -> Self {
+        Self(Box::new(source))
     }
 
     pub fn at(&self, hz: f64) -> Sample {
-        (self.0)(hz)
+        self.0.at(hz)
+    }
+
+    pub fn at_each(&self, hz: impl IntoIterator<Item = f64>) -> Vec<Sample> {
+        self.0.at_each(&Vec::from_iter(hz))
     }
 
     /// The farthest offset at which a notch's passband level is sought. The skirts of a single notch reach far.
@@ -78,8 +101,9 @@ impl<'a> Response<'a> {
     ) -> Option<Band> {
         let loss = |hz: f64| loss_db(self.at(hz).s21);
         let reach = (reach * width_hz).min(near_hz / 2.0);
+        let hz: Vec<f64> = evenly(near_hz - reach, near_hz + reach, points).collect();
         let scan: Vec<_> =
-            evenly(near_hz - reach, near_hz + reach, points).map(|hz| (hz, loss(hz))).collect();
+            hz.iter().zip(self.0.at_each(&hz)).map(|(&hz, at)| (hz, loss_db(at.s21))).collect();
         let [near, deepest] = extremes(scan.iter().map(|point| point.1));
         let far = Self::farthest(near_hz, width_hz);
         let loss_db = match kind {
@@ -110,6 +134,6 @@ impl<'a> Response<'a> {
 
     /// The least and the greatest loss, in dB, of a wave between two frequencies.
     pub fn loss_range(&self, wave: impl Fn(Sample) -> Complex64, from_hz: f64, to_hz: f64) -> [f64; 2] {
-        extremes(evenly(from_hz, to_hz, 101).map(|hz| loss_db(wave(self.at(hz)))))
+        extremes(self.at_each(evenly(from_hz, to_hz, 101)).into_iter().map(|sample| loss_db(wave(sample))))
     }
 }

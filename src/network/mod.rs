@@ -17,6 +17,7 @@ mod generalised;
 pub(crate) mod ideal;
 mod matching;
 pub(crate) mod netlist;
+mod phasors;
 mod prototype;
 mod rational;
 mod scan;

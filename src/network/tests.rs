@@ -275,3 +275,20 @@ tuning: {range: 5 MHz}",
     let expected = 1.0 / (std::f64::consts::TAU * (henries * farads).sqrt());
     assert!((deepest / expected - 1.0).abs() < 2e-3 && loss(&deepest) > 3.0, "{deepest} for {expected}");
 }
+
+#[test]
+fn a_list_of_frequencies_gives_the_chebyshev_response_at_each() {
+    for filter in [bandpass(14, "order: 5"), bandstop(20, 3)] {
+        let network = Ideal::new(&filter).unwrap();
+        let (response, centre) = (response(&filter, &network, None), filter.centre.hz());
+        // More than are solved at once, and no multiple of that.
+        let hz: Vec<f64> = evenly(centre - 21e6, centre + 23e6, 19).collect();
+        for (sample, &hz) in response.at_each(hz.clone()).iter().zip(&hz) {
+            let omega = (hz / centre - centre / hz) / network.fractional_bandwidth;
+            let omega = if filter.kind == FilterKind::Bandpass { omega } else { omega.recip() };
+            let exact = Prototype::new(filter.response, network.order).attenuation_db(omega);
+            assert!((sample.s21.norm() - 10f64.powf(-exact / 20.0)).abs() < 0.02, "at {hz}");
+            assert!((sample.s11 - response.at(hz).s11).norm() < 1e-9 && sample.hz == hz, "at {hz}");
+        }
+    }
+}

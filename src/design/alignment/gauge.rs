@@ -3,16 +3,13 @@
 //! The design's own worst points are among them, and each has what the design's circuit misses of the field added to
 //! it. So perfect parts get the design's own verdict.
 
-use std::cell::LazyCell;
-
 use num_complex::Complex64;
 
 use super::super::Design;
 use super::super::mask::Clause;
-use crate::network::{Circuit, Level, Sample};
+use crate::network::{Level, Response, Sample};
 use crate::numeric::evenly;
 use crate::synthesis::limits::reflection;
-use crate::units::Voltage;
 
 /// Where a band on the skirts is sampled: bandwidths beyond its nearer edge. Lobes between zeros lie within these.
 const SKIRT: [f64; 10] = [0.0, 0.04, 0.09, 0.16, 0.25, 0.4, 0.6, 0.9, 1.4, 2.2];
@@ -32,8 +29,9 @@ struct Point {
 
 /// A mask at one bias.
 pub(super) struct Gauge {
-    bias: Voltage,
-    clauses: Vec<(Clause, Vec<Point>)>,
+    points: Vec<Point>,
+    /// Each with the places of its points. A passband's loss and its return loss share most of theirs.
+    clauses: Vec<(Clause, Vec<usize>)>,
     /// Whether the design itself was solved all through the mask.
     is_known: bool,
 }
@@ -49,7 +47,8 @@ impl Gauge {
     pub fn new(design: &Design, step: Option<usize>) -> Self {
         let (filter, bias, (low, high, _)) = (&design.spec.filter, design.bias(step), design.grid());
         let (response, circuit) = (design.response(step), design.circuit.response(bias));
-        let points = |clause: Clause| {
+        let mut points = Vec::<Point>::new();
+        let placed = |clause: Clause| {
             let [from, to] = design.span_hz(&clause, step);
             let hz: Vec<f64> = if clause.is_in_band(filter) {
                 evenly(from, to, ACROSS * (design.network.order + 1) + 1).collect()
@@ -60,62 +59,65 @@ impl Gauge {
             let swept = |hz: &f64| (low..=high).contains(hz);
             let worst = design.find(&clause, &[step], 0.0).map(|found| found.sample);
             let samples = hz.into_iter().filter(swept).map(|hz| response.at(hz)).chain(worst);
-            (
-                clause,
-                samples
-                    .map(|own| Point { own, circuit: swept(&own.hz).then(|| circuit.at(own.hz)) })
-                    .collect(),
-            )
+            let place = |own: Sample| {
+                points.iter().position(|point| point.own.hz == own.hz).unwrap_or_else(|| {
+                    points.push(Point { own, circuit: swept(&own.hz).then(|| circuit.at(own.hz)) });
+                    points.len() - 1
+                })
+            };
+            (clause, samples.map(place).collect())
         };
         let clauses = Clause::all(filter);
         let is_known = design.solved.is_none()
             || clauses.iter().all(|clause| clause.limit.is_none() || design.knows(clause, step));
-        Self { bias, clauses: clauses.into_iter().map(points).collect(), is_known }
+        let clauses = clauses.into_iter().map(placed).collect();
+        Self { points, clauses, is_known }
     }
 
     /// Gives a circuit's response at any of the points, once the mask has moved by `slide_hz`.
-    fn probe(&self, circuit: &Circuit, slide_hz: f64) -> impl FnMut(&Point) -> Sample {
-        // A passband's loss and its return loss share their points.
-        let (response, mut known) = (LazyCell::new(|| circuit.response(self.bias)), Vec::<Sample>::new());
-        move |&Point { own, circuit }: &Point| {
-            let Some(drawn) = circuit else { return own };
-            known.iter().find(|known| known.hz == own.hz).copied().unwrap_or_else(|| {
-                let now = response.at(own.hz + slide_hz);
-                known.push(Sample {
+    fn probe(&self, response: &Response, slide_hz: f64) -> impl FnMut(&[usize]) -> Vec<Sample> {
+        let mut known: Vec<Option<Sample>> = vec![None; self.points.len()];
+        move |places: &[usize]| {
+            let new = places.iter().filter(|&&place| known[place].is_none());
+            let new: Vec<_> = new.filter_map(|&place| Some((place, self.points[place].circuit?))).collect();
+            let found = response.at_each(new.iter().map(|(_, drawn)| drawn.hz + slide_hz));
+            for ((place, drawn), now) in new.into_iter().zip(found) {
+                let own = self.points[place].own;
+                known[place] = Some(Sample {
                     s11: own.s11 + now.s11 - drawn.s11,
                     s21: own.s21 + now.s21 - drawn.s21,
                     s22: own.s22 + now.s22 - drawn.s22,
                     ..own
                 });
-                known[known.len() - 1]
-            })
+            }
+            places.iter().map(|&place| known[place].unwrap_or(self.points[place].own)).collect()
         }
     }
 
     /// Each level that has a limit at each of its points, as a share of that limit.
-    pub fn shares(&self, circuit: &Circuit, slide_hz: f64) -> Vec<Complex64> {
-        let mut probe = self.probe(circuit, slide_hz);
-        let shares = |(clause, points): &(Clause, Vec<Point>)| {
+    pub fn shares(&self, response: &Response, slide_hz: f64) -> Vec<Complex64> {
+        let mut probe = self.probe(response, slide_hz);
+        let shares = |(clause, points): &(Clause, Vec<usize>)| {
             let most = reflection(clause.limit?.db());
             let each = |sample: Sample| match clause.level {
                 Level::Loss => vec![(-clause.margin_db(&sample).unwrap_or(0.0) / LOSS_SCALE_DB).exp().into()],
                 Level::ReturnLoss => vec![sample.s11 / most, sample.s22 / most],
                 Level::Attenuation => vec![(sample.s21.norm() / most).into()],
             };
-            Some(points.iter().map(&mut probe).flat_map(each).collect::<Vec<_>>())
+            Some(probe(points).into_iter().flat_map(each).collect::<Vec<_>>())
         };
         self.clauses.iter().filter_map(shares).flatten().collect()
     }
 
     /// With the mask moved by `slide_hz`.
-    pub fn read(&self, circuit: &Circuit, slide_hz: f64) -> Outcome {
+    pub fn read(&self, response: &Response, slide_hz: f64) -> Outcome {
         let mut outcome = Outcome { missed: (!self.is_known).then_some("mask"), reflection: 0.0 };
-        let mut probe = self.probe(circuit, slide_hz);
+        let mut probe = self.probe(response, slide_hz);
         for (clause, points) in &self.clauses {
             if outcome.missed.is_some() && clause.level != Level::ReturnLoss {
                 continue;
             }
-            let Some(worst) = clause.level.worst(points.iter().map(&mut probe)) else { continue };
+            let Some(worst) = clause.level.worst(probe(points)) else { continue };
             if clause.level == Level::ReturnLoss {
                 outcome.reflection = outcome.reflection.max(worst.reflection());
             }

@@ -88,16 +88,17 @@ impl<'a> Judge<'a> {
             let (bias, band) = (design.bias(step), design.band(step)?);
             let solved = this.read(&design.response(step), band.centre_hz)?;
             let solved = Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, ..solved };
-            this.settings.push((bias, solved.with(this.read_circuit(&design.circuit, bias)?, -1.0)));
+            this.settings.push((bias, solved.with(this.read_circuit(&design.circuit, bias)?.0, -1.0)));
             this.masks.push((Gauge::new(design, step), band.centre_hz));
         }
         Some(this)
     }
 
-    fn read_circuit(&self, circuit: &Circuit, bias: Voltage) -> Option<Reading> {
+    fn read_circuit(&self, circuit: &Circuit, bias: Voltage) -> Option<(Reading, Response<'static>)> {
         let order = self.design.network.order;
         let mean = (0..order).map(|puck| circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
-        self.read(&circuit.response(bias), mean)
+        let response = circuit.response(bias);
+        Some((self.read(&response, mean)?, response))
     }
 
     pub fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
@@ -106,8 +107,8 @@ impl<'a> Judge<'a> {
         let (centre_hz, loss) = (band.centre_hz, |hz: f64| loss_db(response.at(hz).s21));
         let mut reading = Reading { centre_hz, width_hz: band.width_hz, ..Reading::default() };
         if limits.return_loss_db.is_some() && filter.pass.is_empty() {
-            let matched = self.matched_offsets().map(|offset| response.at(centre_hz + offset));
-            reading.reflection = extremes(matched.map(Sample::reflection))[1];
+            let matched = response.at_each(self.matched_offsets().map(|offset| centre_hz + offset));
+            reading.reflection = extremes(matched.into_iter().map(Sample::reflection))[1];
         }
         match filter.kind {
             FilterKind::Bandpass => reading.leak = reading.reflection,
@@ -130,12 +131,11 @@ impl<'a> Judge<'a> {
         for (setting, (&(bias, missing), (gauge, drawn_hz))) in
             self.settings.iter().zip(&self.masks).enumerate()
         {
-            let (own, response, is_end) =
-                (self.read_circuit(circuit, bias)?, circuit.response(bias), setting > 0);
+            let ((own, response), is_end) = (self.read_circuit(circuit, bias)?, setting > 0);
             let found = own.with(missing, 1.0);
             centres.push(found.centre_hz);
             all.extend(
-                gauge.shares(circuit, if spec.tuning.is_some() { found.centre_hz - drawn_hz } else { 0.0 }),
+                gauge.shares(&response, if spec.tuning.is_some() { found.centre_hz - drawn_hz } else { 0.0 }),
             );
             all.extend(
                 self.spares_db(&response, own.centre_hz).map(|db| one(reflection(db + missing.spare_db))),
@@ -185,9 +185,9 @@ impl<'a> Judge<'a> {
 
     pub fn verdict(&self, circuit: &Circuit) -> Verdict {
         let at = |&(bias, missing): &(Voltage, Reading)| {
-            Some(self.read_circuit(circuit, bias)?.with(missing, 1.0))
+            self.read_circuit(circuit, bias).map(|(own, response)| (own.with(missing, 1.0), response))
         };
-        let Some(mut found) = at(&self.settings[0]) else {
+        let Some((mut found, response)) = at(&self.settings[0]) else {
             return Verdict { reading: None, missed: Some("a band") };
         };
         let (spec, limits) = (&self.design.spec, &self.limits);
@@ -199,11 +199,11 @@ impl<'a> Judge<'a> {
         let first =
             |checks: &[(&'static str, bool)]| checks.iter().find(|check| !check.1).map(|check| check.0);
         // A tunable filter's mask slides with its band, as its offsets do.
-        let masked = |setting: usize, reading: &Reading| {
+        let masked = |setting: usize, reading: &Reading, response: &Response| {
             let (gauge, centre_hz) = &self.masks[setting];
-            gauge.read(circuit, if spec.tuning.is_some() { reading.centre_hz - centre_hz } else { 0.0 })
+            gauge.read(response, if spec.tuning.is_some() { reading.centre_hz - centre_hz } else { 0.0 })
         };
-        let (outcome, is_mask) = (masked(0, &found), !spec.filter.pass.is_empty());
+        let (outcome, is_mask) = (masked(0, &found, &response), !spec.filter.pass.is_empty());
         if is_mask && bandpass {
             found.leak = outcome.reflection;
         }
@@ -218,7 +218,7 @@ impl<'a> Judge<'a> {
             missed.filter(|_| !is_mask).or(outcome.missed).or(first(&[("rejection", found.spare_db >= 0.0)]));
         let over_range = || {
             let range = spec.tuning.as_ref()?.range.hz();
-            let Some((low, high)) = at(&self.settings[1]).zip(at(&self.settings[2])) else {
+            let Some(((low, below), (high, above))) = at(&self.settings[1]).zip(at(&self.settings[2])) else {
                 return Some("a band");
             };
             first(&[
@@ -230,7 +230,10 @@ impl<'a> Judge<'a> {
                         || is_matched(&low, limits.end_return_loss_db)
                             && is_matched(&high, limits.end_return_loss_db),
                 ),
-                ("mask over the range", masked(1, &low).missed.or(masked(2, &high).missed).is_none()),
+                (
+                    "mask over the range",
+                    masked(1, &low, &below).missed.or(masked(2, &high, &above).missed).is_none(),
+                ),
                 ("rejection over the range", low.spare_db.min(high.spare_db) >= 0.0),
             ])
         };
