@@ -12,8 +12,10 @@ use super::reduced::Reduced;
 use super::{ETA, wavenumber_at_ghz};
 
 impl Reduced {
-    /// T at a frequency, as `network::coupling` defines it, and the amplitudes and gap unknowns W that go with its columns. A small change dA in the system
-    /// matrix changes T by −Wᵀ dA W.
+    /// T at a frequency, as `network::coupling` defines it, and the amplitudes and gap unknowns W that go with its
+    /// columns. A small change dA in the system matrix changes T by −Wᵀ dA W.
+    ///
+    /// W leaves out the artefacts. Near its own resonance, one is out by the root of what it adds to T.
     pub(super) fn clamped(&self, ghz: f64) -> (Mat<Complex64>, Mat<Complex64>) {
         let (k, fields, pucks) = (wavenumber_at_ghz(ghz), self.overlaps.nrows(), self.overlaps.ncols());
         let s = Complex64::new(0.0, k);
@@ -33,7 +35,9 @@ impl Reduced {
         let solved = bordered.partial_piv_lu().solve(drives);
         let entry =
             |i: usize, j: usize| drive(i).1 * solved[(drive(i).0, j)] + f64::from(i == j && i < self.ports);
-        (Mat::from_fn(count, count, entry), solved.subrows(0, size).to_owned())
+        let mut columns = solved.subrows(0, size).to_owned();
+        self.artefacts.iter().for_each(|&i| columns.row_mut(i).fill(Complex64::ZERO));
+        (Mat::from_fn(count, count, entry), columns)
     }
 
     /// The derivative in k of the system matrix, between two copies of a mode.

@@ -32,7 +32,7 @@ pub(super) struct Reduced {
     /// The diagonal of K, which is all of it.
     stiffness: Vec<f64>,
     /// The fields that resonate in the band only because the rest were left out.
-    artefacts: Vec<usize>,
+    pub artefacts: Vec<usize>,
     losses: Vec<(Sink, Mat<f64>)>,
     gaps: Mat<f64>,
     /// With an azimuthal field in each puck.
@@ -91,6 +91,8 @@ impl Reduced {
             turn.submatrix_mut(first, first, count, count).copy_from(vectors);
             stiffness.extend(values);
         }
+        // An artefact is no part of any puck. If it were, it would resonate even with the pucks clamped.
+        artefacts.iter().for_each(|&i| loads.row_mut(i).subcols_mut(gaps, structure.pucks.len()).fill(0.0));
         let turned =
             |form: Form| product(turn.transpose(), product(project(form).as_ref(), turn.as_ref()).as_ref());
         let sinks = Sink::ALL.into_iter().filter(|&sink| assembly.has(Form::Loss(sink)));
