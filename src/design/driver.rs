@@ -77,21 +77,20 @@ fn misses(design: &Design) -> usize {
 
 /// A finished design of at least some order, with the adjusters that it needs.
 fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: usize) -> Result<Design> {
-    let screened = |mut first: Design| {
+    let checked = |mut first: Design| {
         // The estimate's other warnings guess at what the solver will settle.
         first.warnings = first.notes.clone();
         // A board that cannot be made should be refused before any field is solved.
-        Layout::new(&first)?;
-        screen(session, chosen, &first)
+        Layout::new(&first).map(|_| first)
     };
-    let mut estimate = screened(seed(spec, chosen, least_order)?)?;
+    let mut estimate = checked(seed(spec, chosen, least_order)?)?;
     let outfit = forecast(session, chosen, &mut estimate)?;
     if outfit.discs != Outfit::of(&estimate).discs
-        && let Ok(plain) = seed(&spec.with_screws(), chosen, least_order).and_then(screened)
+        && let Ok(plain) = seed(&spec.with_screws(), chosen, least_order).and_then(checked)
     {
         estimate = Design { given: Some(Box::new(spec.clone())), ..plain };
     }
-    let with = |outfit: Outfit| refined(session, chosen, &outfit.fit(session, chosen, &estimate)?);
+    let with = |outfit: Outfit| refined(session, chosen, &screen(session, chosen, &estimate, outfit)?);
     let mut best = with(outfit);
 
     // Adjusters that were not asked for must not cost the spec.

@@ -1,6 +1,6 @@
 //! Chooses a housing, a span of bias and a travel for the screws that keep spurious modes away from the band.
 //!
-//! The closed forms know nothing of these modes, so each candidate gets a draft field solution with its screws at
+//! The closed forms know nothing of these modes, so each candidate gets a draft field solution with all its adjusters at
 //! the deep end of their travel, where the modes above the band are lowest.
 
 use std::cmp::Reverse;
@@ -9,6 +9,7 @@ use super::Design;
 use super::drawing::Realised;
 use super::ends::at_end;
 use super::estimate::choice::with_order;
+use super::outfit::Outfit;
 use super::probe::Probe;
 use super::session::Session;
 use crate::Result;
@@ -95,21 +96,22 @@ impl Clearances {
     }
 }
 
-/// The first candidate that is clear, or else the clearest.
-pub(super) fn screen(session: &Session, chosen: Chosen, first: &Design) -> Result<Design> {
+/// The first candidate that is clear with a set of adjusters, or else the clearest. It is returned with them fitted.
+pub(super) fn screen(session: &Session, chosen: Chosen, first: &Design, outfit: Outfit) -> Result<Design> {
     // The irises and rings of cavities were chosen to keep those modes away.
     if first.cavities.is_some() {
-        return Ok(first.clone());
+        return outfit.fit(session, chosen, first);
     }
-    let mut design = Screen { session, chosen }
-        .clearest(&Design { spec: chosen.for_row(&first.spec), ..first.clone() })?;
-    design.spec.filter.topology.clone_from(&first.spec.filter.topology);
-    Ok(design)
+    Screen { session, chosen, outfit, asked: &first.spec }
+        .clearest(&Design { spec: chosen.for_row(&first.spec), ..first.clone() })
 }
 
 struct Screen<'a> {
     session: &'a Session<'a>,
     chosen: Chosen,
+    outfit: Outfit,
+    /// With its own topology. The candidates are rows.
+    asked: &'a Spec,
 }
 
 impl Screen<'_> {
@@ -169,11 +171,20 @@ impl Screen<'_> {
         Ok((least, all))
     }
 
+    /// A candidate with its adjusters, its least clearance, and the last that were found.
+    fn tried(&self, candidate: &Design) -> Result<(Design, f64, Clearances)> {
+        let mut design = candidate.clone();
+        design.spec.filter.topology.clone_from(&self.asked.filter.topology);
+        let mut design = self.outfit.fit(self.session, self.chosen, &design)?;
+        let (clearance, all) = self.limit_travel(&mut design)?;
+        Ok((design, clearance, all))
+    }
+
     fn clearest(&self, first: &Design) -> Result<Design> {
         let (mut best, mut housings) = ((f64::MIN, first.clone()), housings(first));
         let (mut next, mut retries) = (Some(first.clone()), 0..MOST_SPANS);
-        while let Some(mut candidate) = next {
-            let (clearance, all) = match self.limit_travel(&mut candidate) {
+        while let Some(candidate) = next {
+            let (fitted, clearance, all) = match self.tried(&candidate) {
                 // One that cannot be solved does not spoil those that were.
                 Err(_) if best.0 > f64::MIN => {
                     next = housings.next();
@@ -182,11 +193,11 @@ impl Screen<'_> {
                 found => found?,
             };
             if clearance >= WANTED {
-                return Ok(candidate);
+                return Ok(fitted);
             }
             next = retries.next().and_then(|_| all.avoided(&candidate)).or_else(|| housings.next());
             if clearance > best.0 {
-                best = (clearance, candidate);
+                best = (clearance, fitted);
             }
         }
         let (clearance, mut design) = best;
