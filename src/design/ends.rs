@@ -7,6 +7,7 @@ use super::travel::{Changes, Travel};
 use crate::Result;
 use crate::fullwave::{Accuracy, Settings};
 use crate::network::Value;
+use crate::numeric::extremes;
 use crate::parts::tolerances;
 use crate::refine::{Field, Solver};
 use crate::structure::Geometry;
@@ -50,20 +51,21 @@ pub(super) fn explore(
     let solver =
         session.applied(&design.spec, Settings { span: SPURIOUS_SPAN, ..Settings::near(centre.ghz()) });
     let all: Vec<_> = (0..states[0].adjusters().len()).map(|index| (Quantity::Screw, Some(index))).collect();
-    let (mut ends, mut nearest) = (Vec::new(), f64::INFINITY);
-    for end in [0, 1] {
+    let solved = |end: usize, told: &(dyn Fn(f64) + Sync)| -> Result<(Readings, f64)> {
         let states: Vec<_> = states.iter().map(|state| at_end(state, fittings, end)).collect();
-        let field = solver
-            .solve(&states[0], Accuracy::Draft, &|done| (session.progress)("the adjusters' travel", done))?;
-        for state in &states {
-            nearest = field
-                .spurious_hz(state)?
-                .iter()
-                .fold(nearest, |least, hz| least.min((hz / centre.hz() - 1.0).abs()));
-        }
-        ends.push(deviation::read(&field, &states[..1], centre.hz(), &all)?);
-    }
-    let [shallow, middle, deep] = [&ends[0], middle, &ends[1]].map(|readings| readings.moves(design));
+        let field = solver.solve(&states[0], Accuracy::Draft, told)?;
+        let spurious = states.iter().map(|state| field.spurious_hz(state)).collect::<Result<Vec<_>>>()?;
+        let nearest = extremes(spurious.iter().flatten().map(|hz| (hz / centre.hz() - 1.0).abs()))[0];
+        Ok((deviation::read(&field, &states[..1], centre.hz(), &all)?, nearest))
+    };
+    // Two drafts at once take less memory than the full solution did, and keep the cores busier than one does.
+    let (shallow, deep) = rayon::join(
+        || solved(0, &|_| ()),
+        || solved(1, &|done| (session.progress)("the adjusters' travel", done)),
+    );
+    let (shallow, deep) = (shallow?, deep?);
+    let nearest = shallow.1.min(deep.1);
+    let [shallow, middle, deep] = [&shallow.0, middle, &deep.0].map(|readings| readings.moves(design));
     let (mut travels, screws) = (design.closed_form_travels(known)?, states[0].structure.screws.len());
     let mut explored = Vec::new();
     for (index, (sets, depth, _)) in (screws..).zip(movable(fittings)) {

@@ -26,18 +26,18 @@ pub(super) fn finish(
     refined: Refined<Solution>,
 ) -> Result<Design> {
     let (Refined { best, draft, failure }, mut design) = (refined, estimate.clone());
-    (session.progress)("finding slopes", 0.0);
-    let states = drawing.states(&draft.values)?;
-    let readings = deviation::read(
-        &draft.field,
-        &states,
-        estimate.spec.filter.centre.hz(),
-        &deviation::all(&states[0]),
-    )?;
-    drop(draft);
-
     (design.plan, design.fittings) = drawing.plan(&best.values, estimate.bias(None))?;
-    let launch = Launch::new(session, &design)
+
+    // Neither job can keep every core busy.
+    (session.progress)("finding slopes", 0.0);
+    let (states, centre) = (drawing.states(&draft.values)?, estimate.spec.filter.centre.hz());
+    let (readings, launch) = rayon::join(
+        || deviation::read(&draft.field, &states, centre, &deviation::all(&states[0])),
+        || Launch::new(session, &design),
+    );
+    let readings = readings?;
+    drop(draft);
+    let launch = launch
         .map_err(|error| {
             design.warnings.push(format!(
                 "the response ends at the cavity's walls, since the mouse holes could not be solved: {}",
