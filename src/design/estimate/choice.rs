@@ -37,7 +37,8 @@ pub(in crate::design) fn by_band(spec: &Spec) -> Result<Design> {
     })
 }
 
-/// The estimate on the first board that the spec allows and that can carry it. The error is that of the thickest.
+/// The estimate on the first board that the spec allows and that can carry it. The error is that of the thickest,
+/// and of the next one if that fails in another way.
 pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Design>) -> Result<Design> {
     // A tuner is sized for its board, and loses more on a thinner one.
     let boards: Vec<_> =
@@ -65,10 +66,21 @@ pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Des
         }
     }
     // An error that blames something else is the same on every board.
-    let by_board = errors.iter().all(|(_, error)| error.key() == Some("filter.bandwidth"));
-    let thickest =
-        (0..errors.len()).max_by(|&a, &b| errors[a].0.total_cmp(&errors[b].0)).filter(|_| by_board);
-    Err(errors.swap_remove(thickest.unwrap_or(0)).1)
+    if errors.iter().any(|(_, error)| error.key() != Some("filter.bandwidth")) {
+        return Err(errors.swap_remove(0).1);
+    }
+    errors.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let wording = |error: &Error| error.message().replace(|c: char| c.is_ascii_digit() || c == '.', "");
+    let (thickest, first) = errors.remove(0);
+    let Some((thinner, other)) = errors.iter().find(|(_, other)| wording(other) != wording(&first)) else {
+        return Err(first);
+    };
+    let both = Error::infeasible(format!(
+        "on a {thinner} mm board {}, and on a {thickest} mm board {}",
+        other.message(),
+        first.message()
+    ));
+    Err(other.hint().into_iter().fold(both, Error::with_hint).at_key("filter.bandwidth"))
 }
 
 /// The usual estimate, or if its loss leaves too little of the match, the first that loses little enough. A change
