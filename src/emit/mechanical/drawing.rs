@@ -101,6 +101,9 @@ impl Views<'_> {
                 (true, _, true) => ([x, high[1] + 2.9], Anchor::Middle),
                 (true, ..) if x < inner[0] => ([low[0] - 1.0, y + 0.8], Anchor::End),
                 (true, ..) if x > beyond[0] => ([high[0] + 1.0, y + 0.8], Anchor::Start),
+                (true, ..) if y - 0.75 * reach - 3.0 < inner[1] => {
+                    ([x + reach + 1.0, y + 0.5 * reach + 1.6], Anchor::Start)
+                }
                 (true, ..) => ([x + 0.75 * reach + 0.6, y - 0.75 * reach - 0.6], Anchor::Start),
                 (false, true, _) => ([x, low[1] + 2.9], Anchor::Middle),
                 (false, _, true) => ([x, high[1] - 1.2], Anchor::Middle),
