@@ -46,12 +46,12 @@ fn redesigned(first: &Design, varied: &Spec) -> Option<Design> {
 ///
 /// A higher lid or a narrower housing raises the modes whose electric field is upright. A higher spacer does that
 /// too, and by weakening the coupling lets a line pass nearer to the pucks, in a narrower housing.
-fn housings(first: &Design) -> impl Iterator<Item = Design> + '_ {
+fn housings(first: &Design, has_trimmers: bool) -> impl Iterator<Item = Design> + '_ {
     let (spec, dimensions) = (&first.spec, &first.dimensions);
     let diameter = dimensions.puck.diameter;
     let tidy = |mm: f64| Length::from_mm((mm * 100.0).round() / 100.0);
     // The spacer's and the lid's rise, and the housing's narrowing, over the puck's diameter.
-    let changes = [
+    let mut changes: [(f64, f64, f64); 6] = [
         (0.0, 0.12, 0.0),
         (0.08, 0.12, 0.0),
         (0.0, 0.1, 0.15),
@@ -59,6 +59,8 @@ fn housings(first: &Design) -> impl Iterator<Item = Design> + '_ {
         (0.0, 0.25, 0.0),
         (0.0, -0.08, 0.0),
     ];
+    // A trimmer hangs from the lid, and loses its reach as that draws away from the puck.
+    changes.sort_by_key(|(spacer, ..)| has_trimmers && *spacer == 0.0);
     let vary = move |(spacer, lid, narrowing): (f64, f64, f64)| {
         let mut varied: Spec = spec.clone();
         varied.spacer.height =
@@ -181,7 +183,7 @@ impl Screen<'_> {
     }
 
     fn clearest(&self, first: &Design) -> Result<Design> {
-        let (mut best, mut housings) = ((f64::MIN, first.clone()), housings(first));
+        let (mut best, mut housings) = ((f64::MIN, first.clone()), housings(first, self.outfit.extras[2]));
         let (mut next, mut retries) = (Some(first.clone()), 0..MOST_SPANS);
         while let Some(candidate) = next {
             let (fitted, clearance, all) = match self.tried(&candidate) {
