@@ -251,7 +251,7 @@ fn a_hybrid_mode_makes_a_notch_as_wide_as_its_external_q_says() {
 fn a_through_line_sees_its_tuner_resonate_with_both_diodes_in_parallel() {
     let spec = Spec::from_yaml(
         "filter: {type: bandstop, centre: 3.22 GHz, bandwidth: 3 MHz, response: butterworth, order: 1}
-tuning: {range: 5 MHz}",
+tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}",
     )
     .unwrap();
     let (diode, bias) = (spec.tuning.unwrap().varactor, Voltage::from_volts(2.0));
