@@ -78,7 +78,7 @@ impl Footprint {
         for (face, side) in [(&layout.top, 'F'), (&layout.bottom, 'B')] {
             for piece in &face.copper {
                 for region in intersection(std::slice::from_ref(&piece.region), &area) {
-                    this.copper(pin(layout, &piece.net), &piece.net, &region, side);
+                    this.copper(layout, &piece.net, &region, side);
                 }
             }
             this.areas(&intersection(&face.bare, &[cover.seat().into()]), &format!("{side}.Mask"));
@@ -139,7 +139,7 @@ impl Footprint {
         let inside = [Region::from(layout.cover.outline.grown(-nm(0.1)))];
         for piece in layout.top.copper.iter().filter(|piece| piece.net != GROUND) {
             for region in difference(std::slice::from_ref(&piece.region), &inside) {
-                this.copper(pin(layout, &piece.net), &piece.net, &region, 'F');
+                this.copper(layout, &piece.net, &region, 'F');
             }
         }
         for (face, layer) in [(&layout.top, "F.Mask"), (&layout.bottom, "B.Mask")] {
@@ -217,14 +217,21 @@ impl Footprint {
     }
 
     /// A piece of copper as one custom pad, whose round anchor hides inside it.
-    fn copper(&mut self, number: usize, net: &str, region: &Region, side: char) {
+    fn copper(&mut self, layout: &Layout, net: &str, region: &Region, side: char) {
         let (anchor, depth) = region.heart();
         let polygons = region.simple_polygons().into_iter();
         let primitives: String = polygons
             .map(|polygon| format!("\n    (gr_poly {} (width 0) (fill yes))", points(&polygon, anchor)))
             .collect();
         let (at, size) = (xy(anchor), size([depth.clamp(1, nm(0.5)); 2]));
-        let options = "(zone_connect 2) (options (clearance outline) (anchor circle))";
+        // A diode's gap may be narrower than the rule of the board that takes the footprint.
+        let is_enclosed = net != GROUND && layout.cover.mouse_holes.iter().all(|hole| hole.net != net);
+        let own =
+            if is_enclosed { format!(" (clearance {})", decimal(layout.rules.space)) } else { String::new() };
+        let (number, options) = (
+            pin(layout, net),
+            format!("(zone_connect 2){own} (options (clearance outline) (anchor circle))"),
+        );
         self.pad(
             format!("\"{number}\" smd custom (at {at}) {size} (layers \"{side}.Cu\") {options} (primitives{primitives})"),
             net,
