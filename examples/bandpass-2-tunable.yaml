@@ -16,6 +16,7 @@ substrate:
   thickness: 0.794 mm
   loss_tangent: 0.0009
 tuning:
+  tuner: loop
   varactor: SMV1405
   bias: [0 V, 30 V]
   range: 15 MHz

@@ -2,7 +2,7 @@
 
 use super::Design;
 use super::drawing::Realised;
-use super::estimate::{choice, masked};
+use super::estimate::{choice, masked, trade};
 use super::finish::finish;
 use super::outfit::{Outfit, forecast};
 use super::screen::screen;
@@ -26,6 +26,7 @@ impl Design {
     /// If the filter cannot be built, with the requirement to relax.
     pub fn quick(spec: &Spec) -> Result<Self> {
         let mut design = seed(spec, Chosen::by(spec)?, 1)?;
+        design.trade = design.loss_against_range().unwrap_or_default();
         design.warnings.extend(design.predicted_miss());
         let asked = spec.adjusters.extras().into_iter().find(|(asked, _)| *asked == Some(Extra::Fitted));
         design.warnings.extend(
@@ -66,6 +67,7 @@ impl Design {
                 best = next;
             }
         }
+        best.trade = best.loss_against_range().unwrap_or_default();
         best.account_for_outfit();
         Ok(best)
     }
@@ -131,25 +133,29 @@ fn seed(spec: &Spec, chosen: Chosen, least_order: usize) -> Result<Design> {
     // Discs need a tall housing, pull a stock puck down, and take a little of the field from the tracks and the tuners.
     let may_hinder =
         by_band || spec.tuning.is_some() || spec.resonator.size.is_some() || spec.housing.height.is_some();
-    let mut design = sized(&row).or_else(|error| {
-        if !may_hinder || spec.over_pucks().is_some() || error.kind() != ErrorKind::Infeasible {
-            return Err(error);
-        }
-        match sized(&row.with_screws()) {
-            Ok(mut plain) => {
-                plain.notes.push(format!(
-                    "the pucks have plain screws, which reach less far, since with discs {}",
-                    error.message()
-                ));
-                Ok(plain)
+    let mut design = sized(&row)
+        .or_else(|error| {
+            if !may_hinder || spec.over_pucks().is_some() || error.kind() != ErrorKind::Infeasible {
+                return Err(error);
             }
-            Err(other) => Err(if error.key() == Some("resonator.diameter") { error } else { other }),
-        }
-    })?;
+            match sized(&row.with_screws()) {
+                Ok(mut plain) => {
+                    plain.notes.push(format!(
+                        "the pucks have plain screws, which reach less far, since with discs {}",
+                        error.message()
+                    ));
+                    Ok(plain)
+                }
+                Err(other) => Err(if error.key() == Some("resonator.diameter") { error } else { other }),
+            }
+        })
+        .map_err(|error| trade::with_offer(error, &row, sized))?;
     design.warnings.extend(design.notes.clone());
     design.spec.filter.topology.clone_from(&spec.filter.topology);
-    let is_chosen =
-        !by_band || design.spec.substrate != spec.substrate || design.spec.adjusters != spec.adjusters;
+    let is_chosen = !by_band
+        || design.spec.substrate != spec.substrate
+        || design.spec.adjusters != spec.adjusters
+        || design.spec.as_given().tuning != spec.as_given().tuning;
     design.given = is_chosen.then(|| Box::new(spec.clone()));
     if !chosen.is_row() {
         let drawing = Realised::new(chosen, &design)?;

@@ -41,6 +41,7 @@ pub(super) enum Requirement {
     Depth,
     Spurious,
     Range,
+    Power,
     WidthOverRange,
     ReturnLossOverRange,
     RejectionOverRange,
@@ -134,6 +135,13 @@ impl Design {
             let figure = Figure::new("tuning range", hertz(range, 3));
             figures.push(figure.against(Requirement::Range, asked, range >= tuning.range.hz()));
             figures.extend(schedule.figures());
+            figures.extend(tuning.power.map(|least| {
+                let limit = self.power_limit_dbm();
+                let shown =
+                    limit.map_or("none".to_owned(), |dbm| format!("{:.1} dBm", (10.0 * dbm).floor() / 10.0));
+                let is_met = limit.is_some_and(|dbm| dbm >= least.dbm());
+                Figure::new("power limit", shown).against(Requirement::Power, format!("≥ {least:.3}"), is_met)
+            }));
             if !is_mask {
                 figures.extend(self.range_figures(schedule));
             }

@@ -70,6 +70,9 @@ pub struct Design {
     pub(crate) network: Ideal,
     /// How the centre follows the bias; `None` for a fixed filter.
     pub tuning: Option<Schedule>,
+    /// Some ranges in hertz, each with the worst loss or the least depth in decibels that it would have.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) trade: Vec<[f64; 2]>,
     /// What the user should know, though the design meets its spec.
     pub warnings: Vec<String>,
     pub(crate) dimensions: Dimensions,
@@ -82,7 +85,7 @@ pub struct Design {
     /// What was chosen where the spec left it open, and why: a sentence each, with no full stop.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub choices: Vec<String>,
-    /// The spec as its file gave it, if `spec` has a response or a board that was chosen for it.
+    /// The spec as its file gave it, if `spec` has a response, a board or a tuner that was chosen for it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     given: Option<Box<Spec>>,
     /// `None` for an estimate.
@@ -179,6 +182,16 @@ impl Design {
         let mut given = self.given.as_deref().unwrap_or(&self.spec).as_given();
         if !other.substrate.open.thickness {
             given.substrate.thickness = self.spec.substrate.thickness;
+        }
+        if let (Some(given), Some(own), Some(other)) =
+            (&mut given.tuning, self.spec.as_given().tuning, &other.tuning)
+        {
+            if !other.is_tuner_open() {
+                given.tuner.clone_from(&own.tuner);
+            }
+            if !other.is_diode_open() {
+                (given.varactor, given.bias, given.bias_limits) = (own.varactor, own.bias, own.bias_limits);
+            }
         }
         given
     }

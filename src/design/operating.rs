@@ -15,6 +15,7 @@ use crate::models::wavenumber;
 use crate::network::circuit::Node;
 use crate::network::{Swing, tuner};
 use crate::numeric::{evenly, extremes, integral, root};
+use crate::parts::Varactor;
 use crate::spec::Tuning;
 use crate::topology::plan::ComponentKind;
 use crate::units::Voltage;
@@ -25,8 +26,6 @@ const JUNCTION_DRIFT: f64 = 2.3e-3;
 const SUPPLY_OHM: f64 = 50.0;
 /// The bias has settled when the centre is within this share of a bandwidth.
 const SETTLED: f64 = 0.01;
-/// The forward voltage at which a silicon junction begins to conduct.
-const KNEE_V: f64 = 0.3;
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Operating {
@@ -81,7 +80,20 @@ impl Design {
         let mut drives: Vec<Drive> = steps.filter_map(|step| self.drive(tuning?, step)).collect();
         drives.sort_by(|a, b| a.bias_v.total_cmp(&b.bias_v));
         let settling = tuning.and_then(|tuning| self.settling(tuning));
-        Operating { drifts: self.drifts(), settling, drives, knee_v: KNEE_V, mismatch: tuner::MISMATCH }
+        Operating {
+            drifts: self.drifts(),
+            settling,
+            drives,
+            knee_v: Varactor::KNEE_V,
+            mismatch: tuner::MISMATCH,
+        }
+    }
+
+    /// The most power that the diodes bear at every setting, in dBm; `None` if at some they bear none.
+    pub(super) fn power_limit_dbm(&self) -> Option<f64> {
+        let tuning = self.spec.tuning.as_ref()?;
+        self.settings()
+            .try_fold(f64::INFINITY, |least, step| Some(least.min(self.drive(tuning, step)?.limit_dbm?)))
     }
 
     fn drifts(&self) -> Vec<Drift> {
@@ -185,7 +197,7 @@ impl Design {
         let band =
             evenly(-0.75, 0.75, 25 + 6 * self.network.order).map(|offset| hz + offset * self.ideal_width());
         let swing_v = wave * extremes(band.map(|hz| swing.peak(hz)))[1];
-        let [forward, reverse] = [bias.volts() + KNEE_V, tuning.varactor.max_bias.volts() - bias.volts()];
+        let [forward, reverse] = tuning.varactor.room(bias);
         let (harmonic, decibels) = (swing.harmonic(hz), |ratio: f64| 20.0 * ratio.max(1e-30).log10());
         Some(Drive {
             bias_v: bias.volts(),
@@ -240,7 +252,7 @@ mod tests {
 
     #[test]
     fn a_diode_of_nearly_fixed_capacitance_settles_as_an_rc_network_does() {
-        let design = design("tuning: {range: 0.5 MHz, bias: [20 V, 24 V]}");
+        let design = design("tuning: {varactor: SMV1405, tuner: loop, range: 0.5 MHz, bias: [20 V, 24 V]}");
         let (found, range) = (design.operating().settling.unwrap(), design.tuning.unwrap().range_hz());
         // Two diodes of 0.73 pF, and about 0.6 pF of copper, behind 10 kΩ; then 200 pF behind 50 Ω.
         let expected = (10e3 * 2.06e-12 + 50.0 * 200e-12) * (range / found.within_hz).ln();
@@ -249,7 +261,7 @@ mod tests {
 
     #[test]
     fn the_swing_accounts_for_the_power_that_the_diodes_take() {
-        let mut design = design("tuning: {range: 15 MHz, bias: [0 V, 30 V]}");
+        let mut design = design("tuning: {varactor: SMV1405, tuner: loop, range: 15 MHz, bias: [0 V, 30 V]}");
         let (bias, hz) = (design.bias(None), design.spec.filter.centre.hz());
         // With no other loss, all that neither port gets back is lost in four diodes of 0.8 Ω.
         design.circuit.tuners_mut().for_each(|ring| ring.resistance_ohm = 0.0);

@@ -152,6 +152,7 @@ impl Design {
             _ if overshoots => "the band tunes much further than asked: narrow tuning.bias, or leave it out",
             _ if let Some(loss) = loss => return loss,
             WidthOverRange | ReturnLossOverRange => "lower tuning.range, or narrow tuning.bias",
+            Power => "lower tuning.power or tuning.range, or keep tuning.bias away from the diode's limits",
             Range => "lower tuning.range, or widen tuning.bias",
             Spurious if given.is_some() => {
                 "narrow tuning.bias or leave it out, lower substrate.thickness, or raise resonator.permittivity"

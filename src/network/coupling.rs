@@ -98,15 +98,33 @@ impl CouplingMatrix {
         Response::new(sample).band(filter.kind, self.centre_hz, wider * filter.bandwidth.hz())
     }
 
-    /// T at a frequency.
-    pub fn clamped(&self, hz: f64) -> Square {
-        let (ports, size) = (self.ports, self.couplings.size());
+    /// A = diag(−j, own) − M at a frequency, for which S = 1 + 2j A⁻¹.
+    fn system(&self, hz: f64) -> impl Fn(usize, usize) -> Complex64 + '_ {
         let own = Complex64::new(hz / self.centre_hz - self.centre_hz / hz, -1.0 / self.unloaded_q);
         let own = if self.is_dispersive { own / dispersion(hz / self.centre_hz) } else { own };
-        // A = diag(−j, own) − M, and S = 1 + 2j A⁻¹. The last rows are the ports' currents, which are eliminated.
-        let system = |i: usize, j: usize| {
-            f64::from(i == j) * if i < ports { -Complex64::I } else { own } - self.couplings[(i, j)]
+        move |i, j| {
+            f64::from(i == j) * if i < self.ports { -Complex64::I } else { own } - self.couplings[(i, j)]
+        }
+    }
+
+    /// The most energy that any resonator holds at a frequency, times ω, over the power into the first port.
+    pub fn most_stored(&self, hz: f64) -> f64 {
+        let (size, system) = (self.couplings.size(), self.system(hz));
+        let stored = |node: usize| {
+            let entry = |i: usize, j: usize| match (i, j) {
+                (0, _) => f64::from(j == 1 + node).into(),
+                (_, 0) => f64::from(i == 1).into(),
+                _ => system(i - 1, j - 1),
+            };
+            4.0 * Square::from_fn(1 + size, entry).schur(1)[(0, 0)].norm_sqr()
         };
+        (self.ports..size).map(stored).fold(0.0, f64::max)
+    }
+
+    /// T at a frequency.
+    pub fn clamped(&self, hz: f64) -> Square {
+        // The last rows are the ports' currents, which are eliminated.
+        let (ports, size, system) = (self.ports, self.couplings.size(), self.system(hz));
         let wave = (-2.0 * Complex64::I).sqrt();
         let entry = |i: usize, j: usize| match (i.min(j), i.max(j)) {
             (a, b) if b < ports => Complex64::from(f64::from(a == b)),
@@ -189,6 +207,12 @@ mod tests {
                 assert!((s[(0, 0)].norm_sqr() + s[(1, 0)].norm_sqr() - 1.0).abs() < 1e-9);
             }
         }
+    }
+
+    #[test]
+    fn a_lone_resonator_holds_its_external_q_times_the_power_that_it_passes() {
+        let (_, ideal, matrix) = matrix("bandpass", 1);
+        assert!((matrix.most_stored(3e9) / ideal.external_q[0] - 1.0).abs() < 1e-9);
     }
 
     #[test]

@@ -129,7 +129,7 @@ table!(
     VaractorPart,
     "varactor",
     "data/varactors.yaml",
-    ["skyworks", "alphaindustries", "alpha", "varactor", "diode", "lf"],
+    ["skyworks", "macom", "alphaindustries", "alpha", "varactor", "diode", "lf"],
     name,
     part_number
 );

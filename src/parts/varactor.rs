@@ -49,6 +49,14 @@ pub enum CapacitanceLaw {
 }
 
 impl Varactor {
+    /// The forward voltage at which a silicon junction begins to conduct. One of GaAs bears more.
+    pub(crate) const KNEE_V: f64 = 0.3;
+
+    /// How far it may swing from a bias, in volts: forward until it conducts, and backward to its rating.
+    pub(crate) fn room(&self, bias: Voltage) -> [f64; 2] {
+        [bias.volts() + Self::KNEE_V, self.max_bias.volts() - bias.volts()]
+    }
+
     /// The capacitance at a reverse bias. A forward bias counts as none.
     pub fn capacitance(&self, bias: Voltage) -> Capacitance {
         let volts = bias.volts().max(0.0);
@@ -113,6 +121,9 @@ pub(crate) struct VaractorPart {
     pub package: String,
     /// What a user of this part should be told.
     pub caveat: Option<String>,
+    /// Whether it is no longer made, and so is never chosen.
+    #[serde(default)]
+    pub obsolete: bool,
 }
 
 impl VaractorPart {

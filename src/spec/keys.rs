@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 use super::Filter;
 use crate::parts::{Ceramic, Fab, Finish, Jack, Laminate, Metal, Package, Part, VaractorPart};
 use crate::units::{
-    Capacitance, Conductivity, Decibels, Dimension, Frequency, Inductance, Length, Quantity, Resistance,
-    Voltage,
+    Capacitance, Conductivity, Decibels, Dimension, Frequency, Inductance, Length, Power, Quantity,
+    Resistance, Voltage,
 };
 
 pub(super) struct Key {
@@ -84,6 +84,8 @@ pub(super) enum Notation {
     Drift,
     /// `1 oz`.
     Copper,
+    /// `100 mW` or `1 W`.
+    Power,
     /// `M6`.
     Thread,
     /// `3 poles`.
@@ -297,9 +299,11 @@ const SUBSTRATE: &[Key] = &[
 #[rustfmt::skip]
 const TUNING: &[Key] = &[
     required("range", SPAN, "The least span of the centre frequency.").written(Notation::LeastWidth),
-    optional("varactor", Kind::Shorthand(VARACTOR), "The tuning diode.").default("SMV1405"),
+    optional("varactor", Kind::Shorthand(VARACTOR), "The tuning diode. If it is left out, a built-in one is [chosen](tuners.md#what-is-chosen)."),
     optional("bias", Kind::Pair(&[BIAS, BIAS], "[0 V, 30 V]"), "The lowest and highest reverse bias."),
-    optional("tuner", Kind::Text(64), "`loop`, `loop-1`, `loop-4`, `arc`, `line` or a plug-in.").default("loop"),
+    optional("tuner", Kind::Text(64), "`loop`, `loop-1`, `loop-4`, `arc`, `line` or a plug-in. If it is left out, it is chosen."),
+    optional("power", quantity::<Power>(-60.0, 50.0), "The most at the input, at any bias. It may be in `mW` or `W`.")
+        .written(Notation::Power),
     optional("track_width", length(0.05, 10.0), "Of the tuner."),
     optional("steps", Kind::Integer(2, 41), "How many biases get a Touchstone file, both ends included.").default("7"),
 ];

@@ -35,6 +35,7 @@ impl Notation {
         match self {
             Self::Width | Self::LeastWidth | Self::Offset => &["%", "percent", "ppm"],
             Self::ReturnLoss => &["swr", ":"],
+            Self::Power => &["w"],
             Self::Copper => &["oz", "ounce", "h"],
             _ => &[],
         }
@@ -154,6 +155,7 @@ impl Reader<'_> {
                     .map(parse_number)
             }
             Notation::Copper => ounces(text).map(|ounces| Ok(round(ounces? * OUNCE, 15))),
+            Notation::Power => watts(text).map(|watts| Ok(round(10.0 * libm::log10(watts?) + 30.0, 12))),
             Notation::Thread => text
                 .strip_prefix(['M', 'm'])
                 .and_then(|size| size.split(['x', 'X', '×']).next())
@@ -308,6 +310,18 @@ fn vswr(text: &str) -> Result<f64> {
     } else {
         Err(refuse(format!("a VSWR of {text} is not above 1"), "write one such as `1.2:1`"))
     }
+}
+
+/// The power in `100 mW` or `1 W`.
+fn watts(text: &str) -> Option<Result<f64>> {
+    let units =
+        [(&["dBW"][..], 0.0), (&["uW", "µW", "μW"], 1e-6), (&["mW"], 1e-3), (&["W", "watt", "watts"], 1.0)];
+    let (number, size) = units.into_iter().find_map(|(unit, size)| Some((without(text, unit)?, size)))?;
+    Some(parse_number(number).and_then(|number| match number {
+        _ if size == 0.0 => Ok(libm::exp10(number / 10.0)),
+        ..=0.0 => Err(refuse(format!("`{text}` is no power"), "give one above zero, or leave the key out")),
+        _ => Ok(number * size),
+    }))
 }
 
 /// The weight in `1 oz`, `½ oz Cu`, or a fab's `1/1 oz` or `H/H` for both sides.

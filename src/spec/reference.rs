@@ -11,6 +11,7 @@ pub(crate) fn reference() -> String {
         Frequency::DIMENSION,
         Length::DIMENSION,
         Decibels::DIMENSION,
+        Power::DIMENSION,
         Voltage::DIMENSION,
         Resistance::DIMENSION,
         Capacitance::DIMENSION,
@@ -102,7 +103,8 @@ fn parts() -> String {
             |it: &VaractorPart| {
                 let ends = [Voltage::from_volts(0.0), it.max_bias]
                     .map(|v| round(it.varactor().capacitance(v).pf(), 3));
-                let package = format!("{}{}", it.package, it.caveat.as_ref().map_or("", |_| " (assumed)"));
+                let package =
+                    format!("{}{}", it.package, it.caveat.as_ref().map_or("", |_| " (unconfirmed)"));
                 [it.max_bias.volts().to_string(), span(ends), it.resistance.ohms().to_string(), package]
             },
         ),

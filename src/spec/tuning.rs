@@ -3,21 +3,28 @@
 use serde::Deserialize;
 
 use super::refusal::{built_in, refuse};
+use super::types::OpenTuning;
 use super::{Resonator, Spec, Tuning};
 use crate::numeric::evenly;
 use crate::parts::{CapacitanceLaw, FabRules, Package, Part, Varactor, VaractorPart};
-use crate::units::{Capacitance, Frequency, Inductance, Length, Resistance, Voltage};
+use crate::units::{Capacitance, Frequency, Inductance, Length, Power, Resistance, Voltage};
 use crate::{Error, Result};
 
 const DIODE: &str = "tuning.varactor";
+/// What a spec holds until the designer has chosen.
+const USUAL_DIODE: &str = "SMV1405";
+const USUAL_TUNER: &str = "loop";
+/// The share of the bias at which one more point leaves room for a swing.
+const NEAR_THE_TOP: f64 = 0.9;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct GivenTuning {
     range: Frequency,
-    varactor: GivenVaractor,
+    varactor: Option<GivenVaractor>,
     bias: Option<[Voltage; 2]>,
-    tuner: String,
+    tuner: Option<String>,
+    power: Option<Power>,
     track_width: Option<Length>,
     steps: usize,
 }
@@ -36,15 +43,46 @@ impl GivenTuning {
             let cause = format!("{width} is below the fab's limit of {}", fab.min_track);
             return Err(refuse("tuning.track_width", cause, "widen the track, or lower `fab.min_track`"));
         }
-        let varactor = self.varactor.resolve(self.bias.map(|[_, high]| high), warnings)?;
-        let bias = bias(self.bias, &varactor)?;
-        let (tuner, bias_limits) = (self.tuner.trim().to_lowercase(), self.bias.is_none().then_some(bias));
-        let Self { range, track_width, steps, .. } = self;
-        Ok(Tuning { tuner, varactor, bias, bias_limits, range, track_width, steps })
+        let open = OpenTuning { varactor: self.varactor.is_none(), tuner: self.tuner.is_none() };
+        let varactor = match self.varactor {
+            Some(given) => given.resolve(self.bias.map(|[_, high]| high), warnings)?,
+            None => built_in::<VaractorPart>(USUAL_DIODE)?.varactor(),
+        };
+        let (bias, tuner) =
+            (bias(self.bias, &varactor)?, self.tuner.as_deref().unwrap_or(USUAL_TUNER).trim().to_lowercase());
+        let bias_limits = self.bias.is_none().then_some(bias);
+        let Self { range, track_width, steps, power, .. } = self;
+        Ok(Tuning { tuner, varactor, bias, bias_limits, range, track_width, steps, power, open })
     }
 }
 
 impl Tuning {
+    /// Whether the file names no diode, and no program has since put one in.
+    pub(crate) fn is_diode_open(&self) -> bool {
+        self.open.varactor && VaractorPart::find(USUAL_DIODE).is_some_and(|it| it.varactor() == self.varactor)
+    }
+
+    /// Likewise for the tuner.
+    pub(crate) fn is_tuner_open(&self) -> bool {
+        self.open.tuner && self.tuner == USUAL_TUNER
+    }
+
+    /// This, or if the diode is open, the same with each one that takes its bias and whose pads a fab can etch.
+    pub(crate) fn with_each_diode(&self, fab: &FabRules) -> Vec<Self> {
+        if !self.is_diode_open() {
+            return vec![self.clone()];
+        }
+        let given = (self.bias_limits != Some(self.bias)).then_some(self.bias);
+        let with = |varactor: Varactor| {
+            let (Package { pad, pitch, .. }, bias) = (&varactor.package, bias(given, &varactor).ok()?);
+            let is_etched = pitch.mm() - pad[0].mm() >= fab.min_space.mm() && pad[1] >= fab.min_track;
+            let bias_limits = self.bias_limits.map(|_| bias);
+            is_etched.then(|| Self { varactor, bias, bias_limits, ..self.clone() })
+        };
+        let made = VaractorPart::table().iter().filter(|entry| !entry.part.obsolete);
+        made.filter_map(|entry| with(entry.part.varactor())).collect()
+    }
+
     /// The biases whose responses are written out.
     pub(crate) fn step_volts(&self) -> impl Iterator<Item = f64> {
         evenly(self.bias[0].volts(), self.bias[1].volts(), self.steps)
@@ -53,8 +91,8 @@ impl Tuning {
     /// A few biases across all that the filter may use, closest at the low end, where the capacitance changes fastest.
     pub(crate) fn bias_points(&self) -> Vec<Voltage> {
         let [low, high] = self.bias_limits.unwrap_or(self.bias).map(Voltage::volts);
-        let inner =
-            evenly(0.0, 1.0, 9).map(|share| ((low + (high - low) * share * share) * 10.0).round() / 10.0);
+        let shares = evenly(0.0, 1.0, 9).map(|share| share * share).chain(self.power.map(|_| NEAR_THE_TOP));
+        let inner = shares.map(|share| ((low + (high - low) * share) * 10.0).round() / 10.0);
         let mut points: Vec<f64> = inner.filter(|&volts| low < volts && volts < high).collect();
         points.dedup();
         [&[low], &points[..], &[high]].concat().into_iter().map(Voltage::from_volts).collect()
@@ -132,7 +170,11 @@ impl GivenVaractor {
         let own_package = part.map(|part| part.package.as_str());
         let package: &Package = built_in(self.package.as_deref().or(own_package).unwrap_or("SC-79"))?;
         if let (Some(VaractorPart { name, caveat: Some(caveat), .. }), None) = (part, &self.package) {
-            warnings.push(refuse(DIODE, format!("{name}: {caveat}"), "give its `package` and `inductance`"));
+            warnings.push(refuse(
+                DIODE,
+                format!("{name}: {caveat}"),
+                "give its `package`, and its `inductance` if that differs",
+            ));
         }
         // A maker's number names the package too, so it does not carry over to another.
         let own_number =

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Adjusters, OverPucks};
 use crate::parts::{Connector, FabRules, Metal, Varactor};
-use crate::units::{Conductivity, Decibels, Frequency, Length, Resistance, Voltage};
+use crate::units::{Conductivity, Decibels, Frequency, Length, Power, Resistance, Voltage};
 
 /// A filter to design.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -311,7 +311,7 @@ impl PartialEq for OpenBoard {
 pub struct Tuning {
     /// The name of the tuner plug-in, in lower case. The designer checks that there is one.
     pub tuner: String,
-    /// The diode.
+    /// The diode. If the file names none, this is the usual one, and in a design the one that was chosen.
     pub varactor: Varactor,
     /// The lowest and the highest reverse bias, both within the diode's limits. If the file gives none, this is all
     /// that the diode allows, and in a design the part of it that was chosen.
@@ -325,6 +325,24 @@ pub struct Tuning {
     pub track_width: Option<Length>,
     /// How many biases have their response written out, both ends included.
     pub steps: usize,
+    /// The most that the diodes must bear at the input, at any bias.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub power: Option<Power>,
+    #[serde(skip)]
+    pub(crate) open: OpenTuning,
+}
+
+/// What a file leaves to the designer of its tuners. Like [`OpenBoard`], it is no part of a spec's identity.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct OpenTuning {
+    pub varactor: bool,
+    pub tuner: bool,
+}
+
+impl PartialEq for OpenTuning {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The cover. Its length always follows from the filter.

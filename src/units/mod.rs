@@ -1,6 +1,6 @@
 //! Quantities that know their unit.
 //!
-//! Each is one `f64` in a fixed base unit, which is also how `design.json` stores it: Hz, mm, dB, V, ohm, pF,
+//! Each is one `f64` in a fixed base unit, which is also how `design.json` stores it: Hz, mm, dB, dBm, V, ohm, pF,
 //! nH and S/m. [`str::parse`] reads what people type, such as `3260MHz` or `31 mil`.
 
 mod parse;
@@ -98,6 +98,12 @@ quantity!(
     /// A ratio of powers.
     Decibels, from_db, db, "decibels",
     Dimension { noun: "a level", units: &[Unit::new("dB", 1.0)], shown: 1 }
+);
+
+quantity!(
+    /// A power.
+    Power, from_dbm, dbm, "decibels over a milliwatt",
+    Dimension { noun: "a power", units: &[Unit::new("dBm", 1.0)], shown: 1 }
 );
 
 quantity!(

@@ -44,7 +44,7 @@ fn a_bias_that_is_left_out_is_cut_to_the_range_and_a_loop_stays_clear_of_its_spa
     let spec = "filter: {type: bandpass, centre: 4.417 GHz, bandwidth: 29.1 MHz, ripple: 0.5 dB, order: 3}
 resonator: {material: '(Zr,Sn)TiO4'}
 substrate: {laminate: Alumina 96 %, thickness: 1 mm}
-tuning: {varactor: SMV2019, range: 14 MHz}
+tuning: {tuner: loop, varactor: SMV2019, range: 14 MHz}
 adjusters: screws
 ";
     let design = full_wave(&Spec::from_yaml(spec).unwrap(), None, &|_, _| ()).unwrap();

@@ -244,7 +244,7 @@ fn any_design_gives_a_board_that_passes_the_rules_or_names_a_key_to_relax() {
     let mut runner = TestRunner::new_with_rng(config, TestRng::deterministic_rng(RngAlgorithm::ChaCha));
     let outcome = runner.run(&specs, |((stop, tunable, order), (ghz, width), (laminate, thickness), fab)| {
         let kind = if stop { "bandstop" } else { "bandpass" };
-        let tuning = format!("tuning: {{varactor: SMV1405, bias: [0 V, 30 V], range: {:.1} MHz}}", 3.0 * ghz);
+        let tuning = format!("tuning: {{tuner: loop, varactor: SMV1405, bias: [0 V, 30 V], range: {:.1} MHz}}", 3.0 * ghz);
         let yaml = format!(
             "filter: {{type: {kind}, response: butterworth, centre: {ghz:.3} GHz, bandwidth: {:.1} MHz, order: {order}}}\n\
              substrate: {{laminate: {laminate}, thickness: {thickness} mm}}\nfab: {fab}\n{}",

@@ -79,7 +79,7 @@ fn an_unedited_output_of_another_design_is_stale() {
 #[test]
 fn a_bias_that_the_design_chose_is_no_change_of_spec() {
     let spec = "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 14 MHz, order: 2}\n\
-                tuning: {varactor: SMV1405, range: 10 MHz}";
+                tuning: {tuner: loop, varactor: SMV1405, range: 10 MHz}";
     let desk = Desk::built(spec);
     let mut design = Design::from_json(&desk.text("out/design.json")).unwrap();
     design.spec.tuning.as_mut().unwrap().bias[0] = Voltage::from_volts(1.5);

@@ -40,9 +40,10 @@ pub(in crate::design) fn by_band(spec: &Spec) -> Result<Design> {
 /// The estimate on the first board that the spec allows and that can carry it. The error is that of the thickest,
 /// and of the next one if that fails in another way.
 pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Design>) -> Result<Design> {
-    // A tuner is sized for its board, and loses more on a thinner one.
-    let boards: Vec<_> =
-        spec.on_each_board().into_iter().take(if spec.tuning.is_some() { 1 } else { usize::MAX }).collect();
+    // A tuner loses more on a thinner board, and reaches less far.
+    let mut boards = spec.on_each_board();
+    boards
+        .retain(|(other, _)| spec.tuning.is_none() || other.substrate.thickness >= spec.substrate.thickness);
     let mut errors: Vec<(f64, Error)> = Vec::new();
     for (spec, warnings) in &boards {
         let is_made = |design: Design| Layout::new(&design).map(|_| design);

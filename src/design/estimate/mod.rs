@@ -17,7 +17,9 @@ mod openings;
 pub(super) mod predict;
 mod refusal;
 pub(super) mod surroundings;
+pub(super) mod trade;
 mod tuner;
+mod tuner_choice;
 mod tuner_size;
 
 use std::f64::consts::{LN_10, TAU};
@@ -43,7 +45,7 @@ use crate::{Error, Result};
 use frame::{Form, Frame, tidy};
 use refusal::{out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
-use tuner_size::Search;
+use tuner_size::{Grid, Search};
 
 /// The usual radius of an arc, over the puck's diameter: just inside the rim.
 pub(super) const ARC_RADIUS: f64 = 0.487;
@@ -57,8 +59,13 @@ const LOOP_ROOM: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 const SIZING_PASSES: usize = 3;
 const MOST_PASSES: usize = 12;
 
-/// The estimate of one network, matched for its loss if that can be built and keeps the rejection.
+/// The estimate of one network.
 fn dimensioned(spec: &Spec, network: &Ideal) -> Result<Design> {
+    tuner_choice::with_best_tuner(spec, network, |spec| rematched(spec, network))
+}
+
+/// The same with the spec's own diode and tuner, matched for its loss if that can be built and keeps the rejection.
+fn rematched(spec: &Spec, network: &Ideal) -> Result<Design> {
     let open = Family::with(spec)?.is_some_and(|(tuning, _)| tuning.bias_limits.is_some());
     let with = |rematch: &Rematch| {
         // A span of bias is chosen for the first guess at the puck, and may prove too short for the last.
@@ -78,6 +85,30 @@ fn dimensioned(spec: &Spec, network: &Ideal) -> Result<Design> {
     // A higher order is the better way to the rejection, where the spec allows one.
     let plain = with(&Rematch::new(None));
     if matched.is_err() || spec.filter.order.is_some() && is_sound(&plain) { plain } else { matched }
+}
+
+/// A puck that has its frequency, and the room under it for a tuner.
+struct Site {
+    frame: Frame,
+    mode: Mode,
+    /// How far from its axis a tuner may reach.
+    outermost: f64,
+}
+
+impl Site {
+    fn new(spec: &Spec, hz: f64, guess: Option<&Frame>, loop_room: f64) -> Result<Self> {
+        let (frame, mode) = Frame::tuned_to(spec, Form::solid(spec), hz, guess)?;
+        // No loop or track moves a puck this far, and the models would only mislead.
+        if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
+            return Err(unreachable(spec, &frame, [hz; 2]));
+        }
+        Ok(Self::around(spec, frame, mode, loop_room))
+    }
+
+    fn around(spec: &Spec, frame: Frame, mode: Mode, loop_room: f64) -> Self {
+        let arc = spec.feed.arc_radius.map_or(loop_room * ARC_RADIUS * frame.puck.diameter, |r| r.mm());
+        Self { outermost: arc - frame.line_width / 2.0 - margin(spec), frame, mode }
+    }
 }
 
 /// A puck in its frame, for a topology to draw tracks round.
@@ -238,22 +269,13 @@ fn pass(
 /// Designs with one network, and one allowance of room for the loops. It may `narrow` the bias.
 fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow: bool) -> Result<Design> {
     let centre = spec.filter.centre.hz();
-    let place = |hz: f64, guess: Option<&Frame>| -> Result<_> {
-        let (frame, mode) = Frame::tuned_to(spec, Form::solid(spec), hz, guess)?;
-        // No loop or track moves a puck this far, and the models would only mislead.
-        if (hertz(mode.k0) / hz - 1.0).abs() > 0.08 {
-            return Err(unreachable(spec, &frame, [hz; 2]));
-        }
-        let arc = spec.feed.arc_radius.map_or(loop_room * ARC_RADIUS * frame.puck.diameter, |r| r.mm());
-        let outermost = arc - frame.line_width / 2.0 - margin(spec);
-        Ok((frame, mode, outermost))
-    };
+    let place = |hz: f64, guess: Option<&Frame>| Site::new(spec, hz, guess, loop_room);
     let first = place(centre, None)?;
-    let spec = &if narrow { bias::chosen(spec, &first.0, &first.1, first.2)? } else { spec.clone() };
-    let size = |(frame, mode, outermost): (Frame, Mode, f64)| -> Result<_> {
-        let best = |tuning| Search::new(spec, tuning, &frame, &mode, outermost)?.best(tuning);
-        let tuned = spec.tuning.as_ref().map(best);
-        Ok((frame, tuned.transpose()?, frame::source(spec, mode)?))
+    let spec = &if narrow { bias::chosen(spec, ideal, &first)? } else { spec.clone() };
+    let size = |site: Site| -> Result<_> {
+        let best = |tuning| Search::new(spec, tuning, ideal, &site, Grid::Fine)?.best(tuning);
+        let tuned = spec.tuning.as_ref().map(best).transpose()?;
+        Ok((site.frame, tuned, frame::source(spec, site.mode)?))
     };
     let (mut frame, mut tuned, mut source) = size(first)?;
     let (mut trim, mut passes, mut earlier) = (Trim { frequency: 1.0, width: 1.0 }, 0, None);
@@ -324,6 +346,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         synthesised: Some(synthesised),
         cavities: None,
         notes: Vec::new(),
+        trade: Vec::new(),
     })
 }
 

@@ -96,6 +96,11 @@ impl<'a> Tuned<'a> {
         Self { spec, tuning, family, size, ring, clear: 0, lift: 1.0, blocking_pf }
     }
 
+    /// An uncentred one with another span of the same diode's bias, which changes its track's loss only a little.
+    pub fn with_span(&self, tuning: &'a Tuning) -> Self {
+        Self { tuning, blocking_pf: self.family.blocking_pf(self.spec, tuning), ..*self }
+    }
+
     pub fn centred(mut self) -> Self {
         for _ in 0..5 {
             self.lift *= self.tuning.bias.map(|bias| self.at(bias).0).iter().sum::<f64>() / 2.0;
@@ -126,6 +131,13 @@ impl<'a> Tuned<'a> {
 
     pub fn worst_damping(&self) -> f64 {
         extremes(self.tuning.bias.map(|bias| self.at(bias).1))[1]
+    }
+
+    /// At a bias: the peak volts on each diode while the puck holds one joule for each radian a second.
+    pub fn swing(&self, bias: Voltage) -> f64 {
+        let ((ratio, damping), omega) = (self.at(bias), TAU * self.spec.filter.centre.hz());
+        let amps = (2.0 * damping / (self.ring.impedance.re + self.gaps(bias, ratio).re)).sqrt();
+        amps / (ratio * omega * self.tuning.varactor.capacitance(bias).pf() * 1e-12)
     }
 
     /// The bias at the middle of the range.

@@ -1,24 +1,29 @@
-//! Sizes the tuner: the least loss that covers the range, with the tuner's own resonances clear.
+//! Sizes the tuner: the least loss that covers the range and bears the power, with the tuner's own resonances clear.
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use super::Site;
 use super::frame::{Frame, tidy};
 use super::tuner::{Tuned, half, strips, via_ohm};
 use crate::models::can::Mode;
 use crate::models::microstrip::Microstrip;
 use crate::models::track::Strip;
 use crate::models::wavenumber;
-use crate::numeric::{evenly, extremes};
+use crate::network::{CouplingMatrix, Ideal};
+use crate::numeric::{cubic, evenly, extremes};
 use crate::spec::{FilterKind, Spec, Tuning};
+use crate::synthesis::limits::ideal_width;
 use crate::topology::bias_feed::RESISTOR_PF;
 use crate::topology::dimensions::TunerSize;
 use crate::topology::tuners::ended::{bypass_room, fold};
 use crate::topology::tuners::{Family, Seat, bias_width, chip, span};
-use crate::units::Frequency;
+use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
 
 /// The range to aim for, over that asked.
 const SPARE_RANGE: f64 = 1.04;
+/// The same for the power, in decibels.
+const SPARE_POWER_DB: f64 = 1.0;
 /// How far from the band, as a fraction, the tuner's own resonances must stay at every bias.
 const CLEAR: f64 = 0.12;
 /// Likewise for the resonance through the vias, from the least to the best. Its model leaves out the pads and the
@@ -35,70 +40,153 @@ const STUB: f64 = 0.25;
 /// The angles to try from the middle of an arc to the end of its land, in degrees.
 const ARC_ENDS: [f64; 4] = [155.0, 135.0, 115.0, 95.0];
 
+/// How closely the sizes are tried. A coarse search has a ninth as many.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Grid {
+    Coarse,
+    Fine,
+}
+
+/// What the fullest puck holds at the worst frequency in the band, against the logarithm of what its tuner and it
+/// add to the reciprocal of its Q. Both are as [`CouplingMatrix::most_stored`] has them.
+fn stored(spec: &Spec, network: &Ideal, own_damping: f64) -> Vec<[f64; 2]> {
+    let (filter, width) = (&spec.filter, ideal_width(&spec.filter, network.order));
+    let at = |log_damping: f64| {
+        let matrix = CouplingMatrix::new(filter, network, (-log_damping).exp());
+        let band = evenly(-0.75, 0.75, 13 + 6 * network.order).map(|by| filter.centre.hz() + by * width);
+        [log_damping, extremes(band.map(|hz| matrix.most_stored(hz)))[1]]
+    };
+    evenly(own_damping.ln(), own_damping.ln() + 4.0, 9).map(at).collect()
+}
+
 /// The tuners that fit under a puck.
 pub(super) struct Search<'a, 'b> {
     spec: &'a Spec,
     family: Family,
     frame: &'b Frame,
     mode: &'b Mode,
-    /// The least radius of the track's inner edge, and the greatest of its outer.
+    /// The least radius of the track's inner edge.
     inside: f64,
-    outermost: f64,
-    /// For each width to try.
-    tracks: Vec<[Strip; 2]>,
+    /// Every size that can be built, with the first span of bias.
+    sizes: Vec<Tuned<'a>>,
+    stub: Microstrip,
+    /// Empty unless a power is asked.
+    stored: Vec<[f64; 2]>,
 }
 
 impl<'a, 'b> Search<'a, 'b> {
-    /// Those that lie within `outermost` of the puck's axis, or as nearly as any can.
+    /// Those that lie within a site, or as nearly as any can.
     pub fn new(
         spec: &'a Spec,
-        tuning: &Tuning,
-        frame: &'b Frame,
-        mode: &'b Mode,
-        outermost: f64,
+        tuning: &'a Tuning,
+        network: &Ideal,
+        site: &'b Site,
+        grid: Grid,
     ) -> Result<Self> {
-        let family = Family::of(tuning)?;
+        let (family, Site { frame, mode, outermost }) = (Family::of(tuning)?, site);
         let inside = family.innermost(spec, frame.spacer.diameter, frame.line_width);
-        let mut search = Self { spec, family, frame, mode, inside, outermost, tracks: Vec::new() };
-        let widths = search.widths(tuning)?;
-        search.outermost = outermost.max(1.2 * (inside + widths[0])).min(0.9 * mode.radius);
-        let widths = widths.into_iter().filter(|width| inside + width < search.outermost);
-        search.tracks = widths.map(|width| strips(spec, tuning, family, mode, width)).collect();
+        let stub =
+            Microstrip::new(&frame.stack.substrate, bias_width(spec), wavenumber(spec.filter.centre.hz()));
+        let stored = tuning.power.map(|_| stored(spec, network, mode.damping)).unwrap_or_default();
+        let mut search = Self { spec, family, frame, mode, inside, sizes: Vec::new(), stub, stored };
+
+        let (widths, stride) = (search.widths(tuning)?, if grid == Grid::Coarse { 3 } else { 1 });
+        let radii = usize::div_ceil(if family.is_ring() { 20 } else { 8 }, stride);
+        let outermost = outermost.max(1.2 * (inside + widths[0])).min(0.9 * mode.radius);
+        for width in widths.into_iter().step_by(stride).filter(|width| inside + width < outermost) {
+            let strips = strips(spec, tuning, family, mode, width);
+            for radius in evenly(inside + width / 2.0, outermost - width / 2.0, radii).map(tidy) {
+                let sized = search.at(tuning, &strips, TunerSize { radius, width, stub: STUB, arm: 0.0 });
+                search.sizes.extend(sized);
+            }
+        }
         Ok(search)
+    }
+
+    /// The range that a puck needs, over that of the band.
+    fn spare(&self) -> f64 {
+        // The line of a bandstop does not tune. Each section holds the band back by about half its length in
+        // radians times the fractional bandwidth.
+        let filter = &self.spec.filter;
+        SPARE_RANGE
+            + if filter.kind == FilterKind::Bandstop { 4.0 * filter.fractional_bandwidth() } else { 0.0 }
+    }
+
+    /// Of some that cover the range, the one that keeps its common mode farthest off, and then loses least.
+    pub fn pick(&self, all: &[Tuned<'a>]) -> Option<Tuned<'a>> {
+        let enough = all.iter().filter(|one| one.range_hz() >= self.spare() * one.tuning.range.hz());
+        let mut enough: Vec<_> = enough.map(|one| (one.worst_damping(), one)).collect();
+        enough.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut best: Option<Tuned> = None;
+        for one in enough.into_iter().map(|(_, one)| self.with_stub(*one)) {
+            best = best.filter(|best| best.clear >= one.clear).or(Some(one));
+            if one.clear == COMMON_CLEAR.len() {
+                break;
+            }
+        }
+        best
+    }
+
+    /// The greatest range that some could be asked for.
+    pub fn reach_hz(&self, all: &[Tuned]) -> f64 {
+        all.iter().map(Tuned::range_hz).fold(0.0, f64::max) / self.spare()
+    }
+
+    /// Those for a span of bias that bear the power.
+    pub fn candidates(&self, tuning: &'a Tuning) -> Vec<Tuned<'a>> {
+        let mut all = self.buildable(tuning);
+        all.retain(|one| tuning.power.is_none_or(|power| self.limit_dbm(one) >= power.dbm()));
+        all
+    }
+
+    /// The power that a tuner may be asked to bear.
+    fn limit_dbm(&self, tuned: &Tuned) -> f64 {
+        let at = |bias: Voltage| {
+            let log_damping = (self.mode.damping + tuned.at(bias).1).ln();
+            let stored = cubic(&self.stored, log_damping.min(self.mode.damping.ln() + 4.0));
+            let room = extremes(tuned.tuning.varactor.room(bias))[0];
+            20.0 * (room / (tuned.swing(bias) * (1e-3 * stored).sqrt())).log10()
+        };
+        extremes(tuned.tuning.bias.map(at))[0] - SPARE_POWER_DB
     }
 
     /// The best of them. `tuning` may differ from the first in its bias.
     pub fn best(&self, tuning: &'a Tuning) -> Result<Tuned<'a>> {
-        let (spec, family, all) = (self.spec, self.family, self.candidates(tuning));
-        // The line of a bandstop does not tune. Each section holds the band back by about half its length in
-        // radians times the fractional bandwidth.
-        let held_back = if spec.filter.kind == FilterKind::Bandstop {
-            4.0 * spec.filter.fractional_bandwidth()
-        } else {
-            0.0
-        };
-        let spare = SPARE_RANGE + held_back;
-        let enough = all.iter().filter(|one| one.range_hz() >= spare * tuning.range.hz());
-        let best =
-            enough.min_by(|a, b| b.clear.cmp(&a.clear).then(a.worst_damping().total_cmp(&b.worst_damping())));
-        best.copied().ok_or_else(|| {
-        let (name, noun) = (&tuning.varactor.name, family.noun());
-        if all.is_empty() {
-            let message = format!(
-                "with the {name}, no {noun} both fits under the puck and keeps its own resonance off the band"
+        let all = self.candidates(tuning);
+        self.pick(&all).ok_or_else(|| self.refusal(tuning, self.reach_hz(&all)))
+    }
+
+    fn refusal(&self, tuning: &'a Tuning, reach_hz: f64) -> Error {
+        let (name, noun) = (&tuning.varactor.name, self.family.noun());
+        if reach_hz > 0.0 {
+            let (most, at) =
+                (Frequency::from_hz(reach_hz), tuning.power.map(|power| format!(" at {power:.3}")));
+            let cause = format!(
+                "the best {noun} with the {name} tunes this puck over {most:.3}{}, short of {}",
+                at.unwrap_or_default(),
+                tuning.range
             );
-            let hint = "narrow tuning.bias, lower substrate.permittivity, or choose another tuning.varactor \
-                        or tuning.tuner";
-            return Error::infeasible(message).with_hint(hint).at_key("tuning.varactor");
+            let hint = match tuning.power {
+                Some(_) => "lower tuning.range, or lower tuning.power",
+                None => "lower tuning.range, widen tuning.bias, or raise substrate.thickness",
+            };
+            return Error::infeasible(cause).with_hint(hint).at_key("tuning.range");
         }
-        let most = Frequency::from_hz(extremes(all.iter().map(Tuned::range_hz))[1] / spare);
-        Error::infeasible(format!(
-            "the best {noun} with the {name} tunes this puck over {most:.3}, short of {}",
-            tuning.range
-        ))
-        .with_hint("lower tuning.range, widen tuning.bias, or raise substrate.thickness")
-        .at_key("tuning.range")
-    })
+        if let Some(power) = tuning.power.filter(|_| !self.buildable(tuning).is_empty()) {
+            let [low, high] = tuning.bias;
+            let cause =
+                format!("no {noun} with the {name} bears {power:.3} at every bias from {low} to {high}");
+            let hint = format!(
+                "lower tuning.power, or keep tuning.bias further from 0 V and from {}",
+                tuning.varactor.max_bias
+            );
+            return Error::infeasible(cause).with_hint(hint).at_key("tuning.power");
+        }
+        let cause = format!(
+            "with the {name}, no {noun} both fits under the puck and keeps its own resonance off the band"
+        );
+        let hint = "narrow tuning.bias, lower substrate.permittivity, or choose another tuning.varactor or tuning.tuner";
+        Error::infeasible(cause).with_hint(hint).at_key("tuning.varactor")
     }
 
     fn widths(&self, tuning: &Tuning) -> Result<Vec<f64>> {
@@ -123,20 +211,10 @@ impl<'a, 'b> Search<'a, 'b> {
         }
     }
 
-    fn candidates(&self, tuning: &'a Tuning) -> Vec<Tuned<'a>> {
-        let (k0, radii) =
-            (wavenumber(self.spec.filter.centre.hz()), if self.family.is_ring() { 20 } else { 8 });
-        let stub = Microstrip::new(&self.frame.stack.substrate, bias_width(self.spec), k0);
-        let mut found = Vec::new();
-        for strips in &self.tracks {
-            let width = strips[0].width;
-            for radius in evenly(self.inside + width / 2.0, self.outermost - width / 2.0, radii).map(tidy) {
-                let sized = self.at(tuning, strips, TunerSize { radius, width, stub: STUB, arm: 0.0 });
-                let clear = sized.into_iter().filter(Tuned::off_resonance);
-                found.extend(clear.map(|one| self.with_stub(one.centred(), &stub)));
-            }
-        }
-        found
+    /// Those that keep off their own resonance over a span of bias.
+    fn buildable(&self, tuning: &'a Tuning) -> Vec<Tuned<'a>> {
+        let biased = self.sizes.iter().map(|one| one.with_span(tuning));
+        biased.filter(Tuned::off_resonance).map(Tuned::centred).collect()
     }
 
     /// The tuners of one radius and width that can be built.
@@ -168,8 +246,8 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// With the length of bias stub that keeps the common mode farthest from the band.
-    fn with_stub(&self, mut one: Tuned<'a>, stub: &Microstrip) -> Tuned<'a> {
-        let TunerSize { radius, width, .. } = one.size;
+    pub fn with_stub(&self, mut one: Tuned<'a>) -> Tuned<'a> {
+        let (TunerSize { radius, width, .. }, stub) = (one.size, &self.stub);
         if self.family == Family::Line {
             // Its bypass capacitor sees to that.
             one.clear = COMMON_CLEAR.len();

@@ -21,7 +21,7 @@ fn format_1_is_written_back_to_the_byte() {
 fn format_2_keeps_what_it_adds() {
     let spec = Spec::from_yaml(
         "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 20 MHz, order: 2, return_loss: 15 dB}\n\
-         tuning: {range: 5 MHz, bias: [0 V, 30 V]}\nfab: {finish: ENIG}",
+         tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz, bias: [0 V, 30 V]}\nfab: {finish: ENIG}",
     )
     .unwrap();
     let design = Design::from_json(&Design::quick(&spec).unwrap().to_json()).unwrap();

@@ -2,6 +2,7 @@ mod choices;
 mod mask;
 mod properties;
 mod requirements;
+mod tuners;
 
 use super::*;
 use crate::ErrorKind;
@@ -43,7 +44,7 @@ fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
     let design = Design::quick(&spec(
         &three_poles("3.26 GHz"),
         "",
-        "tuning: {range: 20 MHz, bias: [0 V, 30 V], steps: 3}",
+        "tuning: {varactor: SMV1405, tuner: loop, range: 20 MHz, bias: [0 V, 30 V], steps: 3}",
     ))
     .unwrap();
     let text = design.to_json();
@@ -71,7 +72,11 @@ fn the_stored_design_has_the_contracts_keys_and_reads_back_to_the_same_bytes() {
 #[test]
 fn a_bias_that_is_left_out_is_narrowed_to_suit_the_range_and_one_that_is_given_is_kept() {
     let [open, given] = ["", ", bias: [0 V, 30 V]"].map(|bias| {
-        let asked = spec(&three_poles("3.26 GHz"), "", &format!("tuning: {{range: 4 MHz{bias}}}"));
+        let asked = spec(
+            &three_poles("3.26 GHz"),
+            "",
+            &format!("tuning: {{varactor: SMV1405, tuner: loop, range: 4 MHz{bias}}}"),
+        );
         let stored = Design::from_json(&Design::quick(&asked).unwrap().to_json()).unwrap();
         assert_eq!(stored.spec.as_given(), asked);
         stored
@@ -92,7 +97,7 @@ fn a_narrower_bias_keeps_a_loop_off_its_own_resonance() {
             "filter: {{type: bandpass, centre: 2.25 GHz, bandwidth: 10 MHz, order: 2}}
 resonator: {{material: '(Ba,Pb)Nd2Ti5O14'}}
 substrate: {{laminate: RT/duroid 5880, thickness: 3.175 mm}}
-tuning: {{varactor: SMV1400, range: 8 MHz{bias}}}"
+tuning: {{varactor: SMV1400, tuner: loop, range: 8 MHz{bias}}}"
         );
         Design::quick(&Spec::from_yaml(&yaml).unwrap())
     };
@@ -146,16 +151,21 @@ fn each_refusal_names_the_requirement_to_relax() {
             "filter.bandwidth",
             "raise substrate.thickness",
         ),
-        (usual.clone(), "tuning: {range: 300 MHz}", "tuning.range", "lower tuning.range"),
         (
             usual.clone(),
-            "tuning: {range: 10 MHz, track_width: 0.3 mm}",
+            "tuning: {varactor: SMV1405, tuner: loop, range: 300 MHz}",
+            "tuning.range",
+            "lower tuning.range",
+        ),
+        (
+            usual.clone(),
+            "tuning: {varactor: SMV1405, tuner: loop, range: 10 MHz, track_width: 0.3 mm}",
             "tuning.track_width",
             "raise tuning.track_width",
         ),
         (
             usual.clone(),
-            "tuning: {range: 10 MHz}\nspacer: {height: 0.5 mm}",
+            "tuning: {varactor: SMV1405, tuner: loop, range: 10 MHz}\nspacer: {height: 0.5 mm}",
             "spacer.height",
             "raise spacer.height to 0.80 mm",
         ),

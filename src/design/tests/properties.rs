@@ -38,13 +38,13 @@ fn filter(ghz: [f64; 2], per_cent: [f64; 2], orders: [usize; 2]) -> impl Strateg
     })
 }
 
-/// What the product is for: the built-in materials, with everything else left free.
+/// What the product is for: the built-in materials and the usual tuner, with everything else left free.
 fn ordinary() -> impl Strategy<Value = String> {
     let ceramic = one_of(&["ZST", "BaTi4O9", "Ba2Ti9O20", "BZT", "BZZT", "BMT"]);
     let laminate = one_of(&["RO4003C", "RO4350B", "RT/duroid 5880", "RO3003", "CuClad 217", "TLY-5"]);
     let tuning = proptest::option::weighted(0.3, 0.1..0.5);
     (filter([1.5, 12.0], [0.2, 1.0], [2, 6]), ceramic, laminate, tuning).prop_map(|((filter, ghz), ceramic, laminate, tuning)| {
-        let tuning = tuning.map(|per_cent| format!("tuning: {{range: {:.3} MHz}}\n", ghz * per_cent * 10.0));
+        let tuning = tuning.map(|per_cent| format!("tuning: {{varactor: SMV1405, tuner: loop, range: {:.3} MHz}}\n", ghz * per_cent * 10.0));
         format!("filter: {{{filter}}}\nresonator: {{material: {ceramic}}}\nsubstrate: {{laminate: {laminate}}}\n{}", tuning.unwrap_or_default())
     })
 }

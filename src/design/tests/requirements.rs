@@ -67,7 +67,10 @@ fn an_estimate_that_loss_keeps_from_its_match_says_so_and_names_a_band_that_serv
     for (band, rest) in [
         ("centre: 20 GHz, order: 3, bandwidth: 20 MHz", "resonator: {material: ZST}"),
         ("centre: 9.9 GHz, order: 2, bandwidth: 10 MHz", "resonator: {material: ZST}"),
-        ("centre: 3.3 GHz, order: 1, bandwidth: 6 MHz", "tuning: {range: 30 MHz}"),
+        (
+            "centre: 3.3 GHz, order: 1, bandwidth: 6 MHz",
+            "tuning: {varactor: SMV1405, tuner: loop, range: 30 MHz}",
+        ),
     ] {
         let design = estimated(&format!("filter: {{type: bandpass, {band}}}\n{rest}"));
         assert!(misses(&design) && design.miss(&design.figures()).is_none(), "{band}");

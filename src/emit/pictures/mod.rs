@@ -3,6 +3,7 @@
 mod network;
 mod physics;
 mod response;
+mod trade;
 mod wide;
 
 use svg::Document;
@@ -33,13 +34,14 @@ fn image(svg: &str, description: &str) -> String {
 }
 
 /// Each picture, by its name in a template. Those that a design has nothing for are empty.
-pub(super) fn all(job: &Job, settings: &[Setting], field: &str) -> [(&'static str, String); 7] {
+pub(super) fn all(job: &Job, settings: &[Setting], field: &str) -> [(&'static str, String); 8] {
     let [board, section] =
         drawing::views(job.layout).map(|(size, title, view)| picture(size, title).add(view));
     [
         ("response", response::response(job, settings).to_string()),
         ("wide", wide::wide(job).map(|picture| picture.to_string()).unwrap_or_default()),
         ("tuning", response::tuning(job, settings).map(|picture| picture.to_string()).unwrap_or_default()),
+        ("trade", trade::trade(job, settings).map(|picture| picture.to_string()).unwrap_or_default()),
         ("layout", board.to_string()),
         ("section", section.to_string()),
         (

@@ -192,7 +192,7 @@ fn each_bias_track_is_bypassed_and_a_wire_joins_the_two_sides() {
 #[test]
 fn the_legend_gives_the_bias_to_a_fraction_of_a_volt() {
     let layout = Layout::draw(
-        &spec("tuning: {range: 5 MHz, bias: [0.3 V, 7.6 V]}"),
+        &spec("tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz, bias: [0.3 V, 7.6 V]}"),
         &plan(),
         &Fittings::default(),
         None,
@@ -308,7 +308,7 @@ fn the_covers_corners_are_relieved_if_a_track_is_in_one() {
 #[test]
 fn each_bias_line_passes_the_resistor_that_was_solved_before_it_meets_the_bus() {
     let yaml = "filter: {type: bandstop, centre: 3.3 GHz, bandwidth: 20 MHz, order: 3, sides: alternate}
-tuning: {range: 8 MHz}";
+tuning: {varactor: SMV1405, tuner: loop, range: 8 MHz}";
     let design = Design::quick(&Spec::from_yaml(yaml).unwrap()).unwrap();
     let layout = Layout::new(&design).unwrap();
     let lines = layout.cover.mouse_holes.iter().filter(|hole| hole.kind == ExitKind::Bias);

@@ -18,6 +18,12 @@
   body: [1.7, 1.25, 1.1]
   inductance: 1.5
   source: *diode
+- name: flip-chip
+  pad: [0.27, 0.3]
+  pitch: 0.47
+  body: [0.8, 0.4, 0.25]
+  inductance: 0.09
+  source: {mark: second-hand, text: "Pads round MACOM's terminals of 0.191 by 0.216 mm at a pitch of 0.419 mm; the body is nominal"}
 - name: "0402"
   pad: [0.54, 0.64]
   pitch: 1.02

@@ -59,5 +59,24 @@
   resistance: 0.66
   max_bias: 30
   package: SC-79
+  obsolete: true
   caveat: its package and inductance are not known, so those of an SC-79 are assumed
   source: {mark: fitted, text: "Virdee 1996, Table 4.6, with its ratio of 3.5 taken from 0 V to 30 V"}
+- name: MAVR-000120
+  manufacturer: MACOM
+  part_number: MAVR-000120-1411
+  law: {junction: {cjo: 1.09, vj: 4.445, m: 2.256, cp: 0.094}}
+  resistance: 2
+  max_bias: 12
+  package: flip-chip
+  caveat: &flip_chip its pads are drawn from second-hand sizes, so check them against MACOM's outline
+  source: {mark: fitted, text: "MACOM GaAs: its law, with cp lowered to the middle of its limits at 4 V and 10 V"}
+- name: MAVR-011020
+  manufacturer: MACOM
+  part_number: MAVR-011020-1411
+  law: {junction: {cjo: 0.233, vj: 2.4, m: 1.0, cp: 0.009}}
+  resistance: 13.2
+  max_bias: 15
+  package: flip-chip
+  caveat: *flip_chip
+  source: {mark: second-hand, text: "MACOM GaAs; some sources give 5.5 ohm"}

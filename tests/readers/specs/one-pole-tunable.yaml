@@ -1,4 +1,4 @@
 # Both feeds and a slanted loop share one puck.
 name: one-pole-tunable
 filter: {type: bandpass, response: butterworth, centre: 3.3 GHz, bandwidth: 12 MHz, order: 1}
-tuning: {varactor: SMV1405, bias: [0 V, 30 V], range: 15 MHz}
+tuning: {tuner: loop, varactor: SMV1405, bias: [0 V, 30 V], range: 15 MHz}

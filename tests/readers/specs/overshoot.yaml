@@ -3,5 +3,5 @@ name: overshoot
 filter: {type: bandstop, response: butterworth, centre: 2.6 GHz, bandwidth: 15 MHz, order: 2}
 resonator: {material: Ba2Ti9O20}
 substrate: {laminate: RO4003C, thickness: 0.813 mm}
-tuning: {varactor: SMV1405, bias: [0 V, 30 V], range: 10 MHz}
+tuning: {tuner: loop, varactor: SMV1405, bias: [0 V, 30 V], range: 10 MHz}
 adjusters: screws
