@@ -14,6 +14,7 @@
 use super::section::{Cut, block};
 use super::sheet::{A2, A3, Anchor, Figure, Pen, Sheet, TEXT, arrowhead};
 use super::tables::{Family, TABLE_TOP, families, hole_table, in_end_wall, notes, tagged, title_block};
+use super::tags::Crowd;
 use super::walls;
 use crate::emit::Job;
 use crate::emit::canvas::At;
@@ -84,6 +85,11 @@ impl Views<'_> {
             let corners = [feature.outline.min, feature.outline.max].map(|at| self.below(at));
             walls::tag(&mut self.sheet, &feature.tag, corners);
         }
+        let hole = |(_, place, family): (String, Xy, &Family)| {
+            family.tapped.map(|(screw, _)| (self.below(place), scale * mm(screw.diameter) / 2.0))
+        };
+        let (holes, size) = (tagged(self.families).filter_map(hole).collect(), (2.3 * scale).clamp(1.4, 2.3));
+        let mut crowd = Crowd { cavity: [inner, beyond], holes, tags: Vec::new() };
         for (tag, place, family) in tagged(self.families) {
             let [x, y] = self.below(place);
             let mut reach = 0.0;
@@ -101,16 +107,13 @@ impl Views<'_> {
                 (true, _, true) => ([x, high[1] + 2.9], Anchor::Middle),
                 (true, ..) if x < inner[0] => ([low[0] - 1.0, y + 0.8], Anchor::End),
                 (true, ..) if x > beyond[0] => ([high[0] + 1.0, y + 0.8], Anchor::Start),
-                (true, ..) if y - 0.75 * reach - 3.0 < inner[1] => {
-                    ([x + reach + 1.0, y + 0.5 * reach + 1.6], Anchor::Start)
-                }
-                (true, ..) => ([x + 0.75 * reach + 0.6, y - 0.75 * reach - 0.6], Anchor::Start),
+                (true, ..) => (crowd.place(&tag, size, ([x, y], reach)), Anchor::Start),
                 (false, true, _) => ([x, low[1] + 2.9], Anchor::Middle),
                 (false, _, true) => ([x, high[1] - 1.2], Anchor::Middle),
                 (false, ..) if x < inner[0] => ([low[0] + 1.0, y + 3.4], Anchor::Start),
                 (false, ..) => ([high[0] - 1.0, y + 3.4], Anchor::End),
             };
-            self.sheet.text(Pen::Notes, &tag, at, (2.3 * scale).clamp(1.4, 2.3), anchor);
+            self.sheet.text(Pen::Notes, &tag, at, size, anchor);
         }
 
         let slant = std::f64::consts::FRAC_1_SQRT_2;

@@ -8,6 +8,7 @@ mod solid;
 mod step;
 mod stl;
 mod tables;
+mod tags;
 mod walls;
 
 use super::{Artifact, Emitter, Job};
