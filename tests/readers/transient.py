@@ -10,7 +10,7 @@ from check_circuit import Array, ngspice
 
 TOLERANCE_DB = 3.0
 # The trapezoidal rule lowers each resonance by (2 pi / STEPS)² / 12 of its frequency. The drive follows.
-STEPS = 48
+STEPS = 96
 CYCLES = 24
 
 

@@ -81,15 +81,15 @@ impl Views<'_> {
         for (slot, _) in self.cover.inner_slots() {
             self.sheet.rectangle(Pen::Outline, self.below(slot.min), self.below(slot.max));
         }
-        for feature in self.cover.features() {
-            let corners = [feature.outline.min, feature.outline.max].map(|at| self.below(at));
-            walls::tag(&mut self.sheet, &feature.tag, corners);
-        }
         let hole = |(_, place, family): (String, Xy, &Family)| {
             family.tapped.map(|(screw, _)| (self.below(place), scale * mm(screw.diameter) / 2.0))
         };
         let (holes, size) = (tagged(self.families).filter_map(hole).collect(), (2.3 * scale).clamp(1.4, 2.3));
         let mut crowd = Crowd { cavity: [inner, beyond], holes, tags: Vec::new() };
+        for feature in self.cover.features() {
+            let corners = [feature.outline.min, feature.outline.max].map(|at| self.below(at));
+            walls::tag(&mut self.sheet, &feature.tag, corners, &crowd.holes);
+        }
         for (tag, place, family) in tagged(self.families) {
             let [x, y] = self.below(place);
             let mut reach = 0.0;

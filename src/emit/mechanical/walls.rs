@@ -45,13 +45,14 @@ pub(super) fn table(sheet: &mut Sheet, features: &[Feature], origin: Xy, [margin
     }
 }
 
-/// Writes a tag in a rectangle of the sheet or, if that is too small, beside it.
-pub(super) fn tag(sheet: &mut Sheet, tag: &str, [low, high]: [At; 2]) {
+/// Writes a tag in a rectangle of the sheet or, if that is too small or holds one of some holes, beside it.
+pub(super) fn tag(sheet: &mut Sheet, tag: &str, [low, high]: [At; 2], holes: &[(At, f64)]) {
+    let is_inside = |(at, _): &(At, f64)| (0..2).all(|axis| (low[axis]..high[axis]).contains(&at[axis]));
     let size = (2.3 * sheet.scale).clamp(1.4, 2.3);
     let [x, y] = [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0);
     let (at, anchor) = if high[0] - low[0] < length(tag, size) + 0.6 {
         ([high[0] + 0.5, y + size / 3.0], Anchor::Start)
-    } else if high[1] - low[1] < size + 0.4 {
+    } else if high[1] - low[1] < size + 0.4 || holes.iter().any(is_inside) {
         ([x, high[1] + size], Anchor::Middle)
     } else {
         // Clear of a screw or a cutting plane through the middle.
