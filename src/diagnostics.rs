@@ -65,6 +65,11 @@ impl Error {
         Self { file: self.file.or_else(|| Some(file.into())), ..self }
     }
 
+    /// With no file or line, for input that the user never saw as text.
+    pub(crate) fn without_place(self) -> Self {
+        Self { file: None, line: None, ..self }
+    }
+
     /// Whose fault it is.
     pub fn kind(&self) -> ErrorKind {
         self.kind

@@ -24,10 +24,10 @@ const MAX_DEPTH: usize = 8;
 pub(super) struct Selection {
     /// Only these formats, parted by commas, and design.json; `drfilter formats` lists them
     #[arg(long, value_name = "FORMATS", value_delimiter = ',')]
-    only: Option<Vec<String>>,
+    pub only: Option<Vec<String>>,
     /// A folder of .j2 templates, each of which adds a format
     #[arg(long, value_name = "DIR")]
-    templates: Option<PathBuf>,
+    pub templates: Option<PathBuf>,
 }
 
 impl Selection {

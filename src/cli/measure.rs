@@ -41,17 +41,17 @@ pub(super) struct Arguments {
 }
 
 /// The flags of any command that reads a measurement.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct Reading {
     /// What each column of a text file holds, as in GHz,s21_db,s21_deg,skip
     #[arg(long, value_name = "LIST")]
-    columns: Option<Columns>,
+    pub columns: Option<Columns>,
     /// The unit of frequency, if the file states none
     #[arg(long)]
-    unit: Option<Unit>,
+    pub unit: Option<Unit>,
     /// Uses only the points between two frequencies; bare numbers are in GHz
     #[arg(long, num_args = 2, value_names = ["LOW", "HIGH"], value_parser = Frequency::from_argument, action = clap::ArgAction::Set)]
-    band: Option<Vec<Frequency>>,
+    pub band: Option<Vec<Frequency>>,
 }
 
 impl Reading {
@@ -62,11 +62,14 @@ impl Reading {
 
     /// The same, from what its file holds.
     pub fn parse(&self, bytes: &[u8], path: &Path, parameter: Option<[usize; 2]>) -> Result<Sweep> {
+        self.parse_quietly(bytes, path, parameter).inspect(|sweep| warn(&sweep.warnings, path))
+    }
+
+    /// The same, with the warnings left in the sweep.
+    pub fn parse_quietly(&self, bytes: &[u8], path: &Path, parameter: Option<[usize; 2]>) -> Result<Sweep> {
         let extension = path.extension().and_then(|extension| extension.to_str()).unwrap_or_default();
         let hints = Hints { extension, columns: self.columns.as_ref(), unit: self.unit, parameter };
-        let sweep = measure::read(bytes, hints).map_err(|error| error.in_file(path))?;
-        warn(&sweep.warnings, path);
-        self.cropped(sweep).map_err(|error| error.in_file(path))
+        measure::read(bytes, hints).and_then(|sweep| self.cropped(sweep)).map_err(|error| error.in_file(path))
     }
 
     pub fn band_hz(&self) -> Option<[f64; 2]> {
@@ -83,7 +86,7 @@ fn warn(warnings: &[Error], path: &Path) {
     warnings.iter().for_each(|warning| report("warning", warning.clone().in_file(path)));
 }
 
-fn through(text: &str) -> Result<f64> {
+pub(super) fn through(text: &str) -> Result<f64> {
     let ratio =
         parse_number(text).or_else(|_| text.parse().map(|level: Decibels| 10f64.powf(level.db() / 20.0)))?;
     if (1e-6..=1.0).contains(&ratio) {

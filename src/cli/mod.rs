@@ -4,6 +4,9 @@ mod analyser;
 mod batch;
 mod build;
 mod check;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod embedded;
 mod files;
 mod folder;
 mod formats;
@@ -12,12 +15,15 @@ pub(crate) mod fuzzing;
 mod live;
 mod measure;
 mod progress;
+mod serve;
 mod solve;
 mod summary;
+mod task;
 mod timings;
 mod tolerance;
 mod tune;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
@@ -86,6 +92,8 @@ enum Command {
     Tune(tune::Arguments),
     /// Finds the yield of a design built from real parts, before and after tuning, and ranks the causes
     Tolerance(tolerance::Arguments),
+    /// Serves a page on which to draw a mask, design it, and tune the built filter
+    Serve(serve::Arguments),
     /// Compares the closed-form models of a spec's puck, and tabulates its couplings
     Resonator {
         /// The YAML spec
@@ -114,12 +122,17 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let Err(error) = run(Arguments::parse().command) else { return ExitCode::SUCCESS };
+    ExitCode::from(status(std::env::args_os()))
+}
+
+/// Runs the command that some arguments name, of which the first is the program, and gives its exit status.
+fn status(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let Err(error) = run(Arguments::parse_from(arguments).command) else { return 0 };
     report("error", &error);
-    ExitCode::from(match error.kind() {
+    match error.kind() {
         ErrorKind::Infeasible => 1,
         ErrorKind::Input => 2,
-    })
+    }
 }
 
 fn run(command: Command) -> Result<()> {
@@ -138,6 +151,7 @@ fn run(command: Command) -> Result<()> {
         Command::Tune(arguments) => tune::run(&arguments),
         Command::Tolerance(arguments) => tolerance::run(&arguments),
         Command::Measure(arguments) => measure::run(&arguments),
+        Command::Serve(arguments) => serve::run(arguments),
         Command::Resonator { spec, json } => resonator(&spec, json),
         Command::Init { file: None } => print(spec::STARTER),
         Command::Init { file: Some(path) } => {

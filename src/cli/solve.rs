@@ -16,10 +16,16 @@ use crate::{Error, Result};
 const MOST_POINTS: usize = 100_001;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Level {
+pub(super) enum Level {
     Draft,
     Default,
     Fine,
+}
+
+impl From<Level> for Accuracy {
+    fn from(level: Level) -> Self {
+        [Self::Draft, Self::Default, Self::Fine][level as usize]
+    }
 }
 
 #[derive(clap::Args)]
@@ -162,7 +168,7 @@ impl Arguments {
         Ok(Settings {
             span: self.span,
             sweep: sweep.first().zip(sweep.last()).map(|(low, high)| [*low, *high]),
-            accuracy: [Accuracy::Draft, Accuracy::Default, Accuracy::Fine][self.accuracy as usize],
+            accuracy: self.accuracy.into(),
             track_loss: self.track_loss,
             memory: self.memory.map(|gigabytes| (gigabytes * 1e9) as u64).or_else(free_memory),
             ..Settings::near(Frequency::from_argument(&self.near)?.ghz())

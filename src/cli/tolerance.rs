@@ -6,12 +6,14 @@ use super::files::{print, read_design};
 use crate::Result;
 use crate::design::tolerance::{Cause, study};
 
+pub(super) const MOST_SAMPLES: u32 = 1_000_000;
+
 #[derive(clap::Args)]
 pub(super) struct Arguments {
     /// The design.json of a build
     design: PathBuf,
     /// How many filters to draw
-    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = clap::value_parser!(u32).range(1..=i64::from(MOST_SAMPLES)))]
     samples: u32,
     /// Of the random draws
     #[arg(long, value_name = "N", default_value_t = 1)]
@@ -26,7 +28,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let design = read_design(&arguments.design)?;
-    let found = study(&design, &arguments.spread, arguments.samples as usize, arguments.seed)
+    let found = study(&design, &arguments.spread, arguments.samples as usize, arguments.seed, &|_| ())
         .map_err(|error| error.in_file(&arguments.design))?;
     if arguments.json { super::print_json(&found) } else { print(&found) }
 }

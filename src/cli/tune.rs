@@ -3,16 +3,13 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::analyser::{Analyser, Family};
+use super::analyser::{Address, Family};
 use super::files::{print, read_design, report};
 use super::live::{Live, Stop, Watched};
 use super::measure::{Reading, volts};
 use crate::tune::{Bench, Depths};
 use crate::units::parse_number;
 use crate::{Error, Result};
-
-/// An analyser's step may be this share of the bandwidth at most.
-const STEP: f64 = 0.05;
 
 #[derive(clap::Args)]
 #[command(group(clap::ArgGroup::new("live").args(["watch", "analyser"])))]
@@ -63,11 +60,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let mut bench = Bench::new(&design, &depths)?;
     bench.bias(arguments.bias)?;
     let live = |bench| Live { bench, bias_v: arguments.bias, sweeps: arguments.sweeps, json: arguments.json };
-    if let Some(address) = &arguments.analyser {
+    if let Some(host) = arguments.analyser.clone() {
         let (span_hz, stop) = (reading.band_hz().unwrap_or(bench.span_hz()), Stop::listen()?);
-        let mut analyser =
-            Analyser::open(address, arguments.family, arguments.timeout.unwrap_or(Duration::from_secs(20)))?;
-        let outcome = analyser.prepare(span_hz, STEP * design.ideal_width()).and_then(|()| {
+        let address = Address { host, family: arguments.family, timeout: arguments.timeout };
+        return address.session(span_hz, bench.step_hz(), |analyser| {
             live(bench).follow(|| {
                 if stop.is_asked() {
                     Ok(None)
@@ -76,13 +72,6 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
                 }
             })
         });
-        return match (outcome, analyser.close()) {
-            (Err(cause), Err(left)) => {
-                report("warning", left);
-                Err(cause)
-            }
-            (outcome, closed) => outcome.and(closed),
-        };
     }
     let Some(path) = &arguments.file else { return Ok(()) };
     if arguments.watch {

@@ -3,7 +3,7 @@
 use super::Design;
 use super::drawing::Realised;
 use super::estimate::{choice, masked, trade};
-use super::finish::finish;
+use super::finish::{Candidate, finish};
 use super::outfit::{Outfit, forecast};
 use super::screen::screen;
 use super::session::Session;
@@ -93,30 +93,34 @@ fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: usize) 
         estimate = Design { given: Some(Box::new(spec.clone())), ..plain };
     }
     let with = |outfit: Outfit| refined(session, chosen, &screen(session, chosen, &estimate, outfit)?);
-    let mut best = with(outfit);
+    let (first, whole) = (with(outfit), |candidate: Candidate| candidate.completed(session));
 
-    // Adjusters that were not asked for must not cost the spec.
-    let asked = Outfit::asked(&estimate);
-    if outfit.extras != asked.extras && !best.as_ref().is_ok_and(|design| misses(design) == 0) {
-        return match (best, with(asked)) {
-            (Ok(first), second) if !second.as_ref().is_ok_and(|second| misses(second) < misses(&first)) => {
-                Ok(first)
-            }
-            (_, second) => second,
-        };
-    }
     // The forecast took the response to be the estimate's, and the solved one may have less to spare.
-    if let Some(design) = best.as_ref().ok().filter(|design| misses(design) == 0)
-        && let Some(Ok(better)) = design.better_outfit().map(with)
+    if let Some(own) = first.as_ref().ok().map(|first| &first.design).filter(|own| misses(own) == 0)
+        && let Some(Ok(better)) = own.better_outfit().map(with)
+        && misses(&better.design) == 0
+        && better.design.own_merit() > own.own_merit()
+        && let Ok(better) = whole(better)
         && misses(&better) == 0
-        && better.own_merit() > design.own_merit()
     {
-        best = Ok(better);
+        return Ok(better);
     }
-    best
+    // Adjusters that were not asked for must not cost the spec.
+    let (first, asked) = (first.and_then(whole), Outfit::asked(&estimate));
+    if outfit.extras == asked.extras || first.as_ref().is_ok_and(|design| misses(design) == 0) {
+        return first;
+    }
+    let may_win =
+        |second: &Candidate| !first.as_ref().is_ok_and(|first| misses(first) <= misses(&second.design));
+    let second = with(asked).and_then(|second| may_win(&second).then(|| whole(second)).transpose());
+    match (first, second) {
+        (Ok(first), Ok(Some(second))) if misses(&second) < misses(&first) => Ok(second),
+        (Ok(first), _) => Ok(first),
+        (first, second) => second.transpose().unwrap_or(first),
+    }
 }
 
-fn refined(session: &Session, chosen: Chosen, estimate: &Design) -> Result<Design> {
+fn refined(session: &Session, chosen: Chosen, estimate: &Design) -> Result<Candidate> {
     // The loop drives the realisation's parameters to the target that was synthesised for that puck's loss.
     let (solver, drawing) = (session.settings_for(estimate), Realised::new(chosen, estimate)?);
     let solved_hz = solver.limits().map(|ghz| ghz * 1e9);

@@ -19,12 +19,30 @@ use crate::units::{Voltage, round};
 /// The centre bias is set to this many steps in a volt.
 const STEPS_PER_VOLT: f64 = 1e3;
 
+/// A design that is solved round its band. The rest costs a third as much again, so it waits until the design is chosen.
+pub(super) struct Candidate {
+    pub design: Design,
+    launch: Option<Launch>,
+}
+
+impl Candidate {
+    /// With its wide response, and its verdict.
+    pub fn completed(self, session: &Session) -> Result<Design> {
+        let mut design = Design { awaits_wide: false, ..self.design };
+        wide::widen(session, &mut design, self.launch.as_ref())?;
+        design.warnings.extend(design.narrow_passes());
+        let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
+        design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
+        Ok(design)
+    }
+}
+
 pub(super) fn finish(
     session: &Session,
     estimate: &Design,
     drawing: &Realised,
     refined: Refined<Solution>,
-) -> Result<Design> {
+) -> Result<Candidate> {
     let (Refined { best, draft, failure }, mut design) = (refined, estimate.clone());
     (design.plan, design.fittings) = drawing.plan(&best.values, estimate.bias(None))?;
 
@@ -79,17 +97,13 @@ pub(super) fn finish(
     }
     drop(probe);
     ends::explore(session, &mut design, &drawing.states(&best.values)?, &readings)?;
-    wide::widen(session, &mut design, launch.as_ref())?;
-    design.warnings.extend(design.narrow_passes());
-    let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
-    design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
     design.warnings.extend(failure.map(|(solves, error)| {
         format!(
             "the design stopped after field solution {solves}, and keeps its best so far: {}",
             error.message()
         )
     }));
-    Ok(design)
+    Ok(Candidate { design: Design { awaits_wide: true, ..design }, launch })
 }
 
 /// Gives a design its solved response at every step, and at the bias near `bias` that puts its band on the centre.

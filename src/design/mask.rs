@@ -112,7 +112,7 @@ impl Design {
     /// Whether the response is known all through a clause's band at a step.
     pub(super) fn knows(&self, clause: &Clause, step: Option<usize>) -> bool {
         let ([from, to], [low, high]) = (self.span_hz(clause, step), self.known_hz());
-        low - ROUNDING_HZ <= from && to <= high + ROUNDING_HZ
+        self.awaits_wide || low - ROUNDING_HZ <= from && to <= high + ROUNDING_HZ
     }
 
     /// The worst known point of a clause's band at any of some settings, with each edge moved out by `wider_hz`.

@@ -101,6 +101,9 @@ pub struct Design {
     /// Those of the estimate's warnings that tell of a choice, and so outlast it.
     #[serde(skip)]
     notes: Vec<String>,
+    /// Whether its wide response is still to be solved. Until then a mask is judged only near the band.
+    #[serde(skip)]
+    awaits_wide: bool,
 }
 
 /// How far a design can be trusted.

@@ -1,9 +1,13 @@
 //! A design's response near its band, and the frequencies at which it is written.
 
+use num_complex::Complex64;
+
 use super::Design;
 use crate::network::{Response, Sample};
 use crate::numeric::{evenly, extremes};
 use crate::spec::FilterKind;
+use crate::units::Voltage;
+use crate::{Error, Result};
 
 /// How far a sweep reaches beyond the tuning range, and how far at most to a requirement, in bandwidths.
 const SKIRTS: f64 = 4.0;
@@ -16,6 +20,11 @@ const WIDEST: f64 = 0.11;
 /// On each side of the centre.
 const MOST_STEPS: f64 = 2000.0;
 const STEPS_IN_BAND: f64 = 80.0;
+/// A step's file is named by its bias to two decimals, so one within this many volts is taken for it.
+const SAME_BIAS: f64 = 0.005;
+
+/// A frequency in hertz, and a matrix whose entry `[i][j]` is the wave out of port i for one into port j.
+pub(crate) type Point = (f64, Vec<Vec<Complex64>>);
 
 impl Design {
     /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
@@ -24,6 +33,42 @@ impl Design {
             Some(solved) => solved.at(step).response(),
             None => self.circuit.response(self.bias(step)),
         }
+    }
+
+    /// A bias, if it is one that the design may have.
+    pub(crate) fn checked_bias(&self, bias: Voltage) -> Result<Voltage> {
+        match self.spec.tuning.as_ref().map(|tuning| tuning.bias) {
+            Some([low, high]) if !(low.volts()..=high.volts()).contains(&bias.volts()) => {
+                Err(Error::input(format!("a bias of {bias} is outside the design's {low} to {high}")))
+            }
+            _ => Ok(bias),
+        }
+    }
+
+    /// The response at any bias, and whether it is the field solution. Between the steps it is the circuit's.
+    pub(crate) fn response_at(&self, bias: Voltage) -> (Response<'_>, bool) {
+        let off = |step: &Option<usize>| (self.bias(*step).volts() - bias.volts()).abs();
+        let nearest = self.settings().min_by(|a, b| off(a).total_cmp(&off(b)));
+        match nearest.filter(|step| off(step) <= SAME_BIAS || self.tuning.is_none()) {
+            Some(step) => (self.response(step), self.solved.is_some()),
+            None => (self.circuit.response(bias), false),
+        }
+    }
+
+    /// The scattering matrix at each frequency of [`Self::grid`] or of the `wide` response, and whether it is the field's.
+    pub(crate) fn scattering(&self, bias: Voltage, wide: bool) -> Result<(Vec<Point>, bool)> {
+        let ((from, to, count), (response, is_solved)) = (self.grid(), self.response_at(bias));
+        let mut samples: Vec<Sample> = evenly(from, to, count).map(|hz| response.at(hz)).collect();
+        if wide {
+            let is_centred = self.tuning.is_none() || bias == self.bias(None);
+            samples = self.wide_sweep(&samples).filter(|_| is_centred).ok_or_else(|| {
+                Error::input("only a full-wave design has a wide response, and only at its centre bias")
+            })?;
+        }
+        Ok((
+            samples.into_iter().map(|s| (s.hz, vec![vec![s.s11, s.s12], vec![s.s21, s.s22]])).collect(),
+            is_solved,
+        ))
     }
 
     /// How far the sweeps must go from the centre.

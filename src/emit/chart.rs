@@ -74,9 +74,12 @@ impl Chart {
         if !x_name.is_empty() {
             group.append(text(x_name, [(left + right) / 2.0, bottom + 40.0], 13.0, "middle"));
         }
+        // A page that lets a mask be dragged finds the scale here.
+        let [[x0, x1], [y0, y1]] = self.spans.map(|span| span.map(|end| (end * 1e6).round() / 1e6));
+        let frame = rectangle(self.frame[0], self.frame[1]).set("data-spans", format!("{x0} {x1} {y0} {y1}"));
         group
             .add(upright(y_name, [left - 21.0 - 7.0 * longest.max(3) as f64, (top + bottom) / 2.0], 13.0))
-            .add(rectangle(self.frame[0], self.frame[1]).set("fill", "none").set("stroke", "#7a828c"))
+            .add(frame.set("fill", "none").set("stroke", "#7a828c"))
     }
 
     /// A curve, which leaves the chart at its floor and does not run along it.

@@ -3,6 +3,7 @@
 //! An emitter only writes: it computes no dimension, touches no disk, and gives the same bytes on every run.
 //! It puts [`Job::mark`] in each of its files, and escapes the spec's text for its format.
 
+mod archive;
 pub(crate) mod bias_table;
 mod bom;
 mod canvas;
@@ -31,6 +32,8 @@ use crate::layout::{self, Layout, Mark};
 use crate::network::Sample;
 use crate::registry::Registry;
 use crate::{Error, Result};
+pub(crate) use archive::zip;
+pub(crate) use pictures::{BenchView, Preview, Turn};
 pub use template::Template;
 
 /// The formats that `build` writes, in order.
@@ -87,6 +90,14 @@ struct Shared {
 }
 
 impl Job<'_> {
+    /// Lays out a design, and draws from it.
+    fn run<T>(design: &Design, draw: impl FnOnce(&Job) -> T) -> Result<T> {
+        let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
+        let sweeps = || (0..=steps).into_par_iter().map(|index| design.sweep(index.checked_sub(1))).collect();
+        let (layout, sweeps) = rayon::join(|| Layout::new(design), sweeps);
+        Ok(draw(&Job { design, layout: &layout?, shared: &Shared { sweeps, variables: OnceLock::new() } }))
+    }
+
     /// The response at a bias step, or with `None` at the centre setting.
     fn sweep(&self, step: Option<usize>) -> &[Sample] {
         &self.shared.sweeps[step.map_or(0, |step| step + 1)]
@@ -170,11 +181,9 @@ pub fn emit_all(design: &Design) -> Result<Vec<Artifact>> {
 
 /// Lays out a design and gives the files of some formats. No path leaves the output folder or is used twice.
 pub fn emit_with(design: &Design, emitters: &[&dyn Emitter]) -> Result<Vec<Artifact>> {
-    let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
-    let sweeps = || (0..=steps).into_par_iter().map(|index| design.sweep(index.checked_sub(1))).collect();
-    let (layout, sweeps) = rayon::join(|| Layout::new(design), sweeps);
-    let job = Job { design, layout: &layout?, shared: &Shared { sweeps, variables: OnceLock::new() } };
-    let written: Vec<_> = emitters.par_iter().with_max_len(1).map(|emitter| emitter.emit(&job)).collect();
+    let written: Vec<_> = Job::run(design, |job| {
+        emitters.par_iter().with_max_len(1).map(|emitter| emitter.emit(job)).collect()
+    })?;
     let mut files: Vec<Artifact> = Vec::new();
     for (emitter, written) in emitters.iter().zip(written) {
         for file in written? {

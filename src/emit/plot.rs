@@ -113,7 +113,7 @@ pub(crate) fn measured(title: &str, subtitle: &str, responses: Vec<(String, &[[f
 }
 
 /// A few points to a pixel, among them every peak and notch.
-fn thinned(points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+pub(super) fn thinned(points: &[[f64; 3]]) -> Vec<[f64; 3]> {
     let outermost = |group: &[[f64; 3]]| {
         let ranges = [0, 1, 2].map(|column| extremes(group.iter().map(|point| point[column])));
         let kept = |point: &&[f64; 3]| (0..3).any(|column| ranges[column].contains(&point[column]));

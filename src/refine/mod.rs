@@ -129,10 +129,15 @@ impl<S: Solver> Run<'_, S> {
                 Ok(Some((trial, promise))) => {
                     self.learn(&promise, trial.merit.miss);
                     newest = Rc::new(trial);
-                    if newest.merit < best.merit {
+                    let is_gain = newest.merit < best.merit;
+                    if is_gain {
                         best = Rc::clone(&newest);
                     }
                     values = best.values.clone();
+                    // A step that loses shows that remeshing alone moves the response by as much as is left to gain.
+                    if !(is_gain || best.merit.misses_spec || best.merit.is_marginal) {
+                        break;
+                    }
                 }
                 Ok(None) => break,
                 Err(error) => {

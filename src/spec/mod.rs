@@ -4,6 +4,7 @@
 //! the values against each other and looks up the parts.
 
 mod adjusters;
+pub(crate) mod bands;
 mod board;
 mod hints;
 mod keys;

@@ -18,6 +18,11 @@ pub(super) fn read(document: &Document) -> Result<Value> {
     section(&document.root(), SPEC, &mut None)
 }
 
+/// The value of one key, as far as it can be read without the others.
+pub(super) fn lone_value(node: &Node, key: &Key) -> Result<Value> {
+    value(node, &key.kind, key.notation, &mut None)
+}
+
 /// `centre` is set when its key is read, which the table puts before every key that may be a share of it.
 fn value(node: &Node, kind: &Kind, notation: Notation, centre: &mut Option<f64>) -> Result<Value> {
     match *kind {

@@ -53,6 +53,13 @@ pub(crate) struct Move {
     label: String,
 }
 
+impl Move {
+    /// Its turns, or zero if they are too few to make.
+    pub fn turns_to_make(&self) -> Option<f64> {
+        self.turns.map(|turns| if turns.abs() < LEAST_TURN { 0.0 } else { turns })
+    }
+}
+
 /// A puck, and the move of its screw or its disc.
 #[derive(Debug, Serialize)]
 pub(crate) struct Screw {
@@ -226,7 +233,7 @@ impl Advice {
     }
 
     /// The state of the filter, in a few words.
-    pub(super) fn outlook(&self) -> Option<&'static str> {
+    pub fn outlook(&self) -> Option<&'static str> {
         Some(match (self.meets_spec?, self.will_meet_spec?) {
             (true, _) => "it meets its spec",
             (false, true) => "it misses its spec, and these moves should mend that",

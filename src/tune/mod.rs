@@ -38,6 +38,8 @@ use position::Position;
 
 /// A band that is this many bandwidths from its place is fitted where it lies.
 const FAR: f64 = 1.0;
+/// An analyser's step may be this share of the bandwidth at most.
+const STEP: f64 = 0.05;
 
 /// One built filter on the bench. Over several sweeps it follows the adjusters as they are turned.
 pub(crate) struct Bench<'a> {
@@ -76,15 +78,14 @@ impl<'a> Bench<'a> {
         data::window(centre, width, self.reach() + NEAR + range)
     }
 
+    /// The largest step of a sweep that shows the band.
+    pub fn step_hz(&self) -> f64 {
+        STEP * self.design.ideal_width()
+    }
+
     /// A bias that the design may have; `None` is its centre bias.
     pub fn bias(&self, volts: Option<f64>) -> Result<Voltage> {
-        let bias = volts.map_or(self.design.bias(None), Voltage::from_volts);
-        match self.design.spec.tuning.as_ref().map(|tuning| tuning.bias) {
-            Some([low, high]) if !(low.volts()..=high.volts()).contains(&bias.volts()) => {
-                Err(Error::input(format!("a bias of {bias} is outside the design's {low} to {high}")))
-            }
-            _ => Ok(bias),
-        }
+        self.design.checked_bias(volts.map_or(self.design.bias(None), Voltage::from_volts))
     }
 
     /// `bias_v` is that during the sweep.

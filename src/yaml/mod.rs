@@ -3,10 +3,12 @@
 //! A scalar stays text until its reader asks for a type, so `0402` can be a name and `1e-4` a number. Every
 //! error carries the line and the key path, such as `filter.rejection[0].offset`.
 
+mod edit;
 mod tree;
 
 use std::sync::Arc;
 
+pub(crate) use edit::{New, edit};
 pub(crate) use tree::MAX_DEPTH;
 use tree::{Entry, Tree, Value};
 
@@ -80,6 +82,12 @@ impl<'a> Node<'a> {
         matches!(self.tree.value, Value::Mapping(_))
     }
 
+    /// The value of one of its keys, whatever others it has.
+    pub fn child(&self, key: &str) -> Option<Node<'a>> {
+        let Value::Mapping(entries) = &self.tree.value else { return None };
+        Mapping { node: self.clone(), entries }.get(key)
+    }
+
     /// The first of its keys that is not among `known`.
     pub fn unknown_key(&self, known: &[&str]) -> Option<&'a str> {
         let Value::Mapping(entries) = &self.tree.value else { return None };
@@ -140,7 +148,7 @@ impl<'a> Node<'a> {
                 return Err(self.expected("keys and values", &remedy));
             }
         };
-        let Some(Entry { key, line, value }) = entries.iter().find(|e| !known.contains(&e.key.as_str()))
+        let Some(Entry { key, line, value, .. }) = entries.iter().find(|e| !known.contains(&e.key.as_str()))
         else {
             return Ok(Mapping { node: self.clone(), entries });
         };

@@ -1,9 +1,10 @@
 //! Builds the tree from the parser's events, within its budgets and without recursion.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
-use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle, ScanError};
+use serde_saphyr::granit_parser::{Event, Parser, ScalarStyle, ScanError, StructureStyle};
 
 use crate::{Error, Result};
 
@@ -14,6 +15,10 @@ pub(crate) const MAX_DEPTH: usize = 16;
 pub(super) struct Tree {
     pub line: usize,
     pub value: Value,
+    /// Where it stands, in characters.
+    pub span: Range<usize>,
+    /// Whether it is a list or a mapping in brackets.
+    pub is_flow: bool,
     /// How many values it holds and how deep they nest, aliases expanded.
     size: usize,
     depth: usize,
@@ -33,6 +38,7 @@ pub(super) enum Value {
 #[derive(Debug, Clone)]
 pub(super) struct Entry {
     pub key: String,
+    pub key_span: Range<usize>,
     pub line: usize,
     pub value: Arc<Tree>,
 }
@@ -40,6 +46,8 @@ pub(super) struct Entry {
 /// A list or mapping whose end has not been read. A mapping's children are its keys and values in turn.
 struct Open {
     line: usize,
+    start: usize,
+    is_flow: bool,
     anchor: usize,
     is_mapping: bool,
     children: Vec<Arc<Tree>>,
@@ -52,20 +60,21 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Arc<Tree>> {
     let (mut root, mut values) = (None, 0);
     for event in Parser::new_from_str(&text) {
         let (event, span) = event.map_err(|error| syntax_error(&error, &text))?;
-        let line = span.start.line();
+        let (line, place) = (span.start.line(), span.start.index()..span.end.index());
         let is_mapping = matches!(event, Event::MappingStart { .. });
         let (tree, anchor, added) = match event {
-            Event::MappingStart { anchor_id, .. } | Event::SequenceStart { anchor_id, .. } => {
+            Event::MappingStart { anchor_id, style, .. } | Event::SequenceStart { anchor_id, style, .. } => {
                 if open.len() == MAX_DEPTH {
                     return Err(too_deep(line));
                 }
-                open.push(Open { line, anchor: anchor_id, is_mapping, children: Vec::new() });
+                let (start, is_flow) = (place.start, matches!(style, StructureStyle::Flow));
+                open.push(Open { line, start, is_flow, anchor: anchor_id, is_mapping, children: Vec::new() });
                 continue;
             }
             Event::MappingEnd { .. } | Event::SequenceEnd { .. } => {
                 let Some(done) = open.pop() else { continue };
                 let anchor = done.anchor;
-                (Arc::new(close(done)?), anchor, 1)
+                (Arc::new(close(done, place.end)?), anchor, 1)
             }
             Event::Scalar { value, style, anchor_id, .. } => {
                 let plain = matches!(style, ScalarStyle::Plain { .. });
@@ -76,7 +85,7 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Arc<Tree>> {
                     "~" | "null" | "Null" | "NULL" if plain => Value::Null,
                     _ => Value::Scalar(value.into_owned()),
                 };
-                (Arc::new(Tree { line, value, size, depth: 0 }), anchor_id, size)
+                (Arc::new(Tree { line, value, span: place, is_flow: false, size, depth: 0 }), anchor_id, size)
             }
             Event::Alias { anchor_id, .. } => {
                 let tree = anchors.get(&anchor_id).ok_or_else(|| {
@@ -116,17 +125,19 @@ pub(super) fn parse(text: &str, max_values: usize) -> Result<Arc<Tree>> {
     root.ok_or_else(|| Error::input("the file is empty").with_hint("check that it was saved"))
 }
 
-fn close(Open { line, is_mapping, children, .. }: Open) -> Result<Tree> {
+fn close(Open { line, start, is_flow, is_mapping, children, .. }: Open, end: usize) -> Result<Tree> {
+    // A block ends with its last value, though the parser knows that only at the next.
+    let end = children.last().filter(|_| !is_flow).map_or(end, |last| last.span.end.max(start));
     let size = 1 + children.iter().map(|child| child.size).sum::<usize>();
     let depth = 1 + children.iter().map(|child| child.depth).max().unwrap_or(0);
     let value = if is_mapping { Value::Mapping(entries(&children)?) } else { Value::List(children) };
-    Ok(Tree { line, value, size, depth })
+    Ok(Tree { line, value, span: start..end, is_flow, size, depth })
 }
 
 fn entries(children: &[Arc<Tree>]) -> Result<Vec<Entry>> {
     let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), HashMap::new());
     for [key, value] in children.as_chunks().0 {
-        let line = key.line;
+        let (line, key_span) = (key.line, key.span.clone());
         let Value::Scalar(key) = &key.value else {
             return Err(Error::input("a key must be a word").with_hint("write `key: value`").at_line(line));
         };
@@ -137,7 +148,7 @@ fn entries(children: &[Arc<Tree>]) -> Result<Vec<Entry>> {
         }
         match &value.value {
             Value::Mapping(inherited) if key == "<<" => merged.clone_from(inherited),
-            _ => entries.push(Entry { key: key.clone(), line, value: Arc::clone(value) }),
+            _ => entries.push(Entry { key: key.clone(), key_span, line, value: Arc::clone(value) }),
         }
     }
     entries.extend(merged.into_iter().filter(|entry| !seen.contains_key(&entry.key)));

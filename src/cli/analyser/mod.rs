@@ -10,12 +10,44 @@ use std::time::Duration;
 
 pub(super) use family::Family;
 
+use super::files::report;
 use crate::measure::{Sweep, Trace};
 use crate::{Error, Result};
 use link::Link;
 
 /// The fewest and the most points that are set, and the most that are read.
 const POINTS: [usize; 3] = [201, 1601, 100_001];
+
+const USUAL_TIMEOUT: Duration = Duration::from_secs(20);
+
+/// How to reach one.
+#[derive(Clone)]
+pub(super) struct Address {
+    /// With any port.
+    pub host: String,
+    pub family: Option<Family>,
+    pub timeout: Option<Duration>,
+}
+
+impl Address {
+    /// Makes the analyser ready to sweep a span with some step, does a job with it, and puts it back however that ends.
+    pub fn session(
+        &self,
+        span_hz: [f64; 2],
+        step_hz: f64,
+        job: impl FnOnce(&mut Analyser) -> Result<()>,
+    ) -> Result<()> {
+        let mut analyser = Analyser::open(&self.host, self.family, self.timeout.unwrap_or(USUAL_TIMEOUT))?;
+        let outcome = analyser.prepare(span_hz, step_hz).and_then(|()| job(&mut analyser));
+        match (outcome, analyser.close()) {
+            (Err(cause), Err(left)) => {
+                report("warning", left);
+                Err(cause)
+            }
+            (outcome, closed) => outcome.and(closed),
+        }
+    }
+}
 
 pub(super) struct Analyser {
     link: Link,
@@ -32,7 +64,7 @@ fn is_plain(reply: &str) -> bool {
 
 impl Analyser {
     /// Asks it only who it is.
-    pub fn open(address: &str, family: Option<Family>, timeout: Duration) -> Result<Self> {
+    fn open(address: &str, family: Option<Family>, timeout: Duration) -> Result<Self> {
         let mut link = Link::open(address, timeout)?;
         let identity = link.ask("*IDN?")?;
         let family = family.or(Family::of(&identity)).ok_or_else(|| {
@@ -48,7 +80,7 @@ impl Analyser {
     }
 
     /// Makes it ready to sweep. Its span is kept if it covers the one wanted with no larger a step.
-    pub fn prepare(&mut self, [low, high]: [f64; 2], step_hz: f64) -> Result<()> {
+    fn prepare(&mut self, [low, high]: [f64; 2], step_hz: f64) -> Result<()> {
         let [start, stop, points] = self.family.span().map(|header| format!("{header}?"));
         let (start, stop, points) =
             (self.link.number(&start)?, self.link.number(&stop)?, self.link.number(&points)?);
@@ -98,7 +130,7 @@ impl Analyser {
     }
 
     /// Puts back what was changed, over a new link if the old one has failed. The error lists what is left to do by hand.
-    pub fn close(self) -> Result<()> {
+    fn close(self) -> Result<()> {
         let Self { mut link, identity, undo, .. } = self;
         let restore = |link: &mut Link| {
             let is_it = |link: &mut Link| link.ask("*IDN?").is_ok_and(|reply| reply == identity);

@@ -146,6 +146,7 @@ pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
         synthesised: Some(synthesised),
         cavities: Some(cavities),
         notes: Vec::new(),
+        awaits_wide: false,
         trade: Vec::new(),
     })
 }

@@ -346,6 +346,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         synthesised: Some(synthesised),
         cavities: None,
         notes: Vec::new(),
+        awaits_wide: false,
         trade: Vec::new(),
     })
 }

@@ -54,7 +54,7 @@ fn perfect_parts_get_the_verdict_of_the_mask() {
     for (loss, at_least, miss) in
         [(1.0, 23.0, None), (0.1, 23.0, Some("loss")), (1.0, 25.0, Some("attenuation"))]
     {
-        let found = study(&masked(loss, at_least), &perfect, 2, 1).unwrap();
+        let found = study(&masked(loss, at_least), &perfect, 2, 1, &|_| ()).unwrap();
         assert_eq!(found.after_tuning.misses.keys().next().copied(), miss, "{found}");
     }
 }

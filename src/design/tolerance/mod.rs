@@ -29,6 +29,8 @@ use study::{Blame, Stage};
 
 /// How many of the samples are built again with each cause alone.
 const ALONE: usize = 200;
+/// How many are built between two reports of progress.
+const BATCH: usize = 1000;
 
 /// Builds filters, on paper.
 struct Workshop<'a> {
@@ -188,14 +190,24 @@ pub(super) fn tuned_yields(
     Ok(lots.iter().map(share).collect())
 }
 
-/// Builds `samples` filters with the usual spreads, apart from any that are `given`.
-pub(crate) fn study(design: &Design, given: &[Cause], samples: usize, seed: u64) -> Result<Study> {
+/// Builds `samples` filters with the usual spreads, apart from any that are `given`. `progress` is told the fraction done.
+pub(crate) fn study(
+    design: &Design,
+    given: &[Cause],
+    samples: usize,
+    seed: u64,
+    progress: &(dyn Fn(f64) + Sync),
+) -> Result<Study> {
     let (workshop, seeds) = (Workshop::new(design, design.adjusters()?, given)?, seeds(seed, samples));
     let judged = |&seed: &u64| {
         let built = workshop.build(&workshop.draw(seed));
         ([0, 1].map(|stage| workshop.verdict(&built, stage)), built.out_of_travel)
     };
-    let built: Vec<([Verdict; 2], bool)> = seeds.par_iter().map(judged).collect();
+    let mut built: Vec<([Verdict; 2], bool)> = Vec::new();
+    for batch in seeds.chunks(BATCH) {
+        progress(built.len() as f64 / samples as f64);
+        built.par_extend(batch.par_iter().map(judged));
+    }
     let mut blames: Vec<Blame> =
         (0..workshop.causes.len()).map(|cause| workshop.blame(cause, &seeds[..samples.min(ALONE)])).collect();
     let harm = |blame: &Blame| [blame.fails_after_tuning, blame.fails_as_assembled, blame.detuning_hz];

@@ -20,7 +20,7 @@ fn only(given: &[&str]) -> Vec<Cause> {
 fn perfect_parts_all_pass_at_the_specs_figures() {
     for name in ["bandpass-3", "bandstop-2", "bandpass-2-tunable"] {
         let design = Design::quick(&example(name)).unwrap();
-        let (found, filter) = (study(&design, &only(&[]), 3, 1).unwrap(), &design.spec.filter);
+        let (found, filter) = (study(&design, &only(&[]), 3, 1, &|_| ()).unwrap(), &design.spec.filter);
         for stage in [found.as_assembled, found.after_tuning] {
             assert_eq!(stage.passed, 1.0, "{name}: {stage:?}");
             assert!((stage.centre_hz.unwrap()[1] / filter.centre.hz() - 1.0).abs() < 1e-5);
@@ -32,7 +32,7 @@ fn perfect_parts_all_pass_at_the_specs_figures() {
 #[test]
 fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_back() {
     let design = Design::quick(&example("bandpass-3")).unwrap();
-    let found = study(&design, &only(&["ceramic-lot=0.3%"]), 4000, 7).unwrap();
+    let found = study(&design, &only(&["ceramic-lot=0.3%"]), 4000, 7, &|_| ()).unwrap();
     // The frequency goes as the root of the permittivity, and a normal spread's 95th percentile is 1.645 σ.
     let (sigma, [low, _, high]) = (3.26e9 * 0.001 / 2.0, found.as_assembled.centre_hz.unwrap());
     assert!(((high - low) / (2.0 * 1.645 * sigma) - 1.0).abs() < 0.06, "{low} to {high}");
@@ -44,7 +44,7 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
     // A lot's standard deviation is 0.47 % in frequency. Discs reach three of them, and screws about one.
     let screws = Design::quick(&example("bandpass-3").with_screws()).unwrap();
     let [discs, screws] =
-        [design, screws].map(|design| study(&design, &only(&["ceramic-lot=2.8"]), 400, 7).unwrap());
+        [design, screws].map(|design| study(&design, &only(&["ceramic-lot=2.8"]), 400, 7, &|_| ()).unwrap());
     assert!(discs.out_of_travel == 0.0 && (0.2..0.45).contains(&screws.out_of_travel), "{discs}{screws}");
 }
 
@@ -53,7 +53,10 @@ fn a_circuit_with_couplings_that_the_filter_cannot_have_is_refused() {
     let mut design = Design::quick(&example("bandstop-2")).unwrap();
     design.circuit.couple(0, 1, -0.003);
     assert!(
-        study(&design, &[], 1, 1).unwrap_err().message().contains("couplings that its pucks do not have")
+        study(&design, &[], 1, 1, &|_| ())
+            .unwrap_err()
+            .message()
+            .contains("couplings that its pucks do not have")
     );
 }
 
@@ -62,7 +65,7 @@ fn a_seed_gives_one_result_whatever_the_threads() {
     let design = Design::quick(&example("bandpass-2")).unwrap();
     let run = |seed, threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| serde_json::to_value(study(&design, &[], 50, seed).unwrap()).unwrap())
+        pool.install(|| serde_json::to_value(study(&design, &[], 50, seed, &|_| ()).unwrap()).unwrap())
     };
     assert_eq!(run(1, 1), run(1, 3));
     assert_ne!(run(1, 1)["as_assembled"], run(2, 1)["as_assembled"]);

@@ -25,17 +25,23 @@ use super::{Artifact, Emitter, Job};
 use crate::Result;
 use crate::layout::{Layout, mm};
 
-/// The board, and the section beside the detail, for a page that is not to scale: each one's size, name and figures.
-pub(super) fn views(layout: &Layout) -> [(At, &'static str, Group); 2] {
-    const WIDTH: f64 = 250.0;
+/// Of a view on a page that is not to scale.
+const WIDTH: f64 = 250.0;
+
+/// The board for such a page: its size, name and figures.
+pub(super) fn board_view(layout: &Layout) -> (At, &'static str, Group) {
     let height =
         ((WIDTH - 34.0) * mm(layout.outline.width()) / mm(layout.outline.length())).min(110.0).round() + 42.0;
+    ([WIDTH, height], "The board", board::whole(layout, [[0.0, 0.0], [WIDTH, height - 7.0]]))
+}
+
+/// That, and the section beside the detail.
+pub(super) fn views(layout: &Layout) -> [(At, &'static str, Group); 2] {
     let close = layout.pucks.iter().take(1).fold(Group::new(), |group, puck| {
         let section = section::draw(layout, puck, [[0.0, 2.0], [140.0, 84.0]]);
         group.add(section).add(board::detail(layout, puck, [[144.0, 2.0], [WIDTH, 84.0]]))
     });
-    let whole = board::whole(layout, [[0.0, 0.0], [WIDTH, height - 7.0]]);
-    [([WIDTH, height], "The board", whole), ([WIDTH, 86.0], "A section and a detail", close)]
+    [board_view(layout), ([WIDTH, 86.0], "A section and a detail", close)]
 }
 
 pub(super) struct Drawing;

@@ -1,6 +1,5 @@
 //! What a board house needs: Gerber layers, the drill file, a job file and a stack-up note, loose and in one archive.
 
-mod archive;
 mod escape;
 mod excellon;
 mod flash;
@@ -8,8 +7,8 @@ mod gerber;
 mod job_file;
 mod stackup;
 
-use super::{Artifact, Emitter, Job};
-use crate::{Error, Result};
+use super::{Artifact, Emitter, Job, archive};
+use crate::Result;
 pub(super) use job_file::finish;
 
 pub(super) struct Fab;
@@ -37,8 +36,7 @@ impl Emitter for Fab {
         let mut sheets: Vec<Sheet> = layers.into_iter().map(|layer| layer.sheet).collect();
         sheets.extend([excellon::holes(job), job_file]);
         sheets.push(stackup::note(job, &sheets));
-        let packed =
-            archive::zip(&sheets).map_err(|error| Error::infeasible(format!("cannot write ZIP: {error}")))?;
+        let packed = archive::zip(sheets.iter().map(|sheet| (sheet.name.as_str(), sheet.text.as_bytes())))?;
         let archive = Artifact::new("gerber.zip", packed);
         let loose =
             sheets.into_iter().map(|sheet| Artifact::new(format!("gerber/{}", sheet.name), sheet.text));

@@ -1,7 +1,9 @@
-//! The pictures and figures of the report, which any template may use. Each picture is an element for an HTML page.
+//! The pictures and figures of the report, which any template may use, and of the page. Each picture is an element for an HTML page.
 
+mod bench;
 mod network;
 mod physics;
+mod preview;
 mod response;
 mod trade;
 mod wide;
@@ -10,7 +12,9 @@ use svg::Document;
 
 use super::canvas::{self, At};
 use super::{Job, drawing};
+pub(crate) use bench::{BenchView, Turn};
 pub(super) use physics::physics;
+pub(crate) use preview::Preview;
 pub(super) use response::{Setting, settings};
 
 const BLUE: &str = "#1f4eaa";

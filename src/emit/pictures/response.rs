@@ -5,7 +5,7 @@ use svg::{Document, Node};
 
 use super::{BLUE, ORANGE, picture};
 use crate::emit::Job;
-use crate::emit::canvas::{ALERT, INK, disc, line, text};
+use crate::emit::canvas::{ALERT, At, INK, disc, line, text};
 use crate::emit::chart::{Chart, decibels, floor};
 use crate::emit::shading::{Region, forbidden, shade, swatch};
 use crate::network::{Band, Level};
@@ -55,13 +55,15 @@ fn mask(filter: &Filter, centre: f64, loss_db: Option<f64>) -> Vec<Region> {
     rejections.chain(passband.into_iter().flatten()).collect()
 }
 
+pub(super) const SIZE: At = [960.0, 464.0];
+pub(super) const FRAME: [At; 2] = [[62.0, 34.0], [944.0, 414.0]];
+
 /// One group of class `setting` for each setting, of which that of the centre is shown.
 pub(super) fn response(job: &Job, settings: &[Setting]) -> Document {
-    let (spec, frame) = (&job.design.spec, [[62.0, 34.0], [944.0, 414.0]]);
+    let (spec, frame) = (&job.design.spec, FRAME);
     let band = extremes(job.sweep(None).iter().map(|sample| sample.hz / 1e9));
     let chart = Chart { frame, spans: [band, [floor(spec), 0.0]] };
-    let mut picture =
-        picture([960.0, 464.0], "Transmission and reflection").add(chart.axes(["Frequency (GHz)", "dB"]));
+    let mut picture = picture(SIZE, "Transmission and reflection").add(chart.axes(["Frequency (GHz)", "dB"]));
     for (x, name, colour) in [(62.0, "|S21|", BLUE), (152.0, "|S11|", ORANGE)] {
         picture.append(line(&[[x, 16.0], [x + 26.0, 16.0]], colour, 2.4));
         picture.append(text(name, [x + 32.0, 20.5], 13.0, "start"));

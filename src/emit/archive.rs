@@ -6,9 +6,14 @@ use zip::result::ZipResult;
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, DateTime, System, ZipWriter};
 
-use super::Sheet;
+use crate::{Error, Result};
 
-pub(super) fn zip(files: &[Sheet]) -> ZipResult<Vec<u8>> {
+/// Each file is a path and its contents.
+pub(crate) fn zip<'a>(files: impl Iterator<Item = (&'a str, &'a [u8])>) -> Result<Vec<u8>> {
+    packed(files).map_err(|error| Error::infeasible(format!("cannot write ZIP: {error}")))
+}
+
+fn packed<'a>(files: impl Iterator<Item = (&'a str, &'a [u8])>) -> ZipResult<Vec<u8>> {
     // A compressor's bytes may change with its version and the processor, and the defaults with the clock and
     // the platform.
     let options = SimpleFileOptions::default()
@@ -17,9 +22,9 @@ pub(super) fn zip(files: &[Sheet]) -> ZipResult<Vec<u8>> {
         .system(System::Unix)
         .unix_permissions(0o644);
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
-    for file in files {
-        archive.start_file(&file.name, options)?;
-        archive.write_all(file.text.as_bytes())?;
+    for (path, bytes) in files {
+        archive.start_file(path, options)?;
+        archive.write_all(bytes)?;
     }
     Ok(archive.finish()?.into_inner())
 }
