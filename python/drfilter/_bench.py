@@ -19,7 +19,7 @@ def _design(design: Design | Path) -> Design:
 def measure(
     measurement: Measurement,
     *,
-    kind: Literal["bandpass", "bandstop", "transmission", "notch", "reflection", "pair"] | None = None,
+    kind: Literal["bandpass", "bandstop", "transmission", "notch", "reflection", "pair", "diplexer"] | None = None,
     band: tuple[float, float] | None = None,
     through: float = 1.0,
     columns: str | None = None,
@@ -53,7 +53,8 @@ def tune(
 
     Args:
         design: What the filter was built from.
-        measurements: Its response, in any form that `measure` takes.
+        measurements: Its response, in any form that `measure` takes. A diplexer takes one three-port,
+            or a two-port of each channel.
         bias: That during the measurement. The default is a file's own, or else the centre bias.
         depths: The moves made so far in millimetres, as `{"TS1": 0.2}` or as the last advice's `depths`.
         band: As for `measure`, and so are `columns` and `unit`.

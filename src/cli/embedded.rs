@@ -147,7 +147,7 @@ pub fn network(design: &Design, bias_v: Option<f64>, wide: bool) -> Result<Netwo
         }
         false => "An estimate from closed forms, from drfilter.",
     };
-    let ohms = vec![design.spec.filter.impedance.ohms(); design.plan.structure.ports.len()];
+    let ohms = vec![design.spec.filter.impedance.ohms(); design.ports()];
     let (hz, s) = points.into_iter().unzip();
     Ok(Network { comment, ohms, hz, s })
 }
@@ -246,7 +246,7 @@ pub fn measure(source: &Source, json: &str) -> Result<Value> {
     let (sweep, through) =
         (options.sweep(source, kind)?, through(&options.through.unwrap_or(1.0).to_string())?);
     let figures = measure::figures(&sweep, Setup { kind, through }).map_err(|error| source.blame(error))?;
-    let mut found = json!(figures);
+    let mut found = figures.to_json();
     found["bias_v"] = json!(sweep.bias_v);
     found["warnings"] = sweep.warnings.iter().chain(&figures.warnings).map(Error::message).collect();
     found.as_object_mut().into_iter().for_each(|keys| keys.retain(|_, value| !value.is_null()));
@@ -258,11 +258,12 @@ pub fn tune(design: &Design, sources: &[Source], json: &str) -> Result<Value> {
     let options: Measuring = options(json)?;
     let depths = options.depths.as_deref().map_or(Ok(Depths::Unknown), str::parse)?;
     let mut bench = Bench::new(design, &depths)?;
-    let [source] = sources else { return Err(Error::input("give one measurement")) };
-    let sweep = options.sweep(source, None)?;
-    let mut advice =
-        bench.advise(&sweep, options.bias_v.or(sweep.bias_v)).map_err(|error| source.blame(error))?;
-    advice.warnings.extend(sweep.warnings.iter().map(|warning| warning.message().to_owned()));
+    let sweeps = sources.iter().map(|source| options.sweep(source, None)).collect::<Result<Vec<_>>>()?;
+    let blamed = |error| if let [source] = sources { source.blame(error) } else { error };
+    let mut advice = bench.advise(&sweeps, options.bias_v).map_err(blamed)?;
+    advice
+        .warnings
+        .extend(sweeps.iter().flat_map(|sweep| &sweep.warnings).map(|warning| warning.message().to_owned()));
     Ok(json!(advice))
 }
 

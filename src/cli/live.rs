@@ -83,7 +83,7 @@ impl Live<'_> {
     pub fn follow(&mut self, mut next: impl FnMut() -> Result<Option<Result<Sweep>>>) -> Result<()> {
         for _ in 0..self.sweeps.unwrap_or(u32::MAX) {
             let Some(sweep) = next()? else { break };
-            let advice = sweep.and_then(|sweep| self.bench.advise(&sweep, self.bias_v.or(sweep.bias_v)));
+            let advice = sweep.and_then(|sweep| self.bench.advise(&[sweep], self.bias_v));
             self.show(&advice)?;
         }
         Ok(())

@@ -108,6 +108,8 @@ struct Measured<'a> {
     warnings: Vec<String>,
     /// For the plot: GHz, then transmission and reflection in dB.
     levels: Vec<[f64; 3]>,
+    /// The same for a diplexer's second channel.
+    second: Vec<[f64; 3]>,
 }
 
 impl Arguments {
@@ -123,8 +125,15 @@ impl Arguments {
             |trace: Option<&Trace>, i: usize| trace.map_or(f64::NAN, |trace| -loss_db(trace.values[i]));
         let point =
             |i: usize| [sweep.hz[i] / 1e9, level(sweep.transmission(), i), level(sweep.reflection(), i)];
-        let levels = if self.plot.is_some() { (0..sweep.hz.len()).map(point).collect() } else { Vec::new() };
+        let levels: Vec<_> =
+            if self.plot.is_some() { (0..sweep.hz.len()).map(point).collect() } else { Vec::new() };
+        let third = |i: usize| {
+            [sweep.hz[i] / 1e9, level(sweep.s(3, 1).or(sweep.s(1, 3)), i), level(sweep.reflection(), i)]
+        };
+        let second =
+            if figures.channels.is_empty() { Vec::new() } else { (0..levels.len()).map(third).collect() };
         Ok(Measured {
+            second,
             path,
             bias_v: self.bias.get(index).copied().or(sweep.bias_v),
             figures,
@@ -167,7 +176,7 @@ impl Arguments {
 
 impl Measured<'_> {
     fn json(&self) -> Value {
-        let mut value = json!(self.figures);
+        let mut value = self.figures.to_json();
         value["file"] = json!(self.path.to_string_lossy());
         value["bias_v"] = json!(self.bias_v);
         value["warnings"] = json!(self.warnings);
@@ -185,6 +194,7 @@ impl Measured<'_> {
             Some(Kind::Transmission) => "one resonator in transmission",
             Some(Kind::Notch) => "one resonator as a notch",
             Some(Kind::Reflection) => "one resonator in reflection",
+            Some(Kind::Diplexer) => "a diplexer",
             Some(Kind::Pair) => "a coupled pair",
         };
         let Figures { points, ports, ref parameters, .. } = self.figures;
@@ -198,7 +208,14 @@ impl Measured<'_> {
     }
 
     fn text(&self) -> String {
-        let figures = &self.figures;
+        let title = format!("{}: {}", Printable(&self.path.to_string_lossy()), self.headline());
+        let channels = self.figures.channels.iter().zip(1..);
+        let channels = channels
+            .map(|(own, number)| self.table(&format!("Channel {number}, to port {}", number + 1), own));
+        [self.table(&title, &self.figures)].into_iter().chain(channels).collect()
+    }
+
+    fn table(&self, title: &str, figures: &Figures) -> String {
         let db = |db: f64| format!("{db:.2} dB");
         let number = |value: f64| show_number(value, 4);
         let (width, frequency) = (|hz| hertz(hz, 4), |hz| hertz(hz, 7));
@@ -217,6 +234,8 @@ impl Measured<'_> {
             row("insertion loss", "insertion_loss_db", figures.insertion_loss_db.map(db)),
             row("return loss", "return_loss_db", figures.return_loss_db.map(db)),
             row("rejection", "rejection_db", figures.rejection_db.map(db)),
+            row("isolation", "isolation_db", figures.isolation_db.map(db)),
+            row("other channel", "other_channel_db", figures.other_channel_db.map(db)),
             row("resonance", "resonance_hz", figures.resonance_hz.map(frequency)),
             row("loaded Q", "loaded_q", figures.loaded_q.map(number)),
             row("unloaded Q", "unloaded_q", figures.unloaded_q.map(number)),
@@ -229,10 +248,7 @@ impl Measured<'_> {
             .spurs
             .iter()
             .map(|spur| ("spur", Some(format!("{}, {} down", frequency(spur.hz), db(spur.loss_db)))));
-        table(
-            &format!("{}: {}", Printable(&self.path.to_string_lossy()), self.headline()),
-            rows.into_iter().chain(spurs),
-        )
+        table(title, rows.into_iter().chain(spurs))
     }
 
     fn name(&self) -> String {
@@ -273,7 +289,13 @@ fn picture(all: &[Measured]) -> Result<String> {
         (Some(volts), Some(hz)) => format!("{} V, {:.4} GHz", show_number(volts, 4), hz / 1e9),
         _ => one.name(),
     };
-    let traces = all.iter().map(|one| (label(one), &one.levels[..])).collect();
+    let traces = all.iter().flat_map(|one| match &one.second[..] {
+        [] => vec![(label(one), &one.levels[..])],
+        second => {
+            vec![(format!("{} S21", label(one)), &one.levels[..]), (format!("{} S31", label(one)), second)]
+        }
+    });
+    let traces = traces.collect();
     let [one] = all else { return Ok(plot::measured(&format!("{} responses", all.len()), "", traces)) };
     let band = one.figures.centre_hz.zip(one.figures.bandwidth_3db_hz);
     let band = band.map(|(centre, width)| format!("; {}, {} wide", hertz(centre, 7), hertz(width, 4)));

@@ -19,6 +19,9 @@ pub(super) struct Arguments {
     /// Its measured response: Touchstone, CITIfile, CSV or column text
     #[arg(required_unless_present = "analyser", conflicts_with = "analyser")]
     file: Option<PathBuf>,
+    /// That of a diplexer's other channel, if each was measured as a two-port
+    #[arg(conflicts_with = "live")]
+    other_file: Option<PathBuf>,
     #[command(flatten)]
     reading: Reading,
     /// The bias during the measurement; by default the file's own, or else the centre bias
@@ -61,7 +64,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     bench.bias(arguments.bias)?;
     let live = |bench| Live { bench, bias_v: arguments.bias, sweeps: arguments.sweeps, json: arguments.json };
     if let Some(host) = arguments.analyser.clone() {
-        let (span_hz, stop) = (reading.band_hz().unwrap_or(bench.span_hz()), Stop::listen()?);
+        let (span_hz, stop) = (reading.band_hz().unwrap_or(bench.span_hz()?), Stop::listen()?);
         let address = Address { host, family: arguments.family, timeout: arguments.timeout };
         return address.session(span_hz, bench.step_hz(), |analyser| {
             live(bench).follow(|| {
@@ -78,9 +81,10 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
         let (mut file, stop) = (Watched { path, reading, last: Vec::new() }, Stop::listen()?);
         return live(bench).follow(|| Ok(file.next(&stop)));
     }
-    let sweep = reading.sweep(path, None)?;
-    let advice =
-        bench.advise(&sweep, arguments.bias.or(sweep.bias_v)).map_err(|error| error.in_file(path))?;
+    let paths = [path].into_iter().chain(&arguments.other_file);
+    let sweeps = paths.map(|path| reading.sweep(path, None)).collect::<Result<Vec<_>>>()?;
+    let blamed = |error: Error| if sweeps.len() == 1 { error.in_file(path) } else { error };
+    let advice = bench.advise(&sweeps, arguments.bias).map_err(blamed)?;
     advice.warnings.iter().for_each(|warning| report("warning", warning));
     if arguments.json { super::print_json(&advice) } else { print(&advice) }?;
     if advice.is_whole() { Ok(()) } else { Err(Error::infeasible("not every puck can be advised")) }

@@ -322,7 +322,8 @@ fn changes(design: &Design, before: &[Resonances], after: &[Resonances]) -> Vec<
             |next: usize| (wave(next - 1, 0) - wave(next, 0) + wave(next, 1) - wave(next - 1, 1)).im / 2.0;
         changes.extend((1..order).map(|next| (Value::Phase(next), phase(next))));
     } else {
-        changes.extend([0, 1].map(|port| (Value::Feed(port), 2.0 * wave(port * (order - 1), port).re)));
+        let feeds = design.network.feeds().into_iter().enumerate();
+        changes.extend(feeds.map(|(index, feed)| (Value::Feed(index), 2.0 * wave(feed.puck, feed.port).re)));
         for (first, next) in design.coupled_pairs() {
             // Only the product of the two entries is free of each puck's scale.
             let product = |state: &Resonances| state.poles[(first, next)] * state.poles[(next, first)];
@@ -334,10 +335,15 @@ fn changes(design: &Design, before: &[Resonances], after: &[Resonances]) -> Vec<
 }
 
 impl Design {
-    /// Each puck with the next, and then those that are coupled across for a transmission zero.
+    /// Each puck with the next of its channel, and then those that are coupled across for a transmission zero.
     pub(crate) fn coupled_pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
         let across = self.network.zeros.cross_couplings.iter().map(|&(first, last, _)| (first, last));
-        (1..self.network.order).map(|next| (next - 1, next)).chain(across)
+        self.network
+            .channels()
+            .into_iter()
+            .flat_map(|pucks| pucks.skip(1))
+            .map(|next| (next - 1, next))
+            .chain(across)
     }
 }
 

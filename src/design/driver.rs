@@ -2,7 +2,7 @@
 
 use super::Design;
 use super::drawing::Realised;
-use super::estimate::{choice, masked, trade};
+use super::estimate::{choice, diplexer, masked, trade};
 use super::finish::{Candidate, finish};
 use super::outfit::{Outfit, forecast};
 use super::screen::screen;
@@ -25,9 +25,9 @@ impl Design {
     ///
     /// If the filter cannot be built, with the requirement to relax.
     pub fn quick(spec: &Spec) -> Result<Self> {
-        let mut design = seed(spec, Chosen::by(spec)?, 1)?;
+        let mut design = seed(spec, Chosen::by(spec)?, [1; 2])?;
         design.trade = design.loss_against_range().unwrap_or_default();
-        design.warnings.extend(design.predicted_miss());
+        design.warnings.extend(design.of_each_channel(|channel| Vec::from_iter(channel.predicted_miss())));
         let asked = spec.adjusters.extras().into_iter().find(|(asked, _)| *asked == Some(Extra::Fitted));
         design.warnings.extend(
             asked.map(|(_, key)| format!("an estimate leaves out {key}, which only the field can size")),
@@ -49,20 +49,22 @@ impl Design {
 
         // The closed forms choose the network, the board, the puck and the housing.
         progress("the estimate", 0.0);
-        let mut best = designed(&session, chosen, spec, 1)?;
+        let mut best = designed(&session, chosen, spec, [1; 2])?;
 
         // They know little of a wide band's skirts or a link's resonance. Where the order is open, more pucks may serve.
-        let (mut order, is_open) =
-            (best.network.order, spec.filter.order.is_none() && !spec.filter.stop.is_empty());
+        let mut tried = orders(&best);
         for _ in 1..MOST_ATTEMPTS {
-            // A link has a resonance of its own, which a filter with no zeros is rid of.
-            let is_hopeless = best.network.zeros.is_empty() && best.is_spoilt_by_a_spurious_mode();
-            if misses(&best) == 0 || !is_open || is_hopeless || order == Filter::MAX_ORDER {
+            let mut least = tried;
+            least
+                .iter_mut()
+                .zip(best.channels())
+                .for_each(|(order, own)| *order += usize::from(may_gain_by_a_puck(&own)));
+            if least == tried || least.iter().sum::<usize>() > Filter::MAX_ORDER {
                 break;
             }
             progress("the estimate", 0.0);
-            let Ok(next) = designed(&session, chosen, spec, order + 1) else { break };
-            order = next.network.order;
+            let Ok(next) = designed(&session, chosen, spec, least) else { break };
+            tried = orders(&next);
             if misses(&next) < misses(&best) {
                 best = next;
             }
@@ -73,12 +75,29 @@ impl Design {
     }
 }
 
+/// The number of pucks in each channel. A filter has none in its second.
+type Orders = [usize; 2];
+
+fn orders(design: &Design) -> Orders {
+    let channels = design.network.channels();
+    [0, 1].map(|index| channels.get(index).map_or(0, ExactSizeIterator::len))
+}
+
+/// Whether a filter, or a channel, misses a mask in a way that one more puck might mend.
+fn may_gain_by_a_puck(design: &Design) -> bool {
+    let is_open = design.asked_order().is_none() && !design.spec.filter.stop.is_empty();
+    // A link has a resonance of its own, which a filter with no zeros is rid of.
+    is_open
+        && misses(design) > 0
+        && !(design.network.zeros.is_empty() && design.is_spoilt_by_a_spurious_mode())
+}
+
 fn misses(design: &Design) -> usize {
     design.figures().iter().filter(|figure| figure.met == Some(false)).count()
 }
 
 /// A finished design of at least some order, with the adjusters that it needs.
-fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: usize) -> Result<Design> {
+fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: Orders) -> Result<Design> {
     let checked = |mut first: Design| {
         // The estimate's other warnings guess at what the solver will settle.
         first.warnings = first.notes.clone();
@@ -131,9 +150,13 @@ fn refined(session: &Session, chosen: Chosen, estimate: &Design) -> Result<Candi
 }
 
 /// The estimate, as its realisation draws it from its seeds. For a mask it has at least some number of pucks.
-fn seed(spec: &Spec, chosen: Chosen, least_order: usize) -> Result<Design> {
-    let (row, by_band) = (chosen.for_row(spec), spec.filter.pass.is_empty() && spec.filter.stop.is_empty());
-    let sized = |row: &Spec| if by_band { choice::by_band(row) } else { masked::simplest(row, least_order) };
+fn seed(spec: &Spec, chosen: Chosen, least_order: Orders) -> Result<Design> {
+    let (row, by_band) = (chosen.for_row(spec), !spec.filter.has_mask());
+    let sized = |row: &Spec| match () {
+        _ if by_band => choice::by_band(row),
+        _ if row.filter.is_diplexer() => diplexer::simplest(row, least_order),
+        _ => masked::simplest(row, least_order[0]),
+    };
     // Discs need a tall housing, pull a stock puck down, and take a little of the field from the tracks and the tuners.
     let may_hinder =
         by_band || spec.tuning.is_some() || spec.resonator.size.is_some() || spec.housing.height.is_some();

@@ -156,7 +156,8 @@ impl Design {
         const NUDGE: f64 = 1e-3;
         let (parameters, mut values, centre) =
             (drawing.parameters(), drawing.seeds(), self.spec.filter.centre.hz());
-        let Some(arc) = parameters.iter().position(|each| each.name.starts_with("feed angle")) else {
+        let arc = parameters.iter().position(|each| each.name.starts_with("feed angle"));
+        let Some(arc) = arc.filter(|_| self.spec.takes_plates()[1]) else {
             return Ok(());
         };
         let states = drawing.states(&values)?;

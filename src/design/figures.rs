@@ -1,5 +1,7 @@
 //! What was asked, against what the design gives.
 
+use std::borrow::Cow;
+
 use super::mask::Clause;
 use super::solved::{Peak, Solved};
 use super::{Design, Schedule};
@@ -53,7 +55,7 @@ pub(super) enum Requirement {
 }
 
 impl Figure {
-    fn new(name: impl Into<String>, predicted: String) -> Self {
+    pub(super) fn new(name: impl Into<String>, predicted: String) -> Self {
         Self { name: name.into(), asked: None, predicted, met: None, requirement: None }
     }
 
@@ -104,6 +106,22 @@ impl Design {
     /// The summary, at the centre setting unless a figure says otherwise.
     pub fn figures(&self) -> Vec<Figure> {
         let filter = &self.spec.filter;
+        if filter.is_diplexer() {
+            let named = |(index, channel): (usize, Cow<Self>)| {
+                let named = move |figure: Figure| Figure {
+                    name: format!("channel {}: {}", index + 1, figure.name),
+                    ..figure
+                };
+                channel.figures().into_iter().map(named)
+            };
+            return self
+                .channels()
+                .into_iter()
+                .enumerate()
+                .flat_map(named)
+                .chain(self.isolation_figures())
+                .collect();
+        }
         let mut order = Figure::new("order", self.network.order.to_string());
         order.asked = self.asked_order().map(|order| order.to_string());
         let mut figures = vec![order];

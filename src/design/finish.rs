@@ -1,12 +1,14 @@
 //! Makes a design of the best field solution.
 
+use std::borrow::Cow;
+
 use super::drawing::Realised;
 use super::launch::Launch;
 use super::netlist::Fitted;
-use super::probe::{Probe, Setting};
+use super::probe::{Channel, Probe, Setting};
 use super::sensitivity::Sensitivities;
 use super::session::Session;
-use super::solved::{Loss, Solved};
+use super::solved::{Loss, Path, Solved};
 use super::{Design, Fidelity, Schedule, Step, deviation, ends, wide};
 use crate::Result;
 use crate::fullwave::Solution;
@@ -30,7 +32,7 @@ impl Candidate {
     pub fn completed(self, session: &Session) -> Result<Design> {
         let mut design = Design { awaits_wide: false, ..self.design };
         wide::widen(session, &mut design, self.launch.as_ref())?;
-        design.warnings.extend(design.narrow_passes());
+        design.warnings.extend(design.of_each_channel(Design::narrow_passes));
         let meets_spec = design.figures().iter().all(|figure| figure.met != Some(false));
         design.solved.iter_mut().for_each(|solved| solved.meets_spec = meets_spec);
         Ok(design)
@@ -107,7 +109,7 @@ pub(super) fn finish(
 }
 
 /// Gives a design its solved response at every step, and at the bias near `bias` that puts its band on the centre.
-/// Returns that setting, and then those at both ends of any range. The probe is left at the first.
+/// Returns that setting of each channel, and then those at both ends of any range. The probe is left at the first.
 fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Setting>> {
     let (spec, width) = (&design.spec, design.ideal_width());
     let (kind, centre) = (spec.filter.kind, spec.filter.centre.hz());
@@ -118,10 +120,17 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         spurious.extend(probe.spurious_hz()?);
     }
     let volts = spec.tuning.iter().flat_map(Tuning::step_volts);
+    let channel = |(own, pucks): (Cow<Design>, _)| Channel {
+        pucks,
+        centre_hz: own.spec.filter.centre.hz(),
+        width_hz: own.ideal_width(),
+    };
+    let channels: Vec<Channel> =
+        design.channels().into_iter().zip(design.network.channels()).map(channel).collect();
     let steps = volts
-        .map(|volts| probe.setting(spec, Voltage::from_volts(volts), width))
+        .map(|volts| Ok(probe.settings(spec, Voltage::from_volts(volts), &channels)?.swap_remove(0)))
         .collect::<Result<Vec<_>>>()?;
-    let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(kind, width)).collect();
+    let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(kind)).collect();
     let mut volts = bias.volts();
     if let Some(i) = centres.windows(2).position(|pair| pair[0] <= centre && centre <= pair[1]) {
         let off = |volts: f64| {
@@ -130,8 +139,12 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         volts = root(off, steps[i].bias.volts(), steps[i + 1].bias.volts(), 1.0 / STEPS_PER_VOLT)
             .unwrap_or(volts);
     }
-    let middle =
-        probe.setting(spec, Voltage::from_volts((volts * STEPS_PER_VOLT).round() / STEPS_PER_VOLT), width)?;
+    let paths = probe.settings(
+        spec,
+        Voltage::from_volts((volts * STEPS_PER_VOLT).round() / STEPS_PER_VOLT),
+        &channels,
+    )?;
+    let middle = &paths[0];
 
     design.tuning = spec.tuning.as_ref().map(|tuning| {
         let step = |(setting, &centre_hz): (&Setting, &f64)| Step {
@@ -141,7 +154,7 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         };
         Schedule { centre_bias_v: middle.bias.volts(), steps: steps.iter().zip(&centres).map(step).collect() }
     });
-    spurious.extend(steps.iter().chain([&middle]).flat_map(|setting| &setting.spurious_hz));
+    spurious.extend(steps.iter().chain([middle]).flat_map(|setting| &setting.spurious_hz));
     design.fidelity = Fidelity::FullWave;
     design.solved = Some(Solved {
         meets_spec: false,
@@ -154,6 +167,7 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         port_lines_db: None,
         steps: steps.iter().map(|setting| setting.response.clone()).collect(),
         response: middle.response.clone(),
+        others: paths[1..].iter().map(|it| Path { response: it.response.clone(), wide: None }).collect(),
     });
-    Ok([&middle].into_iter().chain(steps.first()).chain(steps.last()).cloned().collect())
+    Ok(paths[..channels.len()].iter().chain(steps.first()).chain(steps.last()).cloned().collect())
 }

@@ -19,12 +19,12 @@ use num_complex::Complex64;
 use super::Design;
 use super::session::Session;
 use crate::Result;
-use crate::fullwave::{self, Settings};
+use crate::fullwave::{self, Settings, Solution};
 use crate::layout::{Layout, PortLine};
 use crate::models::coplanar::Coplanar;
 use crate::models::wavenumber;
-use crate::network::{Chain, Circuit, Sample, Scale, Value};
-use crate::numeric::least_squares_from;
+use crate::network::{Chain, Circuit, Scale, Value};
+use crate::numeric::{Square, least_squares_from};
 use crate::structure::{Body, Footprint, Geometry, Housing, Material, Port, Shape, Structure, Substrate};
 
 /// A reflection that is not worth another solution, and the most solutions.
@@ -271,9 +271,9 @@ impl Launch {
         self.outside.iter().chain(&self.inside)
     }
 
-    /// The response at the jacks, from that at the cavity's ports.
-    pub fn around(&self, sample: Sample) -> Sample {
-        self.chain(sample.hz, &self.inside).around(sample)
+    /// The scattering matrix at the jacks, from that at the cavity's ports.
+    fn around(&self, hz: f64, s: Square) -> Square {
+        self.chain(hz, &self.inside).around(s)
     }
 
     /// A circuit whose leads run on to the jacks.
@@ -281,7 +281,7 @@ impl Launch {
         let phase =
             self.pieces().map(|piece| piece.radians).sum::<f64>() + (self.mouth[0] + self.mouth[1]) / 2.0;
         let lines: Vec<_> = circuit.lines().collect();
-        for lead in [0, lines.len() - 1] {
+        for lead in circuit.leads() {
             circuit.adjust(Value::Phase(lead), phase, scale);
             circuit.adjust(
                 Value::Attenuation(lead),
@@ -290,4 +290,10 @@ impl Launch {
             );
         }
     }
+}
+
+/// The scattering matrix of a solved filter: at its jacks, or with no launch at its walls.
+pub(super) fn scattering(solution: &Solution, launch: Option<&Launch>, hz: f64) -> Result<Square> {
+    let s = solution.s_parameters(hz / 1e9)?;
+    Ok(launch.into_iter().fold(Square::from_fn(s.len(), |i, j| s[i][j]), |s, launch| launch.around(hz, s)))
 }

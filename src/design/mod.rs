@@ -3,6 +3,7 @@
 pub(crate) mod adjuster;
 pub(crate) mod alignment;
 mod board;
+pub(crate) mod channels;
 mod deviation;
 mod drawing;
 mod driver;
@@ -41,6 +42,7 @@ pub use figures::Figure;
 pub(crate) use mask::Clause;
 pub use plain::{estimate, full_wave};
 pub use report::{ResonatorReport, resonator_report};
+pub(crate) use sweep::points;
 
 use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
@@ -104,6 +106,9 @@ pub struct Design {
     /// Whether its wide response is still to be solved. Until then a mask is judged only near the band.
     #[serde(skip)]
     awaits_wide: bool,
+    /// If it is one of a diplexer's [channels](Self::channels), the sweep of the whole.
+    #[serde(skip)]
+    shared_grid: Option<(f64, f64, usize)>,
 }
 
 /// How far a design can be trusted.
@@ -231,8 +236,10 @@ impl Design {
         Limits::new(&self.spec, self.network.order)
     }
 
-    /// The ideal's 3 dB width in hertz.
+    /// The ideal's 3 dB width in hertz, or that of a diplexer's narrower channel.
     pub(crate) fn ideal_width(&self) -> f64 {
-        limits::ideal_width(&self.spec.filter, self.network.order)
+        let channels = self.spec.filter.channels.iter().zip(self.network.channels());
+        let narrower = channels.map(|(own, pucks)| limits::ideal_width(own, pucks.len())).reduce(f64::min);
+        narrower.unwrap_or_else(|| limits::ideal_width(&self.spec.filter, self.network.order))
     }
 }

@@ -77,11 +77,11 @@ pub(super) struct Fitted {
 }
 
 impl Fitted {
-    /// `settings` are the centre bias, and for a tunable filter the two ends.
+    /// `settings` are the centre bias of each channel, and for a tunable filter the two ends.
     pub fn circuit(estimate: &Design, settings: &[Setting], scale: Scale) -> Circuit {
-        let (mut fitted, width_hz) = (Self::new(estimate, &settings[0]), estimate.ideal_width());
-        fitted.start(settings, scale, width_hz);
-        (0..ROUNDS).for_each(|_| fitted.refit(settings, scale, width_hz));
+        let mut fitted = Self::new(estimate, &settings[0]);
+        fitted.start(settings, scale);
+        (0..ROUNDS).for_each(|_| fitted.refit(settings, scale));
         fitted.published(scale)
     }
 
@@ -96,7 +96,8 @@ impl Fitted {
             .map(|x| centred.response.at(centred.mean_hz() + x * estimate.ideal_width()));
         let is_plain = estimate.fittings.partitions.is_empty()
             && estimate.fittings.bore.is_none()
-            && estimate.network.zeros.is_empty();
+            && estimate.network.zeros.is_empty()
+            && estimate.network.junction.is_none();
         let mirrored = kind == FilterKind::Bandstop
             || is_plain
                 && extremes(band.map(|s| (s.s11 - s.s22).norm()))[1]
@@ -161,7 +162,7 @@ impl Fitted {
         mirrored(lines, &Value::Phase, held.phase);
         mirrored(lines, &Value::Impedance, held.impedance);
         mirrored(lines, &Value::Attenuation, 0.01);
-        let feeds = if self.kind == FilterKind::Bandpass { 2 } else { order };
+        let feeds = self.circuit.feed_count();
         mirrored(feeds, &Value::Feed, held.feed);
         for reach in 1..order.min(if self.kind == FilterKind::Bandpass { 4 } else { 2 }) {
             mirrored(order - reach, &|i| Value::Coupling(i, i + reach), held.coupling);
@@ -196,12 +197,13 @@ impl Fitted {
 
     /// Takes the pucks' frequencies from the modes, and the feeds' phase from the reflection. From there the fit
     /// has only one way to go.
-    fn start(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
-        let order = self.order;
-        for puck in 0..order {
-            let image = self.image(puck, order);
-            let hz = |setting: &Setting| (setting.pucks_hz[puck] + setting.pucks_hz[image]) / 2.0;
-            self.circuit.tune_to(puck, hz(&settings[0]), scale);
+    fn start(&mut self, settings: &[Setting], scale: Scale) {
+        let (channels, width_hz) = (&settings[..self.circuit.leads().len() - 1], settings[0].width_hz);
+        for (channel, own) in channels.iter().flat_map(|it| (0..it.pucks_hz.len()).map(move |own| (it, own)))
+        {
+            let (puck, image) = (channel.first_puck + own, self.image(own, self.order));
+            let hz = |setting: &Setting| (setting.pucks_hz[own] + setting.pucks_hz[image]) / 2.0;
+            self.circuit.tune_to(puck, hz(channel), scale);
             if let [_, low, high] = settings {
                 let range = self.circuit.tuned_hz(puck, high.bias) - self.circuit.tuned_hz(puck, low.bias);
                 self.circuit.adjust(
@@ -218,7 +220,7 @@ impl Fitted {
             self.circuit.place_common_mode(hz, low.bias, FRINGE);
         }
         if !self.mirrored {
-            self.start_leads(&settings[0], scale, width_hz);
+            channels.iter().for_each(|channel| self.start_leads(channel, scale));
         } else if self.kind == FilterKind::Bandpass {
             let middle = settings[0].mean_hz();
             let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
@@ -236,20 +238,20 @@ impl Fitted {
 
     /// Gives each lead of a lopsided filter the phase of its reflection, and of the lengths that have it, that with the
     /// nearest delay. Half a wave more would be a plain error across a wide band, so S21 gets its sign from a transformer.
-    fn start_leads(&mut self, setting: &Setting, scale: Scale, width_hz: f64) {
+    fn start_leads(&mut self, setting: &Setting, scale: Scale) {
         // Only the whole of what was solved is wide enough to tell one length from the next.
         let [low, high] = setting.response.band_hz();
         let band = evenly(-2.0, 2.0, 81)
-            .map(|widths| setting.mean_hz() + widths * width_hz)
+            .map(|widths| setting.mean_hz() + widths * setting.width_hz)
             .chain(evenly(low, high, 161));
         let solved: Vec<Sample> =
             band.filter(|&hz| setting.response.covers(hz)).map(|hz| setting.response.at(hz)).collect();
         let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
-            let response = circuit.response(scale.bias);
+            let response = circuit.between(setting.ports).response(scale.bias);
             solved.iter().map(|&sample| wave(response.at(sample.hz)) * wave(sample).conj()).sum()
         };
         let reflections: [fn(Sample) -> Complex64; 2] = [|s| s.s11, |s| s.s22];
-        for (line, wave) in reflections.into_iter().enumerate() {
+        for (line, wave) in setting.ports.into_iter().zip(reflections) {
             let lag = overlap(&self.circuit, wave).arg() / 2.0;
             let longer = |halves: i32| {
                 self.circuit.adjusted([(Value::Phase(line), lag + f64::from(halves) * PI)], scale)
@@ -259,12 +261,15 @@ impl Fitted {
                 self.circuit = best;
             }
         }
-        self.circuit.inverted ^= overlap(&self.circuit, |s| s.s21).re < 0.0;
+        let is_turned = overlap(&self.circuit, |s| s.s21).re < 0.0;
+        *if setting.ports[1] == 1 { &mut self.circuit.inverted } else { &mut self.circuit.third_inverted } ^=
+            is_turned;
     }
 
     /// The frequencies to fit at one setting: the band, and its skirts as far as they matter.
-    fn targets(&self, setting: &Setting, width_hz: f64) -> Vec<Sample> {
-        let (middle, count) = (setting.mean_hz(), 17 + 4 * self.order);
+    fn targets(&self, setting: &Setting) -> Vec<Sample> {
+        let (middle, width_hz, count) =
+            (setting.mean_hz(), setting.width_hz, 17 + 4 * setting.pucks_hz.len());
         let skirts: Vec<f64> = match self.kind {
             FilterKind::Bandpass => evenly(1.0, 3.0, 7).map(|x| x * x).collect(),
             FilterKind::Bandstop => evenly(1.0, 4.5, 15).collect(),
@@ -285,9 +290,8 @@ impl Fitted {
         offsets.map(|offset| self.seen(setting, middle + offset * width_hz)).filter(matters).collect()
     }
 
-    fn refit(&mut self, settings: &[Setting], scale: Scale, width_hz: f64) {
-        let targets: Vec<Vec<Sample>> =
-            settings.iter().map(|setting| self.targets(setting, width_hz)).collect();
+    fn refit(&mut self, settings: &[Setting], scale: Scale) {
+        let targets: Vec<Vec<Sample>> = settings.iter().map(|setting| self.targets(setting)).collect();
         let unknowns = self.unknowns();
         self.drift.resize(unknowns.len(), 0.0);
         let moved = |x: &[f64]| {
@@ -306,14 +310,14 @@ impl Fitted {
                 .map(|(((_, stiffness), x), drift)| stiffness * (x + drift))
                 .collect();
             for (setting, targets) in settings.iter().zip(&targets) {
-                let response = circuit.response(setting.bias);
+                let response = circuit.between(setting.ports).response(setting.bias);
                 for target in targets {
                     let found = response.at(target.hz);
                     // Decibels count, but a decibel on the skirt counts for less than one in the passband.
                     let through = (found.s21 - target.s21) / target.s21.norm().max(FLOOR).powf(0.7);
                     let backs = [found.s11 - target.s11, found.s22 - target.s22].map(|back| 0.5 * back);
-                    let is_skirt =
-                        !self.mirrored && (target.hz - setting.mean_hz()).abs() > SHOULDERS[0] * width_hz;
+                    let is_skirt = !self.mirrored
+                        && (target.hz - setting.mean_hz()).abs() > SHOULDERS[0] * setting.width_hz;
                     let misses = [through].into_iter().chain(backs).take(if self.mirrored { 2 } else { 3 });
                     let weight = if is_skirt { SKIRT_WEIGHT } else { 1.0 };
                     residuals.extend(misses.flat_map(|miss| [weight * miss.re, weight * miss.im]));
@@ -403,6 +407,9 @@ mod tests {
             let (bias, pucks_hz) = (design.bias(None), detunings.map(|by| CENTRE * (1.0 + by)).into());
             let setting = Setting {
                 bias,
+                ports: [0, 1],
+                width_hz: design.ideal_width(),
+                first_puck: 0,
                 pucks_hz,
                 spurious_hz: Vec::new(),
                 response: Rational::fit(&samples).unwrap(),

@@ -27,7 +27,7 @@ pub fn full_wave(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64)
 }
 
 fn plain(spec: &Spec) -> Cow<'_, Spec> {
-    let is_open = spec.adjusters.is_open() && spec.filter.pass.is_empty() && spec.filter.stop.is_empty();
+    let is_open = spec.adjusters.is_open() && !spec.filter.has_mask();
     let screws = is_open.then(|| spec.with_screws()).filter(|screws| Design::quick(screws).is_ok());
     screws.map_or(Cow::Borrowed(spec), Cow::Owned)
 }

@@ -1,11 +1,14 @@
 //! One field solution of the filter as drawn, and what can be read straight from it.
 
+use std::ops::Range;
+
 use rayon::prelude::*;
 
-use super::launch::Launch;
+use super::channels::PATHS;
+use super::launch::{Launch, scattering};
 use crate::fullwave::{Mode, Solution};
 use crate::network::{Rational, Resonances, Response, Sample};
-use crate::numeric::evenly;
+use crate::numeric::{Square, evenly};
 use crate::refine::{Field, sort_out};
 use crate::spec::{FilterKind, Spec};
 use crate::units::Voltage;
@@ -22,11 +25,25 @@ pub(super) struct Probe {
     launch: Option<Launch>,
 }
 
-/// The filter at one bias.
+/// The band between the first port and another.
+#[derive(Clone)]
+pub(super) struct Channel {
+    pub pucks: Range<usize>,
+    pub centre_hz: f64,
+    /// Roughly.
+    pub width_hz: f64,
+}
+
+/// The filter at one bias, or one channel of a diplexer.
 #[derive(Clone)]
 pub(super) struct Setting {
     pub bias: Voltage,
-    /// The frequency that each puck would have if the others were not there.
+    /// The two ports of its response, counted from 0.
+    pub ports: [usize; 2],
+    /// Roughly that of its band.
+    pub width_hz: f64,
+    /// The first of the pucks that make that band, and the frequency that each would have if the others were not there.
+    pub first_puck: usize,
     pub pucks_hz: Vec<f64>,
     /// Every other resonance in the span.
     pub spurious_hz: Vec<f64>,
@@ -35,10 +52,10 @@ pub(super) struct Setting {
 
 impl Setting {
     /// The centre of the band, or where a filter is too far out to have one, the mean of its pucks.
-    pub fn centre_hz(&self, kind: FilterKind, width_hz: f64) -> f64 {
+    pub fn centre_hz(&self, kind: FilterKind) -> f64 {
         self.response
             .response()
-            .band(kind, self.mean_hz(), width_hz)
+            .band(kind, self.mean_hz(), self.width_hz)
             .map_or(self.mean_hz(), |band| band.centre_hz)
     }
 
@@ -70,10 +87,8 @@ impl Probe {
     }
 
     /// At the bias last set.
-    pub fn sample(&self, hz: f64) -> Result<Sample> {
-        let s = self.solution.s_parameters(hz / 1e9)?;
-        let sample = Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[0][1], s22: s[1][1] };
-        Ok(self.launch.as_ref().map_or(sample, |launch| launch.around(sample)))
+    fn scattering(&self, hz: f64) -> Result<Square> {
+        scattering(&self.solution, self.launch.as_ref(), hz)
     }
 
     pub fn spurious_hz(&self) -> Result<Vec<f64>> {
@@ -85,36 +100,62 @@ impl Probe {
         self.set_bias(spec, bias).ok()?;
         let [low, high] = self.solution.limits().map(|ghz| ghz * 1e9);
         let nothing = Sample { hz: 0.0, s11: 0.0.into(), s21: 0.0.into(), s12: 0.0.into(), s22: 0.0.into() };
-        let response = Response::new(|hz: f64| self.sample(hz.clamp(low, high)).unwrap_or(nothing));
-        let near = self.pucks_hz(spec).iter().sum::<f64>() / self.order as f64;
+        let response = Response::new(|hz: f64| {
+            self.scattering(hz.clamp(low, high)).map_or(nothing, |s| Sample::between(PATHS[0], hz, &s))
+        });
+        let near = self.pucks_hz(spec.filter.centre.hz()).iter().sum::<f64>() / self.order as f64;
         Some(response.band(spec.filter.kind, near, width_hz)?.centre_hz)
     }
 
-    fn pucks_hz(&self, spec: &Spec) -> Vec<f64> {
-        let (state, centre) = (self.solution.structure().clone().into(), spec.filter.centre.hz());
+    /// It is exact for pucks that are near the `centre`.
+    fn pucks_hz(&self, centre: f64) -> Vec<f64> {
+        let state = self.solution.structure().clone().into();
         let matrices = self.solution.matrices(&state, &Resonances::either_side(centre));
         let poles = Resonances::new(state.structure.ports.len(), centre, [&matrices[0], &matrices[1]]).poles;
         (0..self.order).map(|puck| poles[(puck, puck)].re).collect()
     }
 
-    /// The filter at a bias. `width_hz` is roughly that of its band.
-    pub fn setting(&mut self, spec: &Spec, bias: Voltage, width_hz: f64) -> Result<Setting> {
+    /// The filter at a bias, along each of its paths. Those from the first port have the pucks of their channels.
+    pub fn settings(&mut self, spec: &Spec, bias: Voltage, channels: &[Channel]) -> Result<Vec<Setting>> {
         self.set_bias(spec, bias)?;
-        let (pucks_hz, spurious_hz) = (self.pucks_hz(spec), self.spurious_hz()?);
-        let [low, high] = self.solution.limits().map(|ghz| ghz * 1e9);
-        let middle = pucks_hz.iter().sum::<f64>() / self.order as f64;
-        let near = [(middle - 2.0 * width_hz).max(low), (middle + 2.0 * width_hz).min(high)];
-        let far = evenly(low, high, FAR_SAMPLES).filter(|hz| !(near[0]..=near[1]).contains(hz));
-        // A wide band takes up most of the span, and must not thin out the samples there.
-        let within =
-            NEAR_SAMPLES.max((2.0 * FAR_SAMPLES as f64 * (near[1] - near[0]) / (high - low)) as usize);
-        let frequencies: Vec<f64> = evenly(near[0], near[1], within).chain(far).collect();
-        let samples = frequencies.par_iter().map(|&hz| self.sample(hz)).collect::<Result<Vec<_>>>()?;
-        let response = Rational::fit(&samples).ok_or_else(|| {
-            Error::infeasible("the response has too many resonances to store")
-                .with_hint("bring the offsets of filter.rejection nearer")
-        })?;
-        Ok(Setting { bias, pucks_hz, spurious_hz, response })
+        let pucks_hz: Vec<Vec<f64>> =
+            channels.iter().map(|own| self.pucks_hz(own.centre_hz)[own.pucks.clone()].to_vec()).collect();
+        let ([low, high], spurious_hz) = (self.solution.limits().map(|ghz| ghz * 1e9), self.spurious_hz()?);
+        let mut frequencies: Vec<f64> = evenly(low, high, FAR_SAMPLES).collect();
+        for (own, pucks_hz) in channels.iter().zip(&pucks_hz) {
+            let middle = pucks_hz.iter().sum::<f64>() / pucks_hz.len() as f64;
+            let near = [(middle - 2.0 * own.width_hz).max(low), (middle + 2.0 * own.width_hz).min(high)];
+            // A wide band takes up most of the span, and must not thin out the samples there.
+            let inside = frequencies.extract_if(.., |hz| (near[0]..=near[1]).contains(hz)).count();
+            let within =
+                NEAR_SAMPLES.max((2.0 * FAR_SAMPLES as f64 * (near[1] - near[0]) / (high - low)) as usize);
+            frequencies.splice(
+                0..0,
+                evenly(near[0], near[1], if channels.len() > 1 { within + inside } else { within }),
+            );
+        }
+        let matrices = frequencies.par_iter().map(|&hz| self.scattering(hz)).collect::<Result<Vec<_>>>()?;
+        let setting = |(index, &ports): (usize, &[usize; 2])| {
+            let samples: Vec<_> =
+                frequencies.iter().zip(&matrices).map(|(&hz, s)| Sample::between(ports, hz, s)).collect();
+            let response = Rational::fit(&samples).ok_or_else(|| {
+                Error::infeasible("the response has too many resonances to store")
+                    .with_hint("bring the offsets of filter.rejection nearer")
+            })?;
+            let index = index.min(channels.len() - 1);
+            let (own, pucks_hz, spurious_hz) =
+                (&channels[index], pucks_hz[index].clone(), spurious_hz.clone());
+            Ok(Setting {
+                bias,
+                ports,
+                width_hz: own.width_hz,
+                first_puck: own.pucks.start,
+                pucks_hz,
+                spurious_hz,
+                response,
+            })
+        };
+        PATHS.iter().enumerate().filter(|(_, ports)| ports[1] <= channels.len()).map(setting).collect()
     }
 
     /// The share of the band's loss that each part takes, at the bias last set.

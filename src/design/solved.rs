@@ -30,12 +30,34 @@ pub(crate) struct Solved {
     /// What the two lines from the cavity to the jacks lose at the centre. `None` if the responses end at the walls.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub port_lines_db: Option<f64>,
+    /// Of a diplexer: from port 1 to port 3, and from port 2 to port 3. Those above are from port 1 to port 2.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub others: Vec<Path>,
+}
+
+/// The response between two more ports. The wide responses of all paths have the same frequencies.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(crate) struct Path {
+    pub response: Rational,
+    pub wide: Option<Wide>,
 }
 
 impl Solved {
     /// The response at a step, or with `None` at the centre setting.
     pub fn at(&self, step: Option<usize>) -> &Rational {
         step.and_then(|i| self.steps.get(i)).unwrap_or(&self.response)
+    }
+
+    /// The near and the wide response of each path, at the centre setting.
+    pub fn paths(&self) -> impl Iterator<Item = (&Rational, &Option<Wide>)> {
+        [(&self.response, &self.wide)]
+            .into_iter()
+            .chain(self.others.iter().map(|it| (&it.response, &it.wide)))
+    }
+
+    pub fn paths_mut(&mut self) -> impl Iterator<Item = (&mut Rational, &mut Option<Wide>)> {
+        let others = self.others.iter_mut().map(|it| (&mut it.response, &mut it.wide));
+        [(&mut self.response, &mut self.wide)].into_iter().chain(others)
     }
 }
 

@@ -3,6 +3,7 @@
 use num_complex::Complex64;
 
 use super::Design;
+use super::channels::PATHS;
 use crate::network::{Response, Sample};
 use crate::numeric::{evenly, extremes};
 use crate::spec::FilterKind;
@@ -26,12 +27,35 @@ const SAME_BIAS: f64 = 0.005;
 /// A frequency in hertz, and a matrix whose entry `[i][j]` is the wave out of port i for one into port j.
 pub(crate) type Point = (f64, Vec<Vec<Complex64>>);
 
+/// The scattering matrices that the samples along each of a design's paths make up.
+pub(crate) fn points(paths: &[Vec<Sample>]) -> Vec<Point> {
+    let ports = 1 + paths.len().min(2);
+    let point = |(index, first): (usize, &Sample)| {
+        let mut s = vec![vec![Complex64::ZERO; ports]; ports];
+        // The first path that has a port gives its reflection.
+        for (&[a, b], samples) in PATHS.iter().zip(paths).rev() {
+            let own = samples.get(index).unwrap_or(first);
+            (s[a][a], s[b][a], s[a][b], s[b][b]) = (own.s11, own.s21, own.s12, own.s22);
+        }
+        (first.hz, s)
+    };
+    paths[0].iter().enumerate().map(point).collect()
+}
+
 impl Design {
     /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
     pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
         match &self.solved {
             Some(solved) => solved.at(step).response(),
             None => self.circuit.response(self.bias(step)),
+        }
+    }
+
+    /// Where its responses end, in words.
+    pub(crate) fn reference_planes(&self) -> &'static str {
+        match self.solved.as_ref().and_then(|solved| solved.port_lines_db) {
+            Some(_) => "the edges of the board, where the jacks begin",
+            None => "the inside of the end walls",
         }
     }
 
@@ -57,24 +81,35 @@ impl Design {
 
     /// The scattering matrix at each frequency of [`Self::grid`] or of the `wide` response, and whether it is the field's.
     pub(crate) fn scattering(&self, bias: Voltage, wide: bool) -> Result<(Vec<Point>, bool)> {
-        let ((from, to, count), (response, is_solved)) = (self.grid(), self.response_at(bias));
-        let mut samples: Vec<Sample> = evenly(from, to, count).map(|hz| response.at(hz)).collect();
-        if wide {
-            let is_centred = self.tuning.is_none() || bias == self.bias(None);
-            samples = self.wide_sweep(&samples).filter(|_| is_centred).ok_or_else(|| {
-                Error::input("only a full-wave design has a wide response, and only at its centre bias")
-            })?;
+        let is_centred = self.tuning.is_none() || bias == self.bias(None);
+        if let Some(paths) = is_centred.then(|| self.path_sweeps(None, wide)).flatten() {
+            return Ok((points(&paths), self.solved.is_some()));
         }
-        Ok((
-            samples.into_iter().map(|s| (s.hz, vec![vec![s.s11, s.s12], vec![s.s21, s.s22]])).collect(),
-            is_solved,
-        ))
+        if wide {
+            return Err(Error::input(
+                "only a full-wave design has a wide response, and only at its centre bias",
+            ));
+        }
+        let ((from, to, count), (response, is_solved)) = (self.grid(), self.response_at(bias));
+        Ok((points(&[evenly(from, to, count).map(|hz| response.at(hz)).collect()]), is_solved))
     }
 
     /// How far the sweeps must go from the centre.
     fn reach_hz(&self) -> f64 {
         let (filter, width) = (&self.spec.filter, self.ideal_width());
         let (centre, widest) = (filter.centre.hz(), WIDEST * filter.centre.hz());
+        if filter.is_diplexer() {
+            let wider = extremes(filter.channels.iter().map(|own| own.bandwidth.hz()))[1];
+            let stops = filter.channels.iter().flat_map(|own| &own.stop);
+            let nearer =
+                stops.map(|stop| extremes([stop.from, stop.to].map(|edge| (edge.hz() - centre).abs()))[0]);
+            let reach = filter.bandwidth.hz() / 2.0 + (SKIRTS - 1.0) * wider;
+            return nearer
+                .filter(|&offset| offset <= widest)
+                .map(|offset| BEYOND * offset)
+                .fold(reach, f64::max)
+                .min(widest);
+        }
         let steps = self.tuning.iter().flat_map(|tuning| &tuning.steps);
         let tuned = extremes(steps.map(|step| (step.centre_hz - centre).abs()).chain([0.0]))[1];
         let offset = extremes(filter.rejection.iter().map(|r| r.offset.hz()).chain([0.0]))[1];
@@ -97,6 +132,9 @@ impl Design {
     /// It covers the skirts at every bias, and the spec's offsets and edges if they are near. The centre is one of its
     /// points, and the step is a round number.
     pub(crate) fn grid(&self) -> (f64, f64, usize) {
+        if let Some(grid) = self.shared_grid {
+            return grid;
+        }
         let (centre, reach) = (self.spec.filter.centre.hz(), self.reach_hz());
         let wanted = (self.ideal_width() / STEPS_IN_BAND).max(reach / MOST_STEPS);
         let decade = 10f64.powf(wanted.log10().floor());

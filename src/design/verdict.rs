@@ -6,6 +6,7 @@ use super::{Design, Fidelity};
 use crate::Error;
 use crate::network::{Match, Prototype};
 use crate::numeric::extremes;
+use crate::spec::channels::in_channel;
 use crate::spec::{BandwidthAt, FilterKind, Response};
 use crate::synthesis::limits::{FREE_WIDENING, guarded_rejection, reflection, reflection_error};
 use crate::topology::plan::ExitKind;
@@ -26,6 +27,14 @@ impl Requirement {
 impl Design {
     /// By how much the design misses its spec and what to relax, if it misses so that it should not be used.
     pub(crate) fn miss(&self, figures: &[Figure]) -> Option<Error> {
+        if self.spec.filter.is_diplexer() {
+            return self.channels().iter().enumerate().find_map(|(index, channel)| {
+                let error = channel.miss(&channel.figures())?;
+                let named = Error::infeasible(format!("in channel {}, {}", index + 1, error.message()));
+                let keyed = error.key().into_iter().fold(named, Error::at_key);
+                Some(in_channel(error.hint().into_iter().fold(keyed, Error::with_hint), index))
+            });
+        }
         let is_fatal = |missed: Requirement| self.fidelity == Fidelity::FullWave || missed.is_estimated();
         let (gaps, remedy) = self.gaps(figures, is_fatal)?;
         let error = Error::infeasible(format!("the design misses its spec: {gaps}")).with_hint(remedy);

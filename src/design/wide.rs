@@ -1,13 +1,17 @@
 //! Solves a filter far from its band, where the other modes of its pucks and housing let power through.
 
+use std::borrow::Cow;
+
 use super::Design;
-use super::launch::Launch;
+use super::channels::PATHS;
+use super::launch::{Launch, scattering};
 use super::mask::{Clause, GREATEST_SPAN, USUAL_SPAN};
 use super::session::Session;
 use super::solved::{Peak, Wide};
 use crate::fullwave::{self, Mode, Settings, Solution};
 use crate::network::{Fineness, Level, Rational, Response, Sample, loss_db};
-use crate::numeric::{evenly, extremes};
+use crate::numeric::{Square, evenly, extremes};
+use crate::spec::channels::in_channel;
 use crate::spec::{Filter, FilterKind, Spec};
 use crate::structure::Geometry;
 use crate::units::{Frequency, round};
@@ -50,10 +54,29 @@ fn levels(kind: FilterKind) -> &'static [Level] {
 }
 
 impl Piece {
-    /// Its part of a band, sampled on every peak and at some `edges`. Where `near` holds, that gives the values.
+    /// Between two ports. Where `near` holds, that gives the values.
+    fn sample(&self, ports: [usize; 2], near: Option<&Rational>, hz: f64) -> Result<Sample> {
+        match near.filter(|near| near.covers(hz)) {
+            Some(near) => Ok(near.at(hz)),
+            None => Ok(Sample::between(ports, hz, &scattering(&self.solution, self.launch.as_ref(), hz)?)),
+        }
+    }
+
+    /// The band round each mode that is not one of the filter's own.
+    fn spurious_hz(&self, filter: &Filter) -> Vec<[f64; 2]> {
+        let is_own = |mode: &Mode| mode.te01d && (mode.ghz / filter.centre.ghz() - 1.0).abs() < OWN_MODES;
+        let others =
+            self.solution.modes().iter().filter(|mode| !is_own(mode) && linewidth(mode) < LINEWIDTHS[1]);
+        let round = |mode: &Mode| {
+            [-1.0, 1.0].map(|side| 1e9 * mode.ghz * (1.0 + side * linewidth(mode).max(LINEWIDTHS[0])))
+        };
+        others.map(round).collect()
+    }
+
+    /// Its part of a band, sampled on every peak and at some `edges`.
     fn trace(
         &self,
-        filter: &Filter,
+        (filter, ports): (&Filter, [usize; 2]),
         band: [f64; 2],
         edges: &[f64],
         near: Option<&Rational>,
@@ -72,15 +95,12 @@ impl Piece {
         hz.dedup();
 
         let failure = std::cell::OnceCell::new();
-        let solved = |hz: f64| {
-            let s = self.solution.s_parameters(hz / 1e9).unwrap_or_else(|error| {
+        let at = |hz: f64| {
+            self.sample(ports, near, hz).unwrap_or_else(|error| {
                 failure.get_or_init(|| error);
-                vec![vec![0.0.into(); 2]; 2]
-            });
-            let sample = Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[1][0], s22: s[1][1] };
-            self.launch.as_ref().map_or(sample, |launch| launch.around(sample))
+                Sample::between([0, 1], hz, &Square::zeros(2))
+            })
         };
-        let at = |hz: f64| near.filter(|near| near.covers(hz)).map_or_else(|| solved(hz), |near| near.at(hz));
         let samples = Response::new(at).trace(&hz, levels(filter.kind), Fineness::FOLLOWING);
         failure.into_inner().map_or(Ok(samples), Err)
     }
@@ -140,21 +160,15 @@ impl Survey<'_> {
 }
 
 /// The samples so far, and the bands in which a peak would be a spurious mode's.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Gathered {
     samples: Vec<Sample>,
     modes_hz: Vec<[f64; 2]>,
 }
 
 impl Gathered {
-    fn add(&mut self, filter: &Filter, piece: &Piece, samples: &[Sample]) {
-        let is_own = |mode: &Mode| mode.te01d && (mode.ghz / filter.centre.ghz() - 1.0).abs() < OWN_MODES;
-        let others =
-            piece.solution.modes().iter().filter(|mode| !is_own(mode) && linewidth(mode) < LINEWIDTHS[1]);
-        let round = |mode: &Mode| {
-            [-1.0, 1.0].map(|side| 1e9 * mode.ghz * (1.0 + side * linewidth(mode).max(LINEWIDTHS[0])))
-        };
-        self.modes_hz.extend(others.map(round));
+    fn add(&mut self, modes_hz: &[[f64; 2]], samples: Vec<Sample>) {
+        self.modes_hz.extend(modes_hz);
         self.samples.extend(samples);
     }
 
@@ -176,6 +190,10 @@ impl Gathered {
 
 /// Refuses a mask that goes further than is solved, which no design could be shown to meet.
 pub(super) fn check_reach(spec: &Spec) -> Result<()> {
+    for (index, own) in spec.filter.channels.iter().enumerate() {
+        let filter = Filter { centre: spec.filter.centre, ..own.clone() };
+        check_reach(&Spec { filter, ..spec.clone() }).map_err(|error| in_channel(error, index))?;
+    }
     let slide = spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz());
     let highest = GREATEST_SPAN[1] * spec.filter.centre.hz() - slide;
     let Some(clause) = Clause::all(&spec.filter).into_iter().find(|clause| clause.edges[1].hz() > highest)
@@ -211,59 +229,81 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: Option<&Laun
     let (spec, filter, Some(solved)) = (&design.spec, &design.spec.filter, &design.solved) else {
         return Ok(());
     };
-    let wanted: Vec<_> = design.settings().map(|step| (step, judged(design, step))).collect();
-    let edges: Vec<f64> = wanted.iter().flat_map(|(_, bands)| bands).flat_map(|band| band.1).collect();
+    let channels: Vec<Design> = design.channels().into_iter().map(Cow::into_owned).collect();
+    let wanted = |own: &Design| own.settings().map(|step| (step, judged(own, step))).collect::<Vec<_>>();
+    let wanted: Vec<_> = channels.iter().map(wanted).collect();
+    let bands = || wanted.iter().flatten().flat_map(|(_, bands)| bands).map(|band| band.1);
+    let edges: Vec<f64> = bands().flatten().collect();
     let [low, high] =
         extremes(edges.iter().copied().chain(USUAL_SPAN.map(|ratio| ratio * filter.centre.hz())));
     let span_hz = [low, high.min(GREATEST_SPAN[1] * filter.centre.hz())];
 
-    let (mut gathered, mut spots) = (Gathered::default(), Vec::new());
+    let nears: Vec<&Rational> = solved.paths().map(|(near, _)| near).collect();
+    let (mut gathered, mut spots) = (vec![Gathered::default(); nears.len()], Vec::new());
     let geometry = &design.geometry();
     let outcome = Survey { session, spec, geometry, launch }.cover(span_hz, &mut |mut piece| {
-        let centred = piece.trace(filter, span_hz, &edges, Some(&solved.response))?;
-        let mut found = Vec::new();
-        let mut own = Gathered::default();
-        own.add(filter, &piece, &centred);
-        for (step, bands) in &wanted {
-            let near = solved.at(*step);
-            let far: Vec<_> =
-                bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
-            if let Some(tuning) = spec.tuning.as_ref().filter(|_| step.is_some() && !far.is_empty()) {
-                piece.solution.set_varactors(tuning.varactor.capacitance(design.bias(*step)).pf())?;
-            }
-            for &(level, band) in far {
-                let samples = if step.is_none() {
-                    centred.clone()
-                } else {
-                    piece.trace(filter, band, &[], Some(near))?
-                };
-                let beyond =
-                    |sample: &Sample| (band[0]..=band[1]).contains(&sample.hz) && !near.covers(sample.hz);
-                found.extend(level.worst(samples.into_iter().filter(beyond)).map(|sample| (*step, sample)));
+        let trace = |(path, own): (usize, &Design)| {
+            piece.trace((&own.spec.filter, PATHS[path]), span_hz, &edges, Some(nears[path]))
+        };
+        let mut centred = channels.iter().enumerate().map(trace).collect::<Result<Vec<_>>>()?;
+        if nears.len() > 1 {
+            // All the paths go in one file, so each needs the peaks of the others.
+            let mut hz: Vec<f64> = centred.iter().flatten().map(|sample| sample.hz).collect();
+            hz.sort_by(f64::total_cmp);
+            hz.dedup();
+            let sampled = |(&ports, &near): (&[usize; 2], &&Rational)| {
+                hz.iter().map(|&hz| piece.sample(ports, Some(near), hz)).collect()
+            };
+            centred = PATHS.iter().zip(&nears).map(sampled).collect::<Result<_>>()?;
+        }
+        let (modes_hz, mut found) = (piece.spurious_hz(filter), Vec::new());
+        for (path, (own, wanted)) in channels.iter().zip(&wanted).enumerate() {
+            for (step, bands) in wanted {
+                let near = step.map_or(nears[path], |_| solved.at(*step));
+                let far: Vec<_> =
+                    bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
+                if let Some(tuning) = spec.tuning.as_ref().filter(|_| step.is_some() && !far.is_empty()) {
+                    piece.solution.set_varactors(tuning.varactor.capacitance(design.bias(*step)).pf())?;
+                }
+                for &(level, band) in far {
+                    let samples = match step {
+                        None => centred[path].clone(),
+                        Some(_) => piece.trace((&own.spec.filter, PATHS[path]), band, &[], Some(near))?,
+                    };
+                    let beyond =
+                        |sample: &Sample| (band[0]..=band[1]).contains(&sample.hz) && !near.covers(sample.hz);
+                    found.extend(
+                        level.worst(samples.into_iter().filter(beyond)).map(|sample| (path, *step, sample)),
+                    );
+                }
             }
         }
         // Only a piece that every step has been through counts as solved.
         spots.extend(found);
-        gathered.samples.extend(own.samples);
-        gathered.modes_hz.extend(own.modes_hz);
+        gathered.iter_mut().zip(centred).for_each(|(all, samples)| all.add(&modes_hz, samples));
         Ok(())
     });
 
-    let wide = Some(gathered.finish(filter)).filter(Wide::is_sound);
+    let filters = channels.iter().map(|own| &own.spec.filter).chain([filter]);
+    let wides: Vec<_> = gathered
+        .into_iter()
+        .zip(filters)
+        .map(|(all, filter)| Some(all.finish(filter)).filter(Wide::is_sound))
+        .collect();
     if let Some(solved) = &mut design.solved {
-        solved.wide = wide;
-        for (step, sample) in spots {
-            step.map_or(&mut solved.response, |i| &mut solved.steps[i]).add_spot(&sample);
+        solved.paths_mut().zip(wides).for_each(|((_, wide), found)| *wide = found);
+        for (path, step, sample) in spots {
+            match step {
+                Some(step) => solved.steps[step].add_spot(&sample),
+                None => solved.paths_mut().nth(path).into_iter().for_each(|(near, _)| near.add_spot(&sample)),
+            }
         }
     }
     let Err(error) = outcome else { return Ok(()) };
     let [low, high] = design.known_hz();
-    let mut offsets =
-        design.settings().flat_map(|step| judged(design, step)).filter(|(_, band)| band[0] == band[1]);
-    if offsets.any(|(_, band)| !(low..=high).contains(&band[0].round())) {
+    if bands().any(|band| band[0] == band[1] && !(low..=high).contains(&band[0].round())) {
         return Err(error);
     }
-    drop(offsets);
     let [low, high] = [low, high].map(Frequency::from_hz);
     design
         .warnings
@@ -285,7 +325,8 @@ mod tests {
         let session = Session { memory: None, progress: &|_, _| () };
         let (filter, span_hz, mut gathered) = (&spec.filter, [3.5e9, 4.5e9], Gathered::default());
         let mut gather = |piece: Piece| {
-            gathered.add(filter, &piece, &piece.trace(filter, span_hz, &[4.4e9], None)?);
+            gathered
+                .add(&piece.spurious_hz(filter), piece.trace((filter, PATHS[0]), span_hz, &[4.4e9], None)?);
             Ok(())
         };
         Survey { session: &session, spec: &spec, geometry: &geometry, launch: None }

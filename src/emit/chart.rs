@@ -17,7 +17,8 @@ pub(super) fn decibels(wave: Complex64) -> f64 {
 /// The lowest level to show of a filter's transmission, in dB.
 pub(super) fn floor(spec: &Spec) -> f64 {
     let rejections = spec.filter.rejection.iter().map(|rejection| rejection.at_least.db());
-    let asked = rejections.chain(spec.filter.stop.iter().map(|stop| stop.at_least.db())).fold(0.0, f64::max);
+    let stops = spec.filter.stop.iter().chain(spec.filter.channels.iter().flat_map(|own| &own.stop));
+    let asked = rejections.chain(stops.map(|stop| stop.at_least.db())).fold(0.0, f64::max);
     -((asked / 10.0).ceil() * 10.0 + 10.0).clamp(60.0, 160.0)
 }
 

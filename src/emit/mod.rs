@@ -86,16 +86,30 @@ pub struct Job<'a> {
 struct Shared {
     /// At the centre setting, then at each bias step.
     sweeps: Vec<Vec<Sample>>,
+    /// Of a diplexer: that at the centre setting along each of its paths.
+    paths: Vec<Vec<Sample>>,
     variables: OnceLock<minijinja::Value>,
+}
+
+impl Shared {
+    fn new(design: &Design) -> Self {
+        let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
+        let sweeps = (0..=steps).into_par_iter().map(|index| design.sweep(index.checked_sub(1))).collect();
+        let paths = design.spec.filter.is_diplexer().then(|| design.path_sweeps(None, false)).flatten();
+        Self { sweeps, paths: paths.unwrap_or_default(), variables: OnceLock::new() }
+    }
 }
 
 impl Job<'_> {
     /// Lays out a design, and draws from it.
     fn run<T>(design: &Design, draw: impl FnOnce(&Job) -> T) -> Result<T> {
-        let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
-        let sweeps = || (0..=steps).into_par_iter().map(|index| design.sweep(index.checked_sub(1))).collect();
-        let (layout, sweeps) = rayon::join(|| Layout::new(design), sweeps);
-        Ok(draw(&Job { design, layout: &layout?, shared: &Shared { sweeps, variables: OnceLock::new() } }))
+        let (layout, shared) = rayon::join(|| Layout::new(design), || Shared::new(design));
+        Ok(draw(&Job { design, layout: &layout?, shared: &shared }))
+    }
+
+    /// The response along each path, if the design is a diplexer.
+    fn paths(&self) -> Option<&[Vec<Sample>]> {
+        Some(&self.shared.paths[..]).filter(|paths| !paths.is_empty())
     }
 
     /// The response at a bias step, or with `None` at the centre setting.
@@ -128,9 +142,7 @@ impl Job<'_> {
 impl Job<'static> {
     /// A job that lasts as long as the process, so that a design is laid out once for many templates.
     pub(crate) fn leaked(design: Design) -> Self {
-        let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
-        let sweeps = (0..=steps).map(|index| design.sweep(index.checked_sub(1))).collect();
-        let shared = Box::leak(Box::new(Shared { sweeps, variables: OnceLock::new() }));
+        let shared = Box::leak(Box::new(Shared::new(&design)));
         let layout = Box::leak(Box::new(Layout::new(&design).expect("a test lays it out")));
         Self { design: Box::leak(Box::new(design)), layout, shared }
     }

@@ -5,6 +5,7 @@ use svg::node::element::{Group, Path};
 
 use super::canvas::{self, ALERT, At, INK, chain, fitted, line, text};
 use super::chart::{Chart, decibels as db, floor};
+use super::pictures::diplexer;
 use super::shading::{forbidden, shade, swatch};
 use super::{Artifact, Emitter, Job};
 use crate::Result;
@@ -122,6 +123,16 @@ pub(super) fn thinned(points: &[[f64; 3]]) -> Vec<[f64; 3]> {
     points.chunks(points.len() / 1000 + 1).flat_map(outermost).collect()
 }
 
+/// A page with the design's name, a line under it, and any mark.
+fn headed(job: &Job, width: f64, subtitle: &str) -> svg::Document {
+    let name = &job.design.spec.name;
+    let page = canvas::page([width, PAGE[1]], "", name)
+        .add(text(&fitted(name, 18.0, RIGHT - LEFT), [LEFT, 30.0], 18.0, "start").set("font-weight", "bold"))
+        .add(text(subtitle, [LEFT, 50.0], 13.0, "start"));
+    let marked = |mark| text(mark, [LEFT, 69.0], 13.0, "start").set("fill", ALERT).set("font-weight", "bold");
+    job.mark().into_iter().fold(page, |page, mark| page.add(marked(mark)))
+}
+
 impl Emitter for Plot {
     fn name(&self) -> &str {
         "plot"
@@ -133,6 +144,14 @@ impl Emitter for Plot {
 
     fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
         let (spec, traces) = (&job.design.spec, traces(job));
+        if let Some(paths) = job.paths() {
+            let page = headed(job, PAGE[0], &job.layout.summary).add(diplexer::chart(
+                spec,
+                paths,
+                [[LEFT, 110.0], [PAGE[0] - 30.0, 625.0]],
+            ));
+            return Ok(vec![Artifact::new("response.svg", canvas::file(&page))]);
+        }
         let frequencies = traces.iter().flat_map(|trace| &trace.points).map(|point| point[0]);
         let band = frequencies.fold([f64::MAX, f64::MIN], |band, ghz| [band[0].min(ghz), band[1].max(ghz)]);
         let (upper, lower) = (chart([80.0, 400.0], band, floor(spec)), chart([440.0, 625.0], band, -40.0));
@@ -141,25 +160,11 @@ impl Emitter for Plot {
             .map(|(chart, levels)| (chart, forbidden(&spec.filter, levels, 0.0)));
         let has_mask = masks.iter().any(|(_, regions)| !regions.is_empty());
         let legend = job.design.tuning.is_some() || !spec.filter.rejection.is_empty() || has_mask;
-        let mut page = canvas::page([if legend { PAGE[0] } else { RIGHT + 30.0 }, PAGE[1]], "", &spec.name)
-            .add(
-                text(&fitted(&spec.name, 18.0, RIGHT - LEFT), [LEFT, 30.0], 18.0, "start")
-                    .set("font-weight", "bold"),
-            )
-            .add(text(
-                &format!("{}, {} wide", job.layout.summary, spec.filter.asked_bandwidth()),
-                [LEFT, 50.0],
-                13.0,
-                "start",
-            ))
+        let subtitle = format!("{}, {} wide", job.layout.summary, spec.filter.asked_bandwidth());
+        let mut page = headed(job, if legend { PAGE[0] } else { RIGHT + 30.0 }, &subtitle)
             .add(panel(&upper, "|S21| (dB)", &traces, 1))
             .add(panel(&lower, "|S11| (dB)", &traces, 2))
             .add(text("Frequency (GHz)", [(LEFT + RIGHT) / 2.0, 665.0], 13.0, "middle"));
-        if let Some(mark) = job.mark() {
-            page.append(
-                text(mark, [LEFT, 69.0], 13.0, "start").set("fill", ALERT).set("font-weight", "bold"),
-            );
-        }
 
         let mut y = key(&mut page, &traces, 90.0);
         if has_mask {

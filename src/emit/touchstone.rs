@@ -2,6 +2,7 @@
 
 use super::{Artifact, Emitter, GENERATOR, Job};
 use crate::Result;
+use crate::design::points;
 use crate::network::Sample;
 
 pub(super) struct Touchstone;
@@ -17,31 +18,31 @@ impl Emitter for Touchstone {
 
     fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
         let design = job.design;
-        let file = |path: String, step: Option<usize>, samples: &[Sample]| {
+        let file = |stem: &str, step: Option<usize>, paths: &[Vec<Sample>]| {
             let mut comments = vec![format!("Filter \"{}\", from {GENERATOR}", job.title())];
             comments.extend(job.mark().map(str::to_owned));
             comments.extend(design.tuning.as_ref().map(|_| format!("Bias: {}", design.bias(step))));
-            comments.push("The reference planes are the inside of the end walls.".to_owned());
-            Artifact::new(path, text(&comments, design.spec.filter.impedance.ohms(), samples))
+            comments.extend(job.paths().map(|_| {
+                "Port 1 is common, and ports 2 and 3 are the channels in the spec's order.".to_owned()
+            }));
+            comments.push(format!("The reference planes are {}.", design.reference_planes()));
+            let text = text(&comments, design.spec.filter.impedance.ohms(), paths);
+            Artifact::new(format!("{stem}.s{}p", design.ports()), text)
         };
+        let near =
+            |step: Option<usize>| job.paths().map_or_else(|| vec![job.sweep(step).to_vec()], <[_]>::to_vec);
         let steps = design.tuning.iter().flat_map(|tuning| tuning.steps.iter().enumerate());
         let stepped = steps.map(|(i, step)| {
-            file(format!("bias/step-{:02}-{:.2}V.s2p", i + 1, step.bias_v), Some(i), job.sweep(Some(i)))
+            file(&format!("bias/step-{:02}-{:.2}V", i + 1, step.bias_v), Some(i), &near(Some(i)))
         });
-        let wide = design
-            .wide_sweep(job.sweep(None))
-            .map(|samples| file("filter-wide.s2p".to_owned(), None, &samples));
-        Ok([file("filter.s2p".to_owned(), None, job.sweep(None))]
-            .into_iter()
-            .chain(wide)
-            .chain(stepped)
-            .collect())
+        let wide = design.path_sweeps(None, true).map(|paths| file("filter-wide", None, &paths));
+        Ok([file("filter", None, &near(None))].into_iter().chain(wide).chain(stepped).collect())
     }
 }
 
-fn text(comments: &[String], ohms: f64, samples: &[Sample]) -> String {
-    let point = |s: &Sample| (s.hz / 1e9, vec![vec![s.s11, s.s12], vec![s.s21, s.s22]]);
-    crate::touchstone::write(comments, &[ohms; 2], &samples.iter().map(point).collect::<Vec<_>>())
+fn text(comments: &[String], ohms: f64, paths: &[Vec<Sample>]) -> String {
+    let points: Vec<_> = points(paths).into_iter().map(|(hz, s)| (hz / 1e9, s)).collect();
+    crate::touchstone::write(comments, &vec![ohms; points.first().map_or(2, |point| point.1.len())], &points)
 }
 
 #[cfg(test)]
@@ -53,7 +54,7 @@ mod tests {
     #[test]
     fn s21_comes_before_s12() {
         let [s11, s21, s12, s22] = [1.0, 2.0, 3.0, 4.0].map(|x| Complex64::new(x / 10.0, -x / 100.0));
-        let text = text(&["a".to_owned()], 75.0, &[Sample { hz: 3.26e9, s11, s21, s12, s22 }]);
+        let text = text(&["a".to_owned()], 75.0, &[vec![Sample { hz: 3.26e9, s11, s21, s12, s22 }]]);
         let lines: Vec<_> = text.lines().filter(|line| !line.starts_with('!')).collect();
         let numbers: Vec<f64> = lines[1].split_whitespace().map(|word| word.parse().unwrap()).collect();
         assert_eq!(lines[0], "# GHz S RI R 75");

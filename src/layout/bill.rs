@@ -69,7 +69,7 @@ fn mechanical(layout: &Layout, spec: &Spec) -> Vec<Item> {
         |sizes: &[i64]| sizes.iter().map(|&size| rounded(size)).collect::<Vec<_>>().join(" x ") + " mm";
     let mut items = Vec::new();
     // A mask's guard counts on the coefficient.
-    let has_mask = !(spec.filter.pass.is_empty() && spec.filter.stop.is_empty());
+    let has_mask = spec.filter.has_mask();
     let drift = ceramic
         .temperature_coefficient
         .filter(|_| has_mask)

@@ -18,8 +18,12 @@ use crate::{Error, Result};
 pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan) -> Result<()> {
     let structure = &plan.structure;
     let count = |kind| plan.exits.iter().filter(|exit| exit.kind == kind).count();
-    if plan.nets.len() != structure.copper.len() || [ExitKind::Input, ExitKind::Output].map(count) != [1, 1] {
-        return Err(Error::input("the design's plan needs a net for each shape, one input and one output"));
+    if plan.nets.len() != structure.copper.len()
+        || [ExitKind::Input, ExitKind::Output].map(count) != [1, spec.filter.channels.len().max(1)]
+    {
+        return Err(Error::input(
+            "the design's plan needs a net for each shape, one input and one output for each channel",
+        ));
     }
     let ports = || plan.exits.iter().filter(|exit| exit.kind != ExitKind::Bias);
     let gaps = structure.ports.iter().filter_map(|port| {
@@ -67,11 +71,18 @@ fn lines(plan: &Plan) -> String {
                 widths.push(rounded(nm(width)));
             }
             if let Shape::Arc { from, to, .. } = shape {
-                arcs.push(format!(", its arc {:.2} degrees from end to end", (to - from).abs()));
+                arcs.push(format!("{:.2}", (to - from).abs()));
             }
         }
         widths.dedup();
-        format!("{net} {} wide{}", widths.join(", then "), if let [arc] = &arcs[..] { arc } else { "" })
+        let arcs = match &arcs[..] {
+            [arc] => format!(", its arc {arc} degrees from end to end"),
+            [first, second] if plan.structure.ports.len() > 2 => {
+                format!(", its arcs {first} and {second} degrees from end to end")
+            }
+            _ => String::new(),
+        };
+        format!("{net} {} wide{arcs}", widths.join(", then "))
     };
     format!("Lines in the cavity: {}.", nets.into_iter().map(describe).collect::<Vec<_>>().join("; "))
 }

@@ -132,9 +132,12 @@ fn screw_places(cover: &Cover, wall: Nm, spacing: Nm, keep_off: Nm, apart: Nm) -
         offer(&mut std::iter::once(corner), apart);
     }
     for hole in cover.mouse_holes.iter().filter(|hole| hole.kind != ExitKind::Bias) {
-        let beside = round_up(hole.slot.width() / 2 + keep_off + nm(0.3), nm(0.5));
+        let is_in_end = hole.slot.centre().y < cover.cavity.max.y;
+        let half = if is_in_end { hole.slot.width() } else { hole.slot.length() } / 2;
+        let beside = round_up(half + keep_off + nm(0.3), nm(0.5));
         for side in [-1, 1] {
-            offer(&mut std::iter::once(hole.slot.centre() + Xy::new(0, side * beside)), apart);
+            let along = if is_in_end { Xy::new(0, side * beside) } else { Xy::new(side * beside, 0) };
+            offer(&mut std::iter::once(hole.slot.centre() + along), apart);
         }
     }
     let corners = path.corners();

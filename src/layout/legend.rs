@@ -29,6 +29,9 @@ pub(crate) fn plain(text: &str) -> String {
 
 /// What the filter is, such as `3.26 GHz tunable bandpass`.
 pub(super) fn summary(spec: &Spec) -> String {
+    if let [first, second] = &spec.filter.channels[..] {
+        return format!("{} and {} diplexer", first.asked_centre(), second.asked_centre());
+    }
     let kind = if spec.filter.kind == FilterKind::Bandpass { "bandpass" } else { "bandstop" };
     format!("{} {}{kind}", spec.filter.centre, if spec.tuning.is_some() { "tunable " } else { "" })
 }

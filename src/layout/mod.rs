@@ -145,7 +145,12 @@ impl Layout {
         }
         bias::draw(&mut sketch, spec, plan, depth);
         legend::title(&mut sketch, spec, mark);
-        sketch.outline.max.y = sketch.outline.min.y + round_up(sketch.outline.width(), nm(0.5));
+        let width = round_up(sketch.outline.width(), nm(0.5));
+        // A diplexer's far edge has a jack, and must stay where that is.
+        match spec.filter.is_diplexer() {
+            true => sketch.outline.min.y = sketch.outline.max.y - width,
+            false => sketch.outline.max.y = sketch.outline.min.y + width,
+        }
         fits_a_sheet(sketch.outline)?;
 
         let (cover, screws) =

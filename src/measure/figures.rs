@@ -23,13 +23,15 @@ pub(crate) enum Kind {
     Reflection,
     /// Two like resonators between two ports
     Pair,
+    /// Two bandpass channels from port 1 of three
+    Diplexer,
 }
 
 impl Kind {
     /// The parameter that shows it, if only one does. A bandpass may be seen in either.
     pub fn parameter(self) -> Option<[usize; 2]> {
         match self {
-            Self::Bandpass => None,
+            Self::Bandpass | Self::Diplexer => None,
             Self::Reflection => Some([1, 1]),
             _ => Some([2, 1]),
         }
@@ -66,6 +68,12 @@ pub(crate) struct Figures {
     pub output_external_q: Option<f64>,
     pub coupling_factor: Option<f64>,
     pub coupling: Option<f64>,
+    /// In a channel's band: the least loss from its port to the other channel's, and from the common port to that.
+    pub isolation_db: Option<f64>,
+    pub other_channel_db: Option<f64>,
+    /// Of a diplexer, from port 1 to port 2 and to port 3.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub channels: Vec<Figures>,
     /// Other peaks or dips, which the figures leave out.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub spurs: Vec<Spur>,
@@ -80,4 +88,16 @@ pub(crate) struct Figures {
 pub(crate) struct Spur {
     pub hz: f64,
     pub loss_db: f64,
+}
+
+impl Figures {
+    /// As JSON, without the figures that do not apply.
+    pub fn to_json(&self) -> serde_json::Value {
+        let mut value = serde_json::json!(self);
+        value.as_object_mut().into_iter().for_each(|keys| keys.retain(|_, value| !value.is_null()));
+        if !self.channels.is_empty() {
+            value["channels"] = self.channels.iter().map(Self::to_json).collect();
+        }
+        value
+    }
 }

@@ -4,6 +4,7 @@
 //! bytes --read--> Sweep --figures--> Figures --Tuning::new, over several biases--> Tuning
 //! ```
 
+mod channels;
 mod doubt;
 mod figures;
 mod fit;
@@ -20,9 +21,9 @@ mod tests;
 pub(crate) mod trial;
 mod tuning;
 
+pub(crate) use channels::figures;
 pub(crate) use figures::{Figures, Kind, Setup};
 pub(crate) use noise::noise;
 pub(crate) use read::{Columns, Hints, MAX_BYTES, Unit, read};
-pub(crate) use reading::figures;
 pub(crate) use sweep::{Sweep, Trace};
 pub(crate) use tuning::Tuning;

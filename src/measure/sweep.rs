@@ -57,6 +57,25 @@ impl Sweep {
         self.s(driven, driven).or_else(|| self.traces.iter().find(|trace| trace.ports[0] == trace.ports[1]))
     }
 
+    /// The two-port between two of its ports, which count from 1.
+    pub fn between_ports(&self, ports: [usize; 2]) -> Self {
+        let renamed = |port: usize| ports.iter().position(|&own| own == port).map(|place| place + 1);
+        let own = |trace: &Trace| {
+            Some(Trace { ports: [renamed(trace.ports[0])?, renamed(trace.ports[1])?], ..trace.clone() })
+        };
+        Self {
+            hz: self.hz.clone(),
+            ports: 2,
+            traces: self.traces.iter().filter_map(own).collect(),
+            ohms: self
+                .ohms
+                .as_ref()
+                .map(|ohms| ports.iter().filter_map(|port| ohms.get(port - 1).copied()).collect()),
+            bias_v: self.bias_v,
+            warnings: Vec::new(),
+        }
+    }
+
     /// Whether the only trace is a reflection that rises to a peak, as a bandpass's transmission does.
     pub fn is_lone_peak(&self) -> bool {
         let [Trace { ports: [to, from], values, .. }] = &self.traces[..] else { return false };

@@ -102,6 +102,7 @@ impl Device {
         let (k, damping) = (draws.decades(0.1, 10.0), draws.decades(0.02, 0.1));
         let (share, mut own) = (k / (1.0 + k), vec![("resonance_hz", hz), ("loaded_q", q)]);
         let waves: Waves = match kind {
+            Kind::Diplexer => unreachable!("the trial draws two-ports"),
             Kind::Bandpass | Kind::Bandstop => {
                 let lowpass = lowpass(draws);
                 own.clear();

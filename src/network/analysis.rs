@@ -234,6 +234,9 @@ impl Netlist {
             };
             rows.join([a, b], own, -own);
         }
+        if let Some(node) = self.spare {
+            rows.add(node, node, (1.0 / self.impedance_ohm).into());
+        }
         for (port, node) in [INPUT, OUTPUT].into_iter().enumerate() {
             rows.add(node, node, (1.0 / self.impedance_ohm).into());
             *rows.cell(node * (size + 2) + port) += (2.0 / self.impedance_ohm).into();

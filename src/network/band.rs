@@ -2,7 +2,7 @@
 
 use num_complex::Complex64;
 
-use crate::numeric::{evenly, extremes, root};
+use crate::numeric::{Square, evenly, extremes, root};
 use crate::spec::FilterKind;
 
 /// The S-parameters at one frequency.
@@ -16,6 +16,11 @@ pub(crate) struct Sample {
 }
 
 impl Sample {
+    /// Those of two ports of a scattering matrix, counted from 0.
+    pub fn between([a, b]: [usize; 2], hz: f64, s: &Square) -> Self {
+        Self { hz, s11: s[(a, a)], s21: s[(b, a)], s12: s[(a, b)], s22: s[(b, b)] }
+    }
+
     /// The greater of |S11| and |S22|.
     pub fn reflection(self) -> f64 {
         self.s11.norm_sqr().max(self.s22.norm_sqr()).sqrt()

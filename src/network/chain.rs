@@ -4,7 +4,7 @@ use std::ops::Mul;
 
 use num_complex::Complex64;
 
-use super::Sample;
+use crate::numeric::Square;
 
 /// A, B, C and D.
 #[derive(Debug, Clone, Copy)]
@@ -50,27 +50,32 @@ impl Chain {
         Self([a + 1.0, b, c, d + 1.0].map(|entry| entry / (a + d + 2.0).sqrt()))
     }
 
-    /// A two-port with this at each of its ports, port 2 inward.
-    pub fn around(self, Sample { hz, s11, s21, s22, .. }: Sample) -> Sample {
+    /// The scattering matrix of a network that has this at each of its ports, port 2 inward.
+    pub fn around(self, s: Square) -> Square {
         let [outer, through, inner] = self.waves();
-        let factor = through * through / ((1.0 - inner * s11) * (1.0 - inner * s22) - (inner * s21).powi(2));
-        let back = |own: Complex64, other: Complex64| {
-            outer + factor * (own * (1.0 - inner * other) + inner * s21 * s21)
-        };
-        Sample { hz, s11: back(s11, s22), s21: factor * s21, s12: factor * s21, s22: back(s22, s11) }
+        (0..s.size()).fold(s, |s, port| {
+            let echoes = (1.0 - inner * s[(port, port)]).inv();
+            Square::from_fn(s.size(), |i, j| match (i == port, j == port) {
+                (true, true) => outer + through * through * s[(i, j)] * echoes,
+                (false, false) => s[(i, j)] + s[(i, port)] * inner * s[(port, j)] * echoes,
+                _ => through * s[(i, j)] * echoes,
+            })
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::network::Sample;
 
     #[test]
     fn quarter_waves_at_both_ports_match_a_line_of_the_square_of_their_impedance() {
         let middle = Chain::line(4.0, Complex64::new(0.0, 0.7));
         let [s11, s21, s22] = Chain::from_waves((middle.half() * middle.half()).waves()).waves();
         let quarter = Chain::line(2.0, Complex64::new(0.0, std::f64::consts::FRAC_PI_2));
-        let whole = quarter.around(Sample { hz: 1.0, s11, s21, s12: s21, s22 });
+        let whole =
+            Sample::between([0, 1], 1.0, &quarter.around(Square::from_fn(2, |i, j| [s11, s21, s22][i + j])));
         assert!(whole.reflection() < 1e-12 && (whole.s21 + Complex64::cis(-0.7)).norm() < 1e-12, "{whole:?}");
         assert!((middle * middle.inverse()).waves()[0].norm() < 1e-12);
     }

@@ -27,13 +27,19 @@ pub(crate) enum Node {
     Input,
     /// Port 2.
     Output,
-    /// The far end of a port's line.
+    /// Port 3, of a diplexer.
+    Third,
+    /// The far end of a port's line, or where a diplexer's arms meet.
     Junction,
     /// A cut in a through line, where a resonator stands in series. Lines arrive on one side of it and
     /// leave on the other.
     Tap,
     Resonator(Resonator),
     Tuner(Loop),
+}
+
+impl Node {
+    pub const PORTS: [Self; 3] = [Self::Input, Self::Output, Self::Third];
 }
 
 /// A connection.
@@ -96,6 +102,10 @@ pub(crate) struct Circuit {
     pub hybrids: Vec<[Hybrid; 2]>,
     /// Whether a bandpass's output is turned over, as the way that its feeds turn may have it.
     pub inverted: bool,
+    /// Likewise a diplexer's port 3.
+    pub third_inverted: bool,
+    /// The ports between which it is analysed, counted from 0. Any other is matched.
+    pub ports: [usize; 2],
     /// Two pucks, and what their coupling gains for each unit of f / f₀ − f₀ / f. A printed link resonates not far away.
     pub dispersions: Vec<(usize, usize, f64)>,
     /// The signed capacitance between a bandpass's feeds, which a link that passes them both gives.
@@ -133,19 +143,40 @@ impl Circuit {
         for ((from, to), &line) in spans.into_iter().zip(lines) {
             graph.add_edge(from, to, Edge::Line(line));
         }
-        let (impedance_ohm, centre_hz) = (filter.impedance.ohms(), filter.centre.hz());
+        // Norton's inductors couple with the other sign, which would move a zero to the other side of the band.
+        let form = if network.zeros.is_empty() { filter.lumped_form } else { LumpedForm::Inverters };
+        Self { form, ..Self::of_graph(filter, graph) }
+    }
+
+    pub(super) fn of_graph(filter: &Filter, graph: DiGraph<Node, Edge>) -> Self {
         Self {
-            impedance_ohm,
-            centre_hz,
-            // Norton's inductors couple with the other sign, which would move a zero to the other side of the band.
-            form: if network.zeros.is_empty() { filter.lumped_form } else { LumpedForm::Inverters },
+            impedance_ohm: filter.impedance.ohms(),
+            centre_hz: filter.centre.hz(),
+            form: LumpedForm::Inverters,
             varactor: None,
             graph,
             hybrids: Vec::new(),
             inverted: false,
+            third_inverted: false,
+            ports: [0, 1],
             dispersions: Vec::new(),
             bypass_f: None,
         }
+    }
+
+    pub fn feed_count(&self) -> usize {
+        self.graph.edge_weights().filter(|edge| matches!(edge, Edge::Feed { .. })).count()
+    }
+
+    /// The places among its lines of those that end at a port.
+    pub fn leads(&self) -> Vec<usize> {
+        let lines = self.graph.edge_references().filter(|edge| matches!(edge.weight(), Edge::Line(_)));
+        let is_port = |node: NodeIndex| Node::PORTS.contains(&self.graph[node]);
+        lines
+            .enumerate()
+            .filter(|(_, edge)| is_port(edge.source()) || is_port(edge.target()))
+            .map(|it| it.0)
+            .collect()
     }
 
     /// The resonators, from the input to the output.
@@ -182,8 +213,8 @@ impl Circuit {
     fn fault(&self) -> Option<String> {
         let positive = |x: f64| x > 0.0 && x.is_finite();
         let count = |wanted: Node| self.graph.node_weights().filter(|&&node| node == wanted).count();
-        if count(Node::Input) != 1 || count(Node::Output) != 1 {
-            return Some("a circuit has one input and one output".to_owned());
+        if count(Node::Input) != 1 || count(Node::Output) != 1 || count(Node::Third) > 1 {
+            return Some("a circuit has one input, and one output or two".to_owned());
         }
         if !positive(self.impedance_ohm) || !positive(self.centre_hz) || self.graph.node_count() > MAX_NODES {
             return Some("the circuit's impedance, centre or size is out of range".to_owned());
@@ -213,7 +244,8 @@ impl Circuit {
             _ => false,
         });
         let edge = self.graph.edge_references().position(|edge| {
-            let on_line = |node| matches!(node, Node::Input | Node::Output | Node::Junction | Node::Tap);
+            let on_line =
+                |node| matches!(node, Node::Input | Node::Output | Node::Third | Node::Junction | Node::Tap);
             let sound = match (self.graph[edge.source()], *edge.weight(), self.graph[edge.target()]) {
                 (a, Edge::Line(line), b) => {
                     on_line(a)
@@ -253,6 +285,8 @@ struct Stored {
     hybrids: Vec<[Hybrid; 2]>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     inverted: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    third_inverted: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     dispersions: Vec<(usize, usize, f64)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -269,7 +303,19 @@ struct StoredEdge {
 
 impl From<Circuit> for Stored {
     fn from(
-        Circuit { impedance_ohm, centre_hz, form, varactor, graph, hybrids, inverted, dispersions, bypass_f }: Circuit,
+        Circuit {
+            impedance_ohm,
+            centre_hz,
+            form,
+            varactor,
+            graph,
+            hybrids,
+            inverted,
+            third_inverted,
+            dispersions,
+            bypass_f,
+            ..
+        }: Circuit,
     ) -> Self {
         let edges = graph.edge_references();
         let edges =
@@ -284,6 +330,7 @@ impl From<Circuit> for Stored {
             edges: edges.collect(),
             hybrids,
             inverted,
+            third_inverted,
             dispersions,
             bypass_f,
         }
@@ -303,6 +350,7 @@ impl TryFrom<Stored> for Circuit {
             edges,
             hybrids,
             inverted,
+            third_inverted,
             dispersions,
             bypass_f,
         }: Stored,
@@ -324,8 +372,10 @@ impl TryFrom<Stored> for Circuit {
             form,
             varactor,
             graph,
+            ports: [0, 1],
             hybrids,
             inverted,
+            third_inverted,
             dispersions,
             bypass_f,
         };

@@ -3,6 +3,8 @@
 //! A network and a solved field meet in one form, the *clamped* matrix T: the ports first, then the resonators. With
 //! the resonators held still, its first block is the scattering matrix. Letting them go gives S = Tₚₚ − Tₚᵣ Tᵣᵣ⁻¹ Tᵣₚ.
 
+use std::f64::consts::FRAC_PI_2;
+
 use num_complex::Complex64;
 
 use super::band::{Band, Response, Sample};
@@ -25,24 +27,31 @@ pub(crate) struct CouplingMatrix {
     pub unloaded_q: f64,
     /// Whether they have a [`dispersion`], as those of a network that was found for a mask do.
     pub is_dispersive: bool,
+    /// The susceptance across the first port for each unit of f / f₀ − f₀ / f, over its conductance.
+    pub junction_slope: f64,
 }
 
 impl CouplingMatrix {
     pub fn new(filter: &Filter, network: &Ideal, unloaded_q: f64) -> Self {
-        let order = network.order;
-        // The two ports, the resonators, and then any nodes that do not resonate.
+        let (order, ports) = (network.order, 1 + network.channels().len());
+        // The ports, the resonators, and then any nodes that do not resonate.
         let mut links = Vec::new();
         match &network.line {
             None => {
-                links.extend(network.couplings.iter().enumerate().map(|(i, &k)| (2 + i, 3 + i, k)));
                 links.extend(
-                    network.zeros.cross_couplings.iter().map(|&(first, last, k)| (2 + first, 2 + last, k)),
+                    network.couplings.iter().enumerate().map(|(i, &k)| (ports + i, ports + 1 + i, k)),
+                );
+                links.extend(
+                    network
+                        .zeros
+                        .cross_couplings
+                        .iter()
+                        .map(|&(first, last, k)| (ports + first, ports + last, k)),
                 );
                 let tuned = |puck: usize| 2.0 * network.detuning(puck).ln_1p().sinh();
-                links.extend((0..order).map(|puck| (2 + puck, 2 + puck, tuned(puck))));
-                links.extend(
-                    [0, 1].map(|port| (port, 2 + port * (order - 1), network.external_q[port].powf(-0.5))),
-                );
+                links.extend((0..order).map(|puck| (ports + puck, ports + puck, tuned(puck))));
+                let feeds = network.feeds().into_iter().zip(network.feed_qs());
+                links.extend(feeds.map(|(feed, q)| (feed.port, ports + feed.puck, q.powf(-0.5))));
             }
             Some(line) => {
                 // A chain of inverters from port to port. Its inner nodes can be eliminated only if they are even in
@@ -72,9 +81,10 @@ impl CouplingMatrix {
         let is_dispersive = network.line.is_none() && !(filter.pass.is_empty() && network.zeros.is_empty());
         Self {
             is_dispersive,
-            ports: 2,
+            junction_slope: network.junction.map_or(0.0, |junction| junction.half_waves as f64 * FRAC_PI_2),
+            ports,
             centre_hz: filter.centre.hz(),
-            couplings: all.schur(2 + order),
+            couplings: all.schur(ports + order),
             unloaded_q,
         }
     }
@@ -83,27 +93,26 @@ impl CouplingMatrix {
         self.couplings.size() - self.ports
     }
 
-    /// Its band, which is about that of a filter.
-    pub fn band(&self, filter: &Filter) -> Option<Band> {
-        let sample = |hz: f64| {
-            let s = self.clamped(hz).schur(self.ports);
-            Sample { hz, s11: s[(0, 0)], s21: s[(1, 0)], s12: s[(0, 1)], s22: s[(1, 1)] }
-        };
-        let stretch = Prototype::new(filter.response, self.order()).half_power();
+    /// Its band from the first port to another, which is about that of a filter of some order.
+    pub fn band(&self, filter: &Filter, order: usize, port: usize) -> Option<Band> {
+        let sample = |hz: f64| Sample::between([0, port], hz, &self.clamped(hz).schur(self.ports));
+        let stretch = Prototype::new(filter.response, order).half_power();
         let wider = if filter.kind == FilterKind::Bandpass && filter.bandwidth_at == BandwidthAt::Ripple {
             stretch
         } else {
             1.0
         };
-        Response::new(sample).band(filter.kind, self.centre_hz, wider * filter.bandwidth.hz())
+        Response::new(sample).band(filter.kind, filter.centre.hz(), wider * filter.bandwidth.hz())
     }
 
     /// A = diag(−j, own) − M at a frequency, for which S = 1 + 2j A⁻¹.
     fn system(&self, hz: f64) -> impl Fn(usize, usize) -> Complex64 + '_ {
         let own = Complex64::new(hz / self.centre_hz - self.centre_hz / hz, -1.0 / self.unloaded_q);
+        let junction = self.junction_slope * own.re;
         let own = if self.is_dispersive { own / dispersion(hz / self.centre_hz) } else { own };
         move |i, j| {
-            f64::from(i == j) * if i < self.ports { -Complex64::I } else { own } - self.couplings[(i, j)]
+            let port = Complex64::new(if i == 0 { junction } else { 0.0 }, -1.0);
+            f64::from(i == j) * if i < self.ports { port } else { own } - self.couplings[(i, j)]
         }
     }
 

@@ -28,8 +28,23 @@ pub(crate) struct Ideal {
     pub line: Option<SteppedLine>,
     /// What a bandpass with transmission zeros has besides. Its `couplings` and `external_q` are then its own, and `g`
     /// is that of the filter with the same ripple and no zeros.
-    #[serde(default, skip_serializing_if = "Zeros::is_empty")]
+    #[serde(default, skip_serializing_if = "Zeros::is_default")]
     pub zeros: Zeros,
+    /// What a diplexer has besides. Its pucks are then one row with a channel's port at each end, its detunings are those
+    /// in `zeros`, and `g` means nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub junction: Option<Junction>,
+}
+
+/// Where the common port of a diplexer feeds the first puck of each channel.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Junction {
+    /// How many pucks come before it in the row.
+    pub after: usize,
+    /// Of the puck on each side.
+    pub external_q: [f64; 2],
+    /// In its two arms together.
+    pub half_waves: usize,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -43,6 +58,10 @@ pub(crate) struct Zeros {
 }
 
 impl Zeros {
+    fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+
     pub fn is_empty(&self) -> bool {
         self.hz.is_empty()
     }
@@ -118,7 +137,16 @@ impl Ideal {
                 (Vec::new(), q, Some(line))
             }
         };
-        Self { order, g, fractional_bandwidth: w, couplings, external_q, line, zeros: Zeros::default() }
+        Self {
+            order,
+            g,
+            fractional_bandwidth: w,
+            couplings,
+            external_q,
+            line,
+            zeros: Zeros::default(),
+            junction: None,
+        }
     }
 
     /// The bandpass whose prototype has some zeros, and maps to a ripple band of some centre and fractional width.

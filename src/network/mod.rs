@@ -12,6 +12,7 @@ mod band;
 mod chain;
 pub(crate) mod circuit;
 mod coupling;
+mod diplexer;
 mod dispersion;
 mod generalised;
 pub(crate) mod ideal;

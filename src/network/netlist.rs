@@ -89,6 +89,8 @@ pub(crate) struct Netlist {
     /// The node of each puck, and the reactance at the centre on which all their parts are based.
     pub(super) tanks: Vec<usize>,
     pub(super) tank_ohm: f64,
+    /// The node of a third port, which the analysis takes to be matched.
+    pub spare: Option<usize>,
 }
 
 /// A resonator on its way to becoming parts: what is left to connect from its node to ground.
@@ -115,6 +117,7 @@ impl Netlist {
             cathodes: Vec::new(),
             tanks: Vec::new(),
             tank_ohm: omega * inductance,
+            spare: None,
         };
         let own = netlist.name_nodes(circuit);
         let terminals = netlist.add_pickups(circuit, own.clone());
@@ -155,8 +158,14 @@ impl Netlist {
                     tanks[b.index()].capacitance -= series * (1.0 - share);
                     let label =
                         if fed == 0 { format!("0_{second}") } else { format!("{second}_{}", order + fed) };
-                    let from =
-                        if circuit.inverted && fed > 0 { netlist.add_inversion(ends[0]) } else { ends[0] };
+                    let leads_to = |port: Node| graph.neighbors(a).any(|other| graph[other] == port);
+                    let from = match () {
+                        _ if circuit.inverted && leads_to(Node::Output) => netlist.add_inversion(ends[0], ""),
+                        _ if circuit.third_inverted && leads_to(Node::Third) => {
+                            netlist.add_inversion(ends[0], "2")
+                        }
+                        _ => ends[0],
+                    };
                     feeds.push(from);
                     netlist.add(label, [from, ends[1]], Kind::Capacitor(series));
                 }
@@ -232,10 +241,11 @@ impl Netlist {
             *count += 1;
             *count
         };
-        let (mut junctions, mut taps, mut resonators) = (0, 0, 0);
+        let (mut junctions, mut taps, mut resonators, mut spare) = (0, 0, 0, None);
         let terminals = circuit.graph.node_weights().map(|node| match node {
-            Node::Input => [INPUT; 2],
-            Node::Output => [OUTPUT; 2],
+            _ if *node == Node::PORTS[circuit.ports[0]] => [INPUT; 2],
+            _ if *node == Node::PORTS[circuit.ports[1]] => [OUTPUT; 2],
+            Node::Input | Node::Output | Node::Third => [*spare.insert(add("out2".to_owned())); 2],
             Node::Tuner(_) => [GROUND; 2],
             Node::Junction => [add(format!("feed{}", next(&mut junctions))); 2],
             Node::Resonator(_) => [add(format!("puck{}", next(&mut resonators))); 2],
@@ -244,14 +254,16 @@ impl Netlist {
                 [add(format!("tap{tap}a")), add(format!("tap{tap}b"))]
             }
         });
-        terminals.collect()
+        let terminals = terminals.collect();
+        self.spare = spare;
+        terminals
     }
 
     /// Adds a node whose voltage is minus that of another.
-    fn add_inversion(&mut self, of: usize) -> usize {
-        self.nodes.push("turned".to_owned());
+    fn add_inversion(&mut self, of: usize, suffix: &str) -> usize {
+        self.nodes.push(format!("turned{suffix}"));
         let node = self.nodes.len() - 1;
-        self.add("sign".to_owned(), [node, GROUND], Kind::Transformer { tank: of, ratio: -1.0 });
+        self.add(format!("sign{suffix}"), [node, GROUND], Kind::Transformer { tank: of, ratio: -1.0 });
         node
     }
 
@@ -280,7 +292,7 @@ pub(crate) fn cathode_name(label: &str) -> String {
 
 /// The tanks' inductance: low enough that feed capacitors leave each tank a positive one of its own, and
 /// high enough that a capacitor can make each feed.
-fn inductance(circuit: &Circuit) -> f64 {
+pub(super) fn inductance(circuit: &Circuit) -> f64 {
     let graph = &circuit.graph;
     let feeds = graph.edge_references().filter_map(|edge| match (*edge.weight(), graph[edge.source()]) {
         (Edge::Feed { external_q }, source) if source != Node::Tap => Some(external_q),

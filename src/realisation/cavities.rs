@@ -1,12 +1,15 @@
-//! The parameters of a bandpass that has a cavity for each puck.
+//! The parameters of a bandpass or a diplexer that has a cavity for each puck.
 
 use super::{Brief, Parameter};
 use crate::topology::bandpass::arc_limits;
 use crate::topology::cavities::{Cavities, Dimension, Opening};
 use crate::topology::clearance::AIR;
+use crate::topology::tee::Arm;
 
 /// Pucks that are nearer than this many diameters, besides the wall, leave their window little room, so they may move too.
 const CLOSE: f64 = 1.1;
+/// The nearest that a junction may come to a puck's axis, likewise.
+const SHORTEST_ARM: f64 = 0.7;
 
 fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
     let (row, order, diameter, cavities) = (&seed.row, seed.order(), seed.row.puck.diameter, seed.cavities());
@@ -42,6 +45,18 @@ fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
         );
         let (opening, may_move) = match gap.opening {
             Opening::Clear => (None, true),
+            Opening::Tee(tee) => {
+                for (side, Arm { reach, feed }) in tee.arms.into_iter().enumerate() {
+                    let limits =
+                        arc_limits(&brief.spec, order, row.line_width, feed.radius - feed.width / 2.0);
+                    let angle = Parameter::new(format!("arm angle {}", side + 1), feed.angle, limits, 20.0);
+                    let bounds =
+                        [(reach - 0.4 * diameter).max(SHORTEST_ARM * diameter), reach + 0.4 * diameter];
+                    let reach = Parameter::new(format!("arm {}", side + 1), reach, bounds, 0.15 * diameter);
+                    list.extend([(Dimension::ArmAngle(side), angle), (Dimension::Reach(side), reach)]);
+                }
+                (None, false)
+            }
             Opening::Iris(width) => (
                 Some(Parameter::new(name("window"), width, [0.6 * width, widest], 0.25 * width)),
                 seed.spans[gap.span].pitch - seed.spans[gap.span].wall < CLOSE * diameter,

@@ -95,11 +95,14 @@ impl<'a> Judge<'a> {
                 Resonances::of(self.target.matrix.ports, band.centre_hz, |hz| states[band.state].clamped(hz))
                     .poles;
             let mut errors = Vec::new();
-            for i in 0..found.size() {
+            for i in band.resonators.clone() {
                 let own = found[(i, i)] - perfect.poles[(i, i)];
                 errors.extend([own.re - slide * band.width_hz, own.im]);
                 // The sign of a resonator's field is a convention.
-                errors.extend((0..i).map(|j| 2.0 * (found[(i, j)].norm() - perfect.poles[(i, j)].norm())));
+                errors.extend(
+                    (band.resonators.start..i)
+                        .map(|j| 2.0 * (found[(i, j)].norm() - perfect.poles[(i, j)].norm())),
+                );
             }
             tally.residuals.extend(errors.into_iter().map(|error| error / band.width_hz / BEARABLE_ENTRY));
             tally.either_way(band.centre, slide * band.width_hz);

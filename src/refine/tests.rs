@@ -80,6 +80,7 @@ impl Field for Matrix {
             (couplings[(a, b)], couplings[(b, a)]) = (value.into(), value.into());
         }
         let matrix = CouplingMatrix {
+            junction_slope: 0.0,
             ports: 2,
             centre_hz: CENTRE,
             couplings,

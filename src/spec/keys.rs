@@ -23,8 +23,8 @@ pub(super) struct Key {
 
 pub(super) enum Presence {
     Required,
-    /// Required, unless the section has this other key.
-    Unless(&'static str),
+    /// Required, unless the section has one of these other keys.
+    Unless(&'static [&'static str]),
     Optional,
     /// The value to take, as a user would type it.
     Default(&'static str),
@@ -146,8 +146,8 @@ impl Key {
         Self { presence: Presence::Default(value), ..self }
     }
 
-    const fn unless(self, other: &'static str) -> Self {
-        Self { presence: Presence::Unless(other), ..self }
+    const fn unless(self, others: &'static [&'static str]) -> Self {
+        Self { presence: Presence::Unless(others), ..self }
     }
 
     const fn or(self, alias: &'static str) -> Self {
@@ -181,6 +181,7 @@ const fn part<T: Part>(otherwise: &'static str) -> Kind {
     })
 }
 
+const MASKS: &[&str] = &["pass", "channels"];
 const SPAN: Kind = quantity::<Frequency>(Filter::LEAST_WIDTH_HZ, 20e9);
 const EDGE: Kind = quantity::<Frequency>(0.0, 60e9);
 const RETURN_LOSS: Kind = quantity::<Decibels>(3.1, 46.0);
@@ -213,7 +214,7 @@ pub(super) const SPEC: &[Key] = &[
 const FILTER: &[Key] = &[
     required("type",
         Kind::Choice(&[&["bandpass", "BPF"], &["bandstop", "notch", "band-reject", "band-rejection", "BSF", "BRF"]]),
-        "What happens to the band.").unless("pass"),
+        "What happens to the band.").unless(MASKS),
     optional("response",
         Kind::Choice(&[
             &["chebyshev", "chebychev", "tchebyscheff", "tchebycheff", "equal-ripple", "equiripple"],
@@ -222,12 +223,14 @@ const FILTER: &[Key] = &[
         "The passband's shape.").default("chebyshev"),
     required("centre", quantity::<Frequency>(Filter::CENTRES_HZ[0], Filter::CENTRES_HZ[1]),
         "Midway between the 3 dB points, at the middle of any tuning range.").or("center").written(Notation::Centre)
-        .unless("pass"),
-    required("bandwidth", SPAN, "The band's whole width.").written(Notation::Width).unless("pass"),
+        .unless(MASKS),
+    required("bandwidth", SPAN, "The band's whole width.").written(Notation::Width).unless(MASKS),
     optional("pass", Kind::List(&Kind::Section(PASS), 32),
         "A mask, met in full. One band makes a bandpass; two, with a `stop` between, a bandstop.")
         .written(Notation::Passbands),
     optional("stop", Kind::List(&Kind::Section(STOP), 32), "Bands to reject, beside `pass` or `centre`."),
+    optional("channels", Kind::List(&Kind::Section(CHANNEL), 2),
+        "Two masks, which make a [diplexer](diplexers.md). Port 1 is common, and these are ports 2 and 3."),
     optional("bandwidth_at", Kind::Choice(&[&["3dB"], &["ripple"]]),
         "3 dB below a bandpass's peak or a bandstop's passband, loss included, by default; or the edge of the equal ripple."),
     optional("ripple", quantity::<Decibels>(0.0001, 3.0),
@@ -246,6 +249,14 @@ const FILTER: &[Key] = &[
     optional("sides", Kind::Choice(&[&["alternate", "type 1"], &["same", "type 2"]]),
         "The side of the line that each puck of a bandstop takes."),
     optional("topology", Kind::Text(64), "A plug-in that places the pucks and tracks."),
+];
+
+#[rustfmt::skip]
+const CHANNEL: &[Key] = &[
+    required("pass", Kind::List(&Kind::Section(PASS), 32), "The one band that it passes."),
+    optional("stop", Kind::List(&Kind::Section(STOP), 32), "Bands that it rejects, such as the other channel's."),
+    optional("order", Kind::Integer(Filter::LEAST_CHANNEL_ORDER, Filter::MAX_ORDER - Filter::LEAST_CHANNEL_ORDER),
+        "Its number of pucks. The default is the least that meets `stop`.").written(Notation::Poles),
 ];
 
 #[rustfmt::skip]

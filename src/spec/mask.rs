@@ -34,6 +34,10 @@ impl Band {
 }
 
 impl Filter {
+    pub(crate) fn has_mask(&self) -> bool {
+        !(self.pass.is_empty() && self.stop.is_empty() && self.channels.is_empty())
+    }
+
     /// The centre that the file gives or implies, from which a rejection's offset counts. For a mask, the designer may put
     /// `centre` elsewhere.
     pub(crate) fn asked_centre(&self) -> Frequency {

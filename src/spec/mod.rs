@@ -6,6 +6,7 @@
 mod adjusters;
 pub(crate) mod bands;
 mod board;
+pub(crate) mod channels;
 mod hints;
 mod keys;
 mod mask;
@@ -100,8 +101,8 @@ impl SpecFile {
 
 fn locate(document: &Document, error: Error) -> Error {
     let spellings: [&[&str]; 3] = [
-        &["filter.centre", "filter.center", "filter.pass"],
-        &["filter.bandwidth", "filter.pass"],
+        &["filter.centre", "filter.center", "filter.pass", "filter.channels"],
+        &["filter.bandwidth", "filter.pass", "filter.channels"],
         &["filter.ripple", "filter.return_loss", "filter.vswr"],
     ];
     let Some(spellings) = spellings.iter().find(|keys| error.key().is_some_and(|key| keys.contains(&key)))

@@ -77,7 +77,8 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
         let remedy = node.unknown_key(&known).and_then(|key| hints::unknown_key(key, &known));
         remedy.into_iter().fold(error, Error::with_hint)
     })?;
-    let has = |name| mapping.get(name).is_some_and(|node| !node.items().is_ok_and(|items| items.is_empty()));
+    let has =
+        |name: &str| mapping.get(name).is_some_and(|node| !node.items().is_ok_and(|items| items.is_empty()));
     let mut values = Map::new();
     for key in keys {
         let mut given = key.names().filter_map(|name| mapping.get(name));
@@ -86,8 +87,9 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
                 let message = format!("duplicate key: this is another spelling of `{}`", key.name);
                 return Err(second.error(message).with_hint("keep one of the two"));
             }
-            (Some(node), _, Presence::Unless(other))
-                if has(other) && matches!(key.kind, Kind::Quantity(..)) =>
+            (Some(node), _, Presence::Unless(others))
+                if let Some(other) = others.iter().find(|other| has(other))
+                    && matches!(key.kind, Kind::Quantity(..)) =>
             {
                 let remedy = format!("remove `{}`; or remove `{other}`, and keep any `stop`", key.name);
                 return Err(node.error(format!("`{other}` sets this too")).with_hint(remedy));
@@ -99,7 +101,7 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
                 }
                 values.insert(key.name.to_owned(), value)
             }
-            (None, _, Presence::Unless(other)) if has(other) => None,
+            (None, _, Presence::Unless(others)) if others.iter().any(|other| has(other)) => None,
             (None, _, Presence::Required | Presence::Unless(_)) => {
                 let remedy = format!("add `{}:`. {}", key.name, key.doc);
                 return Err(node.error(format!("`{}` is missing", key.name)).with_hint(remedy));

@@ -37,7 +37,7 @@ fn section(page: &mut String, path: &str, doc: &str, keys: &[Key]) {
     for key in keys.iter().filter(|key| inner_keys(&key.kind).is_none()) {
         let default = match key.presence {
             Presence::Required => "; required".to_owned(),
-            Presence::Unless(other) => format!("; or give `{other}`"),
+            Presence::Unless(others) => format!("; or give {}", code(others.iter().copied(), " or ")),
             Presence::Default(text) => format!("; default `{text}`"),
             Presence::Optional => String::new(),
         };

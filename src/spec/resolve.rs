@@ -4,6 +4,7 @@
 use serde::Deserialize;
 
 use super::board::{GivenFab, GivenSubstrate, connector};
+use super::channels::in_channel;
 use super::mask::{Band, check_passes, check_stops};
 use super::notation::return_loss_of_vswr;
 use super::refusal::{built_in, refuse};
@@ -40,6 +41,9 @@ impl Given {
 
     pub fn resolve(self, warnings: &mut Vec<Error>) -> Result<Spec> {
         let filter = self.filter.resolve(warnings)?;
+        if filter.is_diplexer() && self.tuning.is_some() {
+            return Err(refuse("tuning", "a diplexer cannot be tuned by varactors", "remove the section"));
+        }
         let substrate = self.substrate.resolve(filter.centre, built_in(&self.fab.rules)?, warnings)?;
         let fab = self.fab.resolve(warnings)?;
         let resonator = self.resonator.resolve(filter.centre, warnings)?;
@@ -66,7 +70,16 @@ impl Given {
     }
 }
 
-#[derive(Deserialize)]
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct GivenChannel {
+    pass: Vec<Passband>,
+    #[serde(default)]
+    stop: Vec<Stopband>,
+    order: Option<usize>,
+}
+
+#[derive(Clone, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct GivenFilter {
     r#type: Option<FilterKind>,
@@ -77,6 +90,8 @@ struct GivenFilter {
     pass: Vec<Passband>,
     #[serde(default)]
     stop: Vec<Stopband>,
+    #[serde(default)]
+    channels: Vec<GivenChannel>,
     bandwidth_at: Option<BandwidthAt>,
     ripple: Option<Decibels>,
     return_loss: Option<Decibels>,
@@ -115,7 +130,61 @@ impl GivenFilter {
         Err(refuse("filter.type", cause, format!("remove `type`, or {otherwise}")))
     }
 
+    /// Each channel is checked as a filter that has its mask, and this one's other keys.
+    fn diplexer(mut self, warnings: &mut Vec<Error>) -> Result<Filter> {
+        let own = [
+            ("pass", !self.pass.is_empty()),
+            ("stop", !self.stop.is_empty()),
+            ("order", self.order.is_some()),
+        ];
+        if let Some((key, _)) = own.into_iter().find(|key| key.1) {
+            let cause = "a diplexer has this for each channel";
+            return Err(refuse(&format!("filter.{key}"), cause, "move it into each of `channels`"));
+        }
+        let others = [
+            ("rejection", !self.rejection.is_empty()),
+            ("topology", self.topology.is_some()),
+            ("type", self.r#type == Some(FilterKind::Bandstop)),
+        ];
+        if let Some((key, _)) = others.into_iter().find(|key| key.1) {
+            return Err(refuse(&format!("filter.{key}"), "a diplexer cannot have this", "remove the key"));
+        }
+        let [first, second] = <[_; 2]>::try_from(std::mem::take(&mut self.channels)).map_err(|_| {
+            refuse(
+                "filter.channels",
+                "a diplexer has two channels",
+                "add another, or write the one mask under `filter`",
+            )
+        })?;
+        let mut resolved = |index: usize, GivenChannel { pass, stop, order }| {
+            if pass.len() != 1 {
+                return Err(refuse(
+                    &format!("filter.channels[{index}].pass"),
+                    "a channel has one passband",
+                    "give one `pass`",
+                ));
+            }
+            let mut own = Vec::new();
+            let filter = Self { pass, stop, order, ..self.clone() }.resolve(&mut own);
+            warnings.extend(own.into_iter().filter(|_| index == 0));
+            filter.map_err(|error| in_channel(error, index))
+        };
+        // A stopband is usually the other's passband, so passbands that overlap would be blamed on it.
+        let bare = |own: &GivenChannel| GivenChannel {
+            stop: Vec::new(),
+            order: own.order.or(Some(Filter::LEAST_CHANNEL_ORDER)),
+            ..own.clone()
+        };
+        Filter::diplexer([resolved(0, bare(&first))?, resolved(1, bare(&second))?])?;
+        let filter = Filter::diplexer([resolved(0, first)?, resolved(1, second)?]);
+        warnings.dedup();
+        filter
+    }
+
     fn resolve(mut self, warnings: &mut Vec<Error>) -> Result<Filter> {
+        if !self.channels.is_empty() {
+            return self.diplexer(warnings);
+        }
         let band = self.band()?;
         check_stops(band, &self.stop)?;
         if !self.pass.is_empty() {
@@ -164,6 +233,7 @@ impl GivenFilter {
             rejection: self.rejection,
             pass: self.pass,
             stop: self.stop,
+            channels: Vec::new(),
             impedance: self.impedance,
             lumped_form: self.lumped_form,
             sides: self.sides,

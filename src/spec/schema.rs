@@ -27,7 +27,7 @@ fn section(keys: &[Key]) -> Value {
         .into();
         match key.presence {
             Presence::Required => required.push(any_of(key.names())),
-            Presence::Unless(other) => required.push(any_of(key.names().chain([other]))),
+            Presence::Unless(others) => required.push(any_of(key.names().chain(others.iter().copied()))),
             Presence::Default(text) => schema["default"] = serde_json::from_str(text).unwrap_or(text.into()),
             Presence::Optional => {}
         }

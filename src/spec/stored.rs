@@ -1,5 +1,7 @@
 //! A spec as a design stores it: its limits, and what format 1 left out.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
 
 use super::keys::{Key, Kind, SPEC};
@@ -14,7 +16,10 @@ const NESTED: [&str; 4] = ["size", "metal", "law", "junction"];
 impl Spec {
     /// Holds each stored number to the limits of the key that it came from.
     pub(crate) fn check_limits(&self) -> Result<()> {
-        check_section("", &serde_json::json!(self), SPEC)
+        self.channels()
+            .iter()
+            .chain([&Cow::Borrowed(self)])
+            .try_for_each(|spec| check_section("", &serde_json::json!(spec), SPEC))
     }
 
     /// Fills in what follows from the values of format 1, so that a design's spec still equals its file's.

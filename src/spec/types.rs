@@ -51,7 +51,8 @@ impl Spec {
     /// Whether it has places for plates between its pucks, and over its feeds. Only the built-in feeds are known to run
     /// straight from their walls.
     pub(crate) fn takes_plates(&self) -> [bool; 2] {
-        let is_built_in = self.filter.topology.as_deref().is_none_or(|name| name == "bandpass");
+        let is_built_in = self.filter.topology.as_deref().is_none_or(|name| name == "bandpass")
+            && !self.filter.is_diplexer();
         [true, is_built_in].map(|has_place| has_place && self.filter.kind == FilterKind::Bandpass)
     }
 
@@ -116,7 +117,11 @@ pub struct Filter {
     /// The stopbands of a mask. They may overlap each other, but no passband.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stop: Vec<Stopband>,
-    /// Of both ports.
+    /// The two masks of a diplexer, each as a bandpass of its own. With these, `centre` and `bandwidth` are those of the
+    /// span that holds both passbands, and `order`, `pass` and `stop` are empty.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub channels: Vec<Filter>,
+    /// Of every port.
     pub impedance: Resistance,
     /// The lumped equivalent of a bandpass filter.
     pub lumped_form: LumpedForm,
@@ -129,6 +134,9 @@ pub struct Filter {
 impl Filter {
     /// The most pucks in a filter.
     pub const MAX_ORDER: usize = 12;
+
+    /// The fewest in a channel of a diplexer. A lone puck has no room for both the junction's arc and its port's.
+    pub(crate) const LEAST_CHANNEL_ORDER: usize = 2;
 
     /// The lowest and the highest centre.
     pub(crate) const CENTRES_HZ: [f64; 2] = [0.8e9, 26.5e9];

@@ -57,19 +57,44 @@ struct Asked<'a> {
 /// The states of a tunable filter are its centre setting, and then the low and the high end of its range. No part of
 /// a mask is judged outside `solved_hz`.
 pub(crate) fn target(spec: &Spec, ideal: &Ideal, built: &Synthesised, solved_hz: [f64; 2]) -> Target {
+    let matrix = CouplingMatrix::new(&spec.filter, &built.network, built.unloaded_q);
+    let mut bands = Vec::new();
+    for (index, (own, resonators)) in spec.channels().iter().zip(ideal.channels()).enumerate() {
+        let ideal =
+            if ideal.junction.is_some() { &Ideal::of_order(&own.filter, resonators.len()) } else { ideal };
+        let found = channel(own, ideal, built, (&matrix, 1 + index), solved_hz);
+        bands.extend(found.into_iter().map(|band| Band {
+            path: (1 + index, 0),
+            resonators: resonators.clone(),
+            ..band
+        }));
+    }
+    let (spurious, by_mask) =
+        (inside(-SPURIOUS_CLEARANCE, SPURIOUS), !spec.channels()[0].filter.pass.is_empty());
+    Target { matrix, bands, spurious: Bound { limit: spurious.limit.filter(|_| !by_mask), ..spurious } }
+}
+
+/// The band in each state, from the first port of a matrix to another.
+fn channel(
+    spec: &Spec,
+    ideal: &Ideal,
+    built: &Synthesised,
+    (matrix, port): (&CouplingMatrix, usize),
+    solved_hz: [f64; 2],
+) -> Vec<Band> {
     let (filter, unloaded_q, middle) = (&spec.filter, built.unloaded_q, spec.filter.centre.hz());
-    let (matrix, by_mask) =
-        (CouplingMatrix::new(filter, &built.network, unloaded_q), !filter.pass.is_empty());
-    let (own_centre_hz, width_hz) =
-        match (by_mask || !ideal.zeros.is_empty()).then(|| matrix.band(filter)).flatten() {
-            Some(band) => (band.centre_hz, band.width_hz),
-            None => {
-                let width_hz =
-                    built.network.half_power_width(filter, &vec![unloaded_q; ideal.order]) * middle;
-                // The band's edges have the centre as their geometric mean, and it is judged by their arithmetic one.
-                (middle.hypot(width_hz / 2.0), width_hz)
-            }
-        };
+    let by_mask = !filter.pass.is_empty();
+    let (own_centre_hz, width_hz) = match (by_mask || !ideal.zeros.is_empty())
+        .then(|| matrix.band(filter, ideal.order, port))
+        .flatten()
+    {
+        Some(band) => (band.centre_hz, band.width_hz),
+        None => {
+            let width_hz = built.network.half_power_width(filter, &vec![unloaded_q; ideal.order]) * middle;
+            // The band's edges have the centre as their geometric mean, and it is judged by their arithmetic one.
+            (middle.hypot(width_hz / 2.0), width_hz)
+        }
+    };
     let (centre_hz, limits) = (if by_mask { own_centre_hz } else { middle }, Limits::new(spec, ideal.order));
     let asked =
         Asked { filter, limits, ideal, unloaded_q, width_hz, centre_hz, skew_hz: own_centre_hz - centre_hz };
@@ -78,14 +103,21 @@ pub(crate) fn target(spec: &Spec, ideal: &Ideal, built: &Synthesised, solved_hz:
         .extend(spec.tuning.iter().flat_map(|tuning| [0, 1].map(|end| asked.at_end(end, tuning.range.hz()))));
     for band in &mut bands {
         let solved_hz = solved_hz.map(|hz| hz - (band.centre_hz - centre_hz));
-        let stated = Stated { filter, matrix: &matrix, centre_hz, solved_hz, guard_hz: built.guard_hz };
+        let stated = Stated {
+            filter,
+            matrix,
+            port,
+            order: ideal.order,
+            centre_hz,
+            solved_hz,
+            guard_hz: built.guard_hz,
+        };
         if by_mask {
             band.leave_to_mask();
         }
         band.mask.extend(stated.limits(band.state > 0));
     }
-    let spurious = inside(-SPURIOUS_CLEARANCE, SPURIOUS);
-    Target { matrix, bands, spurious: Bound { limit: spurious.limit.filter(|_| !by_mask), ..spurious } }
+    bands
 }
 
 impl Band {
@@ -150,6 +182,7 @@ impl Asked<'_> {
             state,
             tuned_hz: tuned_hz - self.skew_hz,
             path: THROUGH,
+            resonators: 0..self.ideal.order,
             centre_hz: middle + tuned_hz,
             width_hz: self.width_hz,
             centre,

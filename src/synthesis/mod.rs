@@ -1,6 +1,7 @@
 //! What a spec asks of the response, and the coupling matrix that gives it. Nothing here knows a dimension.
 
 pub(crate) mod demand;
+pub(crate) mod diplexer;
 pub(crate) mod limits;
 mod mask;
 mod rematch;

@@ -19,6 +19,9 @@ const BEARABLE: f64 = 0.4;
 pub(super) struct Stated<'a> {
     pub filter: &'a Filter,
     pub matrix: &'a CouplingMatrix,
+    /// The port that the band leads to from the first, and the number of pucks on the way.
+    pub port: usize,
+    pub order: usize,
     /// Where the band's centre should be, from which the offsets count.
     pub centre_hz: f64,
     /// The frequencies that the loop can judge.
@@ -37,10 +40,10 @@ impl Stated<'_> {
             else {
                 continue;
             };
-            let frequencies = near.frequencies(self.centre_hz, self.matrix.order());
+            let frequencies = near.frequencies(self.centre_hz, self.order);
             let figure = |&hz: &f64| {
                 let s = self.matrix.clamped(hz).schur(self.matrix.ports);
-                each.figure([s[(0, 0)].norm_sqr(), s[(1, 0)].norm_sqr()])
+                each.figure([s[(0, 0)].norm_sqr(), s[(self.port, 0)].norm_sqr()])
             };
             let given = each.worst(frequencies.iter().map(figure));
             let inside = |[least, most]: [f64; 2]| given.clamp(each.db + least, each.db + most);
@@ -48,15 +51,15 @@ impl Stated<'_> {
                 Level::Loss => {
                     let aim =
                         (MORE_LOSS[0] * given + MORE_LOSS[1]).clamp(LOSS[0] * each.db, LOSS[1] * each.db);
-                    (&[(1, 0)], Measure::Loss, aim, each.db)
+                    (&[(self.port, 0)], Measure::Loss, aim, each.db)
                 }
                 Level::ReturnLoss => (
-                    &[(0, 0), (1, 1)],
+                    &[(0, 0), (self.port, self.port)],
                     Measure::Magnitude,
                     reflection(inside(RETURN_LOSS)),
                     reflection(each.db),
                 ),
-                Level::Attenuation => (&[(1, 0)], Measure::Gain, -inside(ATTENUATION), -each.db),
+                Level::Attenuation => (&[(self.port, 0)], Measure::Gain, -inside(ATTENUATION), -each.db),
             };
             let bearable = BEARABLE * (limit - aim);
             for (frequencies, bound) in [

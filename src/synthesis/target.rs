@@ -1,5 +1,7 @@
 //! What a filter is to be, in terms that hold for any kind: a coupling matrix, and the mask to be met.
 
+use std::ops::Range;
+
 use crate::network::CouplingMatrix;
 
 #[derive(Debug, Clone)]
@@ -10,7 +12,7 @@ pub(crate) struct Target {
     pub spurious: Bound,
 }
 
-/// One band of the filter in one of its states, such as an end of its tuning range.
+/// One band of the filter, between two of its ports and in one of its states, such as an end of its tuning range.
 #[derive(Debug, Clone)]
 pub(crate) struct Band {
     /// The state, counted from 0.
@@ -19,6 +21,8 @@ pub(crate) struct Band {
     pub tuned_hz: f64,
     /// The port that it leads to, and the one that it comes from.
     pub path: (usize, usize),
+    /// The resonators that make it, counted from 0.
+    pub resonators: Range<usize>,
     /// Midway between the points 3 dB below its least loss, and the distance between them.
     pub centre_hz: f64,
     pub width_hz: f64,

@@ -76,10 +76,7 @@ impl Topology for Bandpass {
             let (centre, radius, width) = (site.at, feed.radius, dimensions.line_width);
             let from = port(spec, dimensions, kind, centre[1], net, plan);
             plan.copper(net, Shape::Line { from, to: towards(centre, radius, start), width });
-            // The arc starts at the far edge of the line, so that it covers the line's end.
-            let overlap = (width / 2.0 / radius).min(1.0).asin().to_degrees();
-            let (from, to) = (start - turn * overlap, start + turn * feed.angle);
-            plan.copper(net, Shape::Arc { centre, radius, from, to, width: feed.width });
+            plan.copper(net, feed.arc(centre, width, start, turn));
             if kind == ExitKind::Input {
                 plan.dimension("feed radius", centre, towards(centre, radius, start + feed.angle / 2.0));
             }

@@ -10,8 +10,10 @@
 
 use super::bandpass::Bandpass;
 use super::clearance::AIR;
+use super::dimensions::Feed;
 use super::fittings::Partition;
 use super::plan::GROUND;
+use super::tee::Tee;
 use super::{Dimensions, Fittings, Plan, Site, Topology, bare_plan, towards};
 use crate::spec::Spec;
 use crate::structure::curve::{Xy, xy};
@@ -62,6 +64,8 @@ pub(crate) enum Opening {
     /// A window of some width, from the board to the lid.
     Iris(f64),
     Link(Link),
+    /// No wall, and the junction of a diplexer, whose channels are the row on each side.
+    Tee(Tee),
 }
 
 /// A track through a mouse hole, with an arc under each puck.
@@ -105,6 +109,9 @@ pub(crate) enum Dimension {
     /// The width of a window, or the angle of a link.
     Opening(usize),
     FeedAngle(usize),
+    /// Of an arm of the junction, and of its arc.
+    Reach(usize),
+    ArmAngle(usize),
 }
 
 /// A puck's axis and its cavity.
@@ -155,6 +162,23 @@ impl Cavities {
         &self.gaps[self.order() - 1..]
     }
 
+    /// Any junction, with the puck on each side.
+    pub fn tee(&self) -> Option<(Tee, [usize; 2])> {
+        self.gaps
+            .iter()
+            .find_map(|gap| if let Opening::Tee(tee) = gap.opening { Some((tee, gap.pucks)) } else { None })
+    }
+
+    /// The arc under a puck, from its port or from the junction.
+    pub fn feed(&self, puck: usize) -> Option<Feed> {
+        let ends = [0, self.order() - 1].into_iter().zip(self.row.feeds);
+        let arms = self
+            .tee()
+            .into_iter()
+            .flat_map(|(tee, pucks)| pucks.into_iter().zip(tee.arms.map(|arm| Some(arm.feed))));
+        ends.chain(arms).find(|(own, _)| *own == puck)?.1
+    }
+
     /// The dimension that must have the same value.
     pub fn twin(&self, dimension: Dimension) -> Dimension {
         let image = |puck: usize| self.order() - 1 - puck;
@@ -167,7 +191,7 @@ impl Cavities {
         };
         match dimension {
             _ if !self.mirrored => dimension,
-            Dimension::Diameter => dimension,
+            Dimension::Diameter | Dimension::Reach(_) | Dimension::ArmAngle(_) => dimension,
             Dimension::Height(puck) => Dimension::Height(image(puck)),
             Dimension::Depth(puck) => Dimension::Depth(image(puck)),
             Dimension::Pitch(own) => Dimension::Pitch(span(own)),
@@ -187,6 +211,18 @@ impl Cavities {
                 Dimension::Wall(span) => self.spans[span].wall = value,
                 Dimension::FeedAngle(port) => {
                     self.row.feeds[port].iter_mut().for_each(|feed| feed.angle = value)
+                }
+                Dimension::Reach(side) | Dimension::ArmAngle(side) => {
+                    for Gap { span, opening, .. } in &mut self.gaps {
+                        let Opening::Tee(tee) = opening else { continue };
+                        let arm = &mut tee.arms[side];
+                        *if dimension == Dimension::Reach(side) {
+                            &mut arm.reach
+                        } else {
+                            &mut arm.feed.angle
+                        } = value;
+                        self.spans[*span].pitch = tee.pitch();
+                    }
                 }
                 Dimension::Opening(gap) => match &mut self.gaps[gap].opening {
                     Opening::Link(link) => link.angle = value,
@@ -243,7 +279,7 @@ impl Cavities {
         for gap in &self.gaps {
             let ([a, b], door) = (gap.pucks.map(|puck| cavities[puck]), self.doorway(cavities, gap));
             let (width, roof) = match gap.opening {
-                Opening::Clear => continue,
+                Opening::Clear | Opening::Tee(_) => continue,
                 Opening::Iris(width) => (width, None),
                 Opening::Link(link) => {
                     // To tidy sizes, since the cover has them.
@@ -292,6 +328,9 @@ impl Cavities {
             [0, 1].map(|axis| far(axis).fold(0.0, f64::max));
         structure.pucks.iter_mut().zip(&self.heights).for_each(|(puck, &height)| puck.body.height = height);
         Bandpass.draw(spec, &self.row, &sites, &mut plan);
+        if let Some((tee, pucks)) = self.tee() {
+            tee.draw(spec, &self.row, pucks.map(|puck| cavities[puck].at), &mut plan);
+        }
         for (index, fold) in self.folds().iter().enumerate() {
             let ends = fold.pucks.map(|puck| cavities[puck].at);
             if index == 0 {

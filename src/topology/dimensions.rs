@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::structure::{Point, Shape};
+
 /// The geometry of a filter, or of a cell cut from one.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -90,6 +92,16 @@ pub struct Feed {
     pub angle: f64,
     /// Of the arc. One wider than the port's line couples harder.
     pub width: f64,
+}
+
+impl Feed {
+    /// Its arc round an axis, from a line of some width that comes in at an angle. `turn` is 1 for anticlockwise, or −1.
+    pub(super) fn arc(&self, centre: Point, line_width: f64, start: f64, turn: f64) -> Shape {
+        // The arc starts at the far edge of the line, so that it covers the line's end.
+        let overlap = (line_width / 2.0 / self.radius).min(1.0).asin().to_degrees();
+        let (from, to) = (start - turn * overlap, start + turn * self.angle);
+        Shape::Arc { centre, radius: self.radius, from, to, width: self.width }
+    }
 }
 
 /// A line from wall to wall that passes every puck.

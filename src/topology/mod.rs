@@ -10,6 +10,7 @@ pub(crate) mod clearance;
 pub(crate) mod dimensions;
 pub(crate) mod fittings;
 pub mod plan;
+pub(crate) mod tee;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tuners;

@@ -39,14 +39,14 @@ pub(super) fn judge(
 ) -> Result<(Vec<Coupling>, Vec<Shift>)> {
     let (order, bandpass) = (design.network.order, design.spec.filter.kind == FilterKind::Bandpass);
     let (mut couplings, mut excesses) = (Vec::new(), Vec::new());
-    for &Finding { value, change, doubt } in &diagnosis.findings {
+    for &Finding { value, change, doubt, .. } in &diagnosis.findings {
         let (pucks, error, doubt) = match value {
             Value::Coupling(a, b) if bandpass => {
                 let share = diagnosis.scale.fractional_bandwidth / design.circuit.coupling(a, b);
                 (vec![a + 1, b + 1], change * share, doubt * share.abs())
             }
             Value::Feed(i) => (
-                vec![if bandpass { 1 + i * (order - 1) } else { i + 1 }],
+                vec![if bandpass { 1 + design.network.feeds()[i].puck } else { i + 1 }],
                 change.exp_m1(),
                 change.exp() * doubt.exp_m1(),
             ),

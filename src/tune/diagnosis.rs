@@ -45,6 +45,8 @@ pub(super) struct Finding {
     pub change: f64,
     /// How far out the change may be.
     pub doubt: f64,
+    /// The width of its own band, in the scale's. A diplexer's wider channel has more than 1.
+    pub widths: f64,
 }
 
 /// How the pucks are taken to lie.
@@ -75,7 +77,9 @@ impl Diagnosis {
     pub fn known(&self, design: &Design, value: Value) -> Option<f64> {
         let finding = self.findings.iter().find(|finding| finding.value == value)?;
         let most = match value {
-            Value::Frequency(_) => SURE.max(f64::from(self.is_complete) * ROUGHLY * finding.change.abs()),
+            Value::Frequency(_) => {
+                (SURE * finding.widths).max(f64::from(self.is_complete) * ROUGHLY * finding.change.abs())
+            }
             Value::Coupling(a, b) => {
                 SURE_SHARE * design.circuit.coupling(a, b).abs() / self.scale.fractional_bandwidth
             }
@@ -223,7 +227,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
             Value::Feed(_) => doubt + drift,
             _ => doubt,
         };
-        Finding { value: values[i], change: best.0[i], doubt }
+        Finding { value: values[i], change: best.0[i], doubt, widths: 1.0 }
     };
     let findings: Vec<Finding> = doubts.into_iter().enumerate().map(finding).collect();
     let is_settled = findings[..order].iter().all(|finding| finding.doubt < SURE);

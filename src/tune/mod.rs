@@ -6,10 +6,12 @@
 
 mod advice;
 mod cable;
+mod channels;
 mod couplings;
 mod data;
 mod diagnosis;
 mod gauges;
+mod locate;
 mod model;
 mod position;
 mod problem;
@@ -20,6 +22,7 @@ mod tests;
 mod trial;
 
 pub(crate) use advice::Advice;
+pub(crate) use channels::of_each_channel;
 pub(crate) use gauges::Gauges;
 pub(crate) use position::Depths;
 
@@ -30,14 +33,11 @@ use crate::network::{Scale, Value};
 use crate::numeric::extremes;
 use crate::parts::tolerances;
 use crate::spec::FilterKind;
-use crate::units::{Frequency, Voltage};
+use crate::units::Voltage;
 use crate::{Error, Result};
-use data::{Data, NEAR};
-use diagnosis::{Diagnosis, Sought, diagnose};
+use locate::Locator;
 use position::Position;
 
-/// A band that is this many bandwidths from its place is fitted where it lies.
-const FAR: f64 = 1.0;
 /// An analyser's step may be this share of the bandwidth at most.
 const STEP: f64 = 0.05;
 
@@ -64,18 +64,23 @@ impl<'a> Bench<'a> {
         })
     }
 
-    /// How far out a puck can be, in bandwidths: by its lot, and by its adjuster.
-    fn reach(&self) -> f64 {
-        let pucks = &self.alignment.adjusters[..self.design.network.order];
+    fn locator(&self) -> Locator<'a> {
+        let (design, pucks) = (self.design, &self.alignment.adjusters[..self.design.network.order]);
         let turned = extremes(pucks.iter().flat_map(|adjuster| adjuster.reach().map(f64::abs)))[1];
-        turned + tolerances::LOT / 200.0 * self.design.spec.filter.centre.hz() / self.design.ideal_width()
+        let reach_hz =
+            turned * design.ideal_width() + tolerances::LOT / 200.0 * design.spec.filter.centre.hz();
+        Locator { design, reach_hz, has_screws: pucks[0].is_screw }
     }
 
-    /// The frequencies between which a sweep shows every puck, at any bias.
-    pub fn span_hz(&self) -> [f64; 2] {
-        let (centre, width) = (self.design.spec.filter.centre, self.design.ideal_width());
-        let range = self.design.tuning.as_ref().map_or(0.0, |tuning| tuning.range_hz() / width);
-        data::window(centre, width, self.reach() + NEAR + range)
+    /// The frequencies between which an analyser's two-port sweep shows every puck, at any bias.
+    pub fn span_hz(&self) -> Result<[f64; 2]> {
+        if self.design.spec.filter.is_diplexer() {
+            return Err(Error::input("an analyser is swept through two ports, and a diplexer has three")
+                .with_hint(
+                    "have the analyser save a three-port file, and follow that with `drfilter tune --watch`",
+                ));
+        }
+        Ok(self.locator().span_hz())
     }
 
     /// The largest step of a sweep that shows the band.
@@ -88,9 +93,28 @@ impl<'a> Bench<'a> {
         self.design.checked_bias(volts.map_or(self.design.bias(None), Voltage::from_volts))
     }
 
-    /// `bias_v` is that during the sweep.
-    pub fn advise(&mut self, sweep: &Sweep, bias_v: Option<f64>) -> Result<Advice> {
-        let (design, filter, bias) = (self.design, &self.design.spec.filter, self.bias(bias_v)?);
+    /// `sweeps` are one of the whole, or one of each channel of a diplexer. `bias_v` is that during them.
+    pub fn advise(&mut self, sweeps: &[Sweep], bias_v: Option<f64>) -> Result<Advice> {
+        let (design, bias) =
+            (self.design, self.bias(bias_v.or(sweeps.first().and_then(|sweep| sweep.bias_v)))?);
+        let mut warnings = Vec::new();
+        let sweeps =
+            of_each_channel(design, sweeps)?.into_iter().map(|sweep| self.sound(sweep, &mut warnings));
+        let diagnosis = match &sweeps.collect::<Result<Vec<_>>>()?[..] {
+            [only] => self.locator().diagnosis(only, bias)?,
+            each => {
+                let fractional_bandwidth = design.ideal_width() / design.spec.filter.centre.hz();
+                channels::diagnose(&self.locator(), each, Scale { fractional_bandwidth, bias })?
+            }
+        };
+        let mut advice = Advice::new(design, &self.judge, &self.alignment, &mut self.position, &diagnosis)?;
+        advice.warnings.extend(warnings.iter().map(|warning| warning.message().to_owned()));
+        Ok(advice)
+    }
+
+    /// A sweep without its stray points, and with its trace rightly named.
+    fn sound(&self, sweep: Sweep, warnings: &mut Vec<Error>) -> Result<Sweep> {
+        let filter = &self.design.spec.filter;
         if sweep.ohms.iter().flatten().any(|ohms| (ohms / filter.impedance.ohms() - 1.0).abs() > 0.01) {
             return Err(Error::input(format!(
                 "the measurement is not referred to the design's {}",
@@ -99,88 +123,10 @@ impl<'a> Bench<'a> {
             .with_hint("set the analyser's port impedance to that, and save it again"));
         }
         let (mended, strays) = sweep.without_strays().unzip();
-        let sweep = mended.as_ref().unwrap_or(sweep);
+        let sweep = mended.unwrap_or(sweep);
         let misnamed = filter.kind == FilterKind::Bandpass && sweep.is_lone_peak();
         let (renamed, renaming) = misnamed.then(|| sweep.as_transmission()).flatten().unzip();
-
-        let diagnosis = self.diagnosis(renamed.as_ref().unwrap_or(sweep), bias)?;
-        let mut advice = Advice::new(design, &self.judge, &self.alignment, &mut self.position, &diagnosis)?;
-        advice
-            .warnings
-            .extend(strays.into_iter().chain(renaming).map(|warning| warning.message().to_owned()));
-        Ok(advice)
-    }
-
-    fn diagnosis(&self, sweep: &Sweep, bias: Voltage) -> Result<Diagnosis> {
-        let (design, filter, order, width) =
-            (self.design, &self.design.spec.filter, self.design.network.order, self.design.ideal_width());
-        let mean =
-            |bias| (0..order).map(|puck| design.circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
-        let centre = Frequency::from_hz(filter.centre.hz() + mean(bias) - mean(design.bias(None)));
-        let scale = Scale { fractional_bandwidth: width / filter.centre.hz(), bias };
-
-        let offset_hz = data::band_hz(sweep, filter.kind, centre, width).map_or(0.0, |hz| hz - centre.hz());
-        let data =
-            |shift_hz: f64, reach| Data::new(sweep, Frequency::from_hz(centre.hz() + shift_hz), width, reach);
-        let round = |shift_hz: f64| {
-            let middle = (shift_hz / centre.hz()).ln_1p() / scale.fractional_bandwidth;
-            let near = data(shift_hz, NEAR)?;
-            let alike =
-                near.is_complete().then(|| diagnose(design, &near, scale, Sought::Alike(middle)).ok());
-            alike
-                .flatten()
-                .filter(|found| found.is_settled && found.is_final(near.noise))
-                .map_or_else(|| diagnose(design, &near, scale, Sought::Together(middle)), Ok)
-                .map_err(|misfit| self.poor_fit(misfit, shift_hz))
-        };
-        // One puck that is far out draws the centroid after it, so the fit may be tried in both places.
-        let together = match offset_hz.abs() / width {
-            widths if widths > FAR => round(offset_hz).or_else(|error| {
-                // What stands out in a sweep that misses the design's band need not be the filter's band.
-                data(0.0, NEAR)?;
-                if widths < 2.0 * FAR { round(0.0).or(Err(error)) } else { Err(error) }
-            }),
-            _ => round(if offset_hz.abs() > FAR / 2.0 * width { offset_hz } else { 0.0 }),
-        };
-        let reach = self.reach().max(offset_hz.abs() / width) + NEAR;
-        let Ok(whole) = data(0.0, reach) else { return together };
-        if together.as_ref().is_ok_and(|found| found.is_settled || !whole.is_complete()) {
-            return together;
-        }
-        let apart = |effort| diagnose(design, &whole, scale, Sought::Apart(reach, effort));
-        let is_final = |found: &Diagnosis| found.is_final(whole.noise);
-        let apart = match apart(search::Effort::TheLikeliest) {
-            Ok(found) if is_final(&found) => Ok(found),
-            Ok(found) => Ok(apart(search::Effort::Every)
-                .ok()
-                .filter(|other| other.misfit < found.misfit)
-                .unwrap_or(found)),
-            Err(misfit) if together.as_ref().is_ok_and(is_final) => Err(misfit),
-            Err(_) => apart(search::Effort::Every),
-        };
-        match (apart, together) {
-            (Ok(apart), Ok(together)) if together.outdoes(&apart) => Ok(together),
-            (Ok(apart), _) => Ok(apart),
-            (Err(_), together) => together,
-        }
-    }
-
-    fn poor_fit(&self, misfit: f64, offset_hz: f64) -> Error {
-        let cause = format!(
-            "the design's circuit does not fit the measurement: they differ by {misfit:.3} in S, so no advice would be sound"
-        );
-        let [low, high] = self.span_hz().map(Frequency::from_hz);
-        let checks = format!(
-            "check that the design and the bias are this filter's, and measure from {low:.5} to {high:.5}"
-        );
-        if offset_hz.abs() <= FAR * self.design.ideal_width() {
-            return Error::infeasible(cause).with_hint(format!(
-                "{checks}; then set the adjusters to the drawing's depths, and check the calibration"
-            ));
-        }
-        let way = if (offset_hz > 0.0) == self.alignment.adjusters[0].is_screw { "out" } else { "in" };
-        let size = if offset_hz > 0.0 { "larger" } else { "smaller" };
-        Error::infeasible(format!("the band is about {}, and {cause}", advice::high_or_low(offset_hz)))
-            .with_hint(format!("{checks}; then turn every puck's adjuster {way}, or fit {size} pucks"))
+        warnings.extend(strays.into_iter().chain(renaming));
+        Ok(renamed.unwrap_or(sweep))
     }
 }

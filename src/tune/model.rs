@@ -5,7 +5,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 use crate::design::Design;
-use crate::network::{Scale, Value};
+use crate::network::{Circuit, Scale, Value};
 use crate::numeric::Square;
 use crate::spec::FilterKind;
 
@@ -66,10 +66,12 @@ impl Model {
             .chain(feeds.clone())
             .chain((0..order).map(Value::Damping))
             .collect();
-        let (fed, unfed) = (
-            circuit.clamped(scale.bias),
-            circuit.adjusted(feeds.map(|feed| (feed, UNFED)), scale).clamped(scale.bias),
-        );
+        // The pucks of a diplexer's other channel are let go, and so become part of the lines.
+        let own = |circuit: &Circuit| {
+            let clamped = circuit.clamped(scale.bias);
+            move |hz: f64| clamped(hz).schur(2 + order)
+        };
+        let (fed, unfed) = (own(circuit), own(&circuit.adjusted(feeds.map(|feed| (feed, UNFED)), scale)));
         let pucks = |matrix: &Square| -> Vec<Complex64> {
             (0..order * order).map(|i| matrix[(2 + i / order, 2 + i % order)]).collect()
         };
@@ -95,7 +97,7 @@ impl Model {
             order,
             is_bandpass,
             unit: scale.fractional_bandwidth,
-            tanks: circuit.resonators().map(|(_, puck)| tank(puck.hz, puck.q)).collect(),
+            tanks: circuit.resonators().take(order).map(|(_, puck)| tank(puck.hz, puck.q)).collect(),
             signs: values.iter().map(sign).collect(),
             values,
             points: hz.par_iter().map(point).collect(),

@@ -113,7 +113,7 @@ fn a_bench_follows_an_adjuster_as_it_is_turned() {
     let design = with("discs");
     let mut bench = Bench::new(&design, &Depths::Unknown).unwrap();
     let [first, later] =
-        [24.0, 6.0].map(|mhz| bench.advise(&measured(&design, [mhz, 20.0, 20.0], 1.0), None).unwrap());
+        [24.0, 6.0].map(|mhz| bench.advise(&[measured(&design, [mhz, 20.0, 20.0], 1.0)], None).unwrap());
     // Wherever the disc has got to, it is sent to the same depth.
     let total = |advice: &Advice| advice.depths[4..].split(',').next().unwrap().parse::<f64>().unwrap();
     assert!((total(&first) - total(&later)).abs() < 0.01, "{} and then {}", first.depths, later.depths);

@@ -33,7 +33,7 @@ const WAYS: [(&str, std::ops::Range<usize>, bool); 4] = [
 /// The advice on one sweep, with any text of `--depths`.
 pub(super) fn tune(design: &Design, sweep: &Sweep, depths: &str) -> Result<Advice> {
     let depths = if depths.is_empty() { Depths::Unknown } else { depths.parse()? };
-    Bench::new(design, &depths)?.advise(sweep, None)
+    Bench::new(design, &depths)?.advise(std::slice::from_ref(sweep), None)
 }
 
 /// How a built filter differs from its design. All but the detunings are factors.

@@ -15,7 +15,7 @@ use crate::cli::task::{Report, Task};
 use crate::design::Design;
 use crate::emit::{BenchView, Turn};
 use crate::measure::Sweep;
-use crate::tune::{Bench, Depths};
+use crate::tune::{Bench, Depths, of_each_channel};
 use crate::{Error, Result};
 
 /// An analyser is put back as it was if no page has asked for a sweep for this long. A browser may let a hidden page
@@ -43,16 +43,18 @@ impl Setup {
     }
 }
 
-fn advise(design: &Design, bench: &mut Bench, sweep: &Sweep, bias_v: Option<f64>) -> Result<Value> {
-    let bias_v = bias_v.or(sweep.bias_v);
-    let advice = bench.advise(sweep, bias_v);
+fn advise(design: &Design, bench: &mut Bench, sweeps: &[Sweep], bias_v: Option<f64>) -> Result<Value> {
+    let (own, advice) = (of_each_channel(design, sweeps)?, bench.advise(sweeps, bias_v));
+    let bias = bench.bias(bias_v.or(own[0].bias_v))?;
     let turns = advice.iter().flat_map(|advice| &advice.moves);
     let turns: Vec<Turn> =
         turns.map(|each| Turn { adjuster: &each.adjuster, turns: each.turns_to_make() }).collect();
-    let traces = sweep.traces.iter().map(|trace| (trace.ports, &trace.values[..])).collect();
+    let measured = own
+        .iter()
+        .map(|sweep| (&sweep.hz[..], sweep.traces.iter().map(|it| (it.ports, &it.values[..])).collect()));
     let mut shown = json!({
-        "pictures": BenchView::of(design, bench.bias(bias_v)?, (&sweep.hz, traces), &turns)?,
-        "warnings": sweep.warnings.iter().map(problem).collect::<Vec<_>>(),
+        "pictures": BenchView::of(design, bias, &measured.collect::<Vec<_>>(), &turns)?,
+        "warnings": sweeps.iter().flat_map(|sweep| &sweep.warnings).map(problem).collect::<Vec<_>>(),
     });
     match &advice {
         Ok(advice) => {
@@ -72,7 +74,7 @@ pub(super) fn dropped(design: &Design, setup: &Setup, mut bytes: &[u8]) -> Resul
         Reading::default().parse_quietly(bytes.split_off(..*size).ok_or_else(garbled)?, name, None)
     };
     let sweeps = files.iter().map(read).collect::<Result<Vec<_>>>()?;
-    advise(design, &mut bench, &sweeps[0], bias)
+    advise(design, &mut bench, &sweeps, bias)
 }
 
 /// An analyser that is being swept.
@@ -99,9 +101,9 @@ impl Following {
                 (|| own.lock().unwrap_or_else(PoisonError::into_inner), setup.bench(&design)?);
             let is_wanted =
                 || Some(latest()).is_some_and(|it| !it.is_stopped && it.watched.elapsed() < UNWATCHED);
-            address.session(bench.span_hz(), bench.step_hz(), |analyser| {
+            address.session(bench.span_hz()?, bench.step_hz(), |analyser| {
                 while is_wanted() {
-                    let shown = advise(&design, &mut bench, &analyser.sweep()?, bias)?;
+                    let shown = advise(&design, &mut bench, &[analyser.sweep()?], bias)?;
                     let mut latest = latest();
                     (latest.count, latest.shown) = (latest.count + 1, shown);
                 }

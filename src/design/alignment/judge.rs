@@ -3,11 +3,13 @@
 //! What the design's own circuit misses of its field solution, or these few frequencies miss of a fine sweep, is
 //! measured once and added to every reading.
 
+use std::borrow::Cow;
+
 use num_complex::Complex64;
 
 use super::super::Design;
 use super::gauge::Gauge;
-use crate::network::{Circuit, Response, Sample, loss_db};
+use crate::network::{Circuit, Ideal, Response, Sample, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::spec::{BandwidthAt, FilterKind};
 use crate::synthesis::limits::{END_WIDTH, Limits, reflection};
@@ -50,8 +52,8 @@ impl Reading {
 }
 
 pub(crate) struct Verdict {
-    /// At the centre bias; `None` if there is no band.
-    pub reading: Option<Reading>,
+    /// Of each channel, at the centre bias; `None` if it has no band, or there is no such channel.
+    pub readings: [Option<Reading>; 2],
     /// The first requirement that is missed.
     pub missed: Option<&'static str>,
 }
@@ -61,7 +63,42 @@ impl Verdict {
 }
 
 pub(crate) struct Judge<'a> {
-    design: &'a Design,
+    network: &'a Ideal,
+    channels: Vec<Channel<'a>>,
+}
+
+impl<'a> Judge<'a> {
+    /// `None` if the design itself has no band.
+    pub fn new(design: &'a Design) -> Option<Self> {
+        let channels = design.channels().into_iter().map(Channel::new).collect::<Option<_>>()?;
+        Some(Self { network: &design.network, channels })
+    }
+
+    /// Each requirement at each of its points, as a share of its limit. Unlike a verdict, these are smooth in the circuit.
+    pub(super) fn shares(&self, circuit: &Circuit) -> Option<Vec<Complex64>> {
+        let of = |(index, own): (usize, &Channel)| own.shares(&circuit.channel(self.network, index));
+        Some(self.channels.iter().enumerate().map(of).collect::<Option<Vec<_>>>()?.concat())
+    }
+
+    /// Of a response of its first channel, whose band is near a frequency.
+    #[cfg(test)]
+    pub fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
+        self.channels[0].read(response, near_hz)
+    }
+
+    pub fn verdict(&self, circuit: &Circuit) -> Verdict {
+        let mut verdict = Verdict { readings: [None; 2], missed: None };
+        for (index, own) in self.channels.iter().enumerate() {
+            let (reading, missed) = own.verdict(&circuit.channel(self.network, index));
+            (verdict.readings[index], verdict.missed) = (reading, verdict.missed.or(missed));
+        }
+        verdict
+    }
+}
+
+/// The judge of a filter, or of one channel of a diplexer.
+struct Channel<'a> {
+    design: Cow<'a, Design>,
     limits: Limits,
     /// The centre setting, then any ends of the range: each bias, and what to add to a reading there.
     settings: Vec<(Voltage, Reading)>,
@@ -72,24 +109,29 @@ pub(crate) struct Judge<'a> {
     ideal_width: f64,
 }
 
-impl<'a> Judge<'a> {
-    /// `None` if the design itself has no band.
-    pub fn new(design: &'a Design) -> Option<Self> {
+impl<'a> Channel<'a> {
+    fn new(design: Cow<'a, Design>) -> Option<Self> {
         let filter = &design.spec.filter;
         let width_hz = match filter.bandwidth_at {
             BandwidthAt::ThreeDb => filter.bandwidth.hz(),
             BandwidthAt::Ripple => design.band(None)?.width_hz,
         };
         let (limits, ideal_width) = (design.limits(), design.ideal_width());
-        let mut this =
-            Self { design, limits, settings: Vec::new(), masks: Vec::new(), width_hz, ideal_width };
+        let mut this = Self {
+            design: design.clone(),
+            limits,
+            settings: Vec::new(),
+            masks: Vec::new(),
+            width_hz,
+            ideal_width,
+        };
         let ends = design.tuning.iter().flat_map(|tuning| [Some(0), Some(tuning.steps.len() - 1)]);
         for step in [None].into_iter().chain(ends) {
             let (bias, band) = (design.bias(step), design.band(step)?);
             let solved = this.read(&design.response(step), band.centre_hz)?;
             let solved = Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, ..solved };
             this.settings.push((bias, solved.with(this.read_circuit(&design.circuit, bias)?.0, -1.0)));
-            this.masks.push((Gauge::new(design, step), band.centre_hz));
+            this.masks.push((Gauge::new(&design, step), band.centre_hz));
         }
         Some(this)
     }
@@ -101,7 +143,7 @@ impl<'a> Judge<'a> {
         Some((self.read(&response, mean)?, response))
     }
 
-    pub fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
+    fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
         let (filter, limits) = (&self.design.spec.filter, &self.limits);
         let band = response.rough_band(filter.kind, near_hz, self.ideal_width)?;
         let (centre_hz, loss) = (band.centre_hz, |hz: f64| loss_db(response.at(hz).s21));
@@ -123,8 +165,7 @@ impl<'a> Judge<'a> {
         Some(reading)
     }
 
-    /// Each requirement at each of its points, as a share of its limit. Unlike a verdict, these are smooth in the circuit.
-    pub(super) fn shares(&self, circuit: &Circuit) -> Option<Vec<Complex64>> {
+    fn shares(&self, circuit: &Circuit) -> Option<Vec<Complex64>> {
         let (spec, limits, filter) = (&self.design.spec, &self.limits, &self.design.spec.filter);
         let (mut all, mut centres, is_mask) = (Vec::new(), Vec::new(), !filter.pass.is_empty());
         let one = Complex64::from;
@@ -183,12 +224,13 @@ impl<'a> Judge<'a> {
         })
     }
 
-    pub fn verdict(&self, circuit: &Circuit) -> Verdict {
+    /// Its reading, and the first requirement that it misses.
+    fn verdict(&self, circuit: &Circuit) -> (Option<Reading>, Option<&'static str>) {
         let at = |&(bias, missing): &(Voltage, Reading)| {
             self.read_circuit(circuit, bias).map(|(own, response)| (own.with(missing, 1.0), response))
         };
         let Some((mut found, response)) = at(&self.settings[0]) else {
-            return Verdict { reading: None, missed: Some("a band") };
+            return (None, Some("a band"));
         };
         let (spec, limits) = (&self.design.spec, &self.limits);
         let (bandpass, centre) = (spec.filter.kind == FilterKind::Bandpass, spec.filter.centre.hz());
@@ -237,6 +279,6 @@ impl<'a> Judge<'a> {
                 ("rejection over the range", low.spare_db.min(high.spare_db) >= 0.0),
             ])
         };
-        Verdict { reading: Some(found), missed: missed.or_else(over_range) }
+        (Some(found), missed.or_else(over_range))
     }
 }

@@ -15,12 +15,12 @@ use crate::synthesis::limits::Limits;
 use crate::synthesis::{Rematch, Synthesised};
 use crate::topology::cavities::{Cavities, Dimension, Opening, Span};
 use crate::topology::clearance::AIR;
-use crate::topology::{self, Station};
+use crate::topology::{self, Fittings, Plan, Station};
 use crate::units::Voltage;
 
 /// The feed arcs to try: the radius over the usual, and the width over the line's. They start well under the puck,
 /// where they couple hardest and keep clear of the irises.
-const ARCS: [(f64, f64); 8] =
+pub(super) const ARCS: [(f64, f64); 8] =
     [(0.9, 1.0), (0.9, 1.5), (0.9, 2.2), (0.9, 3.3), (0.9, 5.0), (0.9, 7.5), (1.1, 1.0), (1.25, 1.0)];
 /// The closed forms understate a long arc's coupling to a ring in a close cavity, by about a quarter. Where no thicker
 /// board is left, an arc that they give this share of its coupling is still worth refining.
@@ -59,6 +59,13 @@ pub(super) fn suit(spec: &Spec, order: usize) -> bool {
         && order > 1
 }
 
+/// A wall stands on a row of vias, whose holes must not be too deep to plate.
+pub(super) fn thinnest_wall(Cell { spec, frame, .. }: &Cell) -> f64 {
+    let pad =
+        spec.fab.min_via_pad.mm() + (spec.substrate.thickness.mm() / 8.0 - spec.fab.min_drill.mm()).max(0.0);
+    tidy((WALL * frame.puck.diameter).max(pad + AIR / 2.0))
+}
+
 /// The cavities for a network, the fraction by which each puck is raised there, and the line from each port.
 fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     let (spec, frame, order, crossed) =
@@ -73,10 +80,7 @@ fn draft(cell: &Cell, network: &Ideal) -> Result<(Cavities, Vec<f64>, Line)> {
     let mut row = frame.dimensions(fed.width, [fed.end; 2], vec![0.0; order - 1]);
     (row.feeds, row.stations) =
         ([Some(fed.feed); 2], vec![Station { screw_depth: frame.mid_travel(), tuner: None }; order]);
-    // A wall stands on a row of vias, whose holes must not be too deep to plate.
-    let pad =
-        spec.fab.min_via_pad.mm() + (spec.substrate.thickness.mm() / 8.0 - spec.fab.min_drill.mm()).max(0.0);
-    let wall = tidy((WALL * frame.puck.diameter).max(pad + AIR / 2.0));
+    let wall = thinnest_wall(cell);
     let folds: Vec<[usize; 2]> = crossed.iter().map(|&(first, last, _)| [first, last]).collect();
     let mut cavities = Cavities::new(row, &folds, Span { pitch: tidy(fed.width + wall), wall });
     (cavities.bore, cavities.mirrored) = (frame.fittings().bore, network.is_mirrored());
@@ -128,27 +132,42 @@ pub(super) fn dimensioned(spec: &Spec, ideal: &Ideal) -> Result<Design> {
 
     let (mut plan, fittings) = cavities.draw(spec)?;
     let fittings = fittings.equipped(&frame.fittings(), &cavities.row, &mut plan.structure);
-    Ok(Design {
-        format: Design::FORMAT,
-        fidelity: Fidelity::Estimate,
-        spec: spec.clone(),
-        network: ideal.clone(),
-        tuning: None,
-        warnings: Vec::new(),
-        dimensions: cavities.as_row(),
-        circuit: circuit(spec, &synthesised, line)?,
-        plan: topology::complete(spec, plan)?,
-        fittings,
-        choices: choices(&cavities),
-        given: None,
-        solved: None,
-        sensitivities: None,
-        synthesised: Some(synthesised),
-        cavities: Some(cavities),
-        notes: Vec::new(),
-        awaits_wide: false,
-        trade: Vec::new(),
-    })
+    let (circuit, plan) = (circuit(spec, &synthesised, line)?, topology::complete(spec, plan)?);
+    Ok(Design::of_cavities(spec, ideal.clone(), (synthesised, circuit), (plan, fittings), cavities))
+}
+
+impl Design {
+    /// The estimate that some cavities draw.
+    pub(super) fn of_cavities(
+        spec: &Spec,
+        network: Ideal,
+        (synthesised, circuit): (Synthesised, Circuit),
+        (plan, fittings): (Plan, Fittings),
+        cavities: Cavities,
+    ) -> Self {
+        Self {
+            format: Self::FORMAT,
+            fidelity: Fidelity::Estimate,
+            spec: spec.clone(),
+            network,
+            tuning: None,
+            warnings: Vec::new(),
+            dimensions: cavities.as_row(),
+            circuit,
+            plan,
+            fittings,
+            choices: choices(&cavities),
+            given: None,
+            solved: None,
+            sensitivities: None,
+            synthesised: Some(synthesised),
+            cavities: Some(cavities),
+            notes: Vec::new(),
+            awaits_wide: false,
+            shared_grid: None,
+            trade: Vec::new(),
+        }
+    }
 }
 
 /// Gives each puck the frequency that it needs in its can: by its adjuster if that leaves travel, and else by its height.
@@ -182,8 +201,9 @@ fn tune(spec: &Spec, frame: &Frame, cavities: &mut Cavities, needed: &[f64], is_
 /// The network as a circuit. Its inverters change with frequency, so it is shifted and widened to have the matrix's band.
 fn circuit(spec: &Spec, built: &Synthesised, line: Line) -> Result<Circuit> {
     let (filter, Synthesised { network, unloaded_q, .. }) = (&spec.filter, built);
-    let wanted =
-        CouplingMatrix::new(filter, network, *unloaded_q).band(filter).ok_or_else(|| too_lossy(spec))?;
+    let wanted = CouplingMatrix::new(filter, network, *unloaded_q)
+        .band(filter, network.order, 1)
+        .ok_or_else(|| too_lossy(spec))?;
     let centre_hz = if filter.pass.is_empty() { filter.centre.hz() } else { wanted.centre_hz };
     let of = |[shift, stretch]: [f64; 2]| {
         let resonator = |puck| Resonator {
@@ -208,7 +228,7 @@ fn circuit(spec: &Spec, built: &Synthesised, line: Line) -> Result<Circuit> {
 }
 
 fn choices(cavities: &Cavities) -> Vec<String> {
-    let walled = cavities.gaps.iter().any(|gap| gap.opening != Opening::Clear);
+    let walled = cavities.gaps.iter().any(|gap| !matches!(gap.opening, Opening::Clear | Opening::Tee(_)));
     let mut choices = vec![match walled {
         true => {
             "a cavity for each puck, since irises keep the housing's own modes far above the band".to_owned()
@@ -224,6 +244,12 @@ fn choices(cavities: &Cavities) -> Vec<String> {
     }
     if cavities.bore.is_some() {
         choices.push("rings, since a solid puck's next mode would be too near".to_owned());
+    }
+    if let Some((_, [first, second])) = cavities.tee() {
+        let (first, second) = (first + 1, second + 1);
+        choices.push(format!(
+            "a junction between pucks {first} and {second}, whose arms each look open in the other's band"
+        ));
     }
     if cavities.unlike {
         choices

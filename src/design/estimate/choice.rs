@@ -67,7 +67,8 @@ pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Des
         }
     }
     // An error that blames something else is the same on every board.
-    if errors.iter().any(|(_, error)| error.key() != Some("filter.bandwidth")) {
+    let is_of_band = |key: &str| key == "filter.bandwidth" || key.starts_with("filter.channels");
+    if errors.iter().any(|(_, error)| !error.key().is_some_and(is_of_band)) {
         return Err(errors.swap_remove(0).1);
     }
     errors.sort_by(|a, b| b.0.total_cmp(&a.0));

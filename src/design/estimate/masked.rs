@@ -44,15 +44,15 @@ fn compensate(spec: &mut Spec, dimensions: &Dimensions, fittings: &Fittings) -> 
 }
 
 /// A spec with its ceramic and spacer chosen, and what a network must do with those.
-struct Footing {
-    spec: Spec,
-    demand: Demand,
+pub(super) struct Footing {
+    pub spec: Spec,
+    pub demand: Demand,
     /// The port lines in radians.
     port_lines: f64,
 }
 
 impl Footing {
-    fn new(mut spec: Spec) -> Result<Self> {
+    pub fn new(mut spec: Spec) -> Result<Self> {
         let (filter, centre) = (spec.filter.clone(), spec.filter.centre.hz());
         let form = if cavities::suit(&spec, 2) { cavities::form(&spec) } else { Form::solid(&spec) };
         let (frame, mode) = Frame::tuned_to(&spec, form, centre, None)?;
@@ -79,13 +79,47 @@ impl Footing {
         Ok(Self { spec, demand, port_lines: PORT_LINES * track.phase })
     }
 
+    /// A demand with the loss of a bandpass's tracks, and of some radians more.
+    pub fn with_lines(&self, demand: &Demand, more: f64) -> Demand {
+        Demand { line_loss_db: demand.line_loss_db * (TRACK[0] + more + self.port_lines), ..demand.clone() }
+    }
+
     /// The networks of an order, whether they meet the mask or not.
     fn proposals(&self, demand: &Demand, order: usize, with_zeros: bool) -> Vec<Proposal> {
-        let radians =
-            if demand.filter.kind == FilterKind::Bandpass { TRACK[0] } else { TRACK[1] * (order + 1) as f64 };
-        let demand =
-            Demand { line_loss_db: demand.line_loss_db * (radians + self.port_lines), ..demand.clone() };
-        proposals(&demand, order, with_zeros && cavities::suit(&self.spec, order))
+        let is_bandpass = demand.filter.kind == FilterKind::Bandpass;
+        let more = if is_bandpass { 0.0 } else { TRACK[1] * (order + 1) as f64 - TRACK[0] };
+        proposals(&self.with_lines(demand, more), order, with_zeros && cavities::suit(&self.spec, order))
+    }
+
+    /// Says why each channel of an estimate is as it is, given its demand, and what was given up to meet the mask.
+    pub fn account_for(&self, design: &mut Design, spec: &Spec, demands: &[Demand], fewer_failed: bool) {
+        // The board and the housing are now known, and with them the drift.
+        let kelvin = demands[0].drift_hz / compensate(&mut design.spec, &design.dimensions, &design.fittings);
+        let mut reasons = design.of_each_channel(|channel| {
+            let own = demands.iter().find(|demand| demand.filter.pass == channel.spec.filter.pass);
+            responses(channel, own.unwrap_or(&demands[0]), fewer_failed)
+        });
+        reasons.extend(guards(design, &demands[0], kelvin));
+        design.choices.splice(0..0, reasons);
+        if self.spec.resonator.material != spec.resonator.material || self.spec.spacer != spec.spacer {
+            let name = self.spec.resonator.material.as_deref().unwrap_or("ceramic");
+            let height = design.dimensions.spacer.height;
+            design.choices.push(format!(
+                "{name} on spacers {height} mm high, since the usual pucks do not meet the mask"
+            ));
+        }
+        if Resonator::oversized(spec.filter.centre)
+            .is_some_and(|each| each.material == design.spec.resonator.material)
+            && spec.resonator.open
+            && design.spec.resonator.material != spec.resonator.material
+        {
+            design.notes.push("this ceramic is not listed for so low a frequency: ask the maker whether it comes in this size".to_owned());
+        }
+        if demands[0].care < 1.0 {
+            design.notes.push(
+                "no filter meets this mask with room for drift over temperature, so it has none".to_owned(),
+            );
+        }
     }
 
     /// The estimate of a network, on the first board that can carry it.
@@ -101,7 +135,7 @@ impl Footing {
 }
 
 /// The usual ceramic and spacer, and then those of less loss that the spec leaves open.
-fn footings(spec: &Spec) -> Vec<Spec> {
+pub(super) fn footings(spec: &Spec) -> Vec<Spec> {
     let better = if spec.resonator.open { Resonator::alternatives(spec.filter.centre) } else { Vec::new() };
     let ceramics = [spec.resonator.clone()]
         .into_iter()
@@ -136,7 +170,7 @@ fn strengths(network: &Ideal) -> [f64; 4] {
 
 /// The simplest filter on one footing. `unbuildable` is told why the first network that meets the mask cannot be built.
 fn search(
-    footing: &Footing,
+    (footing, spec): (&Footing, &Spec),
     demand: &Demand,
     orders: [usize; 2],
     unbuildable: &mut Option<Error>,
@@ -156,14 +190,11 @@ fn search(
         }
         match footing.realise(&proposal, demand) {
             Ok(mut design) => {
-                // The board and the housing are now known, and with them the drift.
-                let kelvin =
-                    demand.drift_hz / compensate(&mut design.spec, &design.dimensions, &design.fittings);
-                design
-                    .choices
-                    .splice(0..0, reasons(&design, demand, kelvin, !too_hard.is_empty() || orders[0] > 1));
                 // The only notes so far are of the jacks.
-                if design.notes.is_empty() {
+                let has_jacks = design.notes.is_empty();
+                let fewer_failed = !too_hard.is_empty() || orders[0] > 1;
+                footing.account_for(&mut design, spec, std::slice::from_ref(demand), fewer_failed);
+                if has_jacks {
                     return Some(design);
                 }
                 unfitting = unfitting.or(Some(design));
@@ -179,7 +210,7 @@ fn search(
 pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
     let orders = spec.filter.order.map_or([least, Filter::MAX_ORDER], |order| [order; 2]);
     let (usual, mut unbuildable) = (Footing::new(spec.clone())?, None);
-    if let Some(design) = search(&usual, &usual.demand, orders, &mut unbuildable) {
+    if let Some(design) = search((&usual, spec), &usual.demand, orders, &mut unbuildable) {
         return Ok(design);
     }
     let others: Vec<Footing> =
@@ -219,28 +250,9 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
     for (footing, demand) in
         careful.chain(barely).filter(|(footing, _)| !by_coupling || footing.spec.spacer == spec.spacer)
     {
-        let Some(mut design) = search(footing, &demand, orders, &mut unbuildable) else { continue };
-        if footing.spec.resonator.material != spec.resonator.material || footing.spec.spacer != spec.spacer {
-            let (name, height) = (
-                footing.spec.resonator.material.as_deref().unwrap_or("ceramic"),
-                design.dimensions.spacer.height,
-            );
-            design.choices.push(format!(
-                "{name} on spacers {height} mm high, since the usual pucks do not meet the mask"
-            ));
+        if let Some(design) = search((footing, spec), &demand, orders, &mut unbuildable) {
+            return Ok(design);
         }
-        if Resonator::oversized(spec.filter.centre)
-            .is_some_and(|each| each.material == design.spec.resonator.material)
-            && spec.resonator.open
-        {
-            design.notes.push("this ceramic is not listed for so low a frequency: ask the maker whether it comes in this size".to_owned());
-        }
-        if demand.care < 1.0 {
-            design.notes.push(
-                "no filter meets this mask with room for drift over temperature, so it has none".to_owned(),
-            );
-        }
-        return Ok(design);
     }
     let Some(error) = unbuildable else { return Err(refusal()) };
     if spec.filter.pass.is_empty() || error.key() != Some("filter.bandwidth") {
@@ -250,7 +262,8 @@ pub(in crate::design) fn simplest(spec: &Spec, least: usize) -> Result<Design> {
     Err(Error::infeasible(error.message().to_owned()).with_hint(hint).at_key("filter.pass"))
 }
 
-fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) -> Vec<String> {
+/// Why a filter has its order, its zeros and its ripple.
+fn responses(design: &Design, demand: &Demand, fewer_failed: bool) -> Vec<String> {
     let (filter, Ideal { order, zeros, .. }) = (&design.spec.filter, &design.network);
     let places: Vec<String> = zeros.hz.iter().map(|&hz| format!("{:.5}", Frequency::from_hz(hz))).collect();
     let zeros = match &places[..] {
@@ -277,6 +290,12 @@ fn reasons(design: &Design, demand: &Demand, kelvin: f64, fewer_failed: bool) ->
             filter.bandwidth, filter.centre
         ));
     }
+    reasons
+}
+
+/// What is done about drift.
+fn guards(design: &Design, demand: &Demand, kelvin: f64) -> Vec<String> {
+    let mut reasons = Vec::new();
     if demand.drift_hz > 0.0 {
         reasons.push(format!(
             "a guard of {:.2} at each edge of the mask, for ±{kelvin:.0} K and the solver's error",

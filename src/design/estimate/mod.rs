@@ -9,6 +9,7 @@ mod bandstop;
 mod bias;
 mod cavities;
 pub(super) mod choice;
+pub(super) mod diplexer;
 pub(super) mod drift;
 pub(super) mod frame;
 pub(super) mod masked;
@@ -347,6 +348,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         cavities: None,
         notes: Vec::new(),
         awaits_wide: false,
+        shared_grid: None,
         trade: Vec::new(),
     })
 }

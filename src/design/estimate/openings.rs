@@ -54,7 +54,7 @@ impl Openings<'_> {
         let (door, pair) = (self.cavities.doorway(&all, gap), gap.pucks.map(|puck| all[puck]));
         let (along, across) = (door.through, 1 - door.through);
         let window = match gap.opening {
-            Opening::Clear => pair[0].walls[across],
+            Opening::Clear | Opening::Tee(_) => pair[0].walls[across],
             Opening::Iris(width) => [-0.5, 0.5].map(|side| door.middle + side * width),
             Opening::Link(link) => {
                 let (k, pull, _) = self.through_link(&link, gap);
@@ -109,7 +109,9 @@ impl Openings<'_> {
     fn members(&self, span: usize) -> Vec<usize> {
         let gaps = &self.cavities.gaps;
         (0..gaps.len())
-            .filter(|&gap| gaps[gap].span == span && !matches!(gaps[gap].opening, Opening::Link(_)))
+            .filter(|&gap| {
+                gaps[gap].span == span && !matches!(gaps[gap].opening, Opening::Link(_) | Opening::Tee(_))
+            })
             .collect()
     }
 
@@ -122,23 +124,29 @@ impl Openings<'_> {
         self.cavities.doorway(&self.cavities.cavities(), &self.cavities.gaps[gap]).widest
     }
 
+    /// From a puck's axis to the outer edge of its arc, if it has one that turns past its side toward the next puck.
+    fn reach_of_arc(&self, puck: usize) -> Option<f64> {
+        self.cavities.feed(puck).filter(|feed| feed.angle > 90.0).map(|feed| feed.radius + feed.width / 2.0)
+    }
+
     /// The least pitch of a span, with a wall or without.
     fn closest(&self, span: usize, walled: bool) -> f64 {
-        let (row, order) = (&self.cavities.row, self.cavities.order());
-        let facing = row.feeds[0].filter(|feed| order == 2 && feed.angle > 90.0);
+        let (row, gaps) = (&self.cavities.row, &self.cavities.gaps[..self.cavities.order() - 1]);
+        let facing = gaps.iter().find(|gap| gap.span == span).and_then(|gap| {
+            let [first, second] = gap.pucks.map(|puck| self.reach_of_arc(puck));
+            Some(first? + second? + self.cell.margin())
+        });
         // Only a wide window that is centred on the pucks lets them stand in it.
         let whole = span == 0 || self.cavities.folds().iter().any(|fold| fold.span == span);
         (CLOSEST[usize::from(!walled)] * row.puck.diameter + 2.0 * AIR + f64::from(whole) * self.wall)
-            .max(facing.map_or(0.0, |feed| 2.0 * feed.radius + feed.width + self.cell.margin()))
+            .max(facing.unwrap_or(0.0))
     }
 
     /// The narrowest window in whose wall a gap's pucks, and any feed's arc, can stand.
     fn narrowest(&self, gap: usize) -> f64 {
         let (Gap { pucks, span, .. }, row) = (self.cavities.gaps[gap], &self.cavities.row);
-        let at_end = span != 0 && (pucks[0] == 0 || pucks[1] + 1 == self.cavities.order());
-        let arc = row.feeds[0]
-            .filter(|feed| at_end && feed.angle > 90.0)
-            .map(|feed| feed.radius + feed.width / 2.0 + self.cell.margin());
+        let arcs = pucks.into_iter().filter(|_| span != 0).filter_map(|puck| self.reach_of_arc(puck));
+        let arc = arcs.reduce(f64::max).map(|reach| reach + self.cell.margin());
         let (radius, Span { pitch, wall }) =
             (arc.unwrap_or(0.0).max(0.52 * row.puck.diameter + AIR), self.cavities.spans[span]);
         2.0 * (radius.powi(2) - ((pitch - wall) / 2.0).powi(2)).max(0.0).sqrt()

@@ -39,7 +39,7 @@ impl Design {
             let enough = all.iter().filter(|one| one.0 >= range);
             let &(.., damping) = enough.min_by(|a, b| b.1.cmp(&a.1).then(a.2.total_cmp(&b.2)))?;
             let matrix = CouplingMatrix::new(filter, &network, 1.0 / (site.mode.damping + damping));
-            let band = matrix.band(filter)?;
+            let band = matrix.band(filter, matrix.order(), 1)?;
             let level = match filter.kind {
                 FilterKind::Bandpass => band.loss_db,
                 FilterKind::Bandstop => loss_db(matrix.clamped(band.centre_hz).schur(2)[(1, 0)]),

@@ -6,6 +6,9 @@
 use serde_json::Value;
 
 use crate::design::Design;
+use crate::design::solved::Solved;
+use crate::network::circuit::Node;
+use crate::spec::{Filter, FilterKind};
 use crate::{Error, Result};
 
 /// No length in millimetres, angle in degrees or permittivity of a filter comes near this.
@@ -32,6 +35,26 @@ impl Design {
         })
     }
 
+    /// Whether the spec, the network, the circuit and the solution agree on having two channels, or on having one.
+    fn is_diplexer_throughout(&self) -> bool {
+        let (channels, ideal) = (&self.spec.filter.channels, &self.network);
+        let has_third = self.circuit.graph.node_weights().any(|&node| node == Node::Third);
+        let others = self.solved.as_ref().map(|solved| solved.others.len());
+        let Some(junction) = ideal.junction else {
+            return channels.is_empty() && !has_third && others.is_none_or(|count| count == 0);
+        };
+        let is_bandpass =
+            |own: &Filter| own.kind == FilterKind::Bandpass && own.pass.len() == 1 && !own.is_diplexer();
+        (1..ideal.order).contains(&junction.after)
+            && channels.len() == 2
+            && channels.iter().all(is_bandpass)
+            && has_third
+            && self.circuit.feed_count() == 4
+            && others.is_none_or(|count| count == 2)
+            && self.spec.tuning.is_none()
+            && ideal.line.is_none()
+    }
+
     /// The first list whose length disagrees with the rest of the design.
     fn miscount(&self) -> Option<&'static str> {
         let (order, sizes, structure) = (self.network.order, &self.dimensions, &self.plan.structure);
@@ -49,7 +72,11 @@ impl Design {
                 "its sensitivities are of another filter",
             ),
             (
-                self.solved.iter().flat_map(|solved| &solved.wide).all(|wide| wide.is_sound()),
+                self.solved
+                    .iter()
+                    .flat_map(Solved::paths)
+                    .flat_map(|(_, wide)| wide)
+                    .all(|wide| wide.is_sound()),
                 "its wide response is not one of a filter",
             ),
             (
@@ -66,7 +93,8 @@ impl Design {
                     && self.fittings.trimmers.iter().all(|trimmer| trimmer.puck < self.fittings.discs.len()),
                 "its plates or its trimmers are of another filter",
             ),
-            (order <= crate::spec::Filter::MAX_ORDER, "it has too many pucks"),
+            (self.is_diplexer_throughout(), "it is a diplexer only in part"),
+            (order <= Filter::MAX_ORDER, "it has too many pucks"),
             (line.is_none_or(|counts| counts == [order; 2]), "its line does not pass each puck once"),
             (ideal.g.len().checked_sub(2) == Some(order), "its prototype is of another order"),
             (
@@ -77,8 +105,7 @@ impl Design {
                 "its network is of another order",
             ),
             (
-                [ideal.line.is_some(), line.is_some()]
-                    == [self.spec.filter.kind == crate::spec::FilterKind::Bandstop; 2],
+                [ideal.line.is_some(), line.is_some()] == [self.spec.filter.kind == FilterKind::Bandstop; 2],
                 "it is not of the type that its spec asks for",
             ),
             (

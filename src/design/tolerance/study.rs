@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::super::Fidelity;
 use super::super::alignment::{Reading, Verdict};
 use super::Cause;
-use crate::spec::FilterKind;
+use crate::spec::{Filter, FilterKind};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Study {
@@ -33,6 +33,15 @@ pub(crate) struct Stage {
     pub passed: f64,
     /// The rest, by the first requirement that each misses.
     pub misses: BTreeMap<&'static str, f64>,
+    /// Those of a filter; a diplexer has `channels` instead.
+    #[serde(flatten)]
+    pub own: Spreads,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub channels: Vec<Spreads>,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub(crate) struct Spreads {
     pub centre_hz: Percentiles,
     pub bandwidth_3db_hz: Percentiles,
     pub return_loss_db: Percentiles,
@@ -54,7 +63,7 @@ pub(crate) struct Blame {
 
 impl Stage {
     pub(super) fn new<'a>(
-        kind: FilterKind,
+        filter: &Filter,
         verdicts: impl ExactSizeIterator<Item = &'a Verdict> + Clone,
     ) -> Self {
         let (count, mut misses) = (verdicts.len(), BTreeMap::<_, usize>::new());
@@ -62,21 +71,27 @@ impl Stage {
             .clone()
             .filter_map(|verdict| verdict.missed)
             .for_each(|name| *misses.entry(name).or_default() += 1);
-        let percentiles = |of: fn(&Reading) -> f64| {
+        let percentiles = |channel: usize, of: fn(&Reading) -> f64| {
             let mut all: Vec<f64> =
-                verdicts.clone().filter_map(|verdict| verdict.reading.as_ref().map(of)).collect();
+                verdicts.clone().filter_map(|verdict| verdict.readings[channel].as_ref().map(of)).collect();
             all.sort_by(f64::total_cmp);
             let last = all.len().checked_sub(1)?;
             Some([0.05, 0.5, 0.95].map(|share| all[(share * last as f64).round() as usize]))
         };
-        let leak = percentiles(Reading::leak_db);
+        let spreads = |channel: usize| {
+            let leak = percentiles(channel, Reading::leak_db);
+            Spreads {
+                centre_hz: percentiles(channel, |reading| reading.centre_hz),
+                bandwidth_3db_hz: percentiles(channel, |reading| reading.width_hz),
+                return_loss_db: leak.filter(|_| filter.kind == FilterKind::Bandpass),
+                depth_db: leak.filter(|_| filter.kind == FilterKind::Bandstop),
+            }
+        };
         Self {
             passed: (count - misses.values().sum::<usize>()) as f64 / count as f64,
             misses: misses.into_iter().map(|(name, times)| (name, times as f64 / count as f64)).collect(),
-            centre_hz: percentiles(|reading| reading.centre_hz),
-            bandwidth_3db_hz: percentiles(|reading| reading.width_hz),
-            return_loss_db: leak.filter(|_| kind == FilterKind::Bandpass),
-            depth_db: leak.filter(|_| kind == FilterKind::Bandstop),
+            own: if filter.is_diplexer() { Spreads::default() } else { spreads(0) },
+            channels: (0..filter.channels.len()).map(spreads).collect(),
         }
     }
 }
@@ -102,17 +117,25 @@ impl fmt::Display for Study {
             row(&format!("misses {name}"), stages.map(share))?;
         }
         row("an adjuster runs out of travel", ["-".to_owned(), per_cent(self.out_of_travel)])?;
-        let mut range = |name: &str, of: fn(&Stage) -> Percentiles, unit: f64, digits: usize| {
-            let show =
-                |[low, _, high]: [f64; 3]| format!("{:.digits$} to {:.digits$}", low / unit, high / unit);
-            let cells = stages.map(|stage| of(stage).map(show));
-            let known = cells.iter().any(Option::is_some);
-            if known { row(name, cells.map(|cell| cell.unwrap_or("-".to_owned()))) } else { Ok(()) }
-        };
-        range("centre, MHz", |stage| stage.centre_hz, 1e6, 1)?;
-        range("3 dB bandwidth, MHz", |stage| stage.bandwidth_3db_hz, 1e6, 2)?;
-        range("return loss, dB", |stage| stage.return_loss_db, 1.0, 1)?;
-        range("depth, dB", |stage| stage.depth_db, 1.0, 1)?;
+        for channel in [None].into_iter().chain((0..self.as_assembled.channels.len()).map(Some)) {
+            let prefix = channel.map_or(String::new(), |index| format!("channel {}: ", index + 1));
+            let mut range = |name: &str, of: fn(&Spreads) -> Percentiles, unit: f64, digits: usize| {
+                let show =
+                    |[low, _, high]: [f64; 3]| format!("{:.digits$} to {:.digits$}", low / unit, high / unit);
+                let cells = stages
+                    .map(|stage| of(channel.map_or(&stage.own, |index| &stage.channels[index])).map(show));
+                let known = cells.iter().any(Option::is_some);
+                if known {
+                    row(&(prefix.clone() + name), cells.map(|cell| cell.unwrap_or("-".to_owned())))
+                } else {
+                    Ok(())
+                }
+            };
+            range("centre, MHz", |spreads| spreads.centre_hz, 1e6, 1)?;
+            range("3 dB bandwidth, MHz", |spreads| spreads.bandwidth_3db_hz, 1e6, 2)?;
+            range("return loss, dB", |spreads| spreads.return_loss_db, 1.0, 1)?;
+            range("depth, dB", |spreads| spreads.depth_db, 1.0, 1)?;
+        }
 
         writeln!(f, "\nEach cause alone, the worst first")?;
         let mut line = |[name, spread, detuning, coupling, before, after]: [String; 6]| {

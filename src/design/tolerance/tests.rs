@@ -23,8 +23,8 @@ fn perfect_parts_all_pass_at_the_specs_figures() {
         let (found, filter) = (study(&design, &only(&[]), 3, 1, &|_| ()).unwrap(), &design.spec.filter);
         for stage in [found.as_assembled, found.after_tuning] {
             assert_eq!(stage.passed, 1.0, "{name}: {stage:?}");
-            assert!((stage.centre_hz.unwrap()[1] / filter.centre.hz() - 1.0).abs() < 1e-5);
-            assert!((stage.bandwidth_3db_hz.unwrap()[1] / filter.bandwidth.hz() - 1.0).abs() < 2e-3);
+            assert!((stage.own.centre_hz.unwrap()[1] / filter.centre.hz() - 1.0).abs() < 1e-5);
+            assert!((stage.own.bandwidth_3db_hz.unwrap()[1] / filter.bandwidth.hz() - 1.0).abs() < 2e-3);
         }
     }
 }
@@ -34,7 +34,7 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
     let design = Design::quick(&example("bandpass-3")).unwrap();
     let found = study(&design, &only(&["ceramic-lot=0.3%"]), 4000, 7, &|_| ()).unwrap();
     // The frequency goes as the root of the permittivity, and a normal spread's 95th percentile is 1.645 σ.
-    let (sigma, [low, _, high]) = (3.26e9 * 0.001 / 2.0, found.as_assembled.centre_hz.unwrap());
+    let (sigma, [low, _, high]) = (3.26e9 * 0.001 / 2.0, found.as_assembled.own.centre_hz.unwrap());
     assert!(((high - low) / (2.0 * 1.645 * sigma) - 1.0).abs() < 0.06, "{low} to {high}");
     // The centre's limit of 0.05 % is one σ, within which lie 68.3 %.
     assert!((found.as_assembled.passed - 0.683).abs() < 0.03, "{found}");
@@ -133,7 +133,7 @@ fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
         let errors = workshop.draw(seed);
         let built = workshop.build(&errors);
         for (index, stage) in ["as assembled", "tuned"].into_iter().enumerate() {
-            let predicted = workshop.verdict(&built, index).reading.unwrap();
+            let predicted = workshop.verdict(&built, index).readings[0].unwrap();
             let (geometry, near) = (workshop.geometry(&errors, &built.moves[index]), predicted.centre_hz);
             let solved = workshop.solved(&geometry, near, |response| workshop.reading(response, near));
             let cells =

@@ -120,9 +120,10 @@ pub(super) fn title_block(job: &Job, [[left, top], [right, bottom]]: Area) -> Gr
         Group::new().add(border([left, top], [right, bottom])).add(name.set("font-weight", "bold"));
     let laminate =
         spec.substrate.laminate.clone().unwrap_or_else(|| format!("εr {}", spec.substrate.permittivity));
+    let widths: Vec<String> = spec.channels().iter().map(|own| own.filter.bandwidth.to_string()).collect();
     let fields = [
         ("FILTER", layout.summary.clone()),
-        ("BANDWIDTH", spec.filter.bandwidth.to_string()),
+        ("BANDWIDTH", widths.join(", ")),
         ("POLES", layout.pucks.len().to_string()),
         ("BOARD", format!("{laminate}, {} mm", rounded(layout.thickness))),
         ("UNITS AND SHEET", "mm, A3".to_owned()),

@@ -29,7 +29,7 @@ pub(super) struct Footprint {
     rule_areas: Vec<RuleArea>,
 }
 
-/// The pad number of a net: 1 input, 2 output, 3 ground, from 4 each bias line, and from 6 at least the others.
+/// The pad number of a net: 1 input, 2 output, 3 ground, from 4 each bias line or a second output, and from 6 at least the others.
 pub(super) fn pin(layout: &Layout, net: &str) -> usize {
     let exits = |kind| {
         let holes = layout.cover.mouse_holes.iter().filter(move |hole| hole.kind == kind);
@@ -37,7 +37,7 @@ pub(super) fn pin(layout: &Layout, net: &str) -> usize {
     };
     let mut pins =
         vec![exits(ExitKind::Input).next().flatten(), exits(ExitKind::Output).next().flatten(), Some(GROUND)];
-    let mut lines: Vec<_> = exits(ExitKind::Bias).collect();
+    let mut lines: Vec<_> = exits(ExitKind::Output).skip(1).chain(exits(ExitKind::Bias)).collect();
     lines.dedup();
     lines.resize(lines.len().max(2), None);
     pins.extend(lines);

@@ -187,7 +187,7 @@ impl Sheet<'_> {
             symbol,
             Placing { reference: "FL1", value, footprint, part: None, at, pose: (0, ""), caption },
         );
-        for &(net, [x, y]) in terminals.iter().filter(|terminal| terminal.1[1] < 0) {
+        for &(net, [x, y]) in terminals.iter().filter(|terminal| terminal.1[1] < -Symbol::TALL) {
             let (pin, beyond) = (end([x, y]), end([x, y - 2]));
             self.wire(pin, beyond);
             if net == GROUND {
@@ -201,11 +201,11 @@ impl Sheet<'_> {
             }
         }
         let jacks = job.layout.parts.iter().filter(|part| part.kind == PartKind::Jack);
-        for (jack, side) in jacks.zip([-1, 1]) {
+        for (jack, side) in jacks.zip([-1, 1, 1]) {
             let Some(&(net, pin)) = terminals.iter().find(|terminal| terminal.0 == jack.pads[0].net) else {
                 continue;
             };
-            let (pin, on_top) = (end(pin), pin[1] > 0);
+            let (pin, on_top) = (end(pin), pin[1] > Symbol::TALL);
             let (at, y) = (x + side * 50, if on_top { pin[1] - 6 } else { pin[1] });
             self.part(jack, [at, y], (0, if side > 0 { " (mirror y)" } else { "" }), [at - 1, y - 5]);
             self.ground([at, y + JACK]);

@@ -136,9 +136,13 @@ impl Symbol {
         Self::new("PWR_FLAG", "#FLG").lines(&[&outline]).pin("power_out", 1, "pwr", [0, 0], 90, 0.0)
     }
 
+    /// Half the height of the filter's block.
+    pub const TALL: i32 = 9;
+
     /// Everything under the cover, with a pin for each pad number of its footprint.
     ///
-    /// A bandpass has a port on each side, and a bandstop its one line on top. The other pins are below.
+    /// A bandpass has a port on each side, a diplexer both channels on its right, and a bandstop its one line on top. The
+    /// other pins are below.
     pub fn filter(layout: &Layout) -> (Self, Vec<Terminal<'_>>) {
         let ports = layout.cover.mouse_holes.iter().filter(|hole| hole.kind != ExitKind::Bias);
         let mut ports: Vec<&str> = ports.map(|hole| hole.net.as_str()).collect();
@@ -150,12 +154,12 @@ impl Symbol {
         };
         others.retain(|net| !ports.contains(net) && is_covered(net));
         others.sort_by_key(|net| pin(layout, net));
-        let (count, tall) = (others.len() as i32, 9);
+        let (count, tall) = (others.len() as i32, Self::TALL);
         let wide = (3 * count / 2 + 6).max(12);
-        let sides = if ports.len() == 1 {
-            vec![([0, tall + 2], 270)]
-        } else {
-            vec![([-wide - 2, 0], 0), ([wide + 2, 0], 180)]
+        let sides = match ports.len() {
+            1 => vec![([0, tall + 2], 270)],
+            2 => vec![([-wide - 2, 0], 0), ([wide + 2, 0], 180)],
+            _ => vec![([-wide - 2, 0], 0), ([wide + 2, tall - 2], 180), ([wide + 2, 2 - tall], 180)],
         };
         let below = (0..count).map(|index| ([3 * index - 3 * (count - 1) / 2, -tall - 2], 90));
 

@@ -6,7 +6,7 @@ use svg::node::element::{Group, Path};
 use svg::{Document, Node};
 
 use super::response::{FRAME, SIZE};
-use super::{BLUE, ORANGE, picture};
+use super::{BLUE, GREEN, GREY, ORANGE, diplexer, picture};
 use crate::Result;
 use crate::design::Design;
 use crate::emit::canvas::{ALERT, At, INK, chain, disc, line, number, rectangle, text};
@@ -14,12 +14,10 @@ use crate::emit::chart::{Chart, decibels, floor};
 use crate::emit::plot::thinned;
 use crate::emit::shading::{forbidden, shade};
 use crate::layout::{Layout, PartKind, Rect, Xy, mm};
-use crate::network::Level;
+use crate::network::{Level, Sample};
 use crate::numeric::{evenly, extremes};
 use crate::units::Voltage;
 
-const GREEN: &str = "#0b6b45";
-const GREY: &str = "#7a828c";
 /// The least width of the cover's picture, the most height of the cover in it, and the size of an adjuster's label.
 const WIDTH: f64 = 960.0;
 const TALLEST: f64 = 340.0;
@@ -62,46 +60,52 @@ pub(crate) struct BenchView {
 }
 
 impl BenchView {
-    pub fn of(design: &Design, bias: Voltage, measured: Measured, turns: &[Turn]) -> Result<Self> {
+    /// `measured` has the two-port of each channel.
+    pub fn of(design: &Design, bias: Voltage, measured: &[Measured], turns: &[Turn]) -> Result<Self> {
         let cover = cover(&Layout::new(design)?, turns).to_string();
         Ok(Self { trace: trace(design, bias, measured).to_string(), cover })
     }
 }
 
-fn trace(design: &Design, bias: Voltage, (hz, waves): Measured) -> Document {
-    let (from, to, count) = design.grid();
+fn trace(design: &Design, bias: Voltage, measured: &[Measured]) -> Document {
+    let ((from, to, count), filter) = (design.grid(), &design.spec.filter);
     // A band that is far out must show, but not a sweep of many octaves.
-    let (measured, most) = (extremes(hz.iter().copied()), 0.04 * design.spec.filter.centre.hz());
-    let span = [measured[0].clamp(from - most, from), measured[1].clamp(to, to + most)];
+    let (ends, most) =
+        (extremes(measured.iter().flat_map(|(hz, _)| hz.iter().copied())), 0.04 * filter.centre.hz());
+    let span = [ends[0].clamp(from - most, from), ends[1].clamp(to, to + most)];
     let chart = Chart { frame: FRAME, spans: [span.map(|hz| hz / 1e9), [floor(&design.spec), 0.0]] };
     let mut picture =
         picture(SIZE, "The measurement over its target").add(chart.axes(["Frequency (GHz)", "dB"]));
     if bias == design.bias(None) {
-        picture.append(shade(
-            &chart,
-            &forbidden(&design.spec.filter, &[Level::Loss, Level::Attenuation], 0.0),
-            ALERT,
-        ));
+        picture.append(shade(&chart, &forbidden(filter, &[Level::Loss, Level::Attenuation], 0.0), ALERT));
+        picture.append(diplexer::masks(&chart, filter));
     }
-    let target = design.response_at(bias).0.at_each(evenly(from, to, count));
-    for (index, (is_path, colour)) in [(false, ORANGE), (true, BLUE)].into_iter().enumerate() {
-        let aim: Vec<_> =
-            target.iter().map(|s| [s.hz / 1e9, decibels(if is_path { s.s21 } else { s.s11 })]).collect();
-        let dashed = |path: Path| path.set("stroke-dasharray", "5 4").set("opacity", 0.6);
-        picture.append(dashed(chart.trace(&aim, colour)));
-        let x = FRAME[0][0] + 300.0 * (1 - index) as f64;
-        picture.append(dashed(line(&[[x + 160.0, 16.0], [x + 186.0, 16.0]], colour, 1.6)));
-        picture.append(text("target", [x + 192.0, 20.5], 14.0, "start"));
-        let own = waves.iter().filter(|([to, from], _)| (to != from) == is_path);
-        let Some(([to, from], values)) = own.min_by_key(|([to, from], _)| (from, to)) else { continue };
-        let shown = hz.iter().zip(*values).filter(|(hz, _)| (span[0]..=span[1]).contains(hz));
-        let points: Vec<_> = shown.map(|(hz, &wave)| [hz / 1e9, decibels(wave), f64::NAN]).collect();
-        let points: Vec<_> = thinned(&points).into_iter().map(|[ghz, db, _]| [ghz, db]).collect();
-        picture.append(chart.trace(&points, colour).set("stroke-width", 2.4).set("class", "trace measured"));
-        picture.append(line(&[[x, 16.0], [x + 26.0, 16.0]], colour, 2.4));
-        picture.append(text(&format!("|S{to}{from}| measured"), [x + 32.0, 20.5], 14.0, "start"));
+    let (dashed, mut x) = (|path: Path| path.set("stroke-dasharray", "5 4").set("opacity", 0.6), FRAME[0][0]);
+    for (index, (channel, (hz, waves))) in design.channels().iter().zip(measured).enumerate() {
+        let target = channel.response_at(bias).0.at_each(evenly(from, to, count));
+        // The channels share the common port's reflection.
+        for (is_path, colour) in [(false, ORANGE), (true, diplexer::COLOURS[index])].into_iter().skip(index) {
+            let level = |s: &Sample| [s.hz / 1e9, decibels(if is_path { s.s21 } else { s.s11 })];
+            picture.append(dashed(chart.trace(&target.iter().map(level).collect::<Vec<_>>(), colour)));
+            let own = waves.iter().filter(|([to, from], _)| (to != from) == is_path);
+            let Some((ports, values)) = own.min_by_key(|([to, from], _)| (from, to)) else { continue };
+            let shown = hz.iter().zip(*values).filter(|(hz, _)| (span[0]..=span[1]).contains(hz));
+            let points: Vec<_> = shown.map(|(hz, &wave)| [hz / 1e9, decibels(wave), f64::NAN]).collect();
+            let points: Vec<_> = thinned(&points).into_iter().map(|[ghz, db, _]| [ghz, db]).collect();
+            picture
+                .append(chart.trace(&points, colour).set("stroke-width", 2.4).set("class", "trace measured"));
+            let [to, from] = ports.map(|port| if port == 1 { 1 } else { port + index });
+            picture.append(line(&[[x, 16.0], [x + 26.0, 16.0]], colour, 2.4));
+            picture.append(text(&format!("|S{to}{from}|"), [x + 32.0, 21.5], 16.0, "start"));
+            x += 100.0;
+        }
     }
-    picture
+    picture.add(dashed(line(&[[x, 16.0], [x + 26.0, 16.0]], INK, 1.6))).add(text(
+        "Target",
+        [x + 32.0, 21.5],
+        16.0,
+        "start",
+    ))
 }
 
 /// Three quarters of a circle with an arrowhead, clockwise or not.

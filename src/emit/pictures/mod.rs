@@ -1,6 +1,7 @@
 //! The pictures and figures of the report, which any template may use, and of the page. Each picture is an element for an HTML page.
 
 mod bench;
+pub(super) mod diplexer;
 mod network;
 mod physics;
 mod preview;
@@ -19,6 +20,8 @@ pub(super) use response::{Setting, settings};
 
 const BLUE: &str = "#1f4eaa";
 const ORANGE: &str = "#c96a08";
+const GREEN: &str = "#0b6b45";
+const GREY: &str = "#7a828c";
 
 /// A picture that takes the width that its page gives it.
 fn picture(size: At, title: &str) -> Document {

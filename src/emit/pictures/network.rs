@@ -9,9 +9,12 @@ use super::{BLUE, ORANGE, picture};
 use crate::emit::canvas::{At, INK, disc, line, number, rectangle, text};
 use crate::network::Circuit;
 use crate::network::circuit::{Edge, Node};
+use crate::topology::tee::NETS;
 
 /// From one column or row to the next.
 const PITCH: At = [132.0, 92.0];
+/// The columns between the two pucks at a junction.
+const TEE: f64 = 3.5;
 const RADIUS: f64 = 19.0;
 const SMALL: f64 = 11.5;
 /// A coupling past a neighbour is left out if it is less than this share of the strongest.
@@ -24,9 +27,36 @@ fn places(circuit: &Circuit) -> Vec<At> {
     let has = |wanted: Node| graph.node_weights().any(|&node| node == wanted);
     let (last, row) = (pucks.len() as f64 - 1.0, if has(Node::Tap) { -1.0 } else { 0.0 });
     let lead = if has(Node::Junction) { 1.85 } else { 1.0 };
-    let place = |node: NodeIndex| {
+    let next_to =
+        |node: NodeIndex, wanted: Node| graph.neighbors_undirected(node).any(|other| graph[other] == wanted);
+    // A diplexer's row has a gap for its junction, under the common port.
+    let tee = graph.node_indices().find(|&node| has(Node::Third) && next_to(node, Node::Input));
+    let arms = tee
+        .into_iter()
+        .flat_map(|tee| graph.neighbors(tee))
+        .filter_map(|end| graph.neighbors(end).find_map(column));
+    let split = arms.reduce(f64::min);
+    let in_diplexer = |node: NodeIndex, split: f64| {
+        let spaced = |column: f64| if column > split { column + TEE - 1.0 } else { column };
         let beside = graph.neighbors_undirected(node).find_map(column).unwrap_or(0.0);
-        let after_input = graph.neighbors_undirected(node).any(|other| graph[other] == Node::Input);
+        match (graph[node], column(node)) {
+            (_, Some(column)) => [spaced(column), 0.0],
+            (Node::Input, _) => [split + TEE / 2.0, -1.0],
+            (Node::Output, _) => [-lead, 0.0],
+            (Node::Third, _) => [spaced(last) + lead, 0.0],
+            _ if Some(node) == tee => [split + TEE / 2.0, 0.0],
+            _ if next_to(node, Node::Output) || beside > split && !next_to(node, Node::Third) => {
+                [spaced(beside) - 0.85, 0.0]
+            }
+            _ => [spaced(beside) + 0.85, 0.0],
+        }
+    };
+    let place = |node: NodeIndex| {
+        if let Some(split) = split {
+            return in_diplexer(node, split);
+        }
+        let beside = graph.neighbors_undirected(node).find_map(column).unwrap_or(0.0);
+        let after_input = next_to(node, Node::Input);
         match graph[node] {
             Node::Input => [-lead, row],
             Node::Output => [last + lead, row],
@@ -52,15 +82,17 @@ fn label(circuit: &Circuit, edge: Edge) -> String {
     words.replace('-', "−")
 }
 
-fn symbol(node: Node, [x, y]: At, number: usize) -> Group {
+/// `ports` are the names of the ports, and `number` is that of any resonator.
+fn symbol(node: Node, [x, y]: At, ports: [&str; 3], number: usize) -> Group {
     let named =
         |name: &str| text(name, [x, y + 4.5], 13.0, "middle").set("fill", "white").set("font-weight", "bold");
     let block =
         |colour: &str| rectangle([x - 22.0, y - 13.0], [x + 22.0, y + 13.0]).set("rx", 4).set("fill", colour);
     let aside = |words: String, row: f64| text(&words, [x + 7.0, y + RADIUS + 13.0 * row], SMALL, "start");
     match node {
-        Node::Input => Group::new().add(block(INK)).add(named("IN")),
-        Node::Output => Group::new().add(block(INK)).add(named("OUT")),
+        Node::Input => Group::new().add(block(INK)).add(named(ports[0])),
+        Node::Output => Group::new().add(block(INK)).add(named(ports[1])),
+        Node::Third => Group::new().add(block(INK)).add(named(ports[2])),
         Node::Resonator(puck) => Group::new()
             .add(disc([x, y], 2.0 * RADIUS).set("fill", BLUE))
             .add(named(&number.to_string()))
@@ -111,8 +143,10 @@ pub(super) fn graph(circuit: &Circuit, designed: &[(usize, usize, f64)]) -> Docu
             };
         }
     }
+    let ports = if circuit.leads().len() > 2 { NETS } else { ["IN", "OUT", ""] };
     for node in graph.node_indices() {
-        picture.append(symbol(graph[node], at(node), places[node.index()][0] as usize + 1));
+        let number = circuit.resonators().position(|(puck, _)| puck == node).map_or(0, |place| place + 1);
+        picture.append(symbol(graph[node], at(node), ports, number));
     }
     picture
 }

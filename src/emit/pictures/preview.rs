@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::response::{self, FRAME, SIZE};
-use super::{picture, wide};
+use super::{diplexer, picture, wide};
 use crate::Result;
 use crate::design::Design;
 use crate::emit::canvas::ALERT;
@@ -28,7 +28,7 @@ pub(crate) struct Preview {
     /// The board's length and width, and the height of the board and its cover.
     pub size_mm: [f64; 3],
     pub pucks: usize,
-    /// The least in the passband, at the worst bias.
+    /// The least in the passband, at the worst bias or in the worse channel.
     pub loss_db: Option<f64>,
 }
 
@@ -52,13 +52,17 @@ impl Preview {
 
     /// The axes of a response, with only the mask on them.
     pub fn mask_alone(spec: &Spec) -> String {
-        let (centre, reach) = (spec.filter.centre.ghz(), BARE_REACH * spec.filter.bandwidth.ghz());
+        let (centre, reach) = (
+            spec.filter.centre.ghz(),
+            if spec.filter.is_diplexer() { 1.0 } else { BARE_REACH } * spec.filter.bandwidth.ghz(),
+        );
         let chart =
             Chart { frame: FRAME, spans: [[(centre - reach).max(0.0), centre + reach], [floor(spec), 0.0]] };
         let regions = forbidden(&spec.filter, &[Level::Loss, Level::Attenuation], 0.0);
         picture(SIZE, "The mask")
             .add(chart.axes(["Frequency (GHz)", "dB"]))
             .add(shade(&chart, &regions, ALERT))
+            .add(diplexer::masks(&chart, &spec.filter))
             .to_string()
     }
 }

@@ -1,9 +1,12 @@
 //! The response at each bias with the spec's mask, and how the band follows the bias.
 
+use std::borrow::Cow;
+
 use svg::node::element::Group;
 use svg::{Document, Node};
 
-use super::{BLUE, ORANGE, picture};
+use super::{BLUE, ORANGE, diplexer, picture};
+use crate::design::Design;
 use crate::emit::Job;
 use crate::emit::canvas::{ALERT, At, INK, disc, line, text};
 use crate::emit::chart::{Chart, decibels, floor};
@@ -12,8 +15,10 @@ use crate::network::{Band, Level};
 use crate::numeric::extremes;
 use crate::spec::{BandwidthAt, Filter, FilterKind};
 
-/// The filter at one bias.
+/// The filter at one bias, or one channel of a diplexer.
 pub(in crate::emit) struct Setting {
+    /// Which channel of a diplexer it is, from 0.
+    pub channel: Option<usize>,
     /// `None` at the centre setting.
     pub step: Option<usize>,
     /// `None` for a fixed filter.
@@ -26,12 +31,22 @@ pub(in crate::emit) struct Setting {
 /// The centre setting and the bias steps, in rising order of bias.
 pub(in crate::emit) fn settings(job: &Job) -> Vec<Setting> {
     let design = job.design;
+    if job.paths().is_some() {
+        let own = |(index, own): (usize, Cow<Design>)| Setting {
+            channel: Some(index),
+            step: None,
+            bias_v: None,
+            band: own.band(None),
+            depth_db: None,
+        };
+        return design.channels().into_iter().enumerate().map(own).collect();
+    }
     let setting = |step| {
         let (bias_v, band) = (design.tuning.as_ref().map(|_| design.bias(step).volts()), design.band(step));
         let notch = band.filter(|_| design.spec.filter.kind == FilterKind::Bandstop);
         let depth_db =
             notch.map(|band| -decibels(design.response(step).at(band.centre_hz).s21) - band.loss_db);
-        Setting { step, bias_v, band, depth_db }
+        Setting { channel: None, step, bias_v, band, depth_db }
     };
     let steps = design.tuning.iter().flat_map(|tuning| 0..tuning.steps.len()).map(Some);
     let mut settings: Vec<_> = steps.chain([None]).map(setting).collect();
@@ -61,6 +76,9 @@ pub(super) const FRAME: [At; 2] = [[62.0, 34.0], [944.0, 414.0]];
 /// One group of class `setting` for each setting, of which that of the centre is shown.
 pub(super) fn response(job: &Job, settings: &[Setting]) -> Document {
     let (spec, frame) = (&job.design.spec, FRAME);
+    if let Some(paths) = job.paths() {
+        return diplexer::response(spec, paths, SIZE, "Both channels, the reflection and the isolation");
+    }
     let band = extremes(job.sweep(None).iter().map(|sample| sample.hz / 1e9));
     let chart = Chart { frame, spans: [band, [floor(spec), 0.0]] };
     let mut picture = picture(SIZE, "Transmission and reflection").add(chart.axes(["Frequency (GHz)", "dB"]));

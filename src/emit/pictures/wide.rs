@@ -2,7 +2,7 @@
 
 use svg::{Document, Node};
 
-use super::{BLUE, picture};
+use super::{BLUE, diplexer, picture};
 use crate::emit::Job;
 use crate::emit::canvas::{ALERT, line, text};
 use crate::emit::chart::{Chart, decibels, floor};
@@ -17,6 +17,10 @@ const FLOOR: f64 = -100.0;
 /// `None` for a design that has no wide response.
 pub(super) fn wide(job: &Job) -> Option<Document> {
     let (spec, filter) = (&job.design.spec, &job.design.spec.filter);
+    if job.paths().is_some() {
+        let paths = job.design.path_sweeps(None, true)?;
+        return Some(diplexer::response(spec, &paths, [960.0, 384.0], "Both channels far from their bands"));
+    }
     let samples = job.design.wide_sweep(job.sweep(None))?;
     let points: Vec<_> = samples.iter().map(|sample| [sample.hz / 1e9, decibels(sample.s21)]).collect();
     let floor = if filter.kind == FilterKind::Bandpass { floor(spec).min(FLOOR) } else { floor(spec) };

@@ -52,8 +52,11 @@ fn number(value: f64) -> String {
 fn subcircuit(job: &Job, name: &str) -> Vec<String> {
     let circuit = &job.design.circuit;
     let (netlist, diode) = (Netlist::new(circuit), circuit.varactor.as_ref());
-    let mut lines =
-        vec![format!("* Pins: input, output, ground{}", if diode.is_some() { ", bias" } else { "" })];
+    let (pins, named) = match netlist.spare {
+        Some(third) => (vec!["in", "out", &netlist.nodes[third]], "common, channel 1, channel 2"),
+        None => (vec!["in", "out"], "input, output"),
+    };
+    let mut lines = vec![format!("* Pins: {named}, ground{}", if diode.is_some() { ", bias" } else { "" })];
     if let Some(tuning) = &job.design.spec.tuning {
         let [low, high] = tuning.bias;
         lines.push(format!("* The bias is {low} to {high}, and {} for the centre.", job.design.bias(None)));
@@ -62,8 +65,12 @@ fn subcircuit(job: &Job, name: &str) -> Vec<String> {
         let (k, first, last) = (circuit.coupling(first, last), first + 1, last + 1);
         format!("* C{first}_{last} is a cross coupling of {k:+.5}, and has its sign.")
     }));
-    lines.push(format!(".subckt {name} in out ref{}", if diode.is_some() { " bias" } else { "" }));
-    lines.extend(["in", "out"].map(|pin| format!("Rbleed_{pin} {pin} ref {BLEED:e}")));
+    lines.push(format!(
+        ".subckt {name} {} ref{}",
+        pins.join(" "),
+        if diode.is_some() { " bias" } else { "" }
+    ));
+    lines.extend(pins.iter().map(|pin| format!("Rbleed_{pin} {pin} ref {BLEED:e}")));
     for part in &netlist.parts {
         lines.extend(cards(&netlist, part, diode));
     }
@@ -196,7 +203,7 @@ fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<Strin
 /// A source of 2 V makes the voltage at the output S21, and that at the input 1 + S11.
 fn bench(job: &Job, name: &str) -> Vec<String> {
     let (design, (from, to, points)) = (job.design, job.design.grid());
-    let ohms = design.spec.filter.impedance.ohms();
+    let (ohms, outputs) = (design.spec.filter.impedance.ohms(), &["s21", "s31"][..design.ports() - 1]);
     let mut lines = vec!["* Run it with: ngspice -b bench.cir".to_owned(), ".include filter.cir".to_owned()];
     if design.circuit.varactor.is_some() {
         lines.push(format!("Vbias bias 0 DC {}", design.bias(None).volts()));
@@ -204,14 +211,21 @@ fn bench(job: &Job, name: &str) -> Vec<String> {
     lines.extend([
         "Vsource source 0 DC 0 AC 2".to_owned(),
         format!("Rsource source in {ohms}"),
-        format!("Xfilter in s21 0{} {name}", if design.circuit.varactor.is_some() { " bias" } else { "" }),
-        format!("Rload s21 0 {ohms}"),
+        format!(
+            "Xfilter in {} 0{} {name}",
+            outputs.join(" "),
+            if design.circuit.varactor.is_some() { " bias" } else { "" }
+        ),
+    ]);
+    lines
+        .extend(outputs.iter().zip(["", "2"]).map(|(node, suffix)| format!("Rload{suffix} {node} 0 {ohms}")));
+    lines.extend([
         "Vincident incident 0 DC 0 AC 1".to_owned(),
         "Ereflected s11 0 in incident 1".to_owned(),
         "* For a transient run: without this, the lines' echoes crowd the time steps".to_owned(),
         format!(".options minbreak={:.1e}", 0.004 / design.spec.filter.centre.hz()),
         format!(".ac lin {points} {} {}", number(from), number(to)),
-        ".print ac vdb(s21) vdb(s11)".to_owned(),
+        format!(".print ac vdb(s21) vdb(s11){}", if outputs.len() > 1 { " vdb(s31)" } else { "" }),
         ".end".to_owned(),
     ]);
     lines

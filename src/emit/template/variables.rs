@@ -58,11 +58,12 @@ fn wall(Feature { tag, outline, size }: Feature) -> Json {
 }
 
 fn setting(job: &Job, setting: &Setting) -> Json {
-    let sweep = list(job.sweep(setting.step), |sample| {
+    let own = job.paths().zip(setting.channel).map(|(paths, channel)| &paths[channel][..]);
+    let sweep = list(own.unwrap_or(job.sweep(setting.step)), |sample| {
         json!([sample.hz, decibels(sample.s21), decibels(sample.s11)])
     });
     json!({
-        "bias_v": setting.bias_v, "is_centre": setting.step.is_none(), "depth_db": setting.depth_db,
+        "channel": setting.channel.map(|index| index + 1), "bias_v": setting.bias_v, "is_centre": setting.step.is_none(), "depth_db": setting.depth_db,
         "centre_hz": setting.band.map(|band| band.centre_hz), "bandwidth_hz": setting.band.map(|band| band.width_hz),
         "loss_db": setting.band.map(|band| band.loss_db), "sweep": sweep,
     })
@@ -74,7 +75,7 @@ pub(super) fn of(job: &Job) -> Value {
     let size = |rect: Rect, height| json!({"length": length(rect.length()), "width": length(rect.width()), "height": length(height)});
     let data = json!({
         "name": design.spec.name, "stem": job.stem(), "summary": layout.summary, "mark": job.mark(),
-        "generator": GENERATOR, "design": design, "notes": layout.notes, "finish": design.spec.fab.finish.name,
+        "generator": GENERATOR, "ports": design.ports(), "reference_planes": design.reference_planes(), "design": design, "notes": layout.notes, "finish": design.spec.fab.finish.name,
         "figures": list(design.figures(), |figure| json!({
             "name": figure.name, "asked": figure.asked, "achieved": figure.predicted, "met": figure.met,
         })),

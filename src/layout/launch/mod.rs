@@ -296,8 +296,17 @@ pub(super) fn draw(
     }
 
     let input = exit.kind == ExitKind::Input;
-    let (origin, outwards) = (Xy::from_mm(exit.at), if input { -1 } else { 1 });
-    let point = |distance: Nm, offset: Nm| origin + Xy::new(outwards * distance, offset);
+    let origin = Xy::from_mm(exit.at);
+    // The way out of the cavity, the way across the line, and the turn of the jack. A diplexer has a port in the far wall.
+    let (outwards, across, rotation) = match origin {
+        Xy { x, .. } if x <= 1 => ([-1, 0], [0, 1], 0.0),
+        Xy { x, .. } if x >= sketch.cavity.max.x - 1 => ([1, 0], [0, 1], 180.0),
+        _ => ([0, 1], [1, 0], 270.0),
+    };
+    let by = |distance: Nm, offset: Nm| {
+        Xy::new(outwards[0] * distance + across[0] * offset, outwards[1] * distance + across[1] * offset)
+    };
+    let point = |distance: Nm, offset: Nm| origin + by(distance, offset);
     let edge = |along: &[Station], side: Nm, end: Nm, size: &dyn Fn(&Station) -> Nm| -> Vec<Xy> {
         along.iter().map(|s| point(s.distance.min(end), side * size(s) / 2)).collect()
     };
@@ -321,22 +330,30 @@ pub(super) fn draw(
         let mut row =
             edge(&stations, side, reach - sketch.rules.edge - via_pad / 2, &|s| s.opening + via_pad * 6 / 5);
         // The row carries on from the fence's last via.
-        row[0].x += outwards * via_pad / 2;
+        row[0] = row[0] + by(via_pad / 2, 0);
         sketch.via_rows.push(row);
     }
-    let across = |from: Nm, size: Nm| Rect::new(point(from, -size / 2), point(sketch.wall, size / 2));
+    let under = |from: Nm, size: Nm| Rect::new(point(from, -size / 2), point(sketch.wall, size / 2));
     sketch.mouse_holes.push(MouseHole {
-        slot: across(0, under_wall.opening),
+        slot: under(0, under_wall.opening),
         height: nm(hole.lid.unwrap_or_default()),
         net: exit.net.clone(),
-        terminal: across(sketch.wall - Sketch::TERMINAL, under_wall.width),
+        terminal: under(sketch.wall - Sketch::TERMINAL, under_wall.width),
         kind: exit.kind,
     });
 
-    let jack = jack(sketch, spec, &exit.net, point(reach, 0), input, at_jack);
+    let jack = jack(sketch, spec, &exit.net, point(reach, 0), rotation, at_jack);
     let legs = nm(spec.connector.ground_offset.mm() + spec.connector.ground_pad[1].mm() / 2.0);
-    let text = format!("{} {}", jack.designator, if input { "IN" } else { "OUT" });
-    sketch.label(Label::new(text, point((reach + seat) / 2, legs + nm(1.3)), nm(0.8)));
+    let name = if spec.filter.is_diplexer() {
+        &exit.net
+    } else if input {
+        "IN"
+    } else {
+        "OUT"
+    };
+    let text = format!("{} {name}", jack.designator);
+    let aside = legs + nm(1.3) + across[0] * Label::length(&text, nm(0.8)) / 2;
+    sketch.label(Label::new(text, point((reach + seat) / 2, aside), nm(0.8)));
     sketch.outline = sketch.outline.joined(Rect::new(jack.at, point(0, -legs - nm(1.0))));
     sketch.parts.push(jack);
     if input {
@@ -378,7 +395,7 @@ pub(super) fn draw(
 }
 
 /// A jack whose origin is where its axis meets the edge of the board, and whose x points into the board.
-fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, line: Station) -> Part {
+fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, rotation: f64, line: Station) -> Part {
     let (jack, edge) = (&spec.connector, sketch.rules.edge);
     let pad = |number, net, length: Nm, offset, width| {
         Pad::on_top(number, net, Xy::new((edge + length) / 2, offset), [length - edge, width])
@@ -412,7 +429,7 @@ fn jack(sketch: &Sketch, spec: &Spec, net: &str, at: Xy, input: bool, line: Stat
         manufacturer: Some(jack.manufacturer.clone()),
         part_number: Some(jack.part_number.clone()),
         at,
-        rotation: if input { 0.0 } else { 180.0 },
+        rotation,
         body: Rect::new(Xy::new(0, -offset - width / 2), Xy::new(length, offset + width / 2)),
         pads,
     }

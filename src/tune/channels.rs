@@ -1,0 +1,119 @@
+//! Diagnoses a diplexer one channel at a time. Each is fitted with the other as it was last found, since that loads it.
+
+use super::data;
+use super::diagnosis::{Diagnosis, Finding};
+use super::locate::Locator;
+use crate::design::Design;
+use crate::measure::Sweep;
+use crate::network::{Scale, Value};
+use crate::spec::FilterKind;
+use crate::units::Frequency;
+use crate::{Error, Result};
+
+/// The first fit of each channel knows only where the other's band lies.
+const ROUNDS: usize = 2;
+
+/// The sweep of each channel from the common port, from one of three ports or from two of two ports.
+pub(crate) fn of_each_channel(design: &Design, sweeps: &[Sweep]) -> Result<Vec<Sweep>> {
+    let channels = &design.spec.filter.channels;
+    let mut own = match sweeps {
+        [only] if channels.is_empty() => return Ok(vec![only.clone()]),
+        _ if channels.is_empty() => {
+            return Err(Error::input("a filter is tuned from one measurement").with_hint("give one file"));
+        }
+        [whole] if whole.ports == 3 => vec![whole.between_ports([1, 2]), whole.between_ports([1, 3])],
+        [first, second] if first.ports <= 2 && second.ports <= 2 => sweeps.to_vec(),
+        _ => {
+            return Err(Error::input("a diplexer is tuned from a measurement of both its channels").with_hint(
+                "give one three-port file, or a two-port file of each channel with port 1 on the common jack and a load on the third",
+            ));
+        }
+    };
+    let centres = own.iter().map(|sweep| band_hz(design, sweep)).collect::<Option<Vec<_>>>();
+    let centres =
+        centres.filter(|_| own.iter().all(|sweep| sweep.transmission().is_some())).ok_or_else(|| {
+            Error::input("a channel's transmission is missing, or shows no band")
+                .with_hint("measure from the common port to each of the others, across both bands")
+        })?;
+    let apart = channels[1].centre.hz() - channels[0].centre.hz();
+    if (centres[1] - centres[0]).abs() < apart.abs() / 3.0 {
+        let at = Frequency::from_hz(centres[0]);
+        return Err(Error::input(format!(
+            "both channels pass near {at:.4}, as if one had been measured twice"
+        ))
+        .with_hint("measure from the common port to each of the others"));
+    }
+    // The pucks are of one lot, so the lower channel is still the lower, whichever way it was connected.
+    if (centres[1] - centres[0]) * apart < 0.0 {
+        own.reverse();
+    }
+    Ok(own)
+}
+
+fn band_hz(design: &Design, sweep: &Sweep) -> Option<f64> {
+    data::band_hz(sweep, FilterKind::Bandpass, design.spec.filter.centre, design.ideal_width())
+}
+
+/// A finding in a channel's own terms, in those of the whole.
+fn of_whole(design: &Design, channel: usize, own: Scale, whole: Scale, finding: Finding) -> Finding {
+    let pucks = design.network.channels().swap_remove(channel);
+    let puck = |own: usize| if channel == 0 { pucks.end - 1 - own } else { pucks.start + own };
+    let widths = own.fractional_bandwidth / whole.fractional_bandwidth;
+    let (value, factor) = match finding.value {
+        Value::Frequency(own) => (Value::Frequency(puck(own)), widths),
+        Value::Coupling(a, b) => (Value::Coupling(puck(a).min(puck(b)), puck(a).max(puck(b))), widths),
+        Value::Damping(own) => (Value::Damping(puck(own)), 1.0),
+        Value::Feed(end) => (Value::Feed(channel + 2 * (1 - end)), 1.0),
+        other => (other, 1.0),
+    };
+    Finding { value, change: factor * finding.change, doubt: factor * finding.doubt, widths }
+}
+
+/// That of the whole, from the sweep of each channel. `scale` is the whole's.
+pub(super) fn diagnose(whole: &Locator, sweeps: &[Sweep], scale: Scale) -> Result<Diagnosis> {
+    let (design, channels) = (whole.design, whole.design.channels());
+    let shifted = |((own, sweep), pucks): ((&std::borrow::Cow<Design>, &Sweep), std::ops::Range<usize>)| {
+        let by = band_hz(design, sweep).map_or(0.0, |hz| (hz / own.spec.filter.centre.hz()).ln());
+        pucks.map(|puck| (Value::Frequency(puck), by / scale.fractional_bandwidth)).collect::<Vec<_>>()
+    };
+    let mut changes: Vec<_> =
+        channels.iter().zip(sweeps).zip(design.network.channels()).map(shifted).collect();
+    let mut found: [Result<Diagnosis>; 2] = [0, 1].map(|_| Err(Error::infeasible("it was not fitted")));
+    for (round, index) in (0..ROUNDS).flat_map(|round| [(round, 0), (round, 1)]) {
+        let mut own = channels[index].clone().into_owned();
+        let loaded = design.circuit.adjusted(changes[1 - index].iter().copied(), scale);
+        own.circuit = loaded.channel(&design.network, index).into_owned();
+        let mut sweep = sweeps[index].clone();
+        // The other channel's pucks show in the common port's reflection, and are not yet known.
+        if (round == 0 || found[1 - index].is_err()) && sweep.s(2, 2).is_some() {
+            sweep.traces.retain(|trace| trace.ports != [1, 1]);
+        }
+        let locator = Locator { design: &own, ..*whole };
+        found[index] = locator.diagnosis(&sweep, scale.bias).map(|diagnosis| {
+            let findings =
+                diagnosis.findings.iter().map(|&it| of_whole(design, index, diagnosis.scale, scale, it));
+            Diagnosis { findings: findings.collect(), scale, ..diagnosis }
+        });
+        if let Ok(diagnosis) = &found[index] {
+            changes[index] =
+                diagnosis.findings.iter().map(|finding| (finding.value, finding.change)).collect();
+        }
+    }
+    let named = |index: usize, error: Error| {
+        let renamed = if error.kind() == crate::ErrorKind::Input { Error::input } else { Error::infeasible };
+        let cause: String = format!("in channel {}, {}", index + 1, error.message());
+        error.hint().into_iter().fold(renamed(cause), Error::with_hint)
+    };
+    let [first, second] = found;
+    let (first, second) = (first.map_err(|error| named(0, error))?, second.map_err(|error| named(1, error))?);
+    let mut findings = [first.findings, second.findings].concat();
+    findings
+        .sort_by_key(|finding| if let Value::Frequency(puck) = finding.value { puck } else { usize::MAX });
+    Ok(Diagnosis {
+        findings,
+        misfit: first.misfit.max(second.misfit),
+        scale,
+        is_complete: first.is_complete && second.is_complete,
+        is_settled: first.is_settled && second.is_settled,
+    })
+}

@@ -1,0 +1,110 @@
+//! Finds where a filter's pucks are: in the design's band, together somewhere else, or far apart.
+
+use super::advice::high_or_low;
+use super::data::{self, Data, NEAR};
+use super::diagnosis::{Diagnosis, Sought, diagnose};
+use super::search;
+use crate::design::Design;
+use crate::measure::Sweep;
+use crate::network::Scale;
+use crate::units::{Frequency, Voltage};
+use crate::{Error, Result};
+
+/// A band that is this many bandwidths from its place is fitted where it lies.
+const FAR: f64 = 1.0;
+
+#[derive(Clone, Copy)]
+pub(super) struct Locator<'a> {
+    pub design: &'a Design,
+    /// How far out a puck can be, by its lot and by its adjuster.
+    pub reach_hz: f64,
+    /// Whether the pucks are tuned by screws, which raise them, and not by discs.
+    pub has_screws: bool,
+}
+
+impl Locator<'_> {
+    /// In bandwidths.
+    fn reach(&self) -> f64 {
+        self.reach_hz / self.design.ideal_width()
+    }
+
+    /// The frequencies between which a sweep shows every puck, at any bias.
+    pub fn span_hz(&self) -> [f64; 2] {
+        let (centre, width) = (self.design.spec.filter.centre, self.design.ideal_width());
+        let range = self.design.tuning.as_ref().map_or(0.0, |tuning| tuning.range_hz() / width);
+        data::window(centre, width, self.reach() + NEAR + range)
+    }
+
+    pub fn diagnosis(&self, sweep: &Sweep, bias: Voltage) -> Result<Diagnosis> {
+        let (design, filter, order, width) =
+            (self.design, &self.design.spec.filter, self.design.network.order, self.design.ideal_width());
+        let mean =
+            |bias| (0..order).map(|puck| design.circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
+        let centre = Frequency::from_hz(filter.centre.hz() + mean(bias) - mean(design.bias(None)));
+        let scale = Scale { fractional_bandwidth: width / filter.centre.hz(), bias };
+
+        let offset_hz = data::band_hz(sweep, filter.kind, centre, width).map_or(0.0, |hz| hz - centre.hz());
+        let data =
+            |shift_hz: f64, reach| Data::new(sweep, Frequency::from_hz(centre.hz() + shift_hz), width, reach);
+        let round = |shift_hz: f64| {
+            let middle = (shift_hz / centre.hz()).ln_1p() / scale.fractional_bandwidth;
+            let near = data(shift_hz, NEAR)?;
+            let alike =
+                near.is_complete().then(|| diagnose(design, &near, scale, Sought::Alike(middle)).ok());
+            alike
+                .flatten()
+                .filter(|found| found.is_settled && found.is_final(near.noise))
+                .map_or_else(|| diagnose(design, &near, scale, Sought::Together(middle)), Ok)
+                .map_err(|misfit| self.poor_fit(misfit, shift_hz))
+        };
+        // One puck that is far out draws the centroid after it, so the fit may be tried in both places.
+        let together = match offset_hz.abs() / width {
+            widths if widths > FAR => round(offset_hz).or_else(|error| {
+                // What stands out in a sweep that misses the design's band need not be the filter's band.
+                data(0.0, NEAR)?;
+                if widths < 2.0 * FAR { round(0.0).or(Err(error)) } else { Err(error) }
+            }),
+            _ => round(if offset_hz.abs() > FAR / 2.0 * width { offset_hz } else { 0.0 }),
+        };
+        let reach = self.reach().max(offset_hz.abs() / width) + NEAR;
+        let Ok(whole) = data(0.0, reach) else { return together };
+        if together.as_ref().is_ok_and(|found| found.is_settled || !whole.is_complete()) {
+            return together;
+        }
+        let apart = |effort| diagnose(design, &whole, scale, Sought::Apart(reach, effort));
+        let is_final = |found: &Diagnosis| found.is_final(whole.noise);
+        let apart = match apart(search::Effort::TheLikeliest) {
+            Ok(found) if is_final(&found) => Ok(found),
+            Ok(found) => Ok(apart(search::Effort::Every)
+                .ok()
+                .filter(|other| other.misfit < found.misfit)
+                .unwrap_or(found)),
+            Err(misfit) if together.as_ref().is_ok_and(is_final) => Err(misfit),
+            Err(_) => apart(search::Effort::Every),
+        };
+        match (apart, together) {
+            (Ok(apart), Ok(together)) if together.outdoes(&apart) => Ok(together),
+            (Ok(apart), _) => Ok(apart),
+            (Err(_), together) => together,
+        }
+    }
+
+    fn poor_fit(&self, misfit: f64, offset_hz: f64) -> Error {
+        let cause = format!(
+            "the design's circuit does not fit the measurement: they differ by {misfit:.3} in S, so no advice would be sound"
+        );
+        let [low, high] = self.span_hz().map(Frequency::from_hz);
+        let checks = format!(
+            "check that the design and the bias are this filter's, and measure from {low:.5} to {high:.5}"
+        );
+        if offset_hz.abs() <= FAR * self.design.ideal_width() {
+            return Error::infeasible(cause).with_hint(format!(
+                "{checks}; then set the adjusters to the drawing's depths, and check the calibration"
+            ));
+        }
+        let way = if (offset_hz > 0.0) == self.has_screws { "out" } else { "in" };
+        let size = if offset_hz > 0.0 { "larger" } else { "smaller" };
+        Error::infeasible(format!("the band is about {}, and {cause}", high_or_low(offset_hz)))
+            .with_hint(format!("{checks}; then turn every puck's adjuster {way}, or fit {size} pucks"))
+    }
+}
