@@ -12,9 +12,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import run
-
 import yaml
+from timing import run
 
 # The air that is left round a post, in mm.
 GAP = 0.15

@@ -2,14 +2,16 @@
 
 cargo build --release && python benches/design_speed.py [DRFILTER [FOLDER [PART...]]]
 
-FOLDER keeps the designs. The parts are `fixed`, `tunable` and `growth`.
+FOLDER keeps the designs. The parts are `fixed`, `tunable`, `diplexer` and `growth`.
 Needs ngsolve, scipy, pypardiso and pyyaml. Exits with 1 if a target is missed.
 """
 
+import json
 import sys
 import tempfile
 from pathlib import Path
 
+import yaml
 from timing import PEER, ROOT, Run, program, run
 
 SIX_POLES = """filter:
@@ -47,6 +49,19 @@ def tunable(folder: Path) -> bool:
     return against_peer(folder, "bandpass-2-tunable", 2, 0.2)[1]
 
 
+def diplexer(folder: Path) -> bool:
+    spec = example("diplexer")
+    masks = yaml.safe_load(spec)["filter"]["channels"]
+    alone = [
+        build(folder, f"channel-{index}", yaml.safe_dump({"filter": own})) for index, own in enumerate(masks)
+    ]
+    both = build(folder, "diplexer", spec)
+    poles = json.loads((folder / "diplexer" / "design.json").read_text())["network"]["order"]
+    ratio, each = both.seconds / sum(own.seconds for own in alone), both.gigabytes / poles
+    print(f"The diplexer: {both}, {each:.2f} GB a pole. Alone: {alone[0]} and {alone[1]}. Ratio {ratio:.2f}.")
+    return ratio <= 3 and each <= 0.7
+
+
 def growth(folder: Path) -> bool:
     spec = example("bandpass-4")
     four, eight = build(folder, "four", spec), build(folder, "eight", spec.replace("order: 4", "order: 8"))
@@ -55,7 +70,7 @@ def growth(folder: Path) -> bool:
 
 
 def main() -> int:
-    parts = {part.__name__: part for part in (fixed, tunable, growth)}
+    parts = {part.__name__: part for part in (fixed, tunable, diplexer, growth)}
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(sys.argv[2] if sys.argv[2:] else scratch)).mkdir(parents=True, exist_ok=True)
         met = [parts[name](folder) for name in sys.argv[3:] or parts]

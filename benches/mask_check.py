@@ -4,7 +4,7 @@
 
 Prints a row of a Markdown table for each, and exits with 1 if any misses. The two solvers may differ by 1 dB
 in return loss and rejection, 0.1 dB in loss, and 0.5 % in the frequency of each peak above -40 dB. Solutions
-are kept in OUT, by structure. Needs ngsolve, scipy, pypardiso and pyyaml; a filter takes minutes.
+are kept in OUT, by structure. Needs ngsolve, scipy, pypardiso, scikit-rf and pyyaml; a filter takes minutes.
 """
 
 import hashlib
@@ -19,9 +19,9 @@ import ngsolve
 import numpy as np
 import numpy.typing as npt
 import scipy.linalg
-from designs import judge, mask
-
+import skrf
 import yaml
+from designs import judge, mask
 
 Array = npt.NDArray[np.float64]
 # One factorisation a little above the centre serves the whole span, with this many Krylov blocks.
@@ -30,12 +30,15 @@ SPAN = (0.7, 1.5)
 
 
 def solve(structure: dict[str, Any], centre: float, width: float) -> dict[str, Any]:
-    """The sweep, with points on every resonance, and the modes near the band."""
+    """The sweep from port 1 to each other, with points on every resonance, and the modes near the band."""
     with ngsolve.TaskManager():
         model = lean.Model(structure, SHIFT * centre / 1e9, steps=STEPS)
     # The skin depth was taken at the shift, and the band's loss needs that at the centre.
     model.stiffness = model.stiffness.real + 1j * model.stiffness.imag * np.sqrt(SHIFT)
-    hz = [centre * np.linspace(*SPAN, 801), centre + width * np.linspace(-5, 5, 1001)]
+    hz = [
+        centre * np.linspace(*SPAN, 801),
+        centre + width * np.linspace(-5, 5, 1001 + 3000 * (len(structure["ports"]) > 2)),
+    ]
     for ratio in np.linspace(*SPAN, 17):
         squares = scipy.linalg.eigvals(model.loaded(ratio * centre / 1e9), model.mass)
         poles = np.sqrt(squares.astype(complex)) * 299.792458e9 / (2 * np.pi)
@@ -44,10 +47,16 @@ def solve(structure: dict[str, Any], centre: float, width: float) -> dict[str, A
     points = np.unique(np.concatenate(hz).round())
     points = points[(points >= SPAN[0] * centre) & (points <= SPAN[1] * centre)]
     loss = -20 * np.log10(np.abs([model.s_parameters(f / 1e9) for f in points]))
-    matched = np.minimum(loss[:, 0, 0], loss[:, 1, 1])
-    sweep = {"hz": list(points), "loss_db": list(loss[:, 1, 0]), "return_loss_db": list(matched)}
+    sweeps = [
+        {
+            "hz": list(points),
+            "loss_db": list(loss[:, port, 0]),
+            "return_loss_db": list(loss[:, [0, port], [0, port]].min(1)),
+        }
+        for port in range(1, len(structure["ports"]))
+    ]
     model.near = centre / 1e9
-    return {"sweeps": [sweep], "modes": [model.modes(0.1)]}
+    return {"sweeps": sweeps, "modes": [model.modes(0.1)]}
 
 
 def peaks(hz: Array, loss: Array, most: float) -> Array:
@@ -55,10 +64,12 @@ def peaks(hz: Array, loss: Array, most: float) -> Array:
     return hz[1:-1][(loss[1:-1] < loss[:-2]) & (loss[1:-1] <= loss[2:]) & (loss[1:-1] < most)]
 
 
-def wide(folder: Path, sweep: dict[str, list[float]], centre: float, width: float) -> tuple[str, bool]:
+def wide(
+    folder: Path, port: int, sweep: dict[str, list[float]], centre: float, width: float
+) -> tuple[str, bool]:
     """How far the worst of a bandpass's spurious peaks is from one of ours."""
-    table = np.loadtxt(folder / "filter-wide.s2p", comments=["!", "#"])
-    ours = peaks(table[:, 0] * 1e9, -10 * np.log10(table[:, 3] ** 2 + table[:, 4] ** 2), 50)
+    network = skrf.Network(str(next(folder.glob("filter-wide.s?p"))))
+    ours = peaks(network.f, -network.s_db[:, port, 0], 50)
     theirs = peaks(np.array(sweep["hz"]), np.array(sweep["loss_db"]), 40)
     errors = [np.abs(ours / hz - 1).min() for hz in theirs if abs(hz - centre) > width]
     return f"{len(errors)} peaks within {100 * max(errors, default=0):.2f} %", max(errors, default=0) <= 0.005
@@ -76,15 +87,18 @@ def row(drfilter: str, spec: Path, folder: Path) -> tuple[str, bool]:
     if not saved.exists():
         saved.write_text(json.dumps(solve(structure, centre, width)))
     solved = json.loads(saved.read_text())
-    sweep = solved["sweeps"][0]
-    to_jacks = np.array(sweep["loss_db"]) + design["solved"].get("port_lines_db", 0)
-    cells = mask(asked, {**sweep, "loss_db": list(to_jacks)}, 1)
-    if "pass" not in asked:
-        near = np.abs(np.array(sweep["hz"]) - centre) <= 2.5 * width
-        band = {key: list(np.array(values)[near]) for key, values in sweep.items()}
-        cells += judge(design, {**solved, "sweeps": [band]})[:3]
-    if asked["type"] == "bandpass":
-        cells.append(wide(folder, sweep, centre, width))
+    cells = []
+    for port, (own, sweep) in enumerate(
+        zip(asked.get("channels", [asked]), solved["sweeps"], strict=True), 1
+    ):
+        to_jacks = np.array(sweep["loss_db"]) + design["solved"].get("port_lines_db", 0)
+        cells += mask(own, {**sweep, "loss_db": list(to_jacks)}, 1)
+        if "pass" not in own:
+            near = np.abs(np.array(sweep["hz"]) - centre) <= 2.5 * width
+            band = {key: list(np.array(values)[near]) for key, values in sweep.items()}
+            cells += judge(design, {**solved, "sweeps": [band]})[:3]
+        if asked["type"] == "bandpass":
+            cells.append(wide(folder, port, sweep, centre, width))
     zeros = len(design["network"].get("zeros", {}).get("hz", []))
     found = "; ".join(cell if met else f"**{cell}**" for cell, met in cells)
     line = f"| `{spec.stem}` | {design['network']['order']}, {zeros} | {found} |"

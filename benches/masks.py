@@ -15,9 +15,8 @@ from typing import Any
 
 import numpy as np
 import numpy.typing as npt
-from numpy.polynomial import Polynomial
-
 import yaml
+from numpy.polynomial import Polynomial
 
 Array = npt.NDArray[np.float64]
 SPARE_DB = 3.0

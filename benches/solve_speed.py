@@ -11,9 +11,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import PEER, REFERENCE, Run, program, run
-
 import yaml
+from timing import PEER, REFERENCE, Run, program, run
 
 
 def accurate(result: Run) -> bool:

@@ -39,7 +39,7 @@ def main(drfilter: str, solver: str, seed: str, *folders: str) -> int:
         for number, lot in enumerate([0.02, -0.02]):
             build = Build(folder, "lean" if solver == "lean" else drfilter, lot, int(seed) + number)
             with tempfile.TemporaryDirectory() as scratch:
-                rounds = trial(drfilter, build, Path(scratch, "measured.s2p"))
+                rounds = trial(drfilter, build, Path(scratch, f"measured.s{build.ports}p"))
             cells = "; ".join(text if met else f"**{text}**" for text, met in build.verdict() if text)
             print(f"| `{folder.name}` | {100 * lot:+.0f} | {rounds} | {cells} |", flush=True)
             missed += not build.meets_spec()

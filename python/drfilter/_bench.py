@@ -19,7 +19,8 @@ def _design(design: Design | Path) -> Design:
 def measure(
     measurement: Measurement,
     *,
-    kind: Literal["bandpass", "bandstop", "transmission", "notch", "reflection", "pair", "diplexer"] | None = None,
+    kind: Literal["bandpass", "bandstop", "transmission", "notch", "reflection", "pair", "diplexer"]
+    | None = None,
     band: tuple[float, float] | None = None,
     through: float = 1.0,
     columns: str | None = None,
@@ -86,5 +87,7 @@ def tolerance(
     """
     given = [f"{cause}={limit}" for cause, limit in (spreads or {}).items()]
     with shown(progress) as show:
-        text = _design(design)._native.tolerance(as_json({"samples": samples, "seed": seed, "spreads": given}), show)
+        text = _design(design)._native.tolerance(
+            as_json({"samples": samples, "seed": seed, "spreads": given}), show
+        )
     return dict(json.loads(text))

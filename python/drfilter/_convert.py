@@ -52,12 +52,16 @@ def measurement(given: Measurement, ohms: float = 50.0) -> _Given:
     hz, s = given if isinstance(given, tuple) else (given.f, given.s)
     hz, s = np.asarray(hz, dtype=float), np.asarray(s, dtype=complex)
     if hz.ndim != 1 or s.ndim != 3 or s.shape != (len(hz), s.shape[1], s.shape[1]) or not s.size:
-        raise Error(f"{hz.shape} frequencies need S-parameters of shape (points, ports, ports), not {s.shape}")
+        raise Error(
+            f"{hz.shape} frequencies need S-parameters of shape (points, ports, ports), not {s.shape}"
+        )
     if not (np.isfinite(hz).all() and np.isfinite(s).all()):
         raise Error("the network has a value that is not a finite number")
     z0 = np.full(s.shape[:2], ohms) if isinstance(given, tuple) else np.asarray(given.z0)
     if not np.allclose(z0, z0[0].real):
-        raise Error("each port needs one real impedance", hint="call renormalize(50) on a copy of the network")
+        raise Error(
+            "each port needs one real impedance", hint="call renormalize(50) on a copy of the network"
+        )
     return z0[0].real.tolist(), hz.tolist(), s.tolist()
 
 
@@ -68,4 +72,6 @@ def network(arrays: _Arrays, name: str) -> skrf.Network:
     comment, ohms, hz, s = arrays
     frequency = skrf.Frequency.from_f(hz, unit="Hz")
     frequency.unit = "GHz"
-    return skrf.Network(frequency=frequency, s=np.array(s), z0=np.tile(ohms, (len(hz), 1)), name=name, comments=comment)
+    return skrf.Network(
+        frequency=frequency, s=np.array(s), z0=np.tile(ohms, (len(hz), 1)), name=name, comments=comment
+    )

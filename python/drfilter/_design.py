@@ -70,7 +70,9 @@ class Design:
             templates: A folder of `.j2` templates, each of which adds a format.
         """
         formats = only.split(",") if isinstance(only, str) else None if only is None else list(only)
-        names, warnings = self._native.write(os.fspath(folder), formats, None if templates is None else os.fspath(templates))
+        names, warnings = self._native.write(
+            os.fspath(folder), formats, None if templates is None else os.fspath(templates)
+        )
         warn(warnings)
         return [pathlib.Path(folder, name) for name in names]
 
@@ -110,7 +112,9 @@ def _from_json(text: str) -> Design:
     return Design(_native.Design.from_json(text))
 
 
-def build(spec: Document, quick: bool = False, *, keep_failing: bool = False, progress: Progress = True) -> Design:
+def build(
+    spec: Document, quick: bool = False, *, keep_failing: bool = False, progress: Progress = True
+) -> Design:
     """Designs a filter, as `drfilter build` does, but writes nothing.
 
     Args:

@@ -1,4 +1,4 @@
-"""Progress on standard error: one line that is rewritten on a terminal or in a notebook, and a few in a log."""
+"""Progress on standard error: one line, rewritten, on a terminal or in a notebook; a few in a log."""
 
 import sys
 import time

@@ -78,12 +78,16 @@ def solve(
     """
     import numpy as np
 
-    hz = np.atleast_1d(np.asarray([] if frequencies is None else getattr(frequencies, "f", frequencies), float))
+    hz = np.atleast_1d(
+        np.asarray([] if frequencies is None else getattr(frequencies, "f", frequencies), float)
+    )
     if hz.ndim != 1:
         raise Error("the frequencies of a sweep must be one list")
     options = {"near_hz": near, "span": span, "hz": hz, "varactor_pf": varactor_pf, "accuracy": accuracy}
     with shown(progress) as show:
-        text, arrays = _native.solve(_convert.document(structure), _convert.as_json(options | {"track_loss": track_loss}), show)
+        text, arrays = _native.solve(
+            _convert.document(structure), _convert.as_json(options | {"track_loss": track_loss}), show
+        )
     found = json.loads(text)
     network = _convert.network(arrays, "structure") if hz.size else None
     return Solution([Mode(**mode) for mode in found["modes"]], found["unknowns"], network)

@@ -224,6 +224,9 @@ impl Design {
         let (own, Some([share, _])) = (Outfit::of(self), self.yields(Outfit::of(self), SAMPLES[1])) else {
             return;
         };
+        if self.solved.as_ref().is_some_and(|solved| !solved.meets_spec) {
+            return self.choices.push(own.name());
+        }
         let mut cheaper = vec![Outfit::default(), Outfit { discs: own.discs, ..Outfit::default() }, own];
         cheaper.dedup();
         cheaper.pop();
@@ -246,7 +249,7 @@ impl Design {
             own.name(),
             per_cent(share)
         ));
-        if share < self.wanted_yield() && self.solved.as_ref().is_some_and(|solved| solved.meets_spec) {
+        if share < self.wanted_yield() && self.solved.is_some() {
             let share = per_cent(share);
             self.warnings.push(format!(
                 "only {share} of built filters can be tuned into spec; `drfilter tolerance` ranks the causes"

@@ -5,6 +5,7 @@ use svg::Node;
 use svg::node::element::{Group, Path};
 
 use super::canvas::{At, chain, line, rectangle, text, upright};
+use crate::numeric::extremes;
 use crate::spec::Spec;
 
 const GRID: &str = "#dde1e6";
@@ -12,6 +13,16 @@ const GRID: &str = "#dde1e6";
 /// The level of a wave.
 pub(super) fn decibels(wave: Complex64) -> f64 {
     10.0 * libm::log10(wave.norm_sqr().max(1e-30))
+}
+
+/// A few points to a pixel, among them every peak and notch.
+pub(super) fn thinned(points: &[[f64; 3]]) -> Vec<[f64; 3]> {
+    let outermost = |group: &[[f64; 3]]| {
+        let ranges = [0, 1, 2].map(|column| extremes(group.iter().map(|point| point[column])));
+        let kept = |point: &&[f64; 3]| (0..3).any(|column| ranges[column].contains(&point[column]));
+        group.iter().filter(kept).copied().collect::<Vec<_>>()
+    };
+    points.chunks(points.len() / 1000 + 1).flat_map(outermost).collect()
 }
 
 /// The lowest level to show of a filter's transmission, in dB.

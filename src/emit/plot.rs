@@ -4,7 +4,7 @@ use svg::Node;
 use svg::node::element::{Group, Path};
 
 use super::canvas::{self, ALERT, At, INK, chain, fitted, line, text};
-use super::chart::{Chart, decibels as db, floor};
+use super::chart::{Chart, decibels as db, floor, thinned};
 use super::pictures::diplexer;
 use super::shading::{forbidden, shade, swatch};
 use super::{Artifact, Emitter, Job};
@@ -111,16 +111,6 @@ pub(crate) fn measured(title: &str, subtitle: &str, responses: Vec<(String, &[[f
     }
     key(&mut page, &traces, 90.0);
     canvas::file(&page)
-}
-
-/// A few points to a pixel, among them every peak and notch.
-pub(super) fn thinned(points: &[[f64; 3]]) -> Vec<[f64; 3]> {
-    let outermost = |group: &[[f64; 3]]| {
-        let ranges = [0, 1, 2].map(|column| extremes(group.iter().map(|point| point[column])));
-        let kept = |point: &&[f64; 3]| (0..3).any(|column| ranges[column].contains(&point[column]));
-        group.iter().filter(kept).copied().collect::<Vec<_>>()
-    };
-    points.chunks(points.len() / 1000 + 1).flat_map(outermost).collect()
 }
 
 /// A page with the design's name, a line under it, and any mark.

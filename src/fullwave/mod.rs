@@ -145,13 +145,19 @@ fn solve_piece(
 }
 
 /// Solves the whole band of some settings with one factorisation, and more precisely if rounding spoils that.
+///
+/// A wide band comes so near the static fields that it usually does, so that is solved precisely from the start if
+/// there is the memory.
 fn solve_band(
     geometry: &Geometry,
     settings: &Settings,
     progress: &(dyn Fn(f64) + Sync),
 ) -> std::result::Result<Solution, Failure> {
-    match attempt(geometry, settings, false, progress) {
-        Err(Failure::Diverged(error)) if error == dense::breakdown() => {
+    const WIDE_SPAN: f64 = 0.3;
+    let is_wide = settings.span > WIDE_SPAN;
+    match attempt(geometry, settings, is_wide, progress) {
+        Err(Failure::Refused(_)) if is_wide => attempt(geometry, settings, false, progress),
+        Err(Failure::Diverged(error)) if !is_wide && error == dense::breakdown() => {
             attempt(geometry, settings, true, progress)
         }
         solved => solved,

@@ -49,6 +49,11 @@ pub struct Cover {
 }
 
 impl Cover {
+    /// That in the end wall at x = 0: a filter's input, or a diplexer's first channel.
+    pub(crate) fn leftmost_hole(&self) -> Option<&MouseHole> {
+        self.mouse_holes.iter().min_by_key(|hole| hole.slot.min.x)
+    }
+
     /// The slot and the height of each mouse hole between two rooms.
     pub(crate) fn inner_slots(&self) -> impl Iterator<Item = (Rect, Nm)> {
         self.partitions.iter().filter(|it| it.is_roof()).map(|roof| (roof.outline, roof.underside))

@@ -121,7 +121,10 @@ mod tests {
         assert_eq!(filter["additionalProperties"], false);
         assert_eq!(filter["properties"]["center"], filter["properties"]["centre"]);
         assert!(filter["properties"]["centre"]["pattern"].as_str().unwrap().contains("[Gg][Hh][Zz]"));
-        assert_eq!(filter["allOf"][0]["anyOf"], json!([{"required": ["type"]}, {"required": ["pass"]}]));
+        assert_eq!(
+            filter["allOf"][0]["anyOf"],
+            json!(["type", "pass", "channels"].map(|key| json!({"required": [key]})))
+        );
         assert_eq!(filter["properties"]["order"]["maximum"], 12);
         assert_eq!(filter["properties"]["type"]["anyOf"][0]["enum"], json!(["bandpass", "bandstop"]));
         assert_eq!(schema["properties"]["tuning"]["properties"]["steps"]["default"], 7);

@@ -3,12 +3,14 @@
 mod cli;
 mod consumers;
 mod design_loop;
+mod diplexer;
 mod formats;
 mod fullwave;
 mod imports;
 mod measure;
 mod outputs;
 mod platforms;
+mod serve;
 mod stored;
 mod structure;
 mod validation;

@@ -5,9 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import klayout.db as db
-from artwork import NM_PER_MM, region_of, require
-
 import yaml
+from artwork import NM_PER_MM, region_of, require
 
 Body = dict[str, Any]
 

@@ -34,12 +34,10 @@ def touchstone(path: Path, ohms: float, word: str) -> skrf.Network:
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         network = skrf.Network(str(path))
-    require(
-        network.nports == 2 and np.all(network.z0 == ohms), f"{path.name} is not a two-port of {ohms} ohm"
-    )
+    require(np.all(network.z0 == ohms), f"{path.name} is not of {ohms} ohm")
     require(np.all(np.diff(network.f) > 0), f"the frequencies of {path.name} do not rise")
     require(np.linalg.norm(network.s, 2, axis=(1, 2)).max() < 1 + 1e-6, f"{path.name} has gain")
-    require(np.abs(network.s[:, 0, 1] - network.s[:, 1, 0]).max() < 1e-6, f"{path.name} is not reciprocal")
+    require(np.abs(network.s - network.s.transpose(0, 2, 1)).max() < 1e-6, f"{path.name} is not reciprocal")
     require(word in network.comments, f"{path.name} is not marked {word}")
     return network
 
@@ -76,14 +74,14 @@ def ngspice(folder: Path, deck: str) -> Array:
     return np.array([line.split()[1:] for line in said if re.match(r"\d+\t", line)], dtype=float)
 
 
-def fitted(theirs: Array, network: skrf.Network, name: str) -> float:
+def fitted(theirs: Array, network: skrf.Network, port: int) -> float:
     """How far a fitted circuit's transmission is from the field solution's, within 3 dB of its peak."""
-    ours = decibels(network.s[: len(theirs), 1, 0])
+    ours = decibels(network.s[: len(theirs), port, 0])
     errors = np.abs(theirs - ours)
     passband, skirts = errors[ours > ours.max() - 3].max(), errors[ours > FITTED_FLOOR_DB].max()
     require(
         passband <= FITTED_DB[0] and skirts <= FITTED_DB[1],
-        f"ngspice differs from {name} by {passband:.2f} dB in the passband and {skirts:.2f} dB on the skirts",
+        f"ngspice differs from {network.name} by {passband:.2f} dB in band and {skirts:.2f} dB on the skirts",
     )
     return float(passband)
 
@@ -95,11 +93,13 @@ def compare(folder: Path, deck: str, network: skrf.Network) -> float:
     count = len(table)
     require(len(network.f) - count in (0, 1), f"ngspice gave {count} of {len(network.f)} points")
     require(np.allclose(table[:, 0], network.f[:count], rtol=1e-6), "ngspice swept other frequencies")
+    # The bench prints S21, S11 and any S31.
+    columns = dict(zip([1, 0, 2][: network.nports], table.T[1:], strict=True))
     if mark(folder) != "ESTIMATE":
-        return fitted(table[:, 1], network, network.name)
+        return max(fitted(columns[port], network, port) for port in range(1, network.nports))
     worst = 0.0
-    for theirs, wave in ((table[:, 1], network.s[:count, 1, 0]), (table[:, 2], network.s[:count, 0, 0])):
-        ours = decibels(wave)
+    for port, theirs in columns.items():
+        ours = decibels(network.s[:count, port, 0])
         worst = max(worst, float(np.abs(theirs - ours)[np.maximum(theirs, ours) > FLOOR_DB].max()))
     require(worst <= TOLERANCE_DB, f"ngspice differs from {network.name} by {worst:.3f} dB")
     return worst
@@ -114,8 +114,12 @@ def check_wide(wide: skrf.Network, near: skrf.Network, design: dict[str, Any]) -
     require(np.abs(wide.s[same] - near.s).max() < 1e-6, "the wide response differs from the near one")
     if not design["solved"]["meets_spec"]:
         return
-    loss, matched = -decibels(wide.s[:, 1, 0]), -decibels(np.abs(wide.s[:, [0, 1], [0, 1]]).max(axis=1))
-    for band in asked.get("pass", []) + asked.get("stop", []):
+    masks = enumerate(asked.get("channels", [asked]), 1)
+    for port, band in [
+        (port, band) for port, own in masks for band in own.get("pass", []) + own.get("stop", [])
+    ]:
+        loss = -decibels(wide.s[:, port, 0])
+        matched = -decibels(np.abs(wide.s[:, [0, port], [0, port]]).max(axis=1))
         inside = (band["from"] <= wide.f) & (wide.f <= band["to"])
         margins = [
             (band.get("loss") or np.inf) - loss[inside].max(),
@@ -131,14 +135,17 @@ def check(folder: Path) -> str:
     netlist, deck = ((folder / name).read_text(encoding="ascii") for name in ("filter.cir", "bench.cir"))
     require(word in netlist and word in deck, f"the netlist is not marked {word}")
     pins = [line.split()[2:] for line in netlist.splitlines() if line.startswith(".subckt")]
-    require(pins == [["in", "out", "ref"] + ["bias"] * bool(tuning)], f"the subcircuits have the pins {pins}")
+    ports = ["in", "out"] + ["out2"] * ("channels" in asked)
+    require(pins == [[*ports, "ref"] + ["bias"] * bool(tuning)], f"the subcircuits have the pins {pins}")
 
     steps = tuning["steps"] if tuning else []
-    paths = [folder / "filter.s2p", *sorted(folder.glob("bias/*.s2p"))]
+    paths = [folder / f"filter.s{len(ports)}p", *sorted(folder.glob("bias/*.s2p"))]
     require(len(paths) == 1 + len(steps), f"{len(paths)} Touchstone files for {len(steps)} bias steps")
     networks = [touchstone(path, asked["impedance"], word) for path in paths]
     # A mask does not fix the centre, and a zero on one side moves the 3 dB points.
-    centres = [None if "pass" in asked else asked["centre"]] + [step["centre_hz"] for step in steps]
+    centres = [None if "pass" in asked or "channels" in asked else asked["centre"]] + [
+        step["centre_hz"] for step in steps
+    ]
     for network, hz in zip(networks, centres, strict=True):
         if hz is None:
             continue
@@ -149,7 +156,9 @@ def check(folder: Path) -> str:
         )
 
     if design["format"] > 1 and word != "ESTIMATE":
-        check_wide(touchstone(folder / "filter-wide.s2p", asked["impedance"], word), networks[0], design)
+        check_wide(
+            touchstone(folder / f"filter-wide.s{len(ports)}p", asked["impedance"], word), networks[0], design
+        )
 
     worst = compare(folder, deck, networks[0])
     if not tuning:

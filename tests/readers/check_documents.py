@@ -25,7 +25,8 @@ def check(folder: Path) -> str:
         require(result.stdout.startswith(b"\x89PNG") and not result.stderr, f"{name}: {result.stderr!r}")
     traces = ElementTree.parse(folder / "response.svg").findall(f".//{SVG}path[@class='trace']")
     steps = len(design["tuning"]["steps"]) if design["tuning"] else 1
-    require(len(traces) == 2 * steps, f"{len(traces)} traces for {steps} settings")
+    each = 4 if "channels" in design["spec"]["filter"] else 2
+    require(len(traces) == each * steps, f"{len(traces)} traces for {steps} settings")
 
     with (folder / "bom.csv").open(encoding="utf-8", newline="") as file:
         rows = list(csv.DictReader(file, strict=True))

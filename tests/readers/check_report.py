@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import os
 import shutil
 import subprocess
@@ -11,6 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
+import skrf
 from artwork import mark, require, run
 
 FLAGS = [
@@ -38,10 +38,9 @@ SECTIONS = [
     "parts",
     "assembly",
 ]
-# The shown curves of S21, and the labels and places of the chart's axes.
-SHOWN = """[...document.querySelectorAll('.s21')].filter(path => path.getBoundingClientRect().width > 0)
-    .map(path => path.getAttribute('d'))"""
-LABELS = """[...document.querySelector('.setting').parentNode.querySelectorAll('text')]
+# The first shown curve that a selector finds, and the labels and places of its chart's axes.
+SHOWN = "[...document.querySelectorAll('{}')].find(path => path.getBoundingClientRect().width > 0)"
+LABELS = """[...{}.ownerSVGElement.querySelectorAll('text')]
     .map(text => [text.textContent.trim(), text.getAttribute('text-anchor'),
                   +text.getAttribute('x'), +text.getAttribute('y')])"""
 
@@ -111,10 +110,11 @@ def browser() -> Iterator[Page]:
                 yield Page(process.stdin, process.stdout)
 
 
-def check_curve(page: Page, touchstone: Path) -> str:
-    """Reads the one shown curve against the labels of its axes, and gives it."""
-    (curve,) = page.value(SHOWN)
-    labels = [(words.replace("−", "-"), *rest) for words, *rest in page.value(LABELS) if words[-1].isdigit()]
+def check_curve(page: Page, touchstone: Path, selector: str = ".s21", ports: tuple[int, int] = (1, 0)) -> str:
+    """Reads a shown curve against the labels of its axes, and gives it."""
+    shown = SHOWN.format(selector)
+    curve, texts = page.value(f"{shown}.getAttribute('d')"), page.value(LABELS.format(shown))
+    labels = [(words.replace("−", "-"), *rest) for words, *rest in texts if words[-1].isdigit()]
     xs = [(x, float(words)) for words, anchor, x, _ in labels if anchor == "middle"]
     # A label's baseline is 4 pixels below its grid line.
     ys = [(y - 4, float(words)) for words, anchor, _, y in labels if anchor == "end"]
@@ -123,15 +123,12 @@ def check_curve(page: Page, touchstone: Path) -> str:
         (start, first), (end, last) = ticks[0], ticks[-1]
         return first + (last - first) * (place - start) / (end - start)
 
-    rows = [
-        line.split() for line in touchstone.read_text(encoding="utf-8").splitlines() if line[0] not in "!#"
-    ]
-    levels = [20 * math.log10(math.hypot(float(row[3]), float(row[4]))) for row in rows]
-    low, high = float(rows[0][0]), float(rows[-1][0])
+    network = skrf.Network(str(touchstone))
+    levels, (low, high) = network.s_db[:, ports[0], ports[1]], network.f[[0, -1]] / 1e9
     points = [[float(part) for part in point.split(",")] for point in curve.replace("M", " ").split()]
     require(len(points) > 50, "the curve is too short")
     for x, y in points:
-        wanted = levels[round((read(x, xs) - low) / (high - low) * (len(rows) - 1))]
+        wanted = levels[round((read(x, xs) - low) / (high - low) * (len(levels) - 1))]
         require(
             wanted < -59 or abs(read(y, ys) - wanted) < 0.01, f"the curve is not that of {touchstone.name}"
         )
@@ -153,7 +150,15 @@ def check(folder: Path) -> str:
         )
         require(page.value("document.images[0].naturalWidth") > 0, "the field's picture does not load")
         require(not page.value("/NaN|\\binf\\b/.test(document.body.innerHTML)"), "a number is not finite")
-        curves = {check_curve(page, folder / "filter.s2p")}
+        if "channels" in design["spec"]["filter"]:
+            curves = {
+                check_curve(
+                    page, folder / "filter.s3p", f"[data-parameter=S{to + 1}{start + 1}]", (to, start)
+                )
+                for to, start in [(0, 0), (1, 0), (2, 0), (2, 1)]
+            }
+        else:
+            curves = {check_curve(page, folder / "filter.s2p")}
         if design["tuning"]:
             page.value("document.getElementById('bias').focus()")
             steps = sorted((folder / "bias").iterdir())

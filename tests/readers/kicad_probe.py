@@ -1,6 +1,7 @@
 """Prints what KiCad makes of a board, as JSON. Run it with the Python that has KiCad's `pcbnew`."""
 
 import json
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -147,11 +148,16 @@ def host(path: Path) -> dict[str, Any]:
         "bottom": copper(board, pcbnew.B_Cu),
         "mask": polygons(board, mask),
     }
+    # A diplexer's third port is pad 4, and its common port leaves by the far wall.
+    ports = "124" if re.search(r'\(net \d+ "/?CH2"\)', path.read_text(encoding="utf-8")) else "12"
     for pad in footprint.Pads():
-        if pad.GetShape() == pcbnew.PAD_SHAPE_RECT and pad.GetNumber() in "12":
-            outwards = pcbnew.wxPointMM(3 if pad.GetPosition().x > origin.x else -3, 0)
-            ends = [pad.GetPosition(), pad.GetPosition() + outwards]
-            stub = new_track(board, ends, pad.GetSizeY(), pcbnew.F_Cu)
+        if pad.GetShape() == pcbnew.PAD_SHAPE_RECT and pad.GetNumber() in ports:
+            at = pad.GetPosition()
+            if pad.GetNumber() == "1" and "4" in ports:
+                outwards, width = pcbnew.wxPointMM(0, -3), pad.GetSizeX()
+            else:
+                outwards, width = pcbnew.wxPointMM(3 if at.x > origin.x else -3, 0), pad.GetSizeY()
+            stub = new_track(board, [at, at + outwards], width, pcbnew.F_Cu)
             stub.SetNet(pad.GetNet())
             board.Add(stub)
     layers = {"top_pour": pcbnew.F_Cu, "inner_pour": pcbnew.In1_Cu}

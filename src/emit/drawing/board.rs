@@ -153,13 +153,13 @@ pub(super) fn whole(layout: &Layout, area: Area) -> Group {
         let level = right + 1.0 + TIER * f64::from(side);
         group.append(projected(corners[1], corners[2], 1, level, &(rounded(rect.width()) + name)));
     }
-    if let Some(input) = cover.mouse_holes.first() {
+    if let Some(input) = cover.leftmost_hole() {
         let axis = Xy::new(outline.min.x, input.slot.centre().y);
         group.append(projected(view.at(Xy::default()), view.at(axis), 1, left - 5.0, &rounded(axis.y)));
     }
     for puck in &layout.pucks {
         // Off the rim, on the side that has no feed arc and no through line.
-        let line = cover.mouse_holes.first().map_or(0, |input| input.slot.centre().y);
+        let line = cover.leftmost_hole().map_or(0, |input| input.slot.centre().y);
         let above = puck.at.y >= line;
         let [x, y] =
             view.at(puck.at + Xy::new(puck.diameter / 2, 0).turned(if above { 45.0 } else { -45.0 }));

@@ -84,7 +84,7 @@ fn jig(layout: &Layout) -> Solid {
         diameter: jig.pin_diameter,
         span: [-jig.pin_length, 0],
     });
-    let notch = layout.cover.mouse_holes.iter().take(1).map(|hole| (hole.slot, jig.depth * 3 / 4));
+    let notch = layout.cover.leftmost_hole().into_iter().map(|hole| (hole.slot, jig.depth * 3 / 4));
     let (slots, bores) = (notch.collect(), bores.chain(pins).collect());
     let shell = Shell { depth: jig.depth, height: jig.height, slots, bores, ..cover(layout) };
     if layout.cover.partitions.is_empty() {

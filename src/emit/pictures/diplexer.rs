@@ -47,7 +47,8 @@ pub(in crate::emit) fn chart(spec: &Spec, paths: &[Vec<Sample>], frame: [At; 2])
         group.append(
             chart
                 .trace(&paths[path].iter().map(level).collect::<Vec<_>>(), colour)
-                .set("stroke-width", width),
+                .set("stroke-width", width)
+                .set("data-parameter", &name[1..4]),
         );
         let x = frame[0][0] + 90.0 * index as f64;
         group.append(line(&[[x, y], [x + 26.0, y]], colour, 2.4));

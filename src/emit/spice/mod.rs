@@ -225,8 +225,12 @@ fn bench(job: &Job, name: &str) -> Vec<String> {
         "* For a transient run: without this, the lines' echoes crowd the time steps".to_owned(),
         format!(".options minbreak={:.1e}", 0.004 / design.spec.filter.centre.hz()),
         format!(".ac lin {points} {} {}", number(from), number(to)),
-        format!(".print ac vdb(s21) vdb(s11){}", if outputs.len() > 1 { " vdb(s31)" } else { "" }),
-        ".end".to_owned(),
     ]);
+    // A third column would otherwise be printed as a table of its own.
+    let printing: &[&str] = match outputs.len() {
+        1 => &[".print ac vdb(s21) vdb(s11)", ".end"],
+        _ => &[".width out=100", ".print ac vdb(s21) vdb(s11) vdb(s31)", ".end"],
+    };
+    lines.extend(printing.iter().map(|&line| line.to_owned()));
     lines
 }
