@@ -69,8 +69,9 @@ impl BenchView {
 fn trace(design: &Design, bias: Voltage, measured: &[Measured]) -> Document {
     let ((from, to, count), filter) = (design.grid(), &design.spec.filter);
     // A band that is far out must show, but not a sweep of many octaves.
-    let (ends, most) =
-        (extremes(measured.iter().flat_map(|(hz, _)| hz.iter().copied())), 0.04 * filter.centre.hz());
+    let waves = measured.iter().flat_map(|(hz, waves)| waves.iter().flat_map(|wave| hz.iter().zip(wave.1)));
+    let on_skirts = waves.filter(|(_, wave)| (-30.0..-3.0).contains(&decibels(**wave)));
+    let (ends, most) = (extremes(on_skirts.map(|(hz, _)| *hz)), 0.04 * filter.centre.hz());
     let span = [ends[0].clamp(from - most, from), ends[1].clamp(to, to + most)];
     let chart = Chart { frame: FRAME, spans: [span.map(|hz| hz / 1e9), [floor(&design.spec), 0.0]] };
     let mut picture =

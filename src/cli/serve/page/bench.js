@@ -63,7 +63,10 @@ export function startBench(given, reveal) {
   byId("choose").onclick = () => byId("measurement").click();
   byId("measurement").onchange = ({ target }) => open([...target.files]).then(() => (target.value = ""));
   byId("follow").hidden = !site.analyser;
-  byId("follow").onclick = () => (isFollowing ? (isFollowing = false) : follow());
+  byId("follow").onclick = () => {
+    if (isFollowing) isFollowing = false;
+    else follow();
+  };
   setFollowing(false);
   byId("made").onclick = () => {
     byId("depths").value = nextDepths;

@@ -14,14 +14,17 @@ export function showPicture(place, svg) {
   place.replaceChildren(...(svg ? [new DOMParser().parseFromString(svg, "image/svg+xml").documentElement] : []));
 }
 
+/** The pieces of a message, with what it has in backticks as code. */
+const words = (text) => text.split(/`([^`]*)`/).map((piece, index) => (index % 2 ? element("code", {}, piece) : piece));
+
 /** An error or a warning. `goToLine` makes its line a button. */
 export function problem({ message, hint, key, line, text }, kind = "error", goToLine = null) {
   if (!goToLine) {
-    return element("div", { className: `problem ${kind}` }, ...(text ?? message).split("\n").map((it) => element("p", {}, it)));
+    return element("div", { className: `problem ${kind}` }, ...(text ?? message).split("\n").map((it) => element("p", {}, ...words(it))));
   }
   const place = line ? [element("button", { onclick: () => goToLine(line) }, `Line ${line}`)] : [];
-  const cause = element("p", {}, ...place, key ? `${key}: ${message}` : message);
-  return element("div", { className: `problem ${kind}` }, cause, element("p", { className: "aside" }, hint ?? ""));
+  const cause = element("p", {}, ...place, ...words(key ? `${key}: ${message}` : message));
+  return element("div", { className: `problem ${kind}` }, cause, element("p", { className: "aside" }, ...words(hint ?? "")));
 }
 
 /** Shows an error across the top of the page, or with nothing takes it away. */

@@ -70,7 +70,8 @@ function show() {
   const picture = design?.preview.response ?? estimate.mask;
   if (picture) showPicture(byId("response"), picture);
   byId("response").classList.toggle("dimmed", !picture && !isEmpty);
-  for (const id of ["headline", "details"]) byId(id).classList.toggle("dimmed", !design);
+  for (const id of ["headline", "layout", "details"]) byId(id).classList.toggle("dimmed", !design);
+  if (!design) Object.assign(byId("verdict"), { textContent: "–", className: "" });
   if (estimate.text === yaml.value || isDragging()) showBands(state.isEditing || isDragging() ? undefined : estimate.bands ?? []);
   document.dispatchEvent(new Event("spec"));
 }
