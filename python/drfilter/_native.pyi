@@ -1,6 +1,7 @@
 from collections.abc import Callable
 from typing import TypeAlias, final
 
+__all__ = ["Design", "__version__", "build", "command", "measure", "solve"]
 __version__: str
 
 _Matrices: TypeAlias = list[list[list[complex]]]

@@ -23,9 +23,10 @@ impl Sheet {
         let mark = job.mark().map(|mark| format!("{mark}\n")).unwrap_or_default();
         let about = "Sizes are in mm, and quantities are for one filter.";
         Self(format!(
-            "{what} for {}, a {} filter\n{mark}Made by {GENERATOR}. {about}\n",
+            "{what} for {}, a {}{}\n{mark}Made by {GENERATOR}. {about}\n",
             job.name(),
-            job.layout.summary
+            job.layout.summary,
+            if job.design.spec.filter.is_diplexer() { "" } else { " filter" }
         ))
     }
 

@@ -113,6 +113,10 @@ pub(super) fn notes(sheet: &mut Sheet, job: &Job, families: &[Family]) {
         format!("{tags}: {} x {}.", family.places.len(), family.callout)
     };
     let callouts = families.iter().zip('A'..).map(callout);
+    let ports = match job.paths() {
+        Some(_) => "CH1 at X = 0, CH2 at the other end and COM over the slot in the side",
+        None => "IN at X = 0 and OUT at the other end",
+    };
     let general = [
         "X and Y are from the marked corner, to the axis of a hole or the middle of a slot. The STEP model has each \
          thread at its drill's size."
@@ -120,9 +124,8 @@ pub(super) fn notes(sheet: &mut Sheet, job: &Job, families: &[Family]) {
         format!("Cavity sizes, slots and all of X and Y ±{}; the rest ISO 2768-m. Foot flat within 0.05. Ra 0.8 in the cavity and on the foot.", rounded(Cover::POSITION_TOLERANCE)),
         corners(cover) + " Deburr, but do not chamfer the foot.",
         format!("{}. Do not anodise, paint or nickel-plate: the cavity, the foot and the threads must conduct.", job.design.spec.housing.metal.stock()),
-        "On top of the lid, engrave the tag of each hole through it, as near to it as leaves one diameter clear; also IN at X = 0 \
-         and OUT at the other end. Letters 1 to 2.5 high, 0.1 deep."
-            .to_owned(),
+        format!("On top of the lid, engrave the tag of each hole through it, as near to it as leaves one diameter clear; also \
+                 {ports}. Letters 1 to 2.5 high, 0.1 deep."),
     ];
     let [room, top] = sheet.anchored([242.0, 249.0]);
     let lines: Vec<String> = callouts.chain(general).flat_map(|note| wrapped(&note, 2.6, room)).collect();

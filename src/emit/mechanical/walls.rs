@@ -51,7 +51,11 @@ pub(super) fn tag(sheet: &mut Sheet, tag: &str, [low, high]: [At; 2], holes: &[(
     let size = (2.3 * sheet.scale).clamp(1.4, 2.3);
     let [x, y] = [0, 1].map(|axis| (low[axis] + high[axis]) / 2.0);
     let (at, anchor) = if high[0] - low[0] < length(tag, size) + 0.6 {
-        ([high[0] + 0.5, y + size / 3.0], Anchor::Start)
+        // Below and beside any hole, whose own tag is above it.
+        match holes.iter().find(|hole| is_inside(hole)) {
+            Some((at, radius)) => ([high[0].max(at[0] + radius) + 0.5, y + 1.4 * size], Anchor::Start),
+            None => ([high[0] + 0.5, y + size / 3.0], Anchor::Start),
+        }
     } else if high[1] - low[1] < size + 0.4 || holes.iter().any(is_inside) {
         ([x, high[1] + size], Anchor::Middle)
     } else {
