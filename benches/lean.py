@@ -16,6 +16,7 @@ import numpy as np
 import numpy.typing as npt
 import scipy.linalg
 import scipy.sparse
+import unfold
 from pypardiso import PyPardisoSolver
 from timing import REFERENCE
 
@@ -72,13 +73,20 @@ def krylov(system: Half, mass: Half, block: Array, steps: int) -> Array:
 
 class Model(fullwave.Model):  # type: ignore[misc]
     def __init__(
-        self, structure: dict[str, Any], near: float, order: int = 3, levels: int = 1, steps: int = 10
+        self,
+        structure: dict[str, Any],
+        near: float,
+        order: int = 3,
+        levels: int = 1,
+        steps: int = 10,
+        unfolded: bool = False,
     ) -> None:
         fullwave.refuse_unknown(structure)
         self.structure, self.near = structure, near
         self.ports, self.lumped = structure.get("ports", []), structure.get("lumped", [])
         gaps, pucks = self.ports + self.lumped, structure.get("pucks", [])
-        mesh, materials = fullwave.build_mesh(structure, gaps, fullwave.LIGHT / near / 60, levels)
+        build_mesh = unfold.build_mesh if unfolded else fullwave.build_mesh
+        mesh, materials = build_mesh(structure, gaps, fullwave.LIGHT / near / 60, levels)
         mesh.Curve(max(order, 3))
         whole = ng.HCurl(mesh, order=order, dirichlet="housing|copper")
         self.unknowns, self.shift = whole.ndof, (2 * np.pi * near / fullwave.LIGHT) ** 2

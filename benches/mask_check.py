@@ -32,7 +32,7 @@ SPAN = (0.7, 1.5)
 def solve(structure: dict[str, Any], centre: float, width: float) -> dict[str, Any]:
     """The sweep from port 1 to each other, with points on every resonance, and the modes near the band."""
     with ngsolve.TaskManager():
-        model = lean.Model(structure, SHIFT * centre / 1e9, steps=STEPS)
+        model = lean.Model(structure, SHIFT * centre / 1e9, steps=STEPS, unfolded=True)
     # The skin depth was taken at the shift, and the band's loss needs that at the centre.
     model.stiffness = model.stiffness.real + 1j * model.stiffness.imag * np.sqrt(SHIFT)
     hz = [

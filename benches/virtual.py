@@ -76,7 +76,7 @@ class Build:
             import ngsolve
 
             with ngsolve.TaskManager():
-                model = lean.Model(self.structure, self.centre / 1e9)
+                model = lean.Model(self.structure, self.centre / 1e9, unfolded=True)
             return np.array([model.s_parameters(f / 1e9) for f in hz]), model.modes(0.06)
         with tempfile.TemporaryDirectory() as scratch:
             drawn, swept = Path(scratch, "now.yaml"), f"{scratch}/now.s{self.ports}p"
