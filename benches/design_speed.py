@@ -46,7 +46,7 @@ def fixed(folder: Path) -> bool:
 
 
 def tunable(folder: Path) -> bool:
-    return against_peer(folder, "bandpass-2-tunable", 2, 0.2)[1]
+    return against_peer(folder, "bandpass-3-tunable", 3, 0.2)[1]
 
 
 def diplexer(folder: Path) -> bool:

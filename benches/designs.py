@@ -142,10 +142,11 @@ def judge(design: dict[str, Any], solved: dict[str, Any]) -> list[tuple[str, boo
     kept = span >= tuning["range"] and max(map(abs, errors)) <= 0.1
     if bandpass:
         worst = min(map(match, ends))
-        text, kept = (
-            f"{text}, {worst:.1f} dB",
-            kept and worst >= (asked.get("return_loss") or min(ideal - 3, 10)),
-        )
+        loss = max(min(sweep["loss_db"]) for sweep in solved["sweeps"])
+        text += f", {worst:.1f} dB, loss {loss + design['solved'].get('port_lines_db', 0):.2f} dB"
+        kept = kept and worst >= (asked.get("return_loss") or min(ideal - 3, 10))
+    else:
+        text += f", {min(np.interp(0, end.offsets, end.loss) for end in ends):.0f} deep"
     return [*cells, stated(design, solved), (text, kept)]
 
 

@@ -28,9 +28,11 @@ def main(folder: str, result: str, *lean: str) -> None:
     steps = design["tuning"]["steps"] if design["tuning"] else []
     sweeps, modes = [], []
     for step in [None, *steps[:1], *steps[-1:]]:
-        for part in model.lumped:
-            if step and part.get("varactor"):
-                part["c_pf"] = step["varactor_pf"]
+        if step:
+            varactors = [part for part in model.lumped if part.get("varactor")]
+            each = step.get("varactors_pf", [step["varactor_pf"]] * len(varactors))
+            for part, pf in zip(varactors, each, strict=True):
+                part["c_pf"] = pf
         hz = (step["centre_hz"] if step else centre) + width * np.linspace(-5, 5, 1001)
         loss = -20 * np.log10(np.abs([model.s_parameters(f / 1e9) for f in hz]))
         matched = np.minimum(loss[:, 0, 0], loss[:, 1, 1])

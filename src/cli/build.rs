@@ -50,7 +50,7 @@ impl Method {
             }
             _ => {
                 let progress = Progress::new();
-                Design::build(spec, free_memory(), &|doing, done| {
+                Design::build_with(spec, self.keep_failing, free_memory(), &|doing, done| {
                     timings.step(doing);
                     progress.show(doing, done);
                 })

@@ -87,8 +87,11 @@ pub fn build(
 ) -> Result<(Design, Vec<String>)> {
     let file = SpecFile::parse(&spec.bytes(SpecFile::MAX_BYTES)?).map_err(|error| spec.blame(error))?;
     let in_spec = |error| spec.blame(file.locate(error));
-    let design =
-        if quick { Design::quick(file.spec()) } else { Design::build(file.spec(), free_memory(), report) };
+    let design = if quick {
+        Design::quick(file.spec())
+    } else {
+        Design::build_with(file.spec(), keep_failing, free_memory(), report)
+    };
     let design = design.map_err(in_spec)?;
     if let Some(miss) = design.miss(&design.figures()).filter(|_| !keep_failing) {
         return Err(in_spec(miss));

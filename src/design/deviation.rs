@@ -187,7 +187,6 @@ impl Quantity {
         }
         self.deviate_bodies(geometry, puck, by);
         let structure = &mut geometry.structure;
-        let axes: Vec<_> = structure.pucks.iter().map(|puck| xy(puck.at)).collect();
         let own = &mut structure.pucks[puck];
         match self {
             Self::Permittivity => own.body.permittivity *= 1.0 + by,
@@ -198,11 +197,11 @@ impl Quantity {
             Self::Screw | Self::Trim | Self::Disc => {}
             Self::Windows => open_windows(geometry, by),
             Self::Capacitance => {
-                for part in structure.lumped.iter_mut().filter(|part| part.varactor) {
-                    let away = |axis: &num_complex::Complex64| (axis - part.gap.middle()).norm();
-                    if axes.iter().all(|axis| away(axis) >= away(&axes[puck])) {
-                        part.c_pf = part.c_pf.map(|pf| pf * (1.0 + by));
-                    }
+                let pucks: Vec<usize> = structure.lumped.iter().map(|part| structure.puck_of(part)).collect();
+                for (part, _) in
+                    structure.lumped.iter_mut().zip(pucks).filter(|(it, of)| it.varactor && *of == puck)
+                {
+                    part.c_pf = part.c_pf.map(|pf| pf * (1.0 + by));
                 }
             }
             Self::CavityHeight => raise_lid(geometry, by),

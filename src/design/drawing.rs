@@ -1,8 +1,9 @@
-//! A realisation as the design loop drives it: its own parameters, and then the bias of a tunable filter.
+//! A realisation as the design loop drives it: its own parameters, and then the biases of a tunable filter.
 
 use super::Design;
 use crate::Result;
 use crate::layout::Layout;
+use crate::network::{Tracking, evened};
 use crate::realisation::{Brief, Chosen, Parameter};
 use crate::refine::Drawing;
 use crate::spec::Tuning;
@@ -11,8 +12,9 @@ use crate::topology::tuners::Family;
 use crate::topology::{Fittings, Plan};
 use crate::units::Voltage;
 
-/// An end of the bias that the loop has chosen is rounded outward to this many steps in a volt.
-const STEPS_PER_VOLT: f64 = 10.0;
+/// An end of the bias that the loop has chosen is rounded outward to this many steps in a volt. The second is for
+/// separate supplies, since the other pucks do not follow the first beyond its end.
+const STEPS_PER_VOLT: [f64; 2] = [10.0, 1000.0];
 
 pub(super) struct Realised {
     pub chosen: Chosen,
@@ -22,11 +24,8 @@ pub(super) struct Realised {
     own: usize,
     /// The end of the bias that may be given up, if the filter tunes further than it must.
     open_end: Option<usize>,
-}
-
-/// A band moves nearly in proportion to this measure of its bias.
-fn evened(bias: Voltage) -> f64 {
-    bias.volts().ln_1p()
+    /// With separate supplies, for each puck: the place of the first of its three biases, unless they are the first puck's.
+    supplies: Vec<Option<usize>>,
 }
 
 /// The end of the bias at which the estimate absorbs more, if the spec leaves the bias open.
@@ -48,7 +47,7 @@ impl Realised {
     pub fn new(chosen: Chosen, estimate: &Design) -> Result<Self> {
         let (brief, open_end) = (estimate.brief(), open_end(estimate)?);
         let mut parameters = chosen.parameters(&brief)?;
-        let own = parameters.len();
+        let (own, mut supplies) = (parameters.len(), Vec::new());
         if let Some(tuning) = &brief.spec.tuning {
             let span = tuning.bias.map(evened);
             let setting = |name: &str, seed: f64| Parameter {
@@ -57,17 +56,52 @@ impl Realised {
             };
             parameters.push(setting("centre bias", evened(brief.bias)));
             parameters.extend(open_end.map(|end| setting("end of the bias", span[end])));
+            for puck in (0..brief.order()).filter(|_| brief.spec.has_separate_supplies()) {
+                let image = supplies.get(brief.order() - 1 - puck).copied().filter(|_| chosen.is_row());
+                let place = image.unwrap_or((puck > 0).then_some(parameters.len()));
+                if place == Some(parameters.len()) {
+                    let name = format!("bias of puck {}", puck + 1);
+                    parameters
+                        .extend([span[0], evened(brief.bias), span[1]].map(|seed| setting(&name, seed)));
+                }
+                supplies.push(place);
+            }
         }
-        Ok(Self { chosen, brief, parameters, own, open_end })
+        Ok(Self { chosen, brief, parameters, own, open_end, supplies })
+    }
+
+    /// The values that draw the same as those of its twin with a common supply.
+    pub fn sharing(&self, common: &[f64]) -> Vec<f64> {
+        let biases = self.biases(common).into_iter().flat_map(|[centre, low, high]| [low, centre, high]);
+        common.iter().copied().chain(biases.map(evened).cycle()).take(self.parameters.len()).collect()
+    }
+
+    /// Of each puck. It is empty if the supply is common.
+    pub fn tracking(&self, values: &[f64]) -> Vec<Tracking> {
+        let Some([centre, low, high]) = self.biases(values) else { return Vec::new() };
+        let first = [low, centre, high].map(Voltage::volts);
+        let of = |place: &Option<usize>| {
+            Tracking(
+                [0, 1, 2].map(|i| [first[i], place.map_or(first[i], |place| values[place + i].exp_m1())]),
+            )
+        };
+        self.supplies.iter().map(of).collect()
     }
 
     pub fn seeds(&self) -> Vec<f64> {
         self.parameters.iter().map(|parameter| parameter.seed).collect()
     }
 
-    /// With the varactors at a bias.
+    /// With the first puck's varactors at a bias.
     pub fn plan(&self, values: &[f64], bias: Voltage) -> Result<(Plan, Fittings)> {
-        self.chosen.draw(&Brief { bias, ..self.brief.clone() }, &values[..self.own])
+        let (mut plan, fittings) =
+            self.chosen.draw(&Brief { bias, ..self.brief.clone() }, &values[..self.own])?;
+        if let Some(tuning) = &self.brief.spec.tuning {
+            let each =
+                self.tracking(values).into_iter().map(|own| tuning.varactor.capacitance(own.at(bias)).pf());
+            plan.structure = plan.structure.with_varactors_of_pucks(&each.collect::<Vec<_>>());
+        }
+        Ok((plan, fittings))
     }
 
     /// The bias at the centre, and at the low and the high end. A fixed filter has none.
@@ -81,16 +115,13 @@ impl Realised {
     /// The span of bias to publish.
     pub fn span(&self, values: &[f64]) -> Option<[Voltage; 2]> {
         let (mut span, [_, low, high]) = (self.brief.spec.tuning.as_ref()?.bias, self.biases(values)?);
+        let steps = STEPS_PER_VOLT[usize::from(!self.supplies.is_empty())];
         match self.open_end {
             Some(0) => {
-                span[0] = Voltage::from_volts(
-                    span[0].volts().max((low.volts() * STEPS_PER_VOLT).floor() / STEPS_PER_VOLT),
-                )
+                span[0] = Voltage::from_volts(span[0].volts().max((low.volts() * steps).floor() / steps))
             }
             Some(_) => {
-                span[1] = Voltage::from_volts(
-                    span[1].volts().min((high.volts() * STEPS_PER_VOLT).ceil() / STEPS_PER_VOLT),
-                )
+                span[1] = Voltage::from_volts(span[1].volts().min((high.volts() * steps).ceil() / steps))
             }
             None => {}
         }

@@ -2,7 +2,7 @@
 
 use super::Design;
 use super::drawing::Realised;
-use super::estimate::{choice, diplexer, masked, trade};
+use super::estimate::{choice, diplexer, masked, trade, tuner_choice};
 use super::finish::{Candidate, finish};
 use super::outfit::{Outfit, forecast};
 use super::screen::screen;
@@ -11,9 +11,10 @@ use crate::layout::Layout;
 use crate::realisation::Chosen;
 use crate::refine::refine;
 use crate::spec::{Extra, Filter, Spec};
+use crate::units::Length;
 use crate::{ErrorKind, Result};
 
-/// The most filters to refine for one mask, each with more pucks than the last.
+/// The most choices to refine for one spec.
 const MOST_ATTEMPTS: usize = 3;
 
 impl Design {
@@ -25,9 +26,14 @@ impl Design {
     ///
     /// If the filter cannot be built, with the requirement to relax.
     pub fn quick(spec: &Spec) -> Result<Self> {
-        let mut design = seed(spec, Chosen::by(spec)?, [1; 2])?;
+        let mut design = seed(spec, Chosen::by(spec)?, &Choice::open(spec))?;
         design.trade = design.loss_against_range().unwrap_or_default();
-        design.warnings.extend(design.of_each_channel(|channel| Vec::from_iter(channel.predicted_miss())));
+        let offer = trade::offer(&design);
+        design
+            .warnings
+            .extend(design.of_each_channel(|channel| Vec::from_iter(channel.predicted_miss(offer))));
+        design.account_for_tuner(spec);
+        design.list_supplies();
         let asked = spec.adjusters.extras().into_iter().find(|(asked, _)| *asked == Some(Extra::Fitted));
         design.warnings.extend(
             asked.map(|(_, key)| format!("an estimate leaves out {key}, which only the field can size")),
@@ -44,43 +50,96 @@ impl Design {
     ///
     /// If the filter cannot be built at all, with the requirement to relax.
     pub fn build(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64) + Sync)) -> Result<Self> {
+        Self::build_with(spec, true, memory, progress)
+    }
+
+    /// The same. Unless told to keep a failing design, it refuses at once one that is sure to miss.
+    pub(crate) fn build_with(
+        spec: &Spec,
+        keep_failing: bool,
+        memory: Option<u64>,
+        progress: &(dyn Fn(&str, f64) + Sync),
+    ) -> Result<Self> {
         let (chosen, session) = (Chosen::by(spec)?, Session { memory, progress });
         super::wide::check_reach(spec)?;
 
         // The closed forms choose the network, the board, the puck and the housing.
         progress("the estimate", 0.0);
-        let mut best = designed(&session, chosen, spec, [1; 2])?;
+        let estimate = seed(spec, chosen, &Choice::open(spec))?;
+        if !keep_failing && chosen.is_row() && estimate.strain().is_hopeless() {
+            return Err(estimate.foreseen_miss(trade::offer(&estimate)));
+        }
+        let mut best = designed(&session, chosen, spec, (Choice::open(spec), estimate))?;
 
-        // They know little of a wide band's skirts or a link's resonance. Where the order is open, more pucks may serve.
-        let mut tried = orders(&best);
-        for _ in 1..MOST_ATTEMPTS {
-            let mut least = tried;
-            least
-                .iter_mut()
-                .zip(best.channels())
-                .for_each(|(order, own)| *order += usize::from(may_gain_by_a_puck(&own)));
-            if least == tried || least.iter().sum::<usize>() > Filter::MAX_ORDER {
-                break;
-            }
+        // They know little of a wide band's skirts, or of the resonances of links and tuners. So another choice may serve.
+        let mut tried = vec![Choice::made_by(&best)];
+        while misses(&best) > 0 && tried.len() < MOST_ATTEMPTS {
             progress("the estimate", 0.0);
-            let Ok(next) = designed(&session, chosen, spec, least) else { break };
-            tried = orders(&next);
-            if misses(&next) < misses(&best) {
-                best = next;
+            let Some((choice, estimate)) = second_choice(spec, chosen, &best, &tried) else { break };
+            tried.push(Choice::made_by(&estimate));
+            match designed(&session, chosen, spec, (choice, estimate)) {
+                Ok(next) if misses(&next) < misses(&best) => best = next,
+                _ => {}
             }
         }
         best.trade = best.loss_against_range().unwrap_or_default();
+        best.account_for_tuner(spec);
         best.account_for_outfit();
         Ok(best)
     }
 }
 
-/// The number of pucks in each channel. A filter has none in its second.
-type Orders = [usize; 2];
+/// What an estimate is held to, of all that a spec leaves open.
+#[derive(Clone)]
+struct Choice {
+    /// The spec, with any board and tuner put in.
+    spec: Spec,
+    /// The least number of pucks in each channel. A filter has none in its second.
+    orders: [usize; 2],
+}
 
-fn orders(design: &Design) -> Orders {
-    let channels = design.network.channels();
-    [0, 1].map(|index| channels.get(index).map_or(0, ExactSizeIterator::len))
+impl Choice {
+    fn open(spec: &Spec) -> Self {
+        Self { spec: spec.clone(), orders: [1; 2] }
+    }
+
+    fn made_by(design: &Design) -> Self {
+        let channels = design.network.channels();
+        Self {
+            spec: design.spec.clone(),
+            orders: [0, 1].map(|index| channels.get(index).map_or(0, ExactSizeIterator::len)),
+        }
+    }
+
+    fn parts(&self) -> (Length, Option<&str>) {
+        (self.spec.substrate.thickness, self.spec.tuning.as_ref().map(|tuning| tuning.tuner.as_str()))
+    }
+}
+
+/// After the best so far has missed: more pucks where they may mend a mask, or else a tuner or a board not yet tried.
+fn second_choice(spec: &Spec, chosen: Chosen, best: &Design, tried: &[Choice]) -> Option<(Choice, Design)> {
+    let estimated = |choice: Choice| seed(spec, chosen, &choice).ok().map(|estimate| (choice, estimate));
+    let last = tried.last()?.orders;
+    let mut orders = last;
+    orders
+        .iter_mut()
+        .zip(best.channels())
+        .for_each(|(order, own)| *order += usize::from(may_gain_by_a_puck(&own)));
+    if orders != last && orders.iter().sum::<usize>() <= Filter::MAX_ORDER {
+        return estimated(Choice { spec: spec.clone(), orders });
+    }
+    let others =
+        tuner_choice::each_board_and_tuner(spec).into_iter().map(|spec| Choice { spec, orders: [1; 2] });
+    let others =
+        others.filter(|other| tried.iter().all(|known| known.parts() != other.parts())).filter_map(estimated);
+    let mut hopeful = None;
+    for (choice, estimate) in others.filter(|(_, estimate)| !estimate.strain().is_hopeless()) {
+        if estimate.strain().is_easy() {
+            return Some((choice, estimate));
+        }
+        hopeful = hopeful.or(Some((choice, estimate)));
+    }
+    hopeful
 }
 
 /// Whether a filter, or a channel, misses a mask in a way that one more puck might mend.
@@ -96,20 +155,26 @@ fn misses(design: &Design) -> usize {
     design.figures().iter().filter(|figure| figure.met == Some(false)).count()
 }
 
-/// A finished design of at least some order, with the adjusters that it needs.
-fn designed(session: &Session, chosen: Chosen, spec: &Spec, least_order: Orders) -> Result<Design> {
+/// A finished design with the adjusters that it needs, from the estimate of some choice.
+fn designed(
+    session: &Session,
+    chosen: Chosen,
+    spec: &Spec,
+    (choice, estimate): (Choice, Design),
+) -> Result<Design> {
     let checked = |mut first: Design| {
         // The estimate's other warnings guess at what the solver will settle.
         first.warnings = first.notes.clone();
         // A board that cannot be made should be refused before any field is solved.
         Layout::new(&first).map(|_| first)
     };
-    let mut estimate = checked(seed(spec, chosen, least_order)?)?;
+    let mut estimate = checked(estimate)?;
     let outfit = forecast(session, chosen, &mut estimate)?;
     if outfit.discs != Outfit::of(&estimate).discs
-        && let Ok(plain) = seed(&spec.with_screws(), chosen, least_order).and_then(checked)
+        && let Ok(plain) =
+            seed(spec, chosen, &Choice { spec: choice.spec.with_screws(), ..choice }).and_then(checked)
     {
-        estimate = Design { given: Some(Box::new(spec.clone())), ..plain };
+        estimate = plain;
     }
     let with = |outfit: Outfit| refined(session, chosen, &screen(session, chosen, &estimate, outfit)?);
     let (first, whole) = (with(outfit), |candidate: Candidate| candidate.completed(session));
@@ -143,15 +208,24 @@ fn refined(session: &Session, chosen: Chosen, estimate: &Design) -> Result<Candi
     // The loop drives the realisation's parameters to the target that was synthesised for that puck's loss.
     let (solver, drawing) = (session.settings_for(estimate), Realised::new(chosen, estimate)?);
     let solved_hz = solver.limits().map(|ghz| ghz * 1e9);
-    let refined = refine(&estimate.target(solved_hz), &drawing, (&solver, solved_hz), session.progress)?;
+    let target = estimate.target(solved_hz);
+    let mut refined = refine(&target, &drawing, (&solver, solved_hz), session.progress)?;
+
+    // Where one bias cannot keep the pucks together, one for each may, and needs no new solution.
+    if let Some(separate) = estimate.with_separate_supplies() {
+        let drawing = Realised::new(chosen, &separate)?;
+        if refined.is_mended_by((&target, solved_hz), &drawing, |common| drawing.sharing(common)) {
+            return finish(session, &separate, &drawing, refined);
+        }
+    }
 
     // The best solution gives the response at every bias, the netlist, and the slopes for `tune` and `tolerance`.
     finish(session, estimate, &drawing, refined)
 }
 
-/// The estimate, as its realisation draws it from its seeds. For a mask it has at least some number of pucks.
-fn seed(spec: &Spec, chosen: Chosen, least_order: Orders) -> Result<Design> {
-    let (row, by_band) = (chosen.for_row(spec), !spec.filter.has_mask());
+/// The estimate, as its realisation draws it from its seeds.
+fn seed(spec: &Spec, chosen: Chosen, choice: &Choice) -> Result<Design> {
+    let (row, by_band, least_order) = (chosen.for_row(&choice.spec), !spec.filter.has_mask(), choice.orders);
     let sized = |row: &Spec| match () {
         _ if by_band => choice::by_band(row),
         _ if row.filter.is_diplexer() => diplexer::simplest(row, least_order),
@@ -162,7 +236,7 @@ fn seed(spec: &Spec, chosen: Chosen, least_order: Orders) -> Result<Design> {
         by_band || spec.tuning.is_some() || spec.resonator.size.is_some() || spec.housing.height.is_some();
     let mut design = sized(&row)
         .or_else(|error| {
-            if !may_hinder || spec.over_pucks().is_some() || error.kind() != ErrorKind::Infeasible {
+            if !may_hinder || row.over_pucks().is_some() || error.kind() != ErrorKind::Infeasible {
                 return Err(error);
             }
             match sized(&row.with_screws()) {

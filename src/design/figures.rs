@@ -153,6 +153,12 @@ impl Design {
             let figure = Figure::new("tuning range", hertz(range, 3));
             figures.push(figure.against(Requirement::Range, asked, range >= tuning.range.hz()));
             figures.extend(schedule.figures());
+            let biases: Vec<_> =
+                self.biases(None).iter().map(|bias| format!("{:.2}", bias.volts())).collect();
+            figures.extend(
+                (!biases.is_empty())
+                    .then(|| Figure::new("centre bias of each puck", biases.join(", ") + " V")),
+            );
             figures.extend(tuning.power.map(|least| {
                 let limit = self.power_limit_dbm();
                 let shown =
@@ -379,12 +385,6 @@ impl Design {
 }
 
 impl Schedule {
-    /// From the lowest centre to the highest.
-    pub(crate) fn range_hz(&self) -> f64 {
-        let [low, high] = extremes(self.steps.iter().map(|step| step.centre_hz));
-        high - low
-    }
-
     fn figures(&self) -> Vec<Figure> {
         let (Some(first), Some(last)) = (self.steps.first(), self.steps.last()) else { return Vec::new() };
         let sensitivity = (last.centre_hz - first.centre_hz) / (last.bias_v - first.bias_v);

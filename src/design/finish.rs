@@ -74,7 +74,9 @@ pub(super) fn finish(
         .zip(drawing.span(&best.values))
         .for_each(|(tuning, span)| tuning.bias = span);
     let bias = drawing.biases(&best.values).map_or(estimate.bias(None), |[centre, ..]| centre);
-    let mut probe = Probe::new(best.field, design.network.order, launch.clone());
+    let tracking = drawing.tracking(&best.values);
+    design.track(&tracking);
+    let mut probe = Probe::new(best.field, &design.circuit, launch.clone());
     let settings = sweep(&mut design, &mut probe, bias)?;
     (design.plan, design.fittings) = drawing.plan(&best.values, settings[0].bias)?;
     design.dimensions = drawing.chosen.row(&drawing.brief, &best.values, &design.plan, &design.fittings)?;
@@ -86,8 +88,10 @@ pub(super) fn finish(
         bias: settings[0].bias,
     };
     let mut to_jacks = estimate.clone();
+    to_jacks.track(&tracking);
     launch.iter().for_each(|launch| launch.lengthen(&mut to_jacks.circuit, scale));
     design.circuit = Fitted::circuit(&to_jacks, &settings, scale);
+    design.list_supplies();
     design.sensitivities = Some(Sensitivities::solved(&design, &readings)?);
 
     (session.progress)("drawing the field", 0.0);
@@ -109,14 +113,15 @@ pub(super) fn finish(
 }
 
 /// Gives a design its solved response at every step, and at the bias near `bias` that puts its band on the centre.
-/// Returns that setting of each channel, and then those at both ends of any range. The probe is left at the first.
+/// Returns that setting of each channel, and then those at both ends of any range and a few between.
+/// The probe is left at the first.
 fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Setting>> {
     let (spec, width) = (&design.spec, design.ideal_width());
     let (kind, centre) = (spec.filter.kind, spec.filter.centre.hz());
     // The steps may be too few to catch a mode that crosses the band.
     let mut spurious = Vec::new();
     for bias in spec.tuning.iter().flat_map(Tuning::used_points) {
-        probe.set_bias(spec, bias)?;
+        probe.set_bias(bias)?;
         spurious.extend(probe.spurious_hz()?);
     }
     let volts = spec.tuning.iter().flat_map(Tuning::step_volts);
@@ -128,7 +133,7 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
     let channels: Vec<Channel> =
         design.channels().into_iter().zip(design.network.channels()).map(channel).collect();
     let steps = volts
-        .map(|volts| Ok(probe.settings(spec, Voltage::from_volts(volts), &channels)?.swap_remove(0)))
+        .map(|volts| Ok(probe.settings(Voltage::from_volts(volts), &channels)?.swap_remove(0)))
         .collect::<Result<Vec<_>>>()?;
     let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(kind)).collect();
     let mut volts = bias.volts();
@@ -139,11 +144,8 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         volts = root(off, steps[i].bias.volts(), steps[i + 1].bias.volts(), 1.0 / STEPS_PER_VOLT)
             .unwrap_or(volts);
     }
-    let paths = probe.settings(
-        spec,
-        Voltage::from_volts((volts * STEPS_PER_VOLT).round() / STEPS_PER_VOLT),
-        &channels,
-    )?;
+    let paths =
+        probe.settings(Voltage::from_volts((volts * STEPS_PER_VOLT).round() / STEPS_PER_VOLT), &channels)?;
     let middle = &paths[0];
 
     design.tuning = spec.tuning.as_ref().map(|tuning| {
@@ -152,7 +154,7 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
             varactor_pf: tuning.varactor.capacitance(setting.bias).pf(),
             centre_hz,
         };
-        Schedule { centre_bias_v: middle.bias.volts(), steps: steps.iter().zip(&centres).map(step).collect() }
+        Schedule::new(middle.bias.volts(), steps.iter().zip(&centres).map(step).collect())
     });
     spurious.extend(steps.iter().chain([middle]).flat_map(|setting| &setting.spurious_hz));
     design.fidelity = Fidelity::FullWave;
@@ -169,5 +171,13 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         response: middle.response.clone(),
         others: paths[1..].iter().map(|it| Path { response: it.response.clone(), wide: None }).collect(),
     });
-    Ok(paths[..channels.len()].iter().chain(steps.first()).chain(steps.last()).cloned().collect())
+    let between =
+        steps.iter().take(steps.len().saturating_sub(1)).skip(1).step_by(steps.len().div_ceil(4).max(1));
+    Ok(paths[..channels.len()]
+        .iter()
+        .chain(steps.first())
+        .chain(steps.last())
+        .chain(between)
+        .cloned()
+        .collect())
 }

@@ -22,11 +22,13 @@ mod outfit;
 mod plain;
 mod probe;
 mod report;
+mod schedule;
 mod screen;
 pub(crate) mod sensitivity;
 mod session;
 pub(crate) mod solved;
 mod stored;
+mod supplies;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -42,6 +44,7 @@ pub use figures::Figure;
 pub(crate) use mask::Clause;
 pub use plain::{estimate, full_wave};
 pub use report::{ResonatorReport, resonator_report};
+pub use schedule::{Schedule, Step};
 pub(crate) use sweep::points;
 
 use crate::models::microstrip::Microstrip;
@@ -103,6 +106,9 @@ pub struct Design {
     /// Those of the estimate's warnings that tell of a choice, and so outlast it.
     #[serde(skip)]
     notes: Vec<String>,
+    /// Whether the closed forms expect a mode of the tuners or the housing near the band.
+    #[serde(skip)]
+    is_crowded: bool,
     /// Whether its wide response is still to be solved. Until then a mask is judged only near the band.
     #[serde(skip)]
     awaits_wide: bool,
@@ -120,28 +126,6 @@ pub enum Fidelity {
     Estimate,
     /// Confirmed by a field solution of the whole filter.
     FullWave,
-}
-
-/// The settings of a tunable filter.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Schedule {
-    /// The bias that puts the band at the spec's centre.
-    pub centre_bias_v: f64,
-    /// In rising order of bias, both ends of the range included.
-    pub steps: Vec<Step>,
-}
-
-/// A tunable filter at one bias.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Step {
-    /// The reverse bias.
-    pub bias_v: f64,
-    /// The capacitance of each diode.
-    pub varactor_pf: f64,
-    /// Midway between the 3 dB points.
-    pub centre_hz: f64,
 }
 
 impl Design {

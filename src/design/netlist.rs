@@ -68,7 +68,7 @@ pub(super) struct Fitted {
     pairs: Vec<(usize, usize)>,
     /// Whether a mirrored filter's transmission is minus the circuit's, as the turn of its feeds decides.
     inverted: bool,
-    /// Whether the circuit has the resonance of its tuners that a through line sees.
+    /// Whether the circuit has the resonance of its tuners that joins the ports, as one beside a through line or a lone puck does.
     fringes: bool,
     stiffness: Stiffness,
     /// How far all the fits so far have moved each unknown from its closed form, to which it is held.
@@ -77,7 +77,7 @@ pub(super) struct Fitted {
 }
 
 impl Fitted {
-    /// `settings` are the centre bias of each channel, and for a tunable filter the two ends.
+    /// `settings` are the centre bias of each channel, and for a tunable filter the two ends and some between.
     pub fn circuit(estimate: &Design, settings: &[Setting], scale: Scale) -> Circuit {
         let mut fitted = Self::new(estimate, &settings[0]);
         fitted.start(settings, scale);
@@ -106,7 +106,8 @@ impl Fitted {
             mirrored,
             pairs: estimate.coupled_pairs().collect(),
             order: estimate.network.order,
-            fringes: kind == FilterKind::Bandstop && circuit.tuners_mut().any(is_balanced),
+            fringes: (kind == FilterKind::Bandstop || estimate.network.order == 1)
+                && circuit.tuners_mut().any(is_balanced),
             circuit,
             kind,
             inverted: false,
@@ -135,7 +136,6 @@ impl Fitted {
         let mut circuit = self.circuit.clone();
         if self.inverted {
             circuit.adjust(Value::Phase(1), PI, scale);
-            circuit.scale_pickup(1, -1.0);
         }
         circuit
     }
@@ -189,7 +189,8 @@ impl Fitted {
         }
         let across = self.pairs.iter().filter(|(first, last)| last - first > 1);
         unknowns.extend(across.map(|&(first, last)| (vec![Value::Dispersion(first, last)], LINK_STIFFNESS)));
-        if self.pairs.len() >= order {
+        // A link passes both feeds, and two feeds that share a puck pass each other.
+        if self.pairs.len() >= order || order == 1 && self.kind == FilterKind::Bandpass {
             unknowns.push((vec![Value::Bypass], LINK_STIFFNESS));
         }
         unknowns
@@ -204,7 +205,7 @@ impl Fitted {
             let (puck, image) = (channel.first_puck + own, self.image(own, self.order));
             let hz = |setting: &Setting| (setting.pucks_hz[own] + setting.pucks_hz[image]) / 2.0;
             self.circuit.tune_to(puck, hz(channel), scale);
-            if let [_, low, high] = settings {
+            if let [_, low, high, ..] = settings {
                 let range = self.circuit.tuned_hz(puck, high.bias) - self.circuit.tuned_hz(puck, low.bias);
                 self.circuit.adjust(
                     Value::Pull(puck),
@@ -213,7 +214,7 @@ impl Fitted {
                 );
             }
         }
-        if let (true, [_, low, _]) = (self.fringes, settings) {
+        if let (true, [_, low, _, ..]) = (self.fringes, settings) {
             let above = low.spurious_hz.iter().copied().filter(|&hz| hz > low.mean_hz());
             let [lowest, highest] = extremes(above);
             let hz = if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };

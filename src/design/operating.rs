@@ -63,7 +63,7 @@ pub(crate) struct Drive {
     pub is_centre: bool,
     /// The centre of the band, at which the harmonics are taken.
     pub hz: f64,
-    /// The greatest peak voltage on a junction at 0 dBm, anywhere in the band.
+    /// The greatest peak voltage at 0 dBm, anywhere in the band, on the junction that sets the limit.
     pub swing_v: f64,
     /// `None` if the bias leaves no room for any swing.
     pub limit_dbm: Option<f64>,
@@ -173,7 +173,8 @@ impl Design {
         let terminations = self.plan.exits.iter().find_map(|exit| self.plan.termination(exit));
         let choke = ring.choke_ohm * if ring.pairs() == 2 { 3.0 } else { 1.0 };
         let ohms = choke + terminations.map_or(0.0, |resistor| resistor.r_ohm * ring.pairs() as f64);
-        let supply = SUPPLY_OHM * BYPASS_PF * 1e-12 * self.network.order as f64;
+        let pucks = if self.spec.has_separate_supplies() { 1 } else { self.network.order };
+        let supply = SUPPLY_OHM * BYPASS_PF * 1e-12 * pucks as f64;
         let (within_hz, [low, high]) = (SETTLED * self.ideal_width(), tuning.bias.map(Voltage::volts));
         let step = |[from, to]: [f64; 2]| {
             let left = |volts: f64| (self.mean_hz(volts) - self.mean_hz(to)).abs() - within_hz;
@@ -196,8 +197,15 @@ impl Design {
         let wave = (2e-3 * filter.impedance.ohms()).sqrt();
         let band =
             evenly(-0.75, 0.75, 25 + 6 * self.network.order).map(|offset| hz + offset * self.ideal_width());
-        let swing_v = wave * extremes(band.map(|hz| swing.peak(hz)))[1];
-        let [forward, reverse] = tuning.varactor.room(bias);
+        let peaks: Vec<Vec<f64>> = band.map(|hz| swing.peaks(hz)).collect();
+        let of_puck = |puck: usize| {
+            let swing_v = wave * extremes(peaks.iter().filter_map(|each| each.get(puck).copied()))[1];
+            (swing_v, tuning.varactor.room(self.circuit.own_bias(puck, bias)))
+        };
+        let share = |(swing_v, [forward, reverse]): &(f64, [f64; 2])| forward.min(*reverse) / swing_v;
+        let (swing_v, [forward, reverse]) = (0..self.network.order)
+            .map(of_puck)
+            .min_by(|a, b| share(a).total_cmp(&share(b)).then(b.0.total_cmp(&a.0)))?;
         let (harmonic, decibels) = (swing.harmonic(hz), |ratio: f64| 20.0 * ratio.max(1e-30).log10());
         Some(Drive {
             bias_v: bias.volts(),
@@ -206,7 +214,7 @@ impl Design {
             swing_v,
             limit_dbm: (reverse > 0.0).then(|| decibels(forward.min(reverse) / swing_v)),
             limited_by: if forward <= reverse { "conduction" } else { "the reverse rating" },
-            junction_dbc: decibels(harmonic.junction * wave / swing.peak(hz)),
+            junction_dbc: decibels(harmonic.junction * wave / extremes(swing.peaks(hz))[1]),
             output_dbm: decibels(harmonic.output * wave),
         })
     }
@@ -279,7 +287,7 @@ mod tests {
         let watts = (1.0 - s.s11.norm_sqr() - s.s21.norm_sqr()) / (2.0 * 50.0);
         let farads = design.spec.tuning.as_ref().unwrap().varactor.capacitance(bias).pf() * 1e-12;
         let expected = (2.0 * watts / (4.0 * 0.8)).sqrt() / (TAU * hz * farads);
-        let peak = Swing::new(&design.circuit, bias).unwrap().peak(hz);
+        let peak = Swing::new(&design.circuit, bias).unwrap().peaks(hz)[0];
         // The first puck swings a little more than the mean of the two.
         assert!((1.0..1.1).contains(&(peak / expected)), "{peak} for {expected}");
 

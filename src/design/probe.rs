@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::channels::PATHS;
 use super::launch::{Launch, scattering};
 use crate::fullwave::{Mode, Solution};
-use crate::network::{Rational, Resonances, Response, Sample};
+use crate::network::{Circuit, Rational, Resonances, Response, Sample};
 use crate::numeric::{Square, evenly};
 use crate::refine::{Field, sort_out};
 use crate::spec::{FilterKind, Spec};
@@ -21,6 +21,8 @@ const FAR_SAMPLES: usize = 161;
 pub(super) struct Probe {
     solution: Solution,
     order: usize,
+    /// It knows the diodes, and the bias of each.
+    circuit: Circuit,
     /// Without it, the response ends at the walls.
     launch: Option<Launch>,
 }
@@ -70,8 +72,8 @@ impl Setting {
 }
 
 impl Probe {
-    pub fn new(solution: Solution, order: usize, launch: Option<Launch>) -> Self {
-        Self { solution, order, launch }
+    pub fn new(solution: Solution, circuit: &Circuit, launch: Option<Launch>) -> Self {
+        Self { solution, order: circuit.resonators().count(), circuit: circuit.clone(), launch }
     }
 
     /// The band's own modes, and the spurious ones, at the bias last set.
@@ -80,10 +82,8 @@ impl Probe {
         Ok(sort_out(modes, self.order)?.map(|places| places.into_iter().map(|i| &modes[i]).collect()))
     }
 
-    pub fn set_bias(&mut self, spec: &Spec, bias: Voltage) -> Result<()> {
-        spec.tuning
-            .as_ref()
-            .map_or(Ok(()), |tuning| self.solution.set_varactors(tuning.varactor.capacitance(bias).pf()))
+    pub fn set_bias(&mut self, bias: Voltage) -> Result<()> {
+        self.solution.set_varactors_of_pucks(&self.circuit.varactors_pf(bias))
     }
 
     /// At the bias last set.
@@ -97,7 +97,7 @@ impl Probe {
 
     /// The centre of the band at a bias that puts it near the spec's.
     pub fn centre_hz(&mut self, spec: &Spec, bias: Voltage, width_hz: f64) -> Option<f64> {
-        self.set_bias(spec, bias).ok()?;
+        self.set_bias(bias).ok()?;
         let [low, high] = self.solution.limits().map(|ghz| ghz * 1e9);
         let nothing = Sample { hz: 0.0, s11: 0.0.into(), s21: 0.0.into(), s12: 0.0.into(), s22: 0.0.into() };
         let response = Response::new(|hz: f64| {
@@ -116,8 +116,8 @@ impl Probe {
     }
 
     /// The filter at a bias, along each of its paths. Those from the first port have the pucks of their channels.
-    pub fn settings(&mut self, spec: &Spec, bias: Voltage, channels: &[Channel]) -> Result<Vec<Setting>> {
-        self.set_bias(spec, bias)?;
+    pub fn settings(&mut self, bias: Voltage, channels: &[Channel]) -> Result<Vec<Setting>> {
+        self.set_bias(bias)?;
         let pucks_hz: Vec<Vec<f64>> =
             channels.iter().map(|own| self.pucks_hz(own.centre_hz)[own.pucks.clone()].to_vec()).collect();
         let ([low, high], spurious_hz) = (self.solution.limits().map(|ghz| ghz * 1e9), self.spurious_hz()?);

@@ -1,4 +1,4 @@
-//! Chooses a housing, a span of bias and a travel for the screws that keep spurious modes away from the band.
+//! Chooses a housing, a tuner, a span of bias and a travel for the screws that keep spurious modes away from the band.
 //!
 //! The closed forms know nothing of these modes, so each candidate gets a draft field solution with all its adjusters at
 //! the deep end of their travel, where the modes above the band are lowest.
@@ -20,6 +20,8 @@ use crate::realisation::Chosen;
 use crate::spec::{Spec, Tuning};
 use crate::synthesis::Synthesised;
 use crate::synthesis::limits::SPURIOUS_CLEARANCE;
+use crate::topology::Tuner;
+use crate::topology::tuners::Family;
 use crate::units::{Length, Voltage};
 
 /// The clearance to ask of a draft solution, whose modes may be a few tenths of a percent out, and which the
@@ -29,9 +31,11 @@ const WANTED: f64 = SPURIOUS_CLEARANCE + 0.006;
 const SPAN: [f64; 2] = [0.16, 0.075];
 /// How many other spans of bias to try.
 const MOST_SPANS: usize = 3;
+/// A mode of the housing moves by less than this share of the centre, whatever the bias.
+const TUNED: f64 = 0.01;
 
 /// The estimate for a spec with some open choices made, if it is new and can be built. It keeps the spec of `first`,
-/// apart from the bias.
+/// apart from the tuning.
 fn redesigned(first: &Design, varied: &Spec) -> Option<Design> {
     let is_new = |design: &Design| design.dimensions != first.dimensions && Layout::new(design).is_ok();
     let design = with_order(varied).ok().filter(is_new)?;
@@ -73,6 +77,19 @@ fn housings(first: &Design, has_trimmers: bool) -> impl Iterator<Item = Design> 
     changes.into_iter().filter_map(vary)
 }
 
+/// The estimates with each other tuner that holds the band, if the spec leaves the tuner open.
+fn tuners(first: &Design) -> impl Iterator<Item = Design> + '_ {
+    let open =
+        first.given.as_ref().and_then(|given| given.tuning.as_ref()).filter(|given| given.is_tuner_open());
+    let with = move |family: Family| {
+        let own = first.spec.as_given().tuning.filter(|own| open.is_some() && own.tuner != family.name())?;
+        let tuning = Some(Tuning { tuner: family.name().to_owned(), open: Default::default(), ..own });
+        redesigned(first, &Spec { tuning, ..first.spec.clone() })
+            .filter(|design| !design.strain().is_hopeless())
+    };
+    Family::QUIETEST.into_iter().filter_map(with)
+}
+
 /// How far the nearest spurious mode is from the band, below it and above it, at each of the spec's bias points.
 struct Clearances(Vec<(Voltage, [f64; 2])>);
 
@@ -82,6 +99,12 @@ impl Clearances {
         let used = design.spec.tuning.as_ref().map(Tuning::used_points);
         let is_used = |bias: Voltage| used.as_ref().is_none_or(|points| points.contains(&bias));
         [0, 1].map(|side| extremes(self.0.iter().filter(|at| is_used(at.0)).map(|at| at.1[side]))[0])
+    }
+
+    /// Whether the nearest mode moves with the bias, and so is the tuners' own.
+    fn is_tuned(&self) -> bool {
+        let [least, most] = extremes(self.0.iter().map(|(_, [below, above])| below.min(*above)));
+        most - least > TUNED
     }
 
     /// The estimate for the longest run of clear biases that has one, if the spec leaves the bias open.
@@ -94,6 +117,7 @@ impl Clearances {
             let mut varied = design.spec.clone();
             varied.tuning.as_mut()?.bias = [*low, *high];
             redesigned(design, &varied)
+                .filter(|other| design.strain().is_hopeless() || !other.strain().is_hopeless())
         })
     }
 }
@@ -131,9 +155,9 @@ impl Screen<'_> {
         };
         let told = |done| (self.session.progress)("looking for spurious modes", done);
         let solution = fullwave::solve_geometry(&geometry, &self.session.applied(spec, settings), &told)?;
-        let mut probe = Probe::new(solution, design.network.order, None);
+        let mut probe = Probe::new(solution, &design.circuit, None);
         let at = |bias: Voltage| {
-            probe.set_bias(spec, bias)?;
+            probe.set_bias(bias)?;
             let mut offsets = vec![-SPAN[0], SPAN[1]];
             offsets.extend(probe.spurious_hz()?.iter().map(|hz| hz / centre.hz() - 1.0));
             let nearest = |side: f64| {
@@ -184,7 +208,7 @@ impl Screen<'_> {
 
     fn clearest(&self, first: &Design) -> Result<Design> {
         let (mut best, mut housings) = ((f64::MIN, first.clone()), housings(first, self.outfit.extras[2]));
-        let (mut next, mut retries) = (Some(first.clone()), 0..MOST_SPANS);
+        let (mut next, mut retries, mut tuners) = (Some(first.clone()), 0..MOST_SPANS, tuners(first));
         while let Some(candidate) = next {
             let (fitted, clearance, all) = match self.tried(&candidate) {
                 // One that cannot be solved does not spoil those that were.
@@ -197,7 +221,9 @@ impl Screen<'_> {
             if clearance >= WANTED {
                 return Ok(fitted);
             }
-            next = retries.next().and_then(|_| all.avoided(&candidate)).or_else(|| housings.next());
+            next = retries.next().and_then(|_| all.avoided(&candidate));
+            next =
+                next.or_else(|| all.is_tuned().then(|| tuners.next()).flatten()).or_else(|| housings.next());
             if clearance > best.0 {
                 best = (clearance, fitted);
             }

@@ -55,10 +55,26 @@ impl Design {
         )
     }
 
-    /// The warning for an estimate that misses in any other way.
-    pub(super) fn predicted_miss(&self) -> Option<String> {
+    /// What an estimate misses in any other way, and the remedy, given any range that would serve.
+    fn predicted_gaps(&self, offer: Option<Frequency>) -> Option<(String, String)> {
         let (gaps, remedy) = self.gaps(&self.figures(), |missed| !missed.is_estimated())?;
-        Some(format!("the estimate misses its spec: {gaps}; {remedy}"))
+        Some((
+            gaps,
+            offer.map_or(remedy, |range| format!("lower tuning.range to {range}, or widen filter.bandwidth")),
+        ))
+    }
+
+    pub(super) fn predicted_miss(&self, offer: Option<Frequency>) -> Option<String> {
+        self.predicted_gaps(offer)
+            .map(|(gaps, remedy)| format!("the estimate misses its spec: {gaps}; {remedy}"))
+    }
+
+    /// The refusal of a tunable filter whose best estimate does not hold its shape.
+    pub(super) fn foreseen_miss(&self, offer: Option<Frequency>) -> Error {
+        let (gaps, remedy) = self.predicted_gaps(offer).unwrap_or_default();
+        Error::infeasible(format!("no tuner holds this filter over its range; with the best, {gaps}"))
+            .with_hint(remedy)
+            .at_key(if offer.is_some() { "tuning.range" } else { "filter.bandwidth" })
     }
 
     /// A warning for each requirement of the user's own that is met by less than the solver's error.

@@ -262,8 +262,10 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: Option<&Laun
                 let near = step.map_or(nears[path], |_| solved.at(*step));
                 let far: Vec<_> =
                     bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
-                if let Some(tuning) = spec.tuning.as_ref().filter(|_| step.is_some() && !far.is_empty()) {
-                    piece.solution.set_varactors(tuning.varactor.capacitance(design.bias(*step)).pf())?;
+                if step.is_some() && !far.is_empty() {
+                    piece
+                        .solution
+                        .set_varactors_of_pucks(&design.circuit.varactors_pf(design.bias(*step)))?;
                 }
                 for &(level, band) in far {
                     let samples = match step {

@@ -25,6 +25,18 @@ impl Emitter for BiasTable {
     fn emit(&self, job: &Job) -> Result<Vec<Artifact>> {
         let Some(tuning) = &job.design.tuning else { return Ok(Vec::new()) };
         let rows = tuning.steps.iter().map(|step| (step.bias_v, step.centre_hz));
-        Ok(vec![Artifact::new("bias.csv", csv(rows, job.mark().unwrap_or("predicted")))])
+        let common = csv(rows, job.mark().unwrap_or("predicted"));
+        // Separate supplies add a column each, after those that every table has.
+        let headings = (1..=job.design.biases(None).len()).map(|puck| format!(",bias_{puck}_v")).collect();
+        let volts = (0..tuning.steps.len()).map(|step| {
+            job.design
+                .biases(Some(step))
+                .iter()
+                .map(|bias| format!(",{}", show_number(bias.volts(), 7)))
+                .collect()
+        });
+        let lines = common.lines().zip([headings].into_iter().chain(volts));
+        let text: String = lines.map(|(line, more): (&str, String)| format!("{line}{more}\r\n")).collect();
+        Ok(vec![Artifact::new("bias.csv", text)])
     }
 }

@@ -22,6 +22,8 @@ impl Emitter for Touchstone {
             let mut comments = vec![format!("Filter \"{}\", from {GENERATOR}", job.title())];
             comments.extend(job.mark().map(str::to_owned));
             comments.extend(design.tuning.as_ref().map(|_| format!("Bias: {}", design.bias(step))));
+            let biases = design.biases(step).into_iter().zip(1..);
+            comments.extend(biases.map(|(bias, puck)| format!("Supply {puck}: {bias}")));
             comments.extend(job.paths().map(|_| {
                 "Port 1 is common, and ports 2 and 3 are the channels in the spec's order.".to_owned()
             }));

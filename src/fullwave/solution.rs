@@ -8,6 +8,7 @@ use super::mesh::Mesh;
 use super::reduced::Reduced;
 use super::scene::Scene;
 use super::{Mode, Settings};
+use crate::structure::Structure;
 use crate::{Error, Result};
 
 /// A solved structure: its modes, and its response at any frequency in the band and any varactor setting.
@@ -78,7 +79,18 @@ impl Solution {
     /// Gives every varactor a new capacitance, which needs no new solve. If no lumped part is marked as a
     /// varactor, every capacitor is taken for one.
     pub fn set_varactors(&mut self, picofarads: f64) -> Result<()> {
-        let structure = self.scene.structure.with_varactors(picofarads)?;
+        self.set_parts(self.scene.structure.with_varactors(picofarads)?)
+    }
+
+    /// The same, with a capacitance for the varactors of each puck.
+    pub(crate) fn set_varactors_of_pucks(&mut self, picofarads: &[f64]) -> Result<()> {
+        self.set_parts(self.scene.structure.with_varactors_of_pucks(picofarads))
+    }
+
+    fn set_parts(&mut self, structure: Structure) -> Result<()> {
+        if structure == self.scene.structure {
+            return Ok(());
+        }
         let reduced = self.reduced.with_parts(&structure);
         self.modes = reduced.modes(self.settings.near, self.settings.span)?;
         self.pieces.iter_mut().for_each(|piece| piece.reduced = piece.reduced.with_parts(&structure));

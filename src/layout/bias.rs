@@ -1,4 +1,4 @@
-//! The common bias feed, outside the long walls.
+//! The bias feed, outside the long walls.
 //!
 //! ```text
 //!        W1 o  [J3]
@@ -11,7 +11,7 @@
 //!
 //! Each track ends in the resistor that the structure has at the wall, and a capacitor grounds that. If tracks leave by
 //! both walls, a wire under the board joins the two buses: a track would have to cross a port line or cut the ground
-//! under it.
+//! under it. With separate supplies there is no bus, and each track has a header of its own.
 
 use super::geometry::{Nm, Rect, Xy, nm};
 use super::hardware::MouseHole;
@@ -95,21 +95,25 @@ pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan, depth: Nm) {
     let Some(first) = walls.iter().map(|wall| nm(wall.exits[0].at[0])).min() else { return };
     let volts = spec.tuning.as_ref().map_or([0.0; 2], |tuning| tuning.bias.map(|bias| bias.volts()));
     let width = sketch.rules.track.max(nm(0.4));
+    if let Some(tuning) = spec.tuning.as_ref().filter(|_| spec.has_separate_supplies()) {
+        let highest = tuning.bias_limits.unwrap_or(tuning.bias)[1].volts();
+        for (exit, number) in plan.exits.iter().filter(|exit| exit.kind == ExitKind::Bias).zip(1..) {
+            let Some(wall) = walls.iter().find(|wall| wall.exits.contains(&exit)) else { continue };
+            let (x, net) = (nm(exit.at[0]), format!("SUPPLY{number}"));
+            lead_out(sketch, wall, plan, exit, (&net, width), depth);
+            bypass(sketch, wall, x, &net, highest);
+            let text = format!("{} V{number}", header(sketch, wall, x, (&net, width)));
+            sketch.label(Label::new(text, wall.beyond(x + PIN_PITCH / 2, PINS + nm(3.4)), TEXT));
+        }
+        return;
+    }
     let link_x = first - nm(3.5);
     let start = if walls.len() > 1 { link_x } else { first };
 
     for (wall, net) in walls.iter().zip([BIAS, FAR_BIAS]) {
         for exit in &wall.exits {
-            let (x, inner) = (nm(exit.at[0]), net_at(plan, &exit.net, Xy::from_mm(exit.at)));
-            pass_wall(sketch, wall, exit, &inner, depth);
-            let width = nm(exit.width).max(width);
-            let from = match plan.termination(exit) {
-                Some(resistor) => {
-                    terminate(sketch, wall, exit, &resistor_package(plan), [&inner, net], resistor.r_ohm)
-                }
-                None => wall.point(x, width / 2),
-            };
-            sketch.track(net, from, wall.beyond(x, BUS), width);
+            let (x, width) = (nm(exit.at[0]), nm(exit.width).max(width));
+            lead_out(sketch, wall, plan, exit, (net, width), depth);
             sketch.track(net, wall.beyond(start, BUS), wall.beyond(x, BUS), width);
             bypass(sketch, wall, x, net, volts[1]);
         }
@@ -119,18 +123,11 @@ pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan, depth: Nm) {
         }
     }
 
-    let at = walls[0].beyond(first, PINS);
-    sketch.track(BIAS, walls[0].beyond(first, BUS), at, width);
-    let pins =
-        vec![Pad { round: false, ..pin(1, BIAS, Xy::default()) }, pin(2, GROUND, Xy::new(PIN_PITCH, 0))];
-    let body = Rect::centred(Xy::new(PIN_PITCH / 2, 0), [2 * PIN_PITCH, PIN_PITCH]);
-    let header = generic(sketch, PartKind::Header, "BIAS".to_owned(), "1x2 2.54 mm", at, body, pins);
     let [low, high] = volts.map(|volts| show_number(volts, 4));
-    let text = format!("{} BIAS {low}-{high}V", header.designator);
-    let beside = Xy::new(PIN_PITCH + nm(1.8) + Label::length(&text, TEXT) / 2, 0);
-    sketch.label(Label::new(text, at + beside, TEXT));
-    sketch.label(Label::new("+", walls[0].beyond(first, PINS + nm(2.0)), TEXT));
-    sketch.place(header);
+    let text = format!("{} BIAS {low}-{high}V", sketch.designator(PartKind::Header));
+    let beside = PIN_PITCH + nm(1.8) + Label::length(&text, TEXT) / 2;
+    sketch.label(Label::new(text, walls[0].beyond(first + beside, PINS), TEXT));
+    header(sketch, &walls[0], first, (BIAS, width));
 
     if let [near, far] = &walls[..] {
         let at = near.beyond(link_x, PINS);
@@ -141,6 +138,34 @@ pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan, depth: Nm) {
         sketch.notes.push(format!("Fit {}, an insulated wire, on the underside.", link.designator));
         sketch.place(link);
     }
+}
+
+/// Takes a track through its wall and any resistor, and on to the line of the bus, with some net and width.
+fn lead_out(sketch: &mut Sketch, wall: &Wall, plan: &Plan, exit: &Exit, (net, width): (&str, Nm), depth: Nm) {
+    let (x, termination) = (nm(exit.at[0]), plan.termination(exit));
+    let inner = net_at(plan, &exit.net, Xy::from_mm(exit.at));
+    pass_wall(sketch, wall, exit, &inner, depth);
+    let from = match termination {
+        Some(resistor) => {
+            terminate(sketch, wall, exit, &resistor_package(plan), [&inner, net], resistor.r_ohm)
+        }
+        None => wall.point(x, width / 2),
+    };
+    sketch.track(net, from, wall.beyond(x, BUS), width);
+}
+
+/// Two pins beyond the line of the bus, with a track of some net and width to the first. Returns its designator.
+fn header(sketch: &mut Sketch, wall: &Wall, x: Nm, (net, width): (&str, Nm)) -> String {
+    let at = wall.beyond(x, PINS);
+    sketch.track(net, wall.beyond(x, BUS), at, width);
+    let pins =
+        vec![Pad { round: false, ..pin(1, net, Xy::default()) }, pin(2, GROUND, Xy::new(PIN_PITCH, 0))];
+    let body = Rect::centred(Xy::new(PIN_PITCH / 2, 0), [2 * PIN_PITCH, PIN_PITCH]);
+    let header = generic(sketch, PartKind::Header, "BIAS".to_owned(), "1x2 2.54 mm", at, body, pins);
+    let designator = header.designator.clone();
+    sketch.label(Label::new("+", wall.beyond(x, PINS + nm(2.0)), TEXT));
+    sketch.place(header);
+    designator
 }
 
 fn pass_wall(sketch: &mut Sketch, wall: &Wall, exit: &Exit, net: &str, depth: Nm) {

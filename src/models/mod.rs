@@ -11,6 +11,7 @@ mod elements;
 pub(crate) mod housing;
 pub(crate) mod iris;
 pub(crate) mod microstrip;
+pub(crate) mod pickup;
 #[cfg(test)]
 mod reference;
 pub(crate) mod ring;

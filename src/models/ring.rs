@@ -74,7 +74,11 @@ impl Ring {
             let along = mode.field(at.norm().min(mode.radius), mode.stack.substrate.thickness);
             Xy::I * at / at.norm() * along
         };
-        let (track, eddy) = pieces(&mode.stack, k0, field, [0.0; 2], track, &strips[..1]);
+        let is_open = matches!(track.last(), Some(Shape::Line { .. }));
+        let (mut track, eddy) = pieces(&mode.stack, k0, field, [0.0; 2], track, &strips[..1]);
+        // A straight line is nearly a quarter wave, so the fringe at its end counts beside a small diode. In an arc the
+        // mutual inductance of the two halves offsets that, and both are left out.
+        track.extend(is_open.then(|| (strips[0].bare, strips[0].bare.open_end, 0.0)));
         // The tail is near ground, so it stores no charge.
         let (mut in_tail, mut tail_ohm, mut left) = (0.0, via_ohm, to_via);
         for (line, step, induced) in pieces(&mode.stack, k0, field, [0.0; 2], tail, strips).0 {

@@ -90,7 +90,7 @@ pub(crate) struct Loading {
 }
 
 /// The middle, the unit tangent and the curvature of a shape at a share of its length.
-fn station(shape: &Shape, t: f64) -> (Xy, Xy, f64) {
+pub(super) fn station(shape: &Shape, t: f64) -> (Xy, Xy, f64) {
     match *shape {
         Shape::Line { from, to, .. } => {
             let along = xy(to) - xy(from);

@@ -66,7 +66,7 @@ pub(crate) struct Scale {
 
 /// A feed of a puck that has a tuner.
 struct Fed {
-    /// The port or the tap.
+    /// Where its pickup is.
     from: NodeIndex,
     tuner: NodeIndex,
     /// The mutual inductance that the tuner has with the line by way of the puck.
@@ -102,20 +102,26 @@ impl Circuit {
         };
         let (_, k, tuner, ring) = self.tuner(self.resonators().position(|(node, _)| node == puck)?)?;
         let port = if index == 0 { Node::Input } else { Node::Output };
-        let from = match self.graph[source] {
-            Node::Tap => source,
-            _ => self.graph.node_indices().find(|&node| self.graph[node] == port)?,
-        };
+        let at_port = self.graph.neighbors_undirected(source).find(|&node| self.graph[node] == port);
+        let from = at_port.filter(|&node| self.graph.contains_edge(node, tuner)).unwrap_or(source);
         let unit = k * (ring.inductance_h * self.impedance_ohm / (external_q * TAU * self.centre_hz)).sqrt();
         Some(Fed { from, tuner, unit })
     }
 
     /// Multiplies a feed's pickup, if it has one.
-    pub fn scale_pickup(&mut self, feed: usize, factor: f64) {
+    fn scale_pickup(&mut self, feed: usize, factor: f64) {
         let edge = self.fed(feed).and_then(|fed| self.graph.find_edge(fed.from, fed.tuner));
         if let Some(Edge::Pickup { henries }) = edge.map(|edge| &mut self.graph[edge]) {
             *henries *= factor;
         }
+    }
+
+    /// The puck of a feed, and a port that it leads to.
+    pub(super) fn ends_of(&self, feed: usize) -> Option<(usize, usize)> {
+        let edge = self.nth_edge(feed, |edge| matches!(edge, Edge::Feed { .. }))?;
+        let (source, puck) = self.graph.edge_endpoints(edge)?;
+        let port = if self.graph[source] == Node::Tap { 0 } else { feed };
+        Some((self.resonators().position(|(node, _)| node == puck)?, port))
     }
 
     /// The lines, from the input to the output.
@@ -131,11 +137,30 @@ impl Circuit {
         if let Some(Edge::Coupling { k }) = edge.map(|edge| self.graph[edge]) { k } else { 0.0 }
     }
 
+    /// The bias of a puck, when the first has one.
+    pub fn own_bias(&self, puck: usize, bias: Voltage) -> Voltage {
+        self.tuner(puck).map_or(bias, |(.., ring)| ring.bias(bias))
+    }
+
+    /// The diode of each puck. A fixed filter has none.
+    pub(super) fn diodes(&self, bias: Voltage) -> Vec<Diode> {
+        let Some(varactor) = &self.varactor else { return Vec::new() };
+        (0..self.resonators().count()).map(|puck| Diode::new(varactor, self.own_bias(puck, bias))).collect()
+    }
+
+    /// The capacitance of each of those.
+    pub fn varactors_pf(&self, bias: Voltage) -> Vec<f64> {
+        let Some(varactor) = &self.varactor else { return Vec::new() };
+        (0..self.resonators().count())
+            .map(|puck| varactor.capacitance(self.own_bias(puck, bias)).pf())
+            .collect()
+    }
+
     /// The frequency of a puck with its tuner.
     pub fn tuned_hz(&self, puck: usize, bias: Voltage) -> f64 {
         let own = self.resonators().nth(puck).map_or(self.centre_hz, |(_, resonator)| resonator.hz);
         let Some(((_, k, _, ring), diode)) = self.tuner(puck).zip(self.varactor.as_ref()) else { return own };
-        let diode = Diode::new(diode, bias);
+        let diode = Diode::new(diode, ring.bias(bias));
         (0..4).fold(self.centre_hz, |hz, _| {
             let whole = ring.impedance(diode, Complex64::new(0.0, TAU * hz)).im / (TAU * hz);
             own / (1.0 - k * k * ring.inductance_h / whole).max(0.25).sqrt()
@@ -147,7 +172,7 @@ impl Circuit {
         let own = self.resonators().nth(puck).and_then(|(_, resonator)| resonator.q).map_or(0.0, f64::recip);
         let tuner = self.tuner(puck).zip(self.varactor.as_ref()).map_or(0.0, |((_, k, _, ring), diode)| {
             let omega = TAU * self.tuned_hz(puck, bias);
-            let whole = ring.impedance(Diode::new(diode, bias), Complex64::new(0.0, omega));
+            let whole = ring.impedance(Diode::new(diode, ring.bias(bias)), Complex64::new(0.0, omega));
             k * k * omega * ring.inductance_h * whole.inv().re
         });
         [own, tuner]
@@ -257,7 +282,7 @@ impl Circuit {
     fn resonant_shunt(&self, ring: Loop, hz: f64, bias: Voltage) -> f64 {
         let (open, omega) = (Loop { shunt_f: None, ..ring }, TAU * hz);
         let farads = |diode| 4.0 / (omega * open.impedance(diode, Complex64::I * omega).norm());
-        self.varactor.as_ref().map_or(0.0, |varactor| farads(Diode::new(varactor, bias)))
+        self.varactor.as_ref().map_or(0.0, |varactor| farads(Diode::new(varactor, ring.bias(bias))))
     }
 
     /// Makes the diodes of each tuner resonate in parallel at some frequency and bias, with a share of the

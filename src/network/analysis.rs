@@ -10,7 +10,7 @@ use super::band::Source;
 use super::netlist::{INPUT, Kind, Netlist, OUTPUT};
 use super::phasors::Phasors;
 use super::tuner::{Diode, Excitation};
-use super::{Circuit, Response, Sample};
+use super::{Circuit, Response, Sample, Scale, Value};
 use crate::numeric::Square;
 use crate::units::Voltage;
 
@@ -118,12 +118,13 @@ impl<const N: usize> Triangle<N> {
 /// A netlist with its diodes at one bias.
 struct Biased {
     netlist: Netlist,
-    diode: Option<Diode>,
+    /// One for each puck that has a tuner.
+    diodes: Vec<Diode>,
 }
 
 impl Source for Biased {
     fn at(&self, hz: f64) -> Sample {
-        self.netlist.scattering(hz, self.diode)
+        self.netlist.scattering(hz, &self.diodes)
     }
 
     fn at_each(&self, hz: &[f64]) -> Vec<Sample> {
@@ -144,7 +145,7 @@ impl WithSimd for Several<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, _: S) -> Self::Output {
-        self.0.netlist.scatterings(self.1, self.0.diode)
+        self.0.netlist.scatterings(self.1, &self.0.diodes)
     }
 }
 
@@ -156,13 +157,32 @@ impl Circuit {
 
     /// The same as a [clamped matrix](super::coupling). A lone puck's entry is 1 / Q + j (f / f₀ − f₀ / f).
     pub fn clamped(&self, bias: Voltage) -> impl Fn(f64) -> Square + Sync + use<> {
-        let Biased { netlist, diode } = self.biased(bias);
-        move |hz| netlist.clamped(hz, diode)
+        let Biased { netlist, diodes } = self.biased(bias);
+        move |hz| netlist.clamped(hz, &diodes)
     }
 
     fn biased(&self, bias: Voltage) -> Biased {
-        let diode = self.varactor.as_ref().map(|varactor| Diode::new(varactor, bias));
-        Biased { netlist: Netlist::new(self), diode }
+        Biased { netlist: Netlist::new(self), diodes: self.diodes(bias) }
+    }
+
+    /// Gives each feed the pickup that adds some share to its wave at the scale's bias, and keeps the pucks in tune.
+    pub fn pick_up(&mut self, shares: &[f64], scale: Scale) {
+        // Its effect is in proportion, so one of a usual size shows what any does.
+        const TRIAL: f64 = 0.1;
+        let (bare, hz) = (self.clamped(scale.bias)(self.centre_hz), self.centre_hz);
+        let tried = self
+            .adjusted((0..shares.len()).map(|feed| (Value::Pickup(feed), TRIAL)), scale)
+            .clamped(scale.bias)(hz);
+        for (feed, share) in shares.iter().enumerate() {
+            let Some((puck, port)) = self.ends_of(feed) else { continue };
+            let gain = (tried[(port, 2 + puck)] / bare[(port, 2 + puck)]).re - 1.0;
+            self.adjust(Value::Pickup(feed), TRIAL * share / gain, scale);
+        }
+        let picked = self.clamped(scale.bias)(hz);
+        for puck in 0..bare.size() - 2 {
+            let fall = (picked[(2 + puck, 2 + puck)] - bare[(2 + puck, 2 + puck)]).im / 2.0;
+            self.adjust(Value::Frequency(puck), fall / scale.fractional_bandwidth, scale);
+        }
     }
 }
 
@@ -179,7 +199,7 @@ impl Netlist {
 
     /// The unknowns are the nodes' voltages, the transformers' currents, and the loops' currents.
     #[inline(always)]
-    fn equations<const N: usize>(&self, hz: [f64; N], diode: Option<Diode>) -> Triangle<N> {
+    fn equations<const N: usize>(&self, hz: [f64; N], diodes: &[Diode]) -> Triangle<N> {
         let s = Phasors::of_hertz(hz);
         let currents = self.parts.iter().filter(|part| matches!(part.kind, Kind::Transformer { .. })).count();
         let first_loop = self.nodes.len() + currents;
@@ -194,8 +214,8 @@ impl Netlist {
                 Kind::Stopper(rlc) => s.map(|s| rlc.ohms.recip() + s * rlc.farads + (s * rlc.henries).inv()),
                 Kind::Trap(rlc) => s.map(|s| (rlc.ohms + s * rlc.henries + (s * rlc.farads).inv()).inv()),
                 &Kind::Tuned { henries, puck, k, .. } | &Kind::Pickup { henries, puck, k } => {
-                    if let Some((ring, diode)) =
-                        self.tuner(puck).zip(diode).filter(|_| first_loop + puck <= size)
+                    if let Some((ring, &diode)) =
+                        self.tuner(puck).zip(diodes.get(puck - 1)).filter(|_| first_loop + puck <= size)
                     {
                         // The loop's current takes M / L of itself from the coil's, and the coil gives it M / L of
                         // its voltage.
@@ -245,15 +265,15 @@ impl Netlist {
     }
 
     #[inline(always)]
-    fn triangle<const N: usize>(&self, hz: [f64; N], diode: Option<Diode>) -> Triangle<N> {
-        let mut rows = self.equations(hz, diode);
+    fn triangle<const N: usize>(&self, hz: [f64; N], diodes: &[Diode]) -> Triangle<N> {
+        let mut rows = self.equations(hz, diodes);
         rows.eliminate();
         rows
     }
 
     /// The clamped matrix: the ports, and then the tanks, whose admittances are over that of their coils at the centre.
-    fn clamped(&self, hz: f64, diode: Option<Diode>) -> Square {
-        let (rows, level) = (self.equations([hz], diode), self.tank_ohm.sqrt());
+    fn clamped(&self, hz: f64, diodes: &[Diode]) -> Square {
+        let (rows, level) = (self.equations([hz], diodes), self.tank_ohm.sqrt());
         let others = (INPUT..rows.size).filter(|node| !self.tanks.contains(node));
         let unknowns: Vec<(usize, f64)> =
             self.tanks.iter().map(|&node| (node, level)).chain(others.map(|node| (node, 1.0))).collect();
@@ -273,13 +293,13 @@ impl Netlist {
     }
 
     /// The S-parameters at one frequency.
-    pub(super) fn scattering(&self, hz: f64, diode: Option<Diode>) -> Sample {
-        self.scatterings([hz], diode)[0]
+    pub(super) fn scattering(&self, hz: f64, diodes: &[Diode]) -> Sample {
+        self.scatterings([hz], diodes)[0]
     }
 
     #[inline(always)]
-    fn scatterings<const N: usize>(&self, hz: [f64; N], diode: Option<Diode>) -> [Sample; N] {
-        let triangle = self.triangle(hz, diode);
+    fn scatterings<const N: usize>(&self, hz: [f64; N], diodes: &[Diode]) -> [Sample; N] {
+        let triangle = self.triangle(hz, diodes);
         from_fn(|lane| {
             let [[_, v11, s21], [_, s12, v22]] = [0, 1].map(|port| {
                 let mut volts = [Complex64::ZERO; 3];
@@ -291,8 +311,8 @@ impl Netlist {
     }
 
     /// What reaches each puck's tuner, with a wave of 1 V coming in at port 0 or 1.
-    pub(super) fn excitations(&self, hz: f64, diode: Diode, port: usize) -> Vec<Excitation> {
-        let triangle = self.triangle([hz], Some(diode));
+    pub(super) fn excitations(&self, hz: f64, diodes: &[Diode], port: usize) -> Vec<Excitation> {
+        let triangle = self.triangle([hz], diodes);
         let mut unknowns = vec![Complex64::ZERO; triangle.size];
         triangle.solve(0, port, &mut unknowns);
         let common = |puck: usize| self.cathodes(puck).map_or(Complex64::ZERO, |node| unknowns[node]);

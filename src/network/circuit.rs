@@ -55,7 +55,8 @@ pub(crate) enum Edge {
     Coupling { k: f64 },
     /// From a resonator to its tuner: M / √(L₁ L₂).
     Mutual { k: f64 },
-    /// From a port or a tap to a tuner: the mutual inductance of the two tracks, by which a feed changes with the bias.
+    /// From a junction or a tap to a tuner: the mutual inductance of the two tracks, by which a feed changes with the bias.
+    /// Format 1 has it from a port instead of a junction.
     Pickup { henries: f64 },
 }
 
@@ -108,7 +109,7 @@ pub(crate) struct Circuit {
     pub ports: [usize; 2],
     /// Two pucks, and what their coupling gains for each unit of f / f₀ − f₀ / f. A printed link resonates not far away.
     pub dispersions: Vec<(usize, usize, f64)>,
-    /// The signed capacitance between a bandpass's feeds, which a link that passes them both gives.
+    /// The signed capacitance between a bandpass's feeds, from a link that passes them both or from their own ends.
     pub bypass_f: Option<f64>,
 }
 
@@ -239,7 +240,11 @@ impl Circuit {
                     .chain(ring.shunt_f)
                     .chain(ring.fringe_f);
                 let counted = matches!((ring.diodes, ring.blocking_f), (1, Some(_)) | (2 | 4, None));
-                self.varactor.is_none() || !counted || !values.all(positive) || ring.resistance_ohm < 0.0
+                ring.tracking.is_some_and(|it| !it.is_sound())
+                    || self.varactor.is_none()
+                    || !counted
+                    || !values.all(positive)
+                    || ring.resistance_ohm < 0.0
             }
             _ => false,
         });
@@ -257,9 +262,7 @@ impl Circuit {
                 (a, Edge::Feed { external_q }, Node::Resonator(_)) => on_line(a) && external_q > 1.0,
                 (Node::Resonator(_), Edge::Coupling { k }, Node::Resonator(_))
                 | (Node::Resonator(_), Edge::Mutual { k }, Node::Tuner(_)) => k.abs() < 1.0,
-                (Node::Input | Node::Output | Node::Tap, Edge::Pickup { henries }, Node::Tuner(_)) => {
-                    henries.is_finite()
-                }
+                (a, Edge::Pickup { henries }, Node::Tuner(_)) => on_line(a) && henries.is_finite(),
                 _ => false,
             };
             !sound || edge.source() == edge.target()

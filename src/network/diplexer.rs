@@ -20,13 +20,16 @@ use petgraph::visit::EdgeRef;
 use super::CouplingMatrix;
 use super::circuit::{Circuit, Edge, Line, Node, Resonator};
 use super::ideal::{Ideal, Junction, Zeros};
-use crate::numeric::{evenly, least_squares};
+use crate::numeric::{evenly, extremes, least_squares};
 use crate::spec::Filter;
 
 /// How firmly the synthesis holds each value to that of the lone channel.
 const STIFFNESS: f64 = 0.003;
 /// The other channel is brought in by so many stages, since its whole load may be far from a small change.
 const STAGES: usize = 4;
+/// The ratio may pass the lone channel's ripple by this share, and beyond that counts so many times more. Channels that
+/// nearly touch cannot follow it exactly, and should then keep its peaks.
+const PEAKS: [f64; 2] = [1.05, 10.0];
 
 /// Where a puck meets a port.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -144,10 +147,11 @@ impl Ideal {
                     let matrix = loaded(&network, channel, share);
                     let [phase, delay] =
                         [0, 1].map(|i| phases[2 * channel + i] + x[values + 2 * channel + i]);
+                    let most = PEAKS[0] * extremes(points.iter().map(|point| point.2.norm()))[1];
                     for &(at, hz, wanted) in points {
-                        let miss =
-                            ratio(&matrix, 1 + channel, hz) - wanted * Complex64::cis(phase + delay * at);
-                        residuals.extend([miss.re, miss.im]);
+                        let found = ratio(&matrix, 1 + channel, hz);
+                        let miss = found - wanted * Complex64::cis(phase + delay * at);
+                        residuals.extend([miss.re, miss.im, PEAKS[1] * (found.norm() - most).max(0.0)]);
                     }
                 }
                 residuals
@@ -189,18 +193,23 @@ impl Circuit {
             graph.add_edge(from, to, Edge::Line(line));
         }
         let mut circuit = Self::of_graph(filter, graph);
-        // Each feed's capacitor lengthens its arm.
+        // Each feed's capacitor lengthens its arm. In its own channel the arm is not quite whole half waves, which pulls its puck.
         let (omega, z0) = (TAU * circuit.centre_hz, circuit.impedance_ohm);
         let tank_ohm = omega * super::netlist::inductance(&circuit);
         let arms: Vec<_> = circuit.graph.edges(tee).map(|edge| (edge.id(), edge.target())).collect();
         for (arm, end) in arms {
-            let Some(&Edge::Feed { external_q }) = circuit.graph.edges(end).next().map(|edge| edge.weight())
+            let Some((&Edge::Feed { external_q }, puck)) =
+                circuit.graph.edges(end).next().map(|it| (it.weight(), it.target()))
             else {
                 continue;
             };
-            if let Edge::Line(line) = &mut circuit.graph[arm] {
-                line.delay_s -= (z0 / tank_ohm / external_q).sqrt() / omega;
-            }
+            let (Edge::Line(mut line), Node::Resonator(mut own)) = (circuit.graph[arm], circuit.graph[puck])
+            else {
+                continue;
+            };
+            own.hz *= 1.0 + line.delay_s * (TAU * own.hz - omega) / (2.0 * external_q);
+            line.delay_s -= (z0 / tank_ohm / external_q).sqrt() / omega;
+            (circuit.graph[arm], circuit.graph[puck]) = (Edge::Line(line), Node::Resonator(own));
         }
         circuit
     }
@@ -261,11 +270,10 @@ mod tests {
 
     #[test]
     fn each_channel_keeps_its_chebyshev_return_loss_beside_the_other() {
-        // Channels that nearly touch may use the 2 dB that the synthesis keeps to spare.
-        for (passes, orders, allowed) in [
-            ([[5730, 5760], [5840, 5870]], [3, 3], 0.7),
-            ([[3090, 3102], [2900, 2945]], [2, 4], 0.7),
-            ([[2000, 2030], [2040, 2070]], [6, 5], 2.0),
+        for (passes, orders) in [
+            ([[5730, 5760], [5840, 5870]], [3, 3]),
+            ([[3090, 3102], [2900, 2945]], [2, 4]),
+            ([[2000, 2030], [2040, 2070]], [6, 5]),
         ] {
             let filter = filter(passes, orders);
             let worst = |network: &Ideal, own: &Filter| {
@@ -277,11 +285,7 @@ mod tests {
             let (apart, together) = (Ideal::side_by_side(&filter, 2), Ideal::diplexer(&filter, 2));
             for own in &filter.channels {
                 let exact = Prototype::new(own.response, 3).return_loss_db();
-                assert!(
-                    (worst(&together, own) - exact).abs() < allowed,
-                    "{passes:?}: {}",
-                    worst(&together, own)
-                );
+                assert!((worst(&together, own) - exact).abs() < 0.7, "{passes:?}: {}", worst(&together, own));
             }
             assert!(filter.channels.iter().any(|own| worst(&apart, own) < 18.0), "{passes:?}");
         }
@@ -308,6 +312,6 @@ mod tests {
             }
         }
         // The circuit's capacitors match the matrix's couplings at one frequency, and the channels are 1 % from it.
-        assert!(worst < 0.03, "{worst}");
+        assert!(worst < 0.02, "{worst}");
     }
 }

@@ -26,6 +26,7 @@ mod strays;
 mod swing;
 #[cfg(test)]
 mod tests;
+mod tracking;
 pub(crate) mod tuner;
 
 pub(crate) use adjust::{Scale, Value};
@@ -41,3 +42,4 @@ pub(crate) use prototype::Prototype;
 pub(crate) use rational::Rational;
 pub(crate) use scan::{Fineness, Level};
 pub(crate) use swing::Swing;
+pub(crate) use tracking::{Tracking, evened};

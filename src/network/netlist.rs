@@ -141,7 +141,7 @@ impl Netlist {
             match (*edge.weight(), graph[a], graph[b]) {
                 (Edge::Line(line), ..) => {
                     lines += 1;
-                    netlist.add(lines.to_string(), ends, Kind::Line(line));
+                    netlist.add_line(circuit, lines, [a, b], ends, line);
                 }
                 (Edge::Feed { external_q }, Node::Tap, _) => {
                     let ratio = (2.0 * z0 * slope / external_q).sqrt();
@@ -192,7 +192,12 @@ impl Netlist {
             }
         }
         if let (Some(farads), &[first, last]) = (circuit.bypass_f, &feeds[..]) {
-            netlist.add("bypass".to_owned(), [first, last], Kind::Capacitor(farads));
+            // Across a single puck, a negative capacitor would have no others to keep a transient run stable.
+            let kind = match farads < 0.0 && order == 1 {
+                true => Kind::Inductor(-1.0 / (omega * omega * farads)),
+                false => Kind::Capacitor(farads),
+            };
+            netlist.add("bypass".to_owned(), [first, last], kind);
         }
         // A capacitor and an inductor that cancel at the centre, each as a π that leaves the tanks in tune.
         let pucks: Vec<_> = circuit.resonators().map(|(index, _)| index).collect();
@@ -211,8 +216,14 @@ impl Netlist {
         for (index, resonator) in circuit.resonators() {
             let (tank, ends) = (tanks[index.index()], [node(index)[0], GROUND]);
             let tap = graph.neighbors_undirected(index).find(|&other| graph[other] == Node::Tap);
-            if let Some((tap, farads)) = tap.zip(tank.tuner.and_then(|(ring, _)| ring.fringe_f)) {
-                netlist.add_fringe(tank.number, node(tap), farads);
+            match (tank.tuner.and_then(|(ring, _)| ring.fringe_f), tap, &feeds[..]) {
+                (Some(farads), Some(tap), _) => netlist.add_fringe(tank.number, node(tap), farads),
+                // The puck's field is odd between two feeds that face each other, and that of the cathodes is even.
+                (Some(farads), None, &[first, last]) if order == 1 => {
+                    let turned = netlist.add_inversion(last, "_fringe");
+                    netlist.add_fringe(tank.number, [first, turned], farads);
+                }
+                _ => {}
             }
             let henries = 1.0 / tank.reluctance;
             // The tuner sees only this coil, so it must couple harder by the share that other coils took.

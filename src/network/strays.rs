@@ -9,42 +9,79 @@
 
 use std::f64::consts::TAU;
 
+use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::circuit::{Circuit, Edge, Hybrid, Node};
+use super::circuit::{Circuit, Edge, Hybrid, Line, Node};
 use super::netlist::{GROUND, Kind, Netlist, Rlc, cathode_name};
 
 /// The unloaded Q that is given to a hybrid mode. It matters only in that a transient run then settles.
 const HYBRID_Q: f64 = 2000.0;
+/// From a feed's open end to its pickup: in wavelengths, and the most as a share of the line.
+const TO_PICKUP: [f64; 2] = [0.25, 0.9];
 
 impl Netlist {
-    /// Puts each pickup in series with its line, and returns where edges then arrive and leave.
+    /// Adds the pickup of a node, if it has one, from a node of the netlist to a new one, which it returns.
+    fn add_pickup(&mut self, circuit: &Circuit, of: NodeIndex, from: usize) -> Option<usize> {
+        let graph = &circuit.graph;
+        let (mutual, tuner, ring) =
+            graph.edges(of).find_map(|edge| match (edge.weight(), graph[edge.target()]) {
+                (&Edge::Pickup { henries }, Node::Tuner(ring)) => Some((henries, edge.target(), ring)),
+                _ => None,
+            })?;
+        let puck = circuit.resonators().position(|(puck, _)| graph.contains_edge(puck, tuner))?;
+        let label = format!("pickup_{}", self.nodes[from]);
+        self.nodes.push(label.clone());
+        // As small as it can be with room to spare: a coupling of a half at most.
+        let henries = 1e-12 + 4.0 * mutual * mutual / ring.inductance_h;
+        let k = mutual / (henries * ring.inductance_h).sqrt();
+        self.add(label, [from, self.nodes.len() - 1], Kind::Pickup { henries, puck: puck + 1, k });
+        Some(self.nodes.len() - 1)
+    }
+
+    /// Puts the pickup of each tap or port in series with its line, and returns where edges then arrive and leave.
     pub(super) fn add_pickups(
         &mut self,
         circuit: &Circuit,
         mut terminals: Vec<[usize; 2]>,
     ) -> Vec<[usize; 2]> {
         let graph = &circuit.graph;
-        for edge in graph.edge_references() {
-            let (&Edge::Pickup { henries: mutual }, Node::Tuner(ring)) =
-                (edge.weight(), graph[edge.target()])
-            else {
-                continue;
-            };
-            let mut pucks = circuit.resonators().map(|(index, _)| index);
-            let Some(puck) = pucks.position(|puck| graph.contains_edge(puck, edge.target())) else {
-                continue;
-            };
-            let side = usize::from(graph[edge.source()] != Node::Output);
-            let inner = std::mem::replace(&mut terminals[edge.source().index()][side], self.nodes.len());
-            let label = format!("pickup_{}", self.nodes[inner]);
-            self.nodes.push(label.clone());
-            // As small as it can be with room to spare: a coupling of a half at most.
-            let henries = 1e-12 + 4.0 * mutual * mutual / ring.inductance_h;
-            let k = mutual / (henries * ring.inductance_h).sqrt();
-            self.add(label, [inner, self.nodes.len() - 1], Kind::Pickup { henries, puck: puck + 1, k });
+        let pickups = graph.edge_references().filter(|edge| matches!(edge.weight(), Edge::Pickup { .. }));
+        for node in pickups.map(|edge| edge.source()).filter(|&node| graph[node] != Node::Junction) {
+            let terminal = &mut terminals[node.index()][usize::from(graph[node] != Node::Output)];
+            *terminal = self.add_pickup(circuit, node, *terminal).unwrap_or(*terminal);
         }
         terminals
+    }
+
+    /// Adds the line of some number between two nodes of the graph, which has some ends in the netlist.
+    ///
+    /// A feed's line is open at its junction, and has no current there. So the pickup stands a quarter wave before it.
+    pub(super) fn add_line(
+        &mut self,
+        circuit: &Circuit,
+        number: usize,
+        nodes: [NodeIndex; 2],
+        ends: [usize; 2],
+        line: Line,
+    ) {
+        let graph = &circuit.graph;
+        let picks_up = |node: &NodeIndex| {
+            graph[*node] == Node::Junction
+                && graph.edges(*node).any(|edge| matches!(edge.weight(), Edge::Pickup { .. }))
+        };
+        let Some(side) = nodes.iter().position(picks_up) else {
+            return self.add(number.to_string(), ends, Kind::Line(line));
+        };
+        let near = (TO_PICKUP[0] / circuit.centre_hz / line.delay_s).min(TO_PICKUP[1]);
+        let part = |share: f64| {
+            Kind::Line(Line { delay_s: share * line.delay_s, loss_db: share * line.loss_db, ..line })
+        };
+        self.nodes.push(format!("lead{number}_end"));
+        let outer = self.nodes.len() - 1;
+        self.add(number.to_string(), [ends[1 - side], outer], part(1.0 - near));
+        let inner = self.add_pickup(circuit, nodes[side], outer).unwrap_or(outer);
+        self.add(format!("{number}_feed"), [inner, ends[side]], part(near));
     }
 
     /// Puts each puck's hybrid modes at its tap, and returns where edges then arrive and leave.
@@ -76,7 +113,7 @@ impl Netlist {
         terminals
     }
 
-    /// Joins the cathodes of a puck's tuner to both sides of its tap.
+    /// Joins the cathodes of a puck's tuner to both sides of its tap, or to both its feeds.
     pub(super) fn add_fringe(&mut self, puck: usize, tap: [usize; 2], farads: f64) {
         let cathodes = self.nodes.len();
         self.nodes.push(cathode_name(&puck.to_string()));

@@ -17,9 +17,17 @@ use crate::units::Voltage;
 /// A tunable circuit at one bias. Its figures are for a wave of 1 V peak at the input.
 pub(crate) struct Swing {
     netlist: Netlist,
-    diode: Diode,
-    /// The a above, of a nominal diode.
-    curvature: f64,
+    /// The diode of each puck, and its a above.
+    diodes: Vec<Diode>,
+    curvatures: Vec<f64>,
+}
+
+/// One diode under drive.
+struct Junction {
+    puck: usize,
+    amps: Complex64,
+    /// Its capacitance over the nominal.
+    scale: f64,
 }
 
 /// The peak of a second harmonic, in volts. It grows as the square of the drive.
@@ -35,44 +43,54 @@ impl Swing {
     pub fn new(circuit: &Circuit, bias: Voltage) -> Option<Self> {
         const STEP: f64 = 1e-3;
         let varactor = circuit.varactor.as_ref()?;
-        let diode = Diode::new(varactor, bias);
-        // A table is level beyond its last point, so the slope is taken from below.
-        let from = (bias.volts() - STEP).max(0.0);
-        let [low, high] =
-            [from, from + STEP].map(|volts| Diode::new(varactor, Voltage::from_volts(volts)).farads);
-        let curvature = (low - high) / STEP / (2.0 * diode.farads.powi(3));
-        Some(Self { netlist: Netlist::new(circuit), diode, curvature })
+        let diodes = circuit.diodes(bias);
+        let curvature = |(puck, diode): (usize, &Diode)| {
+            // A table is level beyond its last point, so the slope is taken from below.
+            let from = (circuit.own_bias(puck, bias).volts() - STEP).max(0.0);
+            let [low, high] =
+                [from, from + STEP].map(|volts| Diode::new(varactor, Voltage::from_volts(volts)).farads);
+            (low - high) / STEP / (2.0 * diode.farads.powi(3))
+        };
+        let curvatures = diodes.iter().enumerate().map(curvature).collect();
+        Some(Self { netlist: Netlist::new(circuit), diodes, curvatures })
     }
 
-    /// For a wave from port 0 or 1: each diode's current, and its capacitance over the nominal.
-    fn currents(&self, hz: f64, port: usize) -> Vec<(Complex64, f64)> {
+    /// For a wave from port 0 or 1.
+    fn junctions(&self, hz: f64, port: usize) -> Vec<Junction> {
         let (s, mut all) = (Complex64::new(0.0, TAU * hz), Vec::new());
-        for (puck, drive) in (1..).zip(self.netlist.excitations(hz, self.diode, port)) {
-            let Some(ring) = self.netlist.tuner(puck) else { continue };
+        for (puck, drive) in self.netlist.excitations(hz, &self.diodes, port).into_iter().enumerate() {
+            let Some(ring) = self.netlist.tuner(puck + 1) else { continue };
             for _ in 0..ring.pairs() {
-                all.extend(ring.currents(self.diode, s, drive).into_iter().zip(ring.scales()));
+                let currents = ring.currents(self.diodes[puck], s, drive).into_iter().zip(ring.scales());
+                all.extend(currents.map(|(amps, scale)| Junction { puck, amps, scale }));
             }
         }
         all
     }
 
-    /// The greatest peak voltage across a junction.
-    pub fn peak(&self, hz: f64) -> f64 {
-        let across = |(amps, scale): (Complex64, f64)| amps.norm() / (TAU * hz * self.diode.farads * scale);
-        extremes(self.currents(hz, 0).into_iter().map(across))[1]
+    /// The greatest peak voltage across a junction of each puck.
+    pub fn peaks(&self, hz: f64) -> Vec<f64> {
+        let mut peaks = vec![0f64; self.diodes.len()];
+        for Junction { puck, amps, scale } in self.junctions(hz, 0) {
+            peaks[puck] = peaks[puck].max(amps.norm() / (TAU * hz * self.diodes[puck].farads * scale));
+        }
+        peaks
     }
 
     pub fn harmonic(&self, hz: f64) -> Harmonic {
         let source =
-            |(amps, scale): (Complex64, f64)| self.curvature / 2.0 * (amps / (TAU * hz * scale)).powi(2);
-        let sources: Vec<Complex64> = self.currents(hz, 0).into_iter().map(source).collect();
-        let reaction: Complex64 =
-            sources.iter().zip(self.currents(2.0 * hz, 1)).map(|(volts, (amps, _))| volts * amps).sum();
+            |it: Junction| self.curvatures[it.puck] / 2.0 * (it.amps / (TAU * hz * it.scale)).powi(2);
+        let sources: Vec<Complex64> = self.junctions(hz, 0).into_iter().map(source).collect();
+        let reaction: Complex64 = sources
+            .iter()
+            .zip(self.junctions(2.0 * hz, 1))
+            .map(|(volts, junction)| volts * junction.amps)
+            .sum();
         let (mut rest, mut junctions) = (&sources[..], Vec::new());
-        for ring in (1..).map_while(|puck| self.netlist.tuner(puck)) {
+        for (ring, &diode) in (1..).map_while(|puck| self.netlist.tuner(puck)).zip(&self.diodes) {
             for _ in 0..ring.pairs() {
                 let Some((pair, others)) = rest.split_at_checked(ring.scales().len()) else { break };
-                junctions.extend(ring.loaded(self.diode, Complex64::new(0.0, 2.0 * TAU * hz), pair));
+                junctions.extend(ring.loaded(diode, Complex64::new(0.0, 2.0 * TAU * hz), pair));
                 rest = others;
             }
         }

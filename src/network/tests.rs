@@ -264,6 +264,7 @@ tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}",
         choke_ohm: 1e9,
         shunt_f: Some(0.9e-12),
         fringe_f: Some(0.1e-12),
+        tracking: None,
     };
     circuit.tune(&diode, [(ring, 0.01)]);
     let response = circuit.response(bias);

@@ -9,6 +9,7 @@
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
+use super::tracking::Tracking;
 use crate::parts::Varactor;
 use crate::units::Voltage;
 
@@ -30,9 +31,12 @@ pub(crate) struct Loop {
     pub choke_ohm: f64,
     /// From the cathodes to ground: a bypass capacitor, or the copper of a loop that is not balanced.
     pub shunt_f: Option<f64>,
-    /// From the cathodes to the through line beside the puck, which so sees the diodes resonate in parallel.
+    /// From the cathodes to the through line or the two feeds beside the puck, which so see the diodes resonate in parallel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fringe_f: Option<f64>,
+    /// `None` if it is on a common supply.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tracking: Option<Tracking>,
 }
 
 /// A varactor at one bias.
@@ -60,6 +64,11 @@ impl Diode {
 }
 
 impl Loop {
+    /// Its own bias, when the first puck has one.
+    pub fn bias(&self, first: Voltage) -> Voltage {
+        self.tracking.map_or(first, |tracking| tracking.at(first))
+    }
+
     pub fn pairs(&self) -> usize {
         self.diodes.div_ceil(2)
     }

@@ -32,7 +32,7 @@ fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
         list.push((Dimension::Depth(puck), Parameter { bounds, ..depth }));
     }
     for (port, feed) in row.feeds.iter().flatten().enumerate() {
-        let limits = arc_limits(&brief.spec, order, row.line_width, feed.radius - feed.width / 2.0);
+        let limits = arc_limits(&brief.spec, order, row.line_width, feed);
         list.push((
             Dimension::FeedAngle(port),
             Parameter::new(format!("feed angle {}", port + 1), feed.angle, limits, 30.0),
@@ -47,8 +47,7 @@ fn listed(brief: &Brief, seed: &Cavities) -> Vec<(Dimension, Parameter)> {
             Opening::Clear => (None, true),
             Opening::Tee(tee) => {
                 for (side, Arm { reach, feed }) in tee.arms.into_iter().enumerate() {
-                    let limits =
-                        arc_limits(&brief.spec, order, row.line_width, feed.radius - feed.width / 2.0);
+                    let limits = arc_limits(&brief.spec, order, row.line_width, &feed);
                     let angle = Parameter::new(format!("arm angle {}", side + 1), feed.angle, limits, 20.0);
                     let bounds =
                         [(reach - 0.4 * diameter).max(SHORTEST_ARM * diameter), reach + 0.4 * diameter];

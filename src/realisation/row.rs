@@ -5,7 +5,7 @@
 
 use super::{Brief, Parameter, Realisation};
 use crate::Result;
-use crate::topology::bandpass::arc_limits;
+use crate::topology::bandpass::{arc_limits, longest_head};
 use crate::topology::clearance::AIR;
 use crate::topology::tuners::{Family, Seat, margin};
 use crate::topology::{self, Dimensions, Plan};
@@ -21,11 +21,14 @@ pub(super) struct Row;
 enum Dimension {
     Screw(usize),
     Spacing(usize),
-    FeedAngle,
+    /// Of both feeds, or of one.
+    FeedAngle(Option<usize>),
+    FeedHead,
     Offset(usize),
     SectionWidth(usize),
     TunerRadius(usize),
     TunerWidth(usize),
+    TunerArm(usize),
     PuckDiameter,
 }
 
@@ -44,7 +47,16 @@ impl Dimension {
         match self {
             Self::Screw(i) => pair(&mut all.stations, i).map(|station| &mut station.screw_depth).collect(),
             Self::Spacing(i) => pair(&mut all.spacings, i).collect(),
-            Self::FeedAngle => all.feeds.iter_mut().flatten().map(|feed| &mut feed.angle).collect(),
+            Self::FeedAngle(port) => {
+                let feeds = all
+                    .feeds
+                    .iter_mut()
+                    .flatten()
+                    .enumerate()
+                    .filter(|(i, _)| port.is_none_or(|port| port == *i));
+                feeds.map(|(_, feed)| &mut feed.angle).collect()
+            }
+            Self::FeedHead => all.feeds.iter_mut().flatten().flat_map(|feed| &mut feed.head).collect(),
             Self::Offset(i) => all
                 .line
                 .iter_mut()
@@ -54,6 +66,7 @@ impl Dimension {
             Self::SectionWidth(i) => all.line.iter_mut().flat_map(|line| pair(&mut line.widths, i)).collect(),
             Self::TunerRadius(i) => tuners(&mut all.stations, i).map(|size| &mut size.radius).collect(),
             Self::TunerWidth(i) => tuners(&mut all.stations, i).map(|size| &mut size.width).collect(),
+            Self::TunerArm(i) => tuners(&mut all.stations, i).map(|size| &mut size.arm).collect(),
             Self::PuckDiameter => vec![&mut all.puck.diameter],
         }
     }
@@ -73,8 +86,16 @@ fn listed(brief: &Brief) -> Result<Vec<(Dimension, Parameter)>> {
         list.push((Dimension::Spacing(i), parameter));
     }
     if let Some(feed) = row.feeds[0] {
-        let limits = arc_limits(spec, order, row.line_width, feed.radius - feed.width / 2.0);
-        list.push((Dimension::FeedAngle, Parameter::new("feed angle", feed.angle, limits, 30.0)));
+        let limits = arc_limits(spec, order, row.line_width, &feed);
+        // A tuner hides more from one of two arcs that lie on either side of it.
+        let is_lopsided = order == 1 && tuner.is_some() && feed.head.is_none();
+        let ports = if is_lopsided { vec![Some(0), Some(1)] } else { vec![None] };
+        let angle = Parameter::new("feed angle", feed.angle, limits, 30.0);
+        list.extend(ports.into_iter().map(|port| (Dimension::FeedAngle(port), angle.clone())));
+        if let Some(head) = feed.head {
+            let limits = [0.0, longest_head(spec, row.line_width, &feed)];
+            list.push((Dimension::FeedHead, Parameter::new("feed head", head, limits, 20.0)));
+        }
     }
     // The widest that the through line may be at each puck.
     let mut room = Vec::new();
@@ -97,6 +118,10 @@ fn listed(brief: &Brief) -> Result<Vec<(Dimension, Parameter)>> {
                 let bounds = [size.width, size.width + 2.0 * grow.min(shrink)];
                 let width = named("tuner width", size.width, bounds, 0.3 * size.width);
                 list.push((Dimension::TunerWidth(i), width.with_stiffness(0.15)));
+            }
+            if size.arm > 0.0 {
+                let arm = named("tuner arm", size.arm, [0.85 * size.arm, size.arm], 0.1 * size.arm);
+                list.push((Dimension::TunerArm(i), arm.with_stiffness(0.15)));
             }
             if family != Family::Line {
                 (inside, spare) = (size.radius + size.width / 2.0 + margin(spec), margin(spec) / 4.0);

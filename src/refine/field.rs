@@ -36,6 +36,20 @@ pub(crate) trait Field {
     fn slopes(&self, states: &[Geometry], hz: &[f64], changes: &[Vec<Geometry>]) -> Result<Vec<Vec<Slope>>>;
 }
 
+impl<F: Field> Field for &F {
+    fn matrices(&self, state: &Geometry, hz: &[f64]) -> Vec<Square> {
+        F::matrices(self, state, hz)
+    }
+
+    fn spurious_hz(&self, state: &Geometry) -> Result<Vec<f64>> {
+        F::spurious_hz(self, state)
+    }
+
+    fn slopes(&self, states: &[Geometry], hz: &[f64], changes: &[Vec<Geometry>]) -> Result<Vec<Vec<Slope>>> {
+        F::slopes(self, states, hz, changes)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub(crate) struct Slope {
     pub matrices: Vec<Square>,

@@ -15,7 +15,6 @@ mod trial;
 use std::rc::Rc;
 
 pub(crate) use field::{Field, Solver, sort_out};
-use merit::Judge;
 use step::{Step, gain};
 pub(crate) use trial::Trial;
 use trial::{Problem, Slopes};
@@ -72,14 +71,38 @@ pub(crate) fn refine<S: Solver>(
     (solver, band_hz): (&S, [f64; 2]),
     progress: &(dyn Fn(&str, f64) + Sync),
 ) -> Result<Refined<S::Field>> {
-    let problem = Problem { judge: Judge::new(target), drawing, hz: model::frequencies(band_hz) };
-    let mut run = Run { problem, solver, progress, slopes: None, radius: 1.0 };
+    let mut run =
+        Run { problem: Problem::new(target, drawing, band_hz), solver, progress, slopes: None, radius: 1.0 };
     let seeds: Vec<f64> = drawing.parameters().iter().map(|parameter| parameter.seed).collect();
     drawing.check(&seeds)?;
     let drafts = run.descend(Accuracy::Draft, seeds)?;
     run.radius = run.radius.max(STALE);
     let full = run.descend(Accuracy::Default, drafts.next)?;
     Ok(Refined { best: full.best, draft: drafts.best, failure: full.failure })
+}
+
+impl<F: Field> Refined<F> {
+    /// Tries another drawing of the same shape, which has more settings, on the field that is solved. If those bring
+    /// a design that misses its spec into it, they are kept. `widened` gives that drawing's values for the present one's.
+    pub fn is_mended_by(
+        &mut self,
+        (target, band_hz): (&Target, [f64; 2]),
+        drawing: &dyn Drawing,
+        widened: impl Fn(&[f64]) -> Vec<f64>,
+    ) -> bool {
+        let (values, problem) = (widened(&self.best.values), Problem::new(target, drawing, band_hz));
+        if !self.best.merit.misses_spec || drawing.check(&values).is_err() {
+            return false;
+        }
+        let Ok(Trial { values, merit, .. }) = Trial::new(&problem, values, &self.best.field) else {
+            return false;
+        };
+        if !merit.misses_spec {
+            (self.best.values, self.best.merit, self.draft.values) =
+                (values, merit, widened(&self.draft.values));
+        }
+        !merit.misses_spec
+    }
 }
 
 struct Run<'a, S> {

@@ -180,6 +180,44 @@ fn it_finds_the_published_filter_from_far_off_in_two_full_solutions() {
     );
 }
 
+/// The same, with one more parameter: a setting that adds to the middle depth.
+struct Trimmed(Numbers);
+
+impl Drawing for Trimmed {
+    fn parameters(&self) -> &[Parameter] {
+        &self.0.parameters
+    }
+
+    fn states(&self, values: &[f64]) -> Result<Vec<Geometry>> {
+        let mut shape = values[..7].to_vec();
+        shape[1] += values[7];
+        self.0.states(&shape)
+    }
+
+    fn check(&self, _: &[f64]) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[test]
+fn one_more_setting_mends_a_puck_that_no_dimension_reaches_and_needs_no_solution() {
+    let (mut stuck, solver) = (Numbers::new(), StandIn::default());
+    stuck.parameters[1] = Parameter::new("depth", 2.3, [2.3; 2], 2.0);
+    stuck.parameters[0] = Parameter::new("depth", 2.0, [2.0; 2], 2.0);
+    stuck.parameters[2] = Parameter::new("depth", 2.0, [2.0; 2], 2.0);
+    let mut refined = run(&stuck, &solver).unwrap();
+    let solved = solver.solved.borrow().len();
+    assert!(refined.best.merit.misses_spec);
+
+    stuck.parameters.push(Parameter { is_setting: true, ..Parameter::new("trim", 0.0, [-1.0, 1.0], 0.5) });
+    let (trimmed, widened) = (Trimmed(stuck), |values: &[f64]| [&values[..7], &[0.0]].concat());
+    assert!(refined.is_mended_by((&target(), BAND), &trimmed, widened));
+    assert!((refined.best.values[7] + 0.3).abs() < 0.03, "{:?}", refined.best.values);
+    assert!(
+        solver.solved.borrow().len() == solved && !refined.is_mended_by((&target(), BAND), &trimmed, widened)
+    );
+}
+
 #[test]
 fn it_converges_though_the_slopes_are_a_third_out() {
     for factor in [0.7, 1.4] {
@@ -198,7 +236,7 @@ fn slopes_that_point_the_wrong_way_leave_the_best_that_was_solved() {
     assert!(solver.count(Accuracy::Default) > 1 && refined.best.merit.misses_spec);
     assert!(solved.contains(&(Accuracy::Default, refined.best.values.clone())));
     let problem = Problem {
-        judge: Judge::new(Box::leak(Box::new(target()))),
+        judge: merit::Judge::new(Box::leak(Box::new(target()))),
         drawing: &drawing,
         hz: model::frequencies(BAND),
     };

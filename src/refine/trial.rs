@@ -3,11 +3,12 @@
 use super::Drawing;
 use super::field::{Field, Slope};
 use super::merit::{Judge, Merit};
-use super::model::{Model, Reading};
+use super::model::{Model, Reading, frequencies};
 use super::step::{Search, Step};
 use crate::numeric::Square;
 use crate::realisation::Parameter;
 use crate::structure::Geometry;
+use crate::synthesis::target::Target;
 use crate::{Error, Result};
 
 /// The change from which a slope is taken, in units. It is far below the size of any feature, and far above rounding.
@@ -50,7 +51,11 @@ impl Slope {
     }
 }
 
-impl Problem<'_> {
+impl<'a> Problem<'a> {
+    pub fn new(target: &'a Target, drawing: &'a dyn Drawing, band_hz: [f64; 2]) -> Self {
+        Self { judge: Judge::new(target), drawing, hz: frequencies(band_hz) }
+    }
+
     /// The states with one parameter nudged to whichever side can be drawn, and the units that it moved.
     fn nudged(&self, values: &[f64], index: usize) -> Result<(Vec<Geometry>, f64)> {
         let parameter = &self.drawing.parameters()[index];

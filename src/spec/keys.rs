@@ -312,6 +312,8 @@ const TUNING: &[Key] = &[
     required("range", SPAN, "The least span of the centre frequency.").written(Notation::LeastWidth),
     optional("varactor", Kind::Shorthand(VARACTOR), "The tuning diode. If it is left out, a built-in one is [chosen](tuners.md#what-is-chosen)."),
     optional("bias", Kind::Pair(&[BIAS, BIAS], "[0 V, 30 V]"), "The lowest and highest reverse bias."),
+    optional("supply", Kind::Choice(&[&["common", "shared"], &["separate", "own"]]),
+        "One bias for all the pucks, or [one for each](tuners.md#a-supply-for-each-puck). If it is left out, it is common unless that misses the spec."),
     optional("tuner", Kind::Text(64), "`loop`, `loop-1`, `loop-4`, `arc`, `line` or a plug-in. If it is left out, it is chosen."),
     optional("power", quantity::<Power>(-60.0, 50.0), "The most at the input, at any bias. It may be in `mW` or `W`.")
         .written(Notation::Power),

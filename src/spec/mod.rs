@@ -31,6 +31,7 @@ mod types;
 pub(crate) use adjusters::{Adjusters, Extra, OverPucks};
 pub(crate) use reference::reference;
 pub(crate) use schema::json_schema;
+pub(crate) use types::Supply;
 pub use types::*;
 
 use crate::yaml::Document;

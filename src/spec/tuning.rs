@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::refusal::{built_in, refuse};
-use super::types::OpenTuning;
+use super::types::{OpenTuning, Supply};
 use super::{Resonator, Spec, Tuning};
 use crate::numeric::evenly;
 use crate::parts::{CapacitanceLaw, FabRules, Package, Part, Varactor, VaractorPart};
@@ -23,6 +23,7 @@ pub(super) struct GivenTuning {
     range: Frequency,
     varactor: Option<GivenVaractor>,
     bias: Option<[Voltage; 2]>,
+    supply: Option<Supply>,
     tuner: Option<String>,
     power: Option<Power>,
     track_width: Option<Length>,
@@ -51,8 +52,8 @@ impl GivenTuning {
         let (bias, tuner) =
             (bias(self.bias, &varactor)?, self.tuner.as_deref().unwrap_or(USUAL_TUNER).trim().to_lowercase());
         let bias_limits = self.bias.is_none().then_some(bias);
-        let Self { range, track_width, steps, power, .. } = self;
-        Ok(Tuning { tuner, varactor, bias, bias_limits, range, track_width, steps, power, open })
+        let Self { range, track_width, steps, power, supply, .. } = self;
+        Ok(Tuning { tuner, varactor, bias, bias_limits, range, track_width, steps, power, supply, open })
     }
 }
 
@@ -105,6 +106,10 @@ impl Tuning {
 }
 
 impl Spec {
+    pub(crate) fn has_separate_supplies(&self) -> bool {
+        self.tuning.as_ref().is_some_and(|tuning| tuning.supply == Some(Supply::Separate))
+    }
+
     /// A design's spec as its file gave it, before any bias or ceramic was chosen.
     pub(crate) fn as_given(&self) -> Self {
         let mut given = self.clone();

@@ -336,8 +336,19 @@ pub struct Tuning {
     /// The most that the diodes must bear at the input, at any bias.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub power: Option<Power>,
+    /// `None` is common, unless the designer finds that it must be separate.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) supply: Option<Supply>,
     #[serde(skip)]
     pub(crate) open: OpenTuning,
+}
+
+/// Whether the pucks share one bias.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Supply {
+    Common,
+    Separate,
 }
 
 /// What a file leaves to the designer of its tuners. Like [`OpenBoard`], it is no part of a spec's identity.

@@ -166,4 +166,19 @@ impl Structure {
         varactors.for_each(|part| part.c_pf = Some(picofarads));
         Ok(tuned)
     }
+
+    /// The puck whose axis is nearest to a part.
+    pub(crate) fn puck_of(&self, part: &Lumped) -> usize {
+        let away = |puck: &usize| (curve::xy(self.pucks[*puck].at) - part.gap.middle()).norm();
+        (0..self.pucks.len()).min_by(|a, b| away(a).total_cmp(&away(b))).unwrap_or(0)
+    }
+
+    /// The same structure, with the varactors under each puck at a capacitance of their own.
+    pub(crate) fn with_varactors_of_pucks(&self, picofarads: &[f64]) -> Self {
+        let mut tuned = self.clone();
+        for part in tuned.lumped.iter_mut().filter(|part| part.varactor) {
+            part.c_pf = picofarads.get(self.puck_of(part)).copied().or(part.c_pf);
+        }
+        tuned
+    }
 }

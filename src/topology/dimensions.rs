@@ -92,14 +92,23 @@ pub struct Feed {
     pub angle: f64,
     /// Of the arc. One wider than the port's line couples harder.
     pub width: f64,
+    /// Two arcs round one puck face each other if they have this. It is the angle by which each starts before the axis
+    /// along x, where its port's line then joins it. `angle` counts from that axis.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) head: Option<f64>,
 }
 
 impl Feed {
+    /// The direction from the axis to where its line joins it, for the arguments of [`Self::arc`].
+    pub(crate) fn joint(&self, start: f64, turn: f64) -> f64 {
+        start - turn * self.head.unwrap_or(0.0)
+    }
+
     /// Its arc round an axis, from a line of some width that comes in at an angle. `turn` is 1 for anticlockwise, or −1.
     pub(super) fn arc(&self, centre: Point, line_width: f64, start: f64, turn: f64) -> Shape {
         // The arc starts at the far edge of the line, so that it covers the line's end.
         let overlap = (line_width / 2.0 / self.radius).min(1.0).asin().to_degrees();
-        let (from, to) = (start - turn * overlap, start + turn * self.angle);
+        let (from, to) = (self.joint(start, turn) - turn * overlap, start + turn * self.angle);
         Shape::Arc { centre, radius: self.radius, from, to, width: self.width }
     }
 }

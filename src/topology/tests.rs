@@ -25,7 +25,7 @@ fn three_poles() -> Dimensions {
         stations: [2.6, 3.082, 2.6].map(|screw_depth| Station { screw_depth, tuner: None }).into(),
         line_width: 2.45,
         port_gap: 0.3,
-        feeds: [Some(Feed { radius: 8.8, angle: 101.068, width: 2.45 }); 2],
+        feeds: [Some(Feed { radius: 8.8, angle: 101.068, width: 2.45, head: None }); 2],
         line: None,
     }
 }

@@ -1,6 +1,6 @@
 """scikit-rf reads every Touchstone file, and ngspice gets the same response from the netlist.
 
-For a tunable filter, ngspice also runs both ends of the bias range.
+For a tunable filter, ngspice also runs every bias step.
 """
 
 import json
@@ -129,6 +129,12 @@ def check_wide(wide: skrf.Network, near: skrf.Network, design: dict[str, Any]) -
         require(min(margins) > -1e-3, f"the wide response misses {band} by {-min(margins):.3f} dB")
 
 
+def biases(step: dict[str, Any]) -> dict[str, float]:
+    """The volts on each supply's pin."""
+    separate = {f"bias{puck}": volts for puck, volts in enumerate(step.get("biases_v", []), 1)}
+    return separate or {"bias": step["bias_v"]}
+
+
 def check(folder: Path) -> str:
     design = json.loads((folder / "design.json").read_text(encoding="utf-8"))
     asked, tuning, word = design["spec"]["filter"], design["tuning"], mark(folder)
@@ -136,7 +142,8 @@ def check(folder: Path) -> str:
     require(word in netlist and word in deck, f"the netlist is not marked {word}")
     pins = [line.split()[2:] for line in netlist.splitlines() if line.startswith(".subckt")]
     ports = ["in", "out"] + ["out2"] * ("channels" in asked)
-    require(pins == [[*ports, "ref"] + ["bias"] * bool(tuning)], f"the subcircuits have the pins {pins}")
+    supplies = list(biases(tuning["steps"][0])) if tuning else []
+    require(pins == [[*ports, "ref", *supplies]], f"the subcircuits have the pins {pins}")
 
     steps = tuning["steps"] if tuning else []
     paths = [folder / f"filter.s{len(ports)}p", *sorted(folder.glob("bias/*.s2p"))]
@@ -163,10 +170,11 @@ def check(folder: Path) -> str:
     worst = compare(folder, deck, networks[0])
     if not tuning:
         return f"ngspice within {worst:.4f} dB"
-    for step, network in ((steps[0], networks[1]), (steps[-1], networks[-1])):
-        biased = re.sub(r"(?m)^Vbias .*$", f"Vbias bias 0 DC {step['bias_v']}", deck)
-        worst = max(worst, compare(folder, biased, network))
-    return f"ngspice within {worst:.4f} dB at three biases"
+    for step, network in zip(steps, networks[1:], strict=True):
+        for pin, volts in biases(step).items():
+            deck = re.sub(rf"(?m)^V{pin} .*$", f"V{pin} {pin} 0 DC {volts}", deck)
+        worst = max(worst, compare(folder, deck, network))
+    return f"ngspice within {worst:.4f} dB at {1 + len(steps)} biases"
 
 
 if __name__ == "__main__":

@@ -53,7 +53,7 @@ fn build(file: &SpecFile, output: &Path, report: Report) -> Result<Finished> {
         |saved: &Design| saved.fidelity == Fidelity::FullWave && is_design_of(saved, file.spec());
     let design = match saved(output).ok().filter(is_current) {
         Some(saved) => saved,
-        None => Design::build(file.spec(), free_memory(), report)?,
+        None => Design::build_with(file.spec(), false, free_memory(), report)?,
     };
     let mut finished = Finished::new(design, Some(file))?;
     // The last chance to cancel, since a folder is written whole.

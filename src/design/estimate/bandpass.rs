@@ -5,13 +5,14 @@ use super::refusal::no_room_for_line;
 use super::surroundings::Surroundings;
 use super::{ARC_RADIUS, Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
-use crate::models::track::{End, Loading, Strip, loading};
+use crate::models::pickup::Current;
+use crate::models::track::{End, Loading, Strip, extent, loading};
 use crate::network::Ideal;
 use crate::network::circuit::Line;
 use crate::numeric::{evenly, root};
 use crate::structure::{Point, Shape};
 use crate::topology::Dimensions;
-use crate::topology::bandpass::arc_limits;
+use crate::topology::bandpass::{BETWEEN_ARCS, arc_limits, longest_head};
 use crate::topology::dimensions::Feed;
 use crate::topology::tuners::Family;
 use crate::{Error, Result};
@@ -30,6 +31,9 @@ const ARCS: [(f64, f64); 9] = [
     (1.5, 1.0),
 ];
 
+/// The heads to try for the arcs of a single puck that has a tuner. The last puts one arc on each side.
+const HEADS: [Option<f64>; 5] = [Some(0.0), Some(15.0), Some(30.0), Some(45.0), None];
+
 /// An arc, and the housing that it needs.
 #[derive(Clone, Copy)]
 pub(super) struct Fed {
@@ -42,7 +46,8 @@ pub(super) struct Fed {
 impl Fed {
     /// The circuit's line from a port to its puck.
     pub fn line(&self, cell: &Cell) -> Line {
-        let (straight, length) = (cell.strip.bare, self.end - self.feed.radius);
+        let straight = cell.strip.bare;
+        let length = if is_bent(&self.feed) { cell.frame.port_gap() } else { self.end - self.feed.radius };
         let phase = straight.phase * (length + straight.open_end) + self.loading.phase;
         cell.line(&straight, cell.spec.filter.impedance.ohms(), phase)
     }
@@ -73,7 +78,20 @@ pub(super) fn draft(cell: &Cell, network: &Ideal) -> Result<Draft> {
         cell.source.wall_pull(&walls, [x, width / 2.0]) + arcs * loading.pull
     };
     let pulls = dimensions.axes().into_iter().enumerate().map(pull).collect();
-    Ok(Draft { dimensions, pulls, lines: vec![fed.line(cell); 2], strays: Vec::new() })
+    // Each feed is taken as the input is drawn. One on the far side of a lone puck has the bias line behind it.
+    let outs =
+        if order == 1 && feed.head.is_none() { [BETWEEN_ARCS, BETWEEN_ARCS - 180.0] } else { [90.0; 2] };
+    let walls = Walls { x: [-end, dimensions.length() - end], ..Walls::guide(width) };
+    let pickups = outs
+        .into_iter()
+        .filter_map(|out| cell.pickup(&walls, ([0.0; 2], out), || standing(cell, &walls, &feed)));
+    Ok(Draft {
+        pickups: pickups.collect(),
+        dimensions,
+        pulls,
+        lines: vec![fed.line(cell); 2],
+        strays: Vec::new(),
+    })
 }
 
 /// The distance that gives a coupling. `at_end` says which of the two pucks has an end wall behind it.
@@ -110,7 +128,8 @@ fn spacing(cell: &Cell, width: f64, end: f64, at_end: [bool; 2], least: f64, k: 
 pub(super) fn fed(cell: &Cell, network: &Ideal, arcs: &[(f64, f64)]) -> Result<Fed> {
     let (spec, frame, wanted) = (cell.spec, cell.frame, network.external_q[0]);
     let (mut barely, mut reached) = (None, Vec::new());
-    for &(radius, width) in arcs {
+    let heads = if network.order == 1 && cell.tuned.is_some() { &HEADS[..] } else { &[None] };
+    for ((radius, width), head) in arcs.iter().flat_map(|&arc| heads.iter().map(move |&head| (arc, head))) {
         let width = if width == 1.0 { frame.line_width } else { tidy(width * frame.line_width) };
         let least = cell.inside + width / 2.0;
         let free = tidy((radius * ARC_RADIUS * frame.puck.diameter).max(least));
@@ -127,8 +146,12 @@ pub(super) fn fed(cell: &Cell, network: &Ideal, arcs: &[(f64, f64)]) -> Result<F
             ..Walls::guide(housing)
         };
         let strip = Strip::new(&frame.stack, width, cell.k0);
-        let at = |angle: f64| arc_loading(cell, &walls, [0.0; 2], &strip, radius, angle);
-        let [shortest, longest] = arc_limits(spec, network.order, frame.line_width, radius - width / 2.0);
+        let feed = Feed { radius, angle: 0.0, width, head };
+        if head.is_some_and(|head| head > longest_head(spec, frame.line_width, &feed)) {
+            continue;
+        }
+        let at = |angle: f64| arc_loading(cell, &walls, [0.0; 2], &strip, &Feed { angle, ..feed });
+        let [shortest, longest] = arc_limits(spec, network.order, frame.line_width, &feed);
         let scan: Vec<_> =
             evenly(shortest, longest.max(shortest), 15).map(|angle| (angle, at(angle).external_q)).collect();
         reached.extend(scan.iter().map(|point| point.1));
@@ -140,7 +163,7 @@ pub(super) fn fed(cell: &Cell, network: &Ideal, arcs: &[(f64, f64)]) -> Result<F
         else {
             continue;
         };
-        let fed = Fed { feed: Feed { radius, angle, width }, loading: at(angle), width: housing, end };
+        let fed = Fed { feed: Feed { angle, ..feed }, loading: at(angle), width: housing, end };
         if scan.iter().any(|point| point.1 <= wanted / SPARE_COUPLING) {
             return Ok(fed);
         }
@@ -180,28 +203,47 @@ pub(super) fn surroundings(cell: &Cell, dimensions: &Dimensions, shifts: &[Point
         couplings: places.windows(2).map(|pair| cell.source.coupling(&walls, pair[0], pair[1])).collect(),
         ..Surroundings::default()
     };
-    // The output is the input's mirror image, or on a lone puck the input turned half round.
-    let ends = [(0, [1.0, 1.0]), (axes.len() - 1, [-1.0, if axes.len() == 1 { -1.0 } else { 1.0 }])];
+    // The output is the input's mirror image, or on a lone puck it may be the input turned half round.
+    let is_turned = axes.len() == 1 && dimensions.feeds[0].is_some_and(|feed| feed.head.is_none());
+    let ends = [(0, [1.0, 1.0]), (axes.len() - 1, [-1.0, if is_turned { -1.0 } else { 1.0 }])];
     for (feed, (puck, signs)) in dimensions.feeds.iter().flatten().zip(ends) {
         let walls = Walls { x: [-axes[0], dimensions.length() - axes[0]], ..Walls::guide(dimensions.width) };
         let strip = Strip::new(&cell.frame.stack, feed.width, cell.k0);
         let at = [0, 1].map(|axis| signs[axis] * shifts[puck][axis]);
-        let loading = arc_loading(cell, &walls, at, &strip, feed.radius, feed.angle);
+        let loading = arc_loading(cell, &walls, at, &strip, feed);
         found.pulls[puck] += loading.pull;
         found.external_q.push(loading.external_q);
     }
     found
 }
 
-/// The loading of a puck at a point by an open-ended arc that circles the origin, starting on its left.
-fn arc_loading(cell: &Cell, walls: &Walls, at: Point, strip: &Strip, radius: f64, angle: f64) -> Loading {
-    let arc = Shape::Arc { centre: [0.0; 2], radius, from: 180.0, to: 180.0 + angle, width: strip.width };
-    loading(
-        cell.source,
-        walls,
-        at,
-        &[arc],
-        &[*strip],
-        [End::Load(cell.spec.filter.impedance.ohms()), End::Open],
-    )
+/// Whether a feed's line misses the puck's axis, and so couples too.
+fn is_bent(feed: &Feed) -> bool {
+    feed.head.is_some_and(|head| head > 0.0)
+}
+
+/// What couples of an open-ended feed that circles the origin, starting on its left.
+fn path(cell: &Cell, walls: &Walls, feed: &Feed) -> Vec<Shape> {
+    let (Feed { radius, angle, width, .. }, from) = (*feed, feed.joint(180.0, 1.0));
+    let to = [from.to_radians().cos(), from.to_radians().sin()].map(|share| radius * share);
+    let line =
+        Shape::Line { from: [walls.x[0] + cell.frame.port_gap(), to[1]], to, width: cell.frame.line_width };
+    let arc = Shape::Arc { centre: [0.0; 2], radius, from, to: 180.0 + angle, width };
+    is_bent(feed).then_some(line).into_iter().chain([arc]).collect()
+}
+
+/// The standing wave on that.
+fn standing(cell: &Cell, walls: &Walls, feed: &Feed) -> Current {
+    let (stack, path) = (&cell.frame.stack, path(cell, walls, feed));
+    let (phase, mut current) =
+        (Strip::new(stack, feed.width, cell.k0).at(stack, feed.radius).phase, Current::default());
+    let length: f64 = path.iter().map(|shape| extent(shape).0).sum();
+    current.add(&path, |along| (phase * (length - along)).sin().into());
+    current
+}
+
+/// The loading by that of a puck at a point.
+fn arc_loading(cell: &Cell, walls: &Walls, at: Point, strip: &Strip, feed: &Feed) -> Loading {
+    let ends = [End::Load(cell.spec.filter.impedance.ohms()), End::Open];
+    loading(cell.source, walls, at, &path(cell, walls, feed), &[*strip, cell.strip], ends)
 }

@@ -2,16 +2,19 @@
 
 use std::f64::consts::{FRAC_PI_2, TAU};
 
+use num_complex::Complex64;
+
 use super::frame::{tidy, track_width};
 use super::refusal::no_room_for_line;
 use super::surroundings::Surroundings;
 use super::{Cell, Draft, SPARE_COUPLING};
 use crate::models::housing::Walls;
+use crate::models::pickup::Current;
 use crate::models::track::{End, Loading, Strip, loading};
 use crate::network::Ideal;
 use crate::numeric::{evenly, extremes, root};
 use crate::spec::Sides;
-use crate::structure::Point;
+use crate::structure::{Point, Shape};
 use crate::topology::Dimensions;
 use crate::topology::bandstop::route;
 use crate::topology::dimensions::{Pass, ThroughLine};
@@ -52,11 +55,8 @@ impl Line<'_> {
 
     /// The same with the puck off its place.
     fn shifted(&self, sections: [usize; 2], pass: Pass, walls: &Walls, shift: Point) -> Loading {
-        let (cell, gap) = (self.cell, self.cell.frame.port_gap());
-        let window = self.window(pass);
-        let ends = [(-window).max(walls.x[0] + gap), window.min(walls.x[1] - gap)];
+        let (cell, path) = (self.cell, self.path(sections, pass, walls));
         let (strips, ohms) = (sections.map(|i| self.strips[i]), sections.map(|i| self.impedances[i]));
-        let path = route(0.0, self.turn_radius, ends, &[(0.0, pass)], &strips.map(|strip| strip.width));
         let found = loading(
             cell.source,
             walls,
@@ -66,6 +66,23 @@ impl Line<'_> {
             ohms.map(End::Load),
         );
         Loading { external_q: found.external_q * 2.0 * self.impedances[0] / (ohms[0] + ohms[1]), ..found }
+    }
+
+    /// The line past that puck.
+    fn path(&self, sections: [usize; 2], pass: Pass, walls: &Walls) -> Vec<Shape> {
+        let (window, gap) = (self.window(pass), self.cell.frame.port_gap());
+        let ends = [(-window).max(walls.x[0] + gap), window.min(walls.x[1] - gap)];
+        route(0.0, self.turn_radius, ends, &[(0.0, pass)], &sections.map(|i| self.strips[i].width))
+    }
+
+    /// What the tuner of puck `i` adds to its wave.
+    fn pickup(&self, i: usize, pass: Pass, walls: &Walls) -> Option<f64> {
+        self.cell.pickup(walls, ([0.0, pass.rise(self.turn_radius)], 90.0 * pass.side()), || {
+            let (mut current, phase) =
+                (Current::default(), self.strips[i].at(&self.cell.frame.stack, pass.offset).phase);
+            current.add(&self.path([i, i + 1], pass, walls), |along| Complex64::cis(-phase * along));
+            current
+        })
     }
 
     fn window(&self, pass: Pass) -> f64 {
@@ -135,6 +152,8 @@ pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Re
         bend(&line, wanted, earlier_bend.unwrap_or(if alternate { ALTERNATE_BEND } else { 0.0 }))?;
     let farthest = cell.inside + widest + 1.5 * frame.puck.diameter;
     let solve = |i: usize, far: f64, q: &dyn Fn(f64) -> f64| {
+        // Further out than it need be, a line would widen the housing until the closed forms failed.
+        let far = evenly(closest[i], far, 9).skip(1).find(|&offset| q(offset) > wanted[i]).unwrap_or(far);
         let offset = root(|offset| (q(offset) / wanted[i]).ln(), closest[i], far, 1e-6);
         let pass = offset.map(|offset| Pass { offset, bend, above: !alternate || i.is_multiple_of(2) });
         pass.ok_or_else(|| cell.out_of_reach("the line", wanted[i], [q(closest[i]), q(far)]))
@@ -158,12 +177,13 @@ pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Re
         extent(passes[0]).max(extent(passes[order - 1])) + PLAY * frame.puck.diameter + frame.port_gap();
     let end = tidy(frame.end.max(END * frame.puck.diameter).max(past_bend).max(cell.beside_tuner()));
     let behind = |at_end: bool| if at_end { end } else { f64::INFINITY };
-    let mut pulls = Vec::new();
+    let (mut pulls, mut pickups) = (Vec::new(), Vec::new());
     for (i, pass) in passes.iter_mut().enumerate() {
         let walls = Walls { x: [-behind(i == 0), behind(i + 1 == order)], ..long };
         let at = |offset| line.loading([i, i + 1], Pass { offset, ..*pass }, &walls);
         let found = solve(i, pass.offset + PLAY * frame.puck.diameter, &|offset| at(offset).external_q)?;
         pulls.push(at(found.offset).pull + cell.source.wall_pull(&walls, [0.0, found.rise(turn_radius)]));
+        pickups.extend(line.pickup(i, found, &walls));
         *pass = found;
     }
 
@@ -208,7 +228,7 @@ pub(super) fn draft(cell: &Cell, network: &Ideal, earlier: Option<&Draft>) -> Re
     let widths = line.strips[1..order].iter().map(|strip| strip.width).collect();
     let mut dimensions = frame.dimensions(width, [end; 2], spacings);
     dimensions.line = Some(ThroughLine { y, turn_radius, passes, widths });
-    Ok(Draft { dimensions, pulls, lines, strays })
+    Ok(Draft { dimensions, pulls, lines, strays, pickups })
 }
 
 /// The least bend that couples every puck hard enough with some to spare, or else the one that couples

@@ -163,6 +163,7 @@ impl Design {
             synthesised: Some(synthesised),
             cavities: Some(cavities),
             notes: Vec::new(),
+            is_crowded: false,
             awaits_wide: false,
             shared_grid: None,
             trade: Vec::new(),

@@ -1,6 +1,7 @@
 //! Chooses what the spec leaves open of the order, the ceramic and the spacer, by what each estimate achieves.
 
 use super::frame::tidy;
+use super::strain::Best;
 use super::{Design, cavities, dimensioned};
 use crate::layout::Layout;
 use crate::network::Ideal;
@@ -37,34 +38,43 @@ pub(in crate::design) fn by_band(spec: &Spec) -> Result<Design> {
     })
 }
 
-/// The estimate on the first board that the spec allows and that can carry it. The error is that of the thickest,
+/// The estimate on the first board that the spec allows, that can carry it, and on which it holds its shape. The error is that of the thickest,
 /// and of the next one if that fails in another way.
 pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Design>) -> Result<Design> {
     // A tuner loses more on a thinner board, and reaches less far.
     let mut boards = spec.on_each_board();
     boards
         .retain(|(other, _)| spec.tuning.is_none() || other.substrate.thickness >= spec.substrate.thickness);
-    let mut errors: Vec<(f64, Error)> = Vec::new();
+    let (mut errors, mut best): (Vec<(f64, Error)>, _) = (Vec::new(), Best::default());
     for (spec, warnings) in &boards {
         let is_made = |design: Design| Layout::new(&design).map(|_| design);
         match estimate(spec).and_then(|design| {
             if boards.len() > 1 || design.cavities.is_some() { is_made(design) } else { Ok(design) }
         }) {
             Ok(mut design) => {
-                if let Some((usual, error)) = errors.first() {
-                    let (thickness, why) = (spec.substrate.thickness, error.message());
-                    design
-                        .choices
-                        .push(format!("a board {thickness} thick, since with the usual {usual} mm {why}"));
+                let (usual, thickness) = (boards[0].0.substrate.thickness, spec.substrate.thickness);
+                if thickness != usual {
+                    let refusal = errors.first().filter(|(mm, _)| *mm == usual.mm());
+                    let why =
+                        refusal.map_or("the band keeps its shape less well", |(_, error)| error.message());
+                    design.choices.push(format!(
+                        "a board {thickness} thick, since with the usual {} mm {why}",
+                        usual.mm()
+                    ));
                 }
                 design.notes.extend(warnings.iter().cloned());
-                return Ok(design);
+                if best.offer(design) {
+                    break;
+                }
             }
             Err(error) if error.kind() == ErrorKind::Infeasible => {
                 errors.push((spec.substrate.thickness.mm(), error))
             }
             Err(error) => return Err(error),
         }
+    }
+    if let Some(design) = best.take() {
+        return Ok(design);
     }
     // An error that blames something else is the same on every board.
     let is_of_band = |key: &str| key == "filter.bandwidth" || key.starts_with("filter.channels");
@@ -103,8 +113,10 @@ fn with_low_loss(spec: &Spec) -> Result<(Design, Option<String>)> {
         return Ok((first, None));
     }
     let others = if spec.resonator.open { Resonator::alternatives(spec.filter.centre) } else { Vec::new() };
-    let others =
-        others.into_iter().filter_map(|resonator| with_order(&Spec { resonator, ..spec.clone() }).ok());
+    // Another ceramic would have much the same tuner.
+    let tuning = first.spec.as_given().tuning;
+    let with = |resonator| with_order(&Spec { resonator, tuning: tuning.clone(), ..spec.clone() }).ok();
+    let others = others.into_iter().filter_map(with);
     let candidates = [first.clone()].into_iter().chain(others).flat_map(|usual| {
         let higher = std::iter::once(usual.clone()).filter_map(|usual| lifted(spec, &usual));
         [usual].into_iter().chain(higher)

@@ -17,24 +17,27 @@ mod nearest;
 mod openings;
 pub(super) mod predict;
 mod refusal;
+mod strain;
 pub(super) mod surroundings;
 pub(super) mod trade;
 mod tuner;
-mod tuner_choice;
+pub(super) mod tuner_choice;
 mod tuner_size;
 
 use std::f64::consts::{LN_10, TAU};
 
 use super::{Design, Fidelity, Schedule, Step};
 use crate::models::can::Mode;
-use crate::models::housing::Source;
+use crate::models::housing::{Source, Walls};
 use crate::models::microstrip::Microstrip;
+use crate::models::pickup::Current;
 use crate::models::track::Strip;
 use crate::models::{hertz, wavenumber};
 use crate::network::circuit::{Line, Resonator};
-use crate::network::{Circuit, Ideal, loss_db};
+use crate::network::{Circuit, Ideal, Scale, loss_db};
 use crate::numeric::{extremes, root};
 use crate::spec::{FilterKind, Spec};
+use crate::structure::Point;
 use crate::synthesis::limits::Limits;
 use crate::synthesis::{Rematch, Synthesised};
 use crate::topology::clearance::AIR;
@@ -44,7 +47,7 @@ use crate::topology::{self, Dimensions, Fittings};
 use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
 use frame::{Form, Frame, tidy};
-use refusal::{out_of_travel, too_lossy, unreachable};
+use refusal::{hidden, out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
 use tuner_size::{Grid, Search};
 
@@ -54,7 +57,9 @@ pub(super) const ARC_RADIUS: f64 = 0.487;
 const SPARE_COUPLING: f64 = 1.25;
 /// A shallower notch has no 3 dB width to speak of.
 const LEAST_DEPTH_DB: f64 = 10.0;
-/// The room to give a loop, over the usual; each is tried if the one before fails.
+/// The least share of a feed's wave that a tuner is taken to leave.
+const LEAST_KEPT: f64 = 0.3;
+/// The room to give a tuner, over the usual; each is tried if the one before fails.
 const LOOP_ROOM: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 /// The passes that size the puck, and the most passes in all.
 const SIZING_PASSES: usize = 3;
@@ -135,6 +140,8 @@ struct Draft {
     lines: Vec<Line>,
     /// Couplings that the network does not have, between pucks counted from 0.
     strays: Vec<(usize, usize, f64)>,
+    /// The share that its puck's tuner adds to the wave of each feed, at the centre bias. A fixed filter has none.
+    pickups: Vec<f64>,
 }
 
 impl<'a> Cell<'a> {
@@ -144,6 +151,13 @@ impl<'a> Cell<'a> {
         let round_loop = round.map(|tuned| tuned.reach()[0] + margin(spec));
         let inside = round_loop.unwrap_or(frame.spacer.diameter / 2.0 + 2.0 * AIR);
         Self { spec, frame, source, tuned, k0, strip: Strip::new(&frame.stack, frame.line_width, k0), inside }
+    }
+
+    /// The same, but if the tuner has less than its usual room, so has the margin round it.
+    fn within(self, loop_room: f64) -> Self {
+        let is_round = self.tuned.is_some_and(|tuned| tuned.family != Family::Line);
+        let margin = (self.margin() * loop_room.min(1.0).powi(2)).max(2.0 * self.spec.fab.min_space.mm());
+        Self { inside: self.inside - if is_round { self.margin() - margin } else { 0.0 }, ..self }
     }
 
     fn margin(&self) -> f64 {
@@ -193,6 +207,18 @@ impl<'a> Cell<'a> {
         error.at_key("filter.bandwidth")
     }
 
+    /// The share that any tuner adds at the centre bias to what a puck at a point sends along a track. The track has the
+    /// current that a wave from its port would give it, and the tuner's bias line leaves in some direction.
+    fn pickup(&self, walls: &Walls, (at, out): (Point, f64), track: impl FnOnce() -> Current) -> Option<f64> {
+        let (tuned, field) = (self.tuned?, self.source.on_board(walls, at));
+        let (tuner, track) = (tuned.current(at, out), track());
+        let amps = tuner.driven_by(&field) / (tuned.ring.impedance + tuned.gaps(tuned.centre_bias(), 1.0));
+        Some(
+            -(amps * tuner.reaction(&track, &self.frame.stack.substrate, self.k0) / track.driven_by(&field))
+                .re,
+        )
+    }
+
     /// The circuit's line for an electrical length of a track.
     fn line(&self, track: &Microstrip, impedance_ohm: f64, phase: f64) -> Line {
         let nepers = (track.metal_loss + track.dielectric_loss) * phase / track.phase;
@@ -237,17 +263,25 @@ fn pass(
     let unloaded_q = vec![1.0 / (damping + cell.tuned.map_or(0.0, |tuned| tuned.at(bias).1)); ideal.order];
     let corrected = rematch.network(filter, ideal, unloaded_q[0])?;
     let wanted = corrected.half_power_width(filter, &unloaded_q) * centre;
-    let network = corrected.widened(filter, trim.width);
+    let mut network = corrected.widened(filter, trim.width);
+    // The tracks must make up for what the tuners hide from them. Each is drawn as its mirror image is.
+    let pickups = earlier.map_or(&[][..], |draft| &draft.pickups);
+    let feeds = network.line.as_mut().map_or(&mut network.external_q, |line| &mut line.external_q);
+    for (q, (own, image)) in feeds.iter_mut().zip(pickups.iter().zip(pickups.iter().rev())) {
+        *q *= (1.0 + (own + image) / 2.0).max(LEAST_KEPT).powi(2);
+    }
     let draft = match filter.kind {
-        FilterKind::Bandpass => bandpass::draft(cell, &network)?,
-        FilterKind::Bandstop => bandstop::draft(cell, &network, earlier)?,
+        FilterKind::Bandpass => bandpass::draft(cell, &network),
+        FilterKind::Bandstop => bandstop::draft(cell, &network, earlier),
     };
+    let draft = draft.map_err(|error| if pickups.is_empty() { error } else { hidden(error) })?;
     let hz = centre * trim.frequency / cell.tuned.map_or(1.0, |tuned| tuned.lift);
     let resonators = vec![Resonator { hz, q: Some(1.0 / damping) }; ideal.order];
     let mut circuit = Circuit::new(filter, &network, &resonators, &draft.lines);
     draft.strays.iter().for_each(|&(first, second, k)| circuit.couple(first, second, k));
     if let (Some(tuned), Some(tuning)) = (cell.tuned, &cell.spec.tuning) {
         circuit.tune(&tuning.varactor, std::iter::repeat(tuned.node()));
+        circuit.pick_up(&draft.pickups, Scale { fractional_bandwidth: 1.0, bias });
     }
     let response = circuit.response(bias);
     let band = response.band(filter.kind, centre, wanted).ok_or_else(|| too_lossy(cell.spec))?;
@@ -281,7 +315,13 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
     let (mut frame, mut tuned, mut source) = size(first)?;
     let (mut trim, mut passes, mut earlier) = (Trim { frequency: 1.0, width: 1.0 }, 0, None);
     let outcome = loop {
-        let outcome = pass(&Cell::new(spec, &frame, &source, tuned), ideal, rematch, trim, earlier.as_ref())?;
+        let outcome = pass(
+            &Cell::new(spec, &frame, &source, tuned).within(loop_room),
+            ideal,
+            rematch,
+            trim,
+            earlier.as_ref(),
+        )?;
         let error = outcome.error;
         let miss = (error.width - 1.0).abs().max((error.frequency - 1.0).abs() * centre / outcome.width_hz);
         passes += 1;
@@ -295,7 +335,9 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         } else if passes == MOST_PASSES {
             return Err(too_lossy(spec));
         }
-        trim = Trim { frequency: trim.frequency / error.frequency, width: trim.width / error.width };
+        // The first pass knew nothing of the pickups, which the next makes up for by itself.
+        let width = if passes == 1 && tuned.is_some() { 1.0 } else { trim.width / error.width };
+        trim = Trim { frequency: trim.frequency / error.frequency, width };
         earlier = Some(outcome.draft);
     };
 
@@ -335,6 +377,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         spec: spec.clone(),
         network: ideal.clone(),
         tuning,
+        is_crowded: !warnings.is_empty(),
         warnings,
         dimensions,
         circuit,
@@ -367,11 +410,11 @@ fn schedule(spec: &Spec, tuned: &Tuned, circuit: &Circuit, width_hz: f64) -> Res
         Ok(Step { bias_v, varactor_pf: tuning.varactor.capacitance(bias).pf(), centre_hz })
     };
     let steps = tuning.step_volts().map(step).collect::<Result<_>>()?;
-    let schedule = Schedule { centre_bias_v: tuned.centre_bias().volts(), steps };
+    let schedule = Schedule::new(tuned.centre_bias().volts(), steps);
     if schedule.range_hz() < tuning.range.hz() {
         let got = Frequency::from_hz(schedule.range_hz());
         return Err(Error::infeasible(format!("the band tunes over {got:.3}, short of {}", tuning.range))
-            .with_hint("lower tuning.range, or widen tuning.bias")
+            .with_hint("widen tuning.bias")
             .at_key("tuning.range"));
     }
     Ok(schedule)

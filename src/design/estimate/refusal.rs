@@ -14,6 +14,16 @@ pub(super) fn too_lossy(spec: &Spec) -> Error {
         .at_key("filter.bandwidth")
 }
 
+/// The refusal of tracks that could couple hard enough but for what the tuners hide from them.
+pub(super) fn hidden(error: Error) -> Error {
+    if error.key() != Some("filter.bandwidth") {
+        return error;
+    }
+    Error::infeasible("the tuners hide so much of their pucks' field that the tracks cannot couple as hard as the band needs")
+        .with_hint("narrow filter.bandwidth, or raise substrate.thickness")
+        .at_key("tuning.range")
+}
+
 /// The refusal of pucks whose screws, which reach between two frequencies, cannot all be set.
 pub(super) fn out_of_travel(spec: &Spec, frame: &Frame, needed: &[f64], reach: [f64; 2]) -> Error {
     let [least, most] = extremes(reach);

@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use super::choice::with_order;
 use super::frame::Frame;
 use super::tuner_size::{Grid, Search};
 use super::{Design, Site, bias, tuner_choice};
@@ -15,6 +16,9 @@ use crate::{Error, Result};
 const POINTS: usize = 24;
 /// The shares of the tuners' reach that are tried for an offer.
 const OFFERS: [f64; 5] = [0.97, 0.85, 0.7, 0.5, 0.3];
+/// The least share of a range that is offered in its place, and how often the search for one is halved.
+const LEAST_OFFER: f64 = 0.1;
+const HALVINGS: usize = 5;
 
 impl Design {
     /// With its own diode, tuner and network: some ranges in hertz, each with the worst loss of a bandpass or the least
@@ -50,7 +54,24 @@ impl Design {
     }
 }
 
-/// The refusal of a range, with the greatest for which an `estimate` meets the rest of the spec.
+/// About the greatest range for which a strained estimate would hold its shape with ease, with the parts that it has.
+pub(in crate::design) fn offer(design: &Design) -> Option<Frequency> {
+    let mut spec = design.spec.as_given();
+    let tuning = spec.tuning.take().filter(|_| design.strain().is_hopeless())?;
+    spec.resonator = design.spec.resonator.clone();
+    let (mut span, mut offer) = ([LEAST_OFFER, 1.0].map(|share| share * tuning.range.hz()), None);
+    for _ in 0..HALVINGS {
+        let range = Frequency::from_hz(round((span[0] * span[1]).sqrt(), 2));
+        let estimate = with_order(&Spec { tuning: Some(Tuning { range, ..tuning.clone() }), ..spec.clone() });
+        let serves = estimate.is_ok_and(|design| design.strain().is_easy());
+        span[usize::from(!serves)] = range.hz();
+        offer = serves.then_some(range).or(offer);
+    }
+    offer
+}
+
+/// A refusal that blames the range, with one for which an `estimate` meets the rest of the spec. Its own hint is of what
+/// else would help.
 pub(in crate::design) fn with_offer(
     error: Error,
     spec: &Spec,
@@ -61,17 +82,14 @@ pub(in crate::design) fn with_offer(
     };
     let boards = spec.on_each_board();
     let reach = boards.iter().filter_map(|(spec, _)| tuner_choice::reach_hz(spec)).fold(0.0, f64::max);
-    let serves = |&range: &Frequency| {
-        let design = estimate(&Spec { tuning: Some(Tuning { range, ..tuning.clone() }), ..spec.clone() });
-        design.is_ok_and(|design| design.figures().iter().all(|figure| figure.met != Some(false)))
+    let served = |range: Frequency| {
+        let design =
+            estimate(&Spec { tuning: Some(Tuning { range, ..tuning.clone() }), ..spec.clone() }).ok()?;
+        if design.strain().is_easy() { Some(range) } else { offer(&design) }
     };
     let offers = OFFERS.map(|share| Frequency::from_hz(round(share * reach.min(tuning.range.hz()), 2)));
-    match offers.into_iter().filter(|range| range.hz() > 0.0).find(serves) {
-        Some(range) => {
-            let others = error.hint().and_then(|hint| hint.strip_prefix("lower tuning.range")).unwrap_or("");
-            let hint = format!("lower tuning.range to {range}{others}");
-            error.with_hint(hint)
-        }
-        None => error,
-    }
+    let found = offers.into_iter().filter(|range| range.hz() > 0.0).find_map(served);
+    let to = found.map(|range| format!(" to {range}")).unwrap_or_default();
+    let others = error.hint().map(|hint| format!(", or {hint}")).unwrap_or_default();
+    error.with_hint(format!("lower tuning.range{to}{others}"))
 }

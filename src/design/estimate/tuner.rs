@@ -5,12 +5,15 @@ use std::f64::consts::TAU;
 use num_complex::Complex64;
 
 use crate::models::can::Mode;
+use crate::models::pickup::Current;
 use crate::models::ring::{Ring, via_inductance};
-use crate::models::track::Strip;
+use crate::models::track::{Strip, extent};
 use crate::models::wavenumber;
+use crate::network::Tracking;
 use crate::network::circuit::Loop;
 use crate::numeric::{extremes, root};
 use crate::spec::{Spec, Tuning};
+use crate::structure::{Point, Shape};
 use crate::topology::clearance::AIR;
 use crate::topology::dimensions::TunerSize;
 use crate::topology::tuners::ended::Half;
@@ -158,8 +161,38 @@ impl<'a> Tuned<'a> {
             choke_ohm: CHOKE_OHM,
             shunt_f: self.family.bypass_pf(self.spec).map(|pf| pf * 1e-12),
             fringe_f: None,
+            tracking: self.spec.has_separate_supplies().then(|| Tracking::equal(self.tuning.bias)),
         };
         (node, self.ring.coupling * (own / node.inductance_h).sqrt())
+    }
+
+    /// Its current round a point when one ampere passes its diodes, if its bias line leaves in some direction.
+    pub fn current(&self, centre: Point, out: f64) -> Current {
+        let (mut current, TunerSize { radius, width, .. }, angle) =
+            (Current::default(), self.size, self.ring.angle);
+        // It falls as a cosine from each null to a diode, and is the same from there to any via.
+        let mut add = |path: &[Shape], to_diode: f64, sense: f64| {
+            current
+                .add(path, |along| (sense * (angle * (along / to_diode).min(1.0)).cos() / angle.cos()).into())
+        };
+        for side in [1.0, -1.0] {
+            if self.family.is_ring() {
+                let nulls = self.family.diodes().max(2);
+                let step = 360.0 / nulls as f64;
+                for from in (0..nulls).map(|null| out + step * null as f64) {
+                    let section = Shape::Arc { centre, radius, from, to: from - side * step / 2.0, width };
+                    add(std::slice::from_ref(&section), extent(&section).0, -side);
+                }
+            } else {
+                let (mut path, end) =
+                    Half { centre, out, side, ..half(self.spec, self.tuning, self.family, &self.size) }
+                        .shapes(false);
+                let to_diode = path.iter().map(|shape| extent(shape).0).sum();
+                path.extend([end.gap, end.land]);
+                add(&path, to_diode, -side);
+            }
+        }
+        current
     }
 
     /// How far from the puck's axis the long wall must be, to leave room for the tuner and its choke.

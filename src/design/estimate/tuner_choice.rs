@@ -4,17 +4,18 @@
 
 use rayon::prelude::*;
 
+use super::strain::least_strained;
 use super::tuner_size::{Grid, Search};
 use super::{Design, Site, bias};
+use crate::Result;
 use crate::network::Ideal;
 use crate::parts::{Part, VaractorPart};
 use crate::spec::{Spec, Tuning};
 use crate::topology::Tuner;
 use crate::topology::tuners::Family;
-use crate::{Error, ErrorKind, Result};
 
-/// How many pairs get a whole estimate.
-const MOST_TRIED: usize = 4;
+/// So many of the cheapest pairs may get a whole estimate, and so may the cheapest with each other tuner.
+const CHEAPEST: usize = 3;
 /// A pair must lose this many times less than the usual one to be worth it: for another diode, and for one with a caveat.
 const FOR_A_DIODE: [f64; 2] = [1.05, 1.25];
 /// Likewise for how well a tuner keeps its own resonance off the band, from the worst to the best.
@@ -40,6 +41,12 @@ struct Pair {
     cost: Option<f64>,
     /// The greatest range that it could be asked for.
     reach_hz: f64,
+}
+
+impl Pair {
+    fn tuner(&self) -> Option<&str> {
+        self.spec.tuning.as_ref().map(|tuning| tuning.tuner.as_str())
+    }
 }
 
 /// Every pair that a spec allows, the cheapest first, and then those that reach furthest.
@@ -83,44 +90,61 @@ pub(super) fn reach_hz(spec: &Spec) -> Option<f64> {
     pairs.iter().map(|pair| pair.reach_hz).reduce(f64::max)
 }
 
-/// The estimate with the first pair that should meet the spec, or else with the first that can be built.
+/// A tunable filter's spec with each board and each tuner that it allows. A fixed filter has none.
+pub(in crate::design) fn each_board_and_tuner(spec: &Spec) -> Vec<Spec> {
+    let Some(tuning) = &spec.tuning else { return Vec::new() };
+    let open = Family::QUIETEST.into_iter().filter(|_| tuning.is_tuner_open()).map(|family| family.name());
+    let tuners: Vec<&str> = open.chain((!tuning.is_tuner_open()).then_some(tuning.tuner.as_str())).collect();
+    let boards = spec.on_each_board().into_iter().map(|(board, _)| board);
+    let boards: Vec<Spec> =
+        boards.filter(|board| board.substrate.thickness >= spec.substrate.thickness).collect();
+    let with = |tuner: &str, board: &Spec| {
+        let (mut own, mut tuning) = (board.clone(), Tuning { tuner: tuner.to_owned(), ..tuning.clone() });
+        (own.substrate.open.thickness, tuning.open.tuner) = (false, false);
+        Spec { tuning: Some(tuning), ..own }
+    };
+    tuners.into_iter().flat_map(|tuner| boards.iter().map(move |board| with(tuner, board))).collect()
+}
+
+/// The estimate with the first pair that holds its shape with ease, or else with the one that comes nearest.
 pub(super) fn with_best_tuner(
     spec: &Spec,
     network: &Ideal,
-    estimate: impl Fn(&Spec) -> Result<Design>,
+    estimate: impl Fn(&Spec) -> Result<Design> + Sync,
 ) -> Result<Design> {
     let Some(tuning) = spec.tuning.as_ref().filter(|it| it.is_diode_open() || it.is_tuner_open()) else {
         return estimate(spec);
     };
     let pairs = ranked(spec, tuning, network)?;
     let Some(first) = pairs.first().filter(|first| first.reach_hz > 0.0) else { return estimate(spec) };
-    let is_hopeful = |pair: &&Pair| FINER * pair.reach_hz >= tuning.range.hz();
-    let (mut built, mut refusal): (Option<Design>, Option<Error>) = (None, None);
-    for pair in [first].into_iter().chain(pairs.iter().skip(1).filter(is_hopeful)).take(MOST_TRIED) {
-        match estimate(&pair.spec) {
-            Ok(design) if design.figures().iter().all(|figure| figure.met != Some(false)) => {
-                return Ok(explained(design, tuning));
-            }
-            Ok(design) => built = built.or(Some(design)),
-            Err(error) if error.kind() == ErrorKind::Infeasible => refusal = refusal.or(Some(error)),
-            Err(error) => return Err(error),
+    let mut tried = vec![first];
+    for pair in pairs[1..].iter().filter(|pair| FINER * pair.reach_hz >= tuning.range.hz()) {
+        // The ranking knows the loss, but not how a tuner's shape disturbs the feeds.
+        if tried.len() < CHEAPEST || tried.iter().all(|other| other.tuner() != pair.tuner()) {
+            tried.push(pair);
         }
     }
-    match (built, refusal) {
-        (Some(design), _) => Ok(explained(design, tuning)),
-        (None, refusal) => refusal.map_or_else(|| estimate(spec), Err),
-    }
+    let others =
+        std::iter::once_with(|| tried[1..].par_iter().map(|pair| estimate(&pair.spec)).collect::<Vec<_>>());
+    least_strained([estimate(&first.spec)].into_iter().chain(others.flatten()))
+        .unwrap_or_else(|| estimate(spec))
 }
 
-fn explained(mut design: Design, asked: &Tuning) -> Design {
-    let Some((tuning, family)) = Family::with(&design.spec).ok().flatten() else { return design };
-    let (name, and) = (&tuning.varactor.name, if tuning.power.is_some() { " and the power" } else { "" });
-    design.choices.push(format!(
-        "the `{}` tuner with {} {name} for each puck, for a low loss within the range{and}",
-        tuning.tuner,
-        family.diodes()
-    ));
-    let note = caveat(tuning).filter(|_| asked.is_diode_open()).map(|caveat| format!("{name}: {caveat}"));
-    design.notes.extend(note);
-    design
+impl Design {
+    /// Says which diode and tuner it has, if a spec left either open.
+    pub(in crate::design) fn account_for_tuner(&mut self, spec: &Spec) {
+        let asked = spec.tuning.as_ref().filter(|it| it.is_diode_open() || it.is_tuner_open());
+        let Some((asked, (tuning, family))) = asked.zip(Family::with(&self.spec).ok().flatten()) else {
+            return;
+        };
+        let (name, and) = (&tuning.varactor.name, if tuning.power.is_some() { " and the power" } else { "" });
+        self.choices.push(format!(
+            "the `{}` tuner with {} {name} for each puck, for a low loss within the range{and}",
+            tuning.tuner,
+            family.diodes()
+        ));
+        self.warnings.extend(
+            caveat(tuning).filter(|_| asked.is_diode_open()).map(|caveat| format!("{name}: {caveat}")),
+        );
+    }
 }

@@ -167,8 +167,8 @@ impl<'a, 'b> Search<'a, 'b> {
                 tuning.range
             );
             let hint = match tuning.power {
-                Some(_) => "lower tuning.range, or lower tuning.power",
-                None => "lower tuning.range, widen tuning.bias, or raise substrate.thickness",
+                Some(_) => "lower tuning.power",
+                None => "widen tuning.bias, or raise substrate.thickness",
             };
             return Error::infeasible(cause).with_hint(hint).at_key("tuning.range");
         }

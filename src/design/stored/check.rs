@@ -111,6 +111,10 @@ impl Design {
             (
                 steps == self.spec.tuning.as_ref().map(|tuning| tuning.steps)
                     && self.circuit.varactor.is_some() == tunable
+                    && self.circuit.graph.node_weights().all(|node| match node {
+                        Node::Tuner(ring) => ring.tracking.is_some() == self.spec.has_separate_supplies(),
+                        _ => true,
+                    })
                     && sizes.stations.iter().all(|station| station.tuner.is_some() == tunable),
                 "its tuning is not what its spec asks for",
             ),

@@ -71,3 +71,86 @@ fn the_trade_foretells_the_loss_of_a_design_for_another_range() {
     let foretold = crate::numeric::cubic(&short.trade, range);
     assert!((foretold - worst_loss(&long)).abs() < 0.3, "{foretold} dB against {}", worst_loss(&long));
 }
+
+#[test]
+fn a_range_over_which_the_band_would_lose_its_shape_is_refused_before_any_field_is_solved() {
+    let filter = "filter: {type: bandstop, centre: 3.3 GHz, bandwidth: 45 MHz, order: 1}\nsubstrate: {thickness: 1.575 mm}";
+    let with = |range: &str| spec(filter, &format!("range: {range}, varactor: SMV1400, tuner: arc"));
+    let told = |step: &str, _| assert_eq!(step, "the estimate");
+    let error = Design::build_with(&with("58 MHz"), false, None, &told).unwrap_err();
+    assert!(
+        error.key() == Some("tuning.range") && error.message().contains("bandwidth over the range"),
+        "{error}"
+    );
+    let offer = error.hint().unwrap().strip_prefix("lower tuning.range to ").unwrap().split(',').next();
+    let offered = with(offer.unwrap());
+    assert!(meets(&Design::quick(&offered).unwrap()) && offered.tuning.unwrap().range.mhz() > 15.0);
+}
+
+#[test]
+fn the_estimate_narrows_a_band_with_its_bias_as_the_field_does() {
+    use crate::fullwave::{Accuracy, Settings, solve_geometry};
+    for kind in ["bandpass", "bandstop"] {
+        let filter = format!(
+            "filter: {{type: {kind}, centre: 3.3 GHz, bandwidth: 22 MHz, order: 1}}\nadjusters: screws"
+        );
+        let design = Design::quick(&spec(&filter, "range: 40 MHz, varactor: SMV1400, tuner: arc")).unwrap();
+        let settings = Settings { span: 0.04, accuracy: Accuracy::Draft, ..Settings::near(3.3) };
+        let mut solution = solve_geometry(&design.geometry(), &settings, &|_| ()).unwrap();
+        let steps = &design.tuning.as_ref().unwrap().steps;
+        // One resonator's band is as wide as its mode's line.
+        let [low, high] = [0, steps.len() - 1].map(|step| {
+            solution.set_varactors(steps[step].varactor_pf).unwrap();
+            let mode = solution.modes().iter().find(|mode| mode.te01d).unwrap();
+            [design.band(Some(step)).unwrap().width_hz, mode.ghz / mode.q.unwrap()]
+        });
+        let [estimated, solved] = [0, 1].map(|by| high[by] / low[by]);
+        assert!(solved < 0.97 && (estimated - solved).abs() < 0.08, "{kind}: {estimated} against {solved}");
+    }
+}
+
+#[test]
+fn each_puck_of_a_filter_with_separate_supplies_follows_its_own_bias_in_every_output() {
+    let filter = FILTER.replace("order: 2", "order: 3");
+    let mut design = Design::quick(&spec(
+        &filter,
+        "range: 15 MHz, varactor: SMV1405, tuner: loop, bias: [0 V, 24 V], steps: 4, supply: separate",
+    ))
+    .unwrap();
+    let [same, other] = [[[0.0; 2], [8.0; 2], [24.0; 2]], [[0.0, 1.0], [8.0, 7.0], [24.0, 30.0]]]
+        .map(crate::network::Tracking);
+    design.track(&[same, other, same]);
+    design.list_supplies();
+    let design = Design::from_json(&design.to_json()).unwrap();
+
+    // The data sheet's law.
+    let law = |volts: f64| 2.37 / (1.0 + volts / 0.77).sqrt() + 0.29;
+    let stored: serde_json::Value = serde_json::from_str(&design.to_json()).unwrap();
+    let listed = stored["tuning"]["steps"][3]["varactors_pf"].as_array().unwrap();
+    let exact = [24.0, 24.0, 30.0, 30.0, 24.0, 24.0].map(law);
+    assert!(
+        listed.len() == 6
+            && listed.iter().zip(exact).all(|(pf, exact)| (pf.as_f64().unwrap() - exact).abs() < 1e-9)
+    );
+    let tuned = |puck: usize| design.circuit.tuned_hz(puck, Voltage::from_volts(24.0));
+    assert!(tuned(1) > tuned(0) + 1e6 && (tuned(0) - tuned(2)).abs() < 1e3);
+
+    let files = crate::emit::emit_all(&design).unwrap();
+    let text = |ending: &str| {
+        String::from_utf8_lossy(files.iter().find(|file| file.path().ends_with(ending)).unwrap().bytes())
+    };
+    let table = text("bias.csv");
+    assert!(
+        table.starts_with("bias_v,centre_hz,note,bias_1_v,bias_2_v,bias_3_v\r\n")
+            && table.ends_with(",24,30,24\r\n"),
+        "{table}"
+    );
+    assert!(
+        text("filter.cir").contains(" in out ref bias1 bias2 bias3\n")
+            && text("filter.cir").contains("Rchoke2 bias2 ")
+    );
+    assert!(
+        (1..=3).all(|puck| text(".kicad_sch").contains(&format!("SUPPLY{puck}")))
+            && text("report.html").contains("V to J5")
+    );
+}

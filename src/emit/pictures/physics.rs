@@ -103,7 +103,7 @@ fn tuner_dampings(design: &Design) -> Vec<(&'static str, f64)> {
         }
     });
     let Some(((k, ring), diode)) = first.zip(circuit.varactor.as_ref()) else { return Vec::new() };
-    let diode = Diode::new(diode, design.bias(None));
+    let diode = Diode::new(diode, ring.bias(design.bias(None)));
     let per_ohm = k * k * omega * ring.inductance_h / ring.impedance(diode, Complex64::I * omega).norm_sqr();
     let diodes = ring.diodes as f64 * diode.ohms;
     vec![("Varactors", per_ohm * diodes), ("Tuner's track", per_ohm * ring.resistance_ohm)]

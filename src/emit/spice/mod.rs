@@ -10,6 +10,7 @@ use crate::Result;
 use crate::network::circuit::{Line, Loop};
 use crate::network::netlist::{GROUND, Kind, Netlist, Part, Rlc, cathode_name};
 use crate::parts::Varactor;
+use crate::units::Voltage;
 
 pub(super) struct Spice;
 
@@ -49,6 +50,19 @@ fn number(value: f64) -> String {
     format!("{value:.9e}")
 }
 
+/// The pin of each supply, and its bias at the centre.
+fn supplies(job: &Job) -> Vec<(String, Voltage)> {
+    let design = job.design;
+    if !design.spec.has_separate_supplies() {
+        return Vec::from_iter(design.tuning.as_ref().map(|_| ("bias".to_owned(), design.bias(None))));
+    }
+    design.biases(None).into_iter().zip(1..).map(|(bias, puck)| (format!("bias{puck}"), bias)).collect()
+}
+
+fn supply_pins(supplies: &[(String, Voltage)]) -> String {
+    supplies.iter().map(|(pin, _)| format!(" {pin}")).collect()
+}
+
 fn subcircuit(job: &Job, name: &str) -> Vec<String> {
     let circuit = &job.design.circuit;
     let (netlist, diode) = (Netlist::new(circuit), circuit.varactor.as_ref());
@@ -56,20 +70,23 @@ fn subcircuit(job: &Job, name: &str) -> Vec<String> {
         Some(third) => (vec!["in", "out", &netlist.nodes[third]], "common, channel 1, channel 2"),
         None => (vec!["in", "out"], "input, output"),
     };
-    let mut lines = vec![format!("* Pins: {named}, ground{}", if diode.is_some() { ", bias" } else { "" })];
+    let (supplies, is_separate) = (supplies(job), job.design.spec.has_separate_supplies());
+    let biases =
+        if is_separate { ", the bias of each puck" } else { if diode.is_some() { ", bias" } else { "" } };
+    let mut lines = vec![format!("* Pins: {named}, ground{biases}")];
     if let Some(tuning) = &job.design.spec.tuning {
-        let [low, high] = tuning.bias;
-        lines.push(format!("* The bias is {low} to {high}, and {} for the centre.", job.design.bias(None)));
+        let ([low, high], whose) = (tuning.bias, if is_separate { "first puck's " } else { "" });
+        lines.push(format!(
+            "* The {whose}bias is {low} to {high}, and {} for the centre.",
+            job.design.bias(None)
+        ));
+        lines.extend(is_separate.then(|| "* bias.csv gives the others.".to_owned()));
     }
     lines.extend(job.design.network.zeros.cross_couplings.iter().map(|&(first, last, _)| {
         let (k, first, last) = (circuit.coupling(first, last), first + 1, last + 1);
         format!("* C{first}_{last} is a cross coupling of {k:+.5}, and has its sign.")
     }));
-    lines.push(format!(
-        ".subckt {name} {} ref{}",
-        pins.join(" "),
-        if diode.is_some() { " bias" } else { "" }
-    ));
+    lines.push(format!(".subckt {name} {} ref{}", pins.join(" "), supply_pins(&supplies)));
     lines.extend(pins.iter().map(|pin| format!("Rbleed_{pin} {pin} ref {BLEED:e}")));
     for part in &netlist.parts {
         lines.extend(cards(&netlist, part, diode));
@@ -192,7 +209,8 @@ fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<Strin
             }
         }
     }
-    lines.push(format!("Rchoke{label} bias {} {}", cathodes[0], number(ring.choke_ohm)));
+    let supply = if ring.tracking.is_some() { label } else { "" };
+    lines.push(format!("Rchoke{label} bias{supply} {} {}", cathodes[0], number(ring.choke_ohm)));
     if count > 2 {
         lines.push(format!("Rchoke{label}b {} {} {}", cathodes[0], cathodes[1], number(ring.choke_ohm)));
     }
@@ -205,17 +223,12 @@ fn bench(job: &Job, name: &str) -> Vec<String> {
     let (design, (from, to, points)) = (job.design, job.design.grid());
     let (ohms, outputs) = (design.spec.filter.impedance.ohms(), &["s21", "s31"][..design.ports() - 1]);
     let mut lines = vec!["* Run it with: ngspice -b bench.cir".to_owned(), ".include filter.cir".to_owned()];
-    if design.circuit.varactor.is_some() {
-        lines.push(format!("Vbias bias 0 DC {}", design.bias(None).volts()));
-    }
+    let supplies = supplies(job);
+    lines.extend(supplies.iter().map(|(pin, bias)| format!("V{pin} {pin} 0 DC {}", bias.volts())));
     lines.extend([
         "Vsource source 0 DC 0 AC 2".to_owned(),
         format!("Rsource source in {ohms}"),
-        format!(
-            "Xfilter in {} 0{} {name}",
-            outputs.join(" "),
-            if design.circuit.varactor.is_some() { " bias" } else { "" }
-        ),
+        format!("Xfilter in {} 0{} {name}", outputs.join(" "), supply_pins(&supplies)),
     ]);
     lines
         .extend(outputs.iter().zip(["", "2"]).map(|(node, suffix)| format!("Rload{suffix} {node} 0 {ohms}")));

@@ -36,6 +36,8 @@ pub(crate) enum Family {
 
 impl Family {
     pub const ALL: [Self; 5] = [Self::Loop, Self::OneDiodeLoop, Self::FourDiodeLoop, Self::Arc, Self::Line];
+    /// Those that cancel their second harmonic, from the least likely to have a resonance near the band.
+    pub const QUIETEST: [Self; 4] = [Self::Arc, Self::Line, Self::Loop, Self::FourDiodeLoop];
 
     /// The built-in tuner whose closed forms size the one that a spec names.
     pub fn of(tuning: &Tuning) -> Result<Self> {
