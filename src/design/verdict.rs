@@ -58,10 +58,12 @@ impl Design {
     /// What an estimate misses in any other way, and the remedy, given any range that would serve.
     fn predicted_gaps(&self, offer: Option<Frequency>) -> Option<(String, String)> {
         let (gaps, remedy) = self.gaps(&self.figures(), |missed| !missed.is_estimated())?;
-        Some((
-            gaps,
-            offer.map_or(remedy, |range| format!("lower tuning.range to {range}, or widen filter.bandwidth")),
-        ))
+        let Some(range) = offer else { return Some((gaps, remedy)) };
+        let otherwise = match self.blame_loss(&self.settings().collect::<Vec<_>>()) {
+            Some(loss) => format!("since {loss}"),
+            None => "or widen filter.bandwidth".to_owned(),
+        };
+        Some((gaps, format!("lower tuning.range to {range}, {otherwise}")))
     }
 
     pub(super) fn predicted_miss(&self, offer: Option<Frequency>) -> Option<String> {

@@ -120,6 +120,8 @@ mod tests {
             wires(3.0, length, |along| (K0 * along).sin().into()),
             wires(3.0, length, |_| 0.5f64.sqrt().into()),
         ];
-        assert!(resonant.norm() < 0.02 * uniform.norm(), "{resonant} beside {uniform}");
+        // Only the ends are left. With a kernel G, they are ∫ |u| G du beside half the length times ∫ G du.
+        let ends = 2.0 * (13f64.sqrt() - 3.0) / (length / 2.0 * (13.0 / 9.0f64).ln());
+        assert!((resonant / uniform - ends).norm() < 0.005, "{resonant} beside {uniform}");
     }
 }

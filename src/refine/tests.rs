@@ -156,9 +156,13 @@ fn run(drawing: &Numbers, solver: &StandIn) -> Result<Refined<Matrix>> {
     refine(&target(), drawing, (solver, BAND), &|_, _| ())
 }
 
-/// Matthaei, Young and Jones give g₁ = 1.0315 and g₂ = 1.1474.
+/// Its coupling and external Q. Matthaei, Young and Jones give g₁ = 1.0315 and g₂ = 1.1474.
+fn published() -> (f64, f64) {
+    (0.005 / (1.0315f64 * 1.1474).sqrt(), 1.0315 / 0.005)
+}
+
 fn assert_chebyshev(values: &[f64]) {
-    let (k, external_q) = (0.005 / (1.0315f64 * 1.1474).sqrt(), 1.0315 / 0.005);
+    let (k, external_q) = published();
     assert!(values[..3].iter().all(|&depth| detuning(depth).abs() < 5e-5), "{values:?}");
     assert!(values[3..5].iter().all(|&spacing| (coupling(spacing) / k - 1.0).abs() < 0.01), "{values:?}");
     assert!(
@@ -202,9 +206,12 @@ impl Drawing for Trimmed {
 #[test]
 fn one_more_setting_mends_a_puck_that_no_dimension_reaches_and_needs_no_solution() {
     let (mut stuck, solver) = (Numbers::new(), StandIn::default());
-    stuck.parameters[1] = Parameter::new("depth", 2.3, [2.3; 2], 2.0);
-    stuck.parameters[0] = Parameter::new("depth", 2.0, [2.0; 2], 2.0);
-    stuck.parameters[2] = Parameter::new("depth", 2.0, [2.0; 2], 2.0);
+    // All is held at the published filter's values, but for the middle puck.
+    let (k, external_q) = published();
+    let (spacing, feed) = (-10.0 * (10.0 * k).ln(), (25.0 / external_q).sqrt().asin());
+    for (parameter, value) in stuck.parameters.iter_mut().zip([2.0, 2.3, 2.0, spacing, spacing, feed, feed]) {
+        (parameter.seed, parameter.bounds) = (value, [value; 2]);
+    }
     let mut refined = run(&stuck, &solver).unwrap();
     let solved = solver.solved.borrow().len();
     assert!(refined.best.merit.misses_spec);
