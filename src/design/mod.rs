@@ -106,9 +106,9 @@ pub struct Design {
     /// Those of the estimate's warnings that tell of a choice, and so outlast it.
     #[serde(skip)]
     notes: Vec<String>,
-    /// Whether the closed forms expect a mode of the tuners or the housing near the band.
+    /// Whether the closed forms expect a mode near the band, or tracks that couple too little.
     #[serde(skip)]
-    is_crowded: bool,
+    is_doubtful: bool,
     /// Whether its wide response is still to be solved. Until then a mask is judged only near the band.
     #[serde(skip)]
     awaits_wide: bool,

@@ -20,16 +20,13 @@ use petgraph::visit::EdgeRef;
 use super::CouplingMatrix;
 use super::circuit::{Circuit, Edge, Line, Node, Resonator};
 use super::ideal::{Ideal, Junction, Zeros};
-use crate::numeric::{evenly, extremes, least_squares};
+use crate::numeric::{evenly, least_squares};
 use crate::spec::Filter;
 
 /// How firmly the synthesis holds each value to that of the lone channel.
 const STIFFNESS: f64 = 0.003;
 /// The other channel is brought in by so many stages, since its whole load may be far from a small change.
 const STAGES: usize = 4;
-/// The ratio may pass the lone channel's ripple by this share, and beyond that counts so many times more. Channels that
-/// nearly touch cannot follow it exactly, and should then keep its peaks.
-const PEAKS: [f64; 2] = [1.05, 10.0];
 
 /// Where a puck meets a port.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -147,11 +144,10 @@ impl Ideal {
                     let matrix = loaded(&network, channel, share);
                     let [phase, delay] =
                         [0, 1].map(|i| phases[2 * channel + i] + x[values + 2 * channel + i]);
-                    let most = PEAKS[0] * extremes(points.iter().map(|point| point.2.norm()))[1];
                     for &(at, hz, wanted) in points {
-                        let found = ratio(&matrix, 1 + channel, hz);
-                        let miss = found - wanted * Complex64::cis(phase + delay * at);
-                        residuals.extend([miss.re, miss.im, PEAKS[1] * (found.norm() - most).max(0.0)]);
+                        let miss =
+                            ratio(&matrix, 1 + channel, hz) - wanted * Complex64::cis(phase + delay * at);
+                        residuals.extend([miss.re, miss.im]);
                     }
                 }
                 residuals
@@ -264,8 +260,11 @@ mod tests {
         Spec::from_yaml(&format!("filter: {{return_loss: 20 dB, channels: [{a}, {b}]}}")).unwrap().filter
     }
 
+    /// The band of equal ripple, whose edges have the centre as their geometric mean.
     fn across(own: &Filter) -> impl Iterator<Item = f64> {
-        evenly(own.pass[0].from.hz(), own.pass[0].to.hz(), 81)
+        let half = own.bandwidth.hz() / 2.0;
+        let middle = own.centre.hz().hypot(half);
+        evenly(middle - half, middle + half, 81)
     }
 
     #[test]

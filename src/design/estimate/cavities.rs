@@ -163,7 +163,7 @@ impl Design {
             synthesised: Some(synthesised),
             cavities: Some(cavities),
             notes: Vec::new(),
-            is_crowded: false,
+            is_doubtful: false,
             awaits_wide: false,
             shared_grid: None,
             trade: Vec::new(),

@@ -24,6 +24,7 @@ mod tuner;
 pub(super) mod tuner_choice;
 mod tuner_size;
 
+use std::collections::VecDeque;
 use std::f64::consts::{LN_10, TAU};
 
 use super::{Design, Fidelity, Schedule, Step};
@@ -47,7 +48,7 @@ use crate::topology::{self, Dimensions, Fittings};
 use crate::units::{Frequency, Voltage};
 use crate::{Error, Result};
 use frame::{Form, Frame, tidy};
-use refusal::{hidden, out_of_travel, too_lossy, unreachable};
+use refusal::{hidden, is_hidden, out_of_travel, too_lossy, unreachable};
 use tuner::Tuned;
 use tuner_size::{Grid, Search};
 
@@ -77,9 +78,22 @@ fn rematched(spec: &Spec, network: &Ideal) -> Result<Design> {
         // A span of bias is chosen for the first guess at the puck, and may prove too short for the last.
         let whole = LOOP_ROOM.into_iter().filter(|_| open).map(|room| (room, false));
         let retries = LOOP_ROOM[1..].iter().filter(|_| spec.tuning.is_some()).map(|&room| (room, open));
-        let attempt = |(room, narrow)| attempt(spec, network, rematch, room, narrow);
-        let retry = |result: Result<Design>, next| result.or_else(|first| attempt(next).map_err(|_| first));
-        retries.chain(whole).fold(attempt((LOOP_ROOM[0], open)), retry)
+        let ways = [(LOOP_ROOM[0], open)].into_iter().chain(retries).chain(whole);
+        let mut ways: VecDeque<_> =
+            ways.map(|(loop_room, narrows_bias)| Way { loop_room, narrows_bias, makes_up: true }).collect();
+        let mut errors = Vec::new();
+        while let Some(way) = ways.pop_front() {
+            match attempt(spec, network, rematch, way) {
+                Ok(design) => return Ok(design),
+                Err(error) => {
+                    ways.extend(
+                        (way.makes_up && is_hidden(&error)).then_some(Way { makes_up: false, ..way }),
+                    );
+                    errors.push(error);
+                }
+            }
+        }
+        Err(errors.swap_remove(0))
     };
     let rematch = Rematch::new(Some(Limits::new(spec, network.order)));
     let is_sound =
@@ -91,6 +105,16 @@ fn rematched(spec: &Spec, network: &Ideal) -> Result<Design> {
     // A higher order is the better way to the rejection, where the spec allows one.
     let plain = with(&Rematch::new(None));
     if matched.is_err() || spec.filter.order.is_some() && is_sound(&plain) { plain } else { matched }
+}
+
+/// One way to attempt a network.
+#[derive(Clone, Copy)]
+struct Way {
+    /// The room for the tuners, over the usual.
+    loop_room: f64,
+    narrows_bias: bool,
+    /// Whether the tracks are drawn to make up for what the tuners hide from them. If not, that is left to the design loop.
+    makes_up: bool,
 }
 
 /// A puck that has its frequency, and the room under it for a tuner.
@@ -250,12 +274,22 @@ struct Outcome {
     error: Trim,
 }
 
+/// A network whose feeds make up for the shares that the tuners add to their waves. Each is as its mirror image is.
+fn made_up(bare: &Ideal, pickups: &[f64]) -> Ideal {
+    let mut network = bare.clone();
+    let feeds = network.line.as_mut().map_or(&mut network.external_q, |line| &mut line.external_q);
+    for (q, (own, image)) in feeds.iter_mut().zip(pickups.iter().zip(pickups.iter().rev())) {
+        *q *= (1.0 + (own + image) / 2.0).max(LEAST_KEPT).powi(2);
+    }
+    network
+}
+
 fn pass(
     cell: &Cell,
     ideal: &Ideal,
     rematch: &Rematch,
     trim: Trim,
-    earlier: Option<&Draft>,
+    (earlier, makes_up): (Option<&Draft>, bool),
 ) -> Result<Outcome> {
     let (filter, damping) = (&cell.spec.filter, cell.source.mode.damping);
     let (centre, bias) =
@@ -263,18 +297,18 @@ fn pass(
     let unloaded_q = vec![1.0 / (damping + cell.tuned.map_or(0.0, |tuned| tuned.at(bias).1)); ideal.order];
     let corrected = rematch.network(filter, ideal, unloaded_q[0])?;
     let wanted = corrected.half_power_width(filter, &unloaded_q) * centre;
-    let mut network = corrected.widened(filter, trim.width);
-    // The tracks must make up for what the tuners hide from them. Each is drawn as its mirror image is.
+    let bare = corrected.widened(filter, trim.width);
     let pickups = earlier.map_or(&[][..], |draft| &draft.pickups);
-    let feeds = network.line.as_mut().map_or(&mut network.external_q, |line| &mut line.external_q);
-    for (q, (own, image)) in feeds.iter_mut().zip(pickups.iter().zip(pickups.iter().rev())) {
-        *q *= (1.0 + (own + image) / 2.0).max(LEAST_KEPT).powi(2);
-    }
+    let drawn = if makes_up { made_up(&bare, pickups) } else { bare.clone() };
     let draft = match filter.kind {
-        FilterKind::Bandpass => bandpass::draft(cell, &network),
-        FilterKind::Bandstop => bandstop::draft(cell, &network, earlier),
+        FilterKind::Bandpass => bandpass::draft(cell, &drawn),
+        FilterKind::Bandstop => bandstop::draft(cell, &drawn, earlier),
     };
-    let draft = draft.map_err(|error| if pickups.is_empty() { error } else { hidden(error) })?;
+    let is_to_blame = makes_up && !pickups.is_empty();
+    let draft = draft.map_err(|error| {
+        if is_to_blame && error.key() == Some("filter.bandwidth") { hidden() } else { error }
+    })?;
+    let network = if makes_up { drawn } else { made_up(&bare, &draft.pickups) };
     let hz = centre * trim.frequency / cell.tuned.map_or(1.0, |tuned| tuned.lift);
     let resonators = vec![Resonator { hz, q: Some(1.0 / damping) }; ideal.order];
     let mut circuit = Circuit::new(filter, &network, &resonators, &draft.lines);
@@ -301,12 +335,12 @@ fn pass(
     })
 }
 
-/// Designs with one network, and one allowance of room for the loops. It may `narrow` the bias.
-fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow: bool) -> Result<Design> {
-    let centre = spec.filter.centre.hz();
+/// Designs with one network, in one way.
+fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, way: Way) -> Result<Design> {
+    let (centre, Way { loop_room, narrows_bias, makes_up }) = (spec.filter.centre.hz(), way);
     let place = |hz: f64, guess: Option<&Frame>| Site::new(spec, hz, guess, loop_room);
     let first = place(centre, None)?;
-    let spec = &if narrow { bias::chosen(spec, ideal, &first)? } else { spec.clone() };
+    let spec = &if narrows_bias { bias::chosen(spec, ideal, &first)? } else { spec.clone() };
     let size = |site: Site| -> Result<_> {
         let best = |tuning| Search::new(spec, tuning, ideal, &site, Grid::Fine)?.best(tuning);
         let tuned = spec.tuning.as_ref().map(best).transpose()?;
@@ -320,7 +354,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
             ideal,
             rematch,
             trim,
-            earlier.as_ref(),
+            (earlier.as_ref(), makes_up),
         )?;
         let error = outcome.error;
         let miss = (error.width - 1.0).abs().max((error.frequency - 1.0).abs() * centre / outcome.width_hz);
@@ -336,7 +370,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
             return Err(too_lossy(spec));
         }
         // The first pass knew nothing of the pickups, which the next makes up for by itself.
-        let width = if passes == 1 && tuned.is_some() { 1.0 } else { trim.width / error.width };
+        let width = if passes == 1 && tuned.is_some() && makes_up { 1.0 } else { trim.width / error.width };
         trim = Trim { frequency: trim.frequency / error.frequency, width };
         earlier = Some(outcome.draft);
     };
@@ -370,6 +404,11 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         warnings
             .push(format!("a housing {} mm wide may have modes of its own near the band", dimensions.width));
     }
+    if !makes_up {
+        warnings.push(
+            "the tracks may not couple hard enough to make up for what the tuners hide from them".to_owned(),
+        );
+    }
     let (format, fidelity) = (Design::FORMAT, Fidelity::Estimate);
     Ok(Design {
         format,
@@ -377,7 +416,7 @@ fn attempt(spec: &Spec, ideal: &Ideal, rematch: &Rematch, loop_room: f64, narrow
         spec: spec.clone(),
         network: ideal.clone(),
         tuning,
-        is_crowded: !warnings.is_empty(),
+        is_doubtful: !warnings.is_empty(),
         warnings,
         dimensions,
         circuit,

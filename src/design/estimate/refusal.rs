@@ -15,13 +15,14 @@ pub(super) fn too_lossy(spec: &Spec) -> Error {
 }
 
 /// The refusal of tracks that could couple hard enough but for what the tuners hide from them.
-pub(super) fn hidden(error: Error) -> Error {
-    if error.key() != Some("filter.bandwidth") {
-        return error;
-    }
+pub(super) fn hidden() -> Error {
     Error::infeasible("the tuners hide so much of their pucks' field that the tracks cannot couple as hard as the band needs")
         .with_hint("narrow filter.bandwidth, or raise substrate.thickness")
         .at_key("tuning.range")
+}
+
+pub(super) fn is_hidden(error: &Error) -> bool {
+    error.message() == hidden().message()
 }
 
 /// The refusal of pucks whose screws, which reach between two frequencies, cannot all be set.

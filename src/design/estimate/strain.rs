@@ -17,8 +17,8 @@ const HANDICAP: f64 = 1.1;
 pub(in crate::design) struct Strain {
     /// Whether any requirement is missed.
     misses: bool,
-    /// Whether the tuners or the housing may have a mode near the band.
-    is_crowded: bool,
+    /// Whether it may have a mode near the band, or tracks that couple too little.
+    is_doubtful: bool,
     /// Half the change in width over the range.
     drift: f64,
     /// What the resonators' loss leaves: a bandpass's worst reflection, or what leaks through a notch.
@@ -28,7 +28,7 @@ pub(in crate::design) struct Strain {
 impl Strain {
     /// Whether no better estimate need be sought.
     pub fn is_easy(self) -> bool {
-        !self.misses && !self.is_crowded && self.drift <= EASY_DRIFT
+        !self.misses && !self.is_doubtful && self.drift <= EASY_DRIFT
     }
 
     /// Whether a field design would miss too.
@@ -39,7 +39,7 @@ impl Strain {
     /// Whether it is worth more than one that would lose less, or has a more usual board.
     fn beats(self, earlier: Self) -> bool {
         let rank = |it: Self, handicap: f64| {
-            (!it.is_easy(), it.is_hopeless(), it.misses, it.is_crowded, handicap * it.drift.max(it.leak))
+            (!it.is_easy(), it.is_hopeless(), it.misses, it.is_doubtful, handicap * it.drift.max(it.leak))
         };
         rank(self, HANDICAP) < rank(earlier, 1.0)
     }
@@ -52,7 +52,7 @@ impl Design {
             return Strain::default();
         };
         let misses = self.figures().iter().any(|figure| figure.met == Some(false));
-        let known = Strain { misses, is_crowded: self.is_crowded, ..Strain::default() };
+        let known = Strain { misses, is_doubtful: self.is_doubtful, ..Strain::default() };
         if !filter.pass.is_empty() {
             return known;
         }

@@ -197,8 +197,11 @@ pub(super) fn detail(layout: &Layout, puck: &Puck, area: Area) -> Group {
         .add(artwork(layout, view, window).set("clip-path", "url(#detail)"))
         .add(frame.set("fill", "none").set("stroke", INK).set("stroke-width", THIN))
         .add(view.caption(&format!("DETAIL AT {}", puck.designator), area));
+    let mut figures = Vec::new();
     for each in layout.dimensions.iter().filter(own) {
-        group.append(dimension(view.at(each.from), view.at(each.to), &rounded(each.length)));
+        let (from, to) = (view.at(each.from), view.at(each.to));
+        group.append(dimension(from, to, &rounded(each.length)));
+        figures.push([0, 1].map(|axis| (from[axis] + to[axis]) / 2.0));
     }
     let inside = |part: &&Part| [window, cavity].iter().all(|rect| rect.meets(Rect::new(part.at, part.at)));
     for part in layout.parts.iter().filter(inside) {
@@ -206,7 +209,12 @@ pub(super) fn detail(layout: &Layout, puck: &Puck, area: Area) -> Group {
         let (x, anchor) =
             if part.at.x < puck.at.x - nm(0.1) { (bounds.min.x, "end") } else { (bounds.max.x, "start") };
         let [x, y] = view.at(Xy::new(x, part.at.y));
-        group.append(text(&part.designator, [x, y + 0.8], 2.3, anchor));
+        group.append(if figures.iter().any(|at| (at[0] - x).hypot(at[1] - y) < 2.0 * TEXT) {
+            let [x, y] = view.at(Xy::new(part.at.x, bounds.min.y));
+            text(&part.designator, [x, y + 2.0], 2.3, "middle")
+        } else {
+            text(&part.designator, [x, y + 0.8], 2.3, anchor)
+        });
     }
     group
 }
