@@ -5,8 +5,12 @@
 The mesh, the elements, the forms and the Krylov space are those of `fullwave.py`, so the results agree to
 rounding. Only the linear algebra differs: half of each symmetric matrix is stored, PARDISO factorises it, and
 the basis grows a block at a time in a scratch file. Needs pypardiso as well.
+
+To keep a factor that is larger than some megabytes on the disk, set MKL_PARDISO_OOC_MAX_CORE_SIZE to that
+size, and MKL_PARDISO_OOC_PATH to a scratch file's name.
 """
 
+import os
 import sys
 import tempfile
 from typing import Any, TypeAlias
@@ -53,6 +57,7 @@ def krylov(system: Half, mass: Half, block: Array, steps: int) -> Array:
     # From 1: these settings, nested dissection, no refinement, tiny pivots perturbed, 2 x 2 pivots allowed.
     for index, value in {1: 1, 2: 2, 8: 0, 10: 13, 21: 1}.items():
         solver.set_iparm(index, value)
+    solver.set_iparm(60, int("MKL_PARDISO_OOC_MAX_CORE_SIZE" in os.environ))
     solver.factorize(system)
     size, width = block.shape
     with tempfile.TemporaryFile() as file:
