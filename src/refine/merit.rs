@@ -13,6 +13,9 @@ use crate::synthesis::target::{Band, Bound, Measure, Target};
 const HALF_POWER_DB: f64 = 3.0103;
 /// The error in a slide that counts as 1. It is well under any shift that matters.
 const TIE: f64 = 0.002;
+/// How far a slide may stray from its resonators' mean frequency, in widths. Further out the response is flat, so its edges
+/// would tie nothing, and a band that is far from its place could cost less than one that is near.
+const TETHER: f64 = 0.5;
 /// The error in an entry of the coupling matrix that counts as 1, over the band's width.
 const BEARABLE_ENTRY: f64 = 0.03;
 /// The penalty at a limit. It rises from nothing half-way between the aim and the limit.
@@ -87,13 +90,15 @@ impl<'a> Judge<'a> {
         Self { target, perfect: target.bands.iter().map(perfect).collect() }
     }
 
+    fn poles(&self, band: &Band, state: &Prediction) -> Square {
+        Resonances::of(self.target.matrix.ports, band.centre_hz, |hz| state.clamped(hz)).poles
+    }
+
     /// Against the coupling matrix alone, entry by entry. This has no false minima, however far off the pucks are.
     pub fn coarsely(&self, states: &[Prediction], slides: &[f64]) -> Tally {
         let mut tally = Tally::default();
         for ((band, perfect), slide) in self.target.bands.iter().zip(&self.perfect).zip(slides) {
-            let found =
-                Resonances::of(self.target.matrix.ports, band.centre_hz, |hz| states[band.state].clamped(hz))
-                    .poles;
+            let found = self.poles(band, &states[band.state]);
             let mut errors = Vec::new();
             for i in band.resonators.clone() {
                 let own = found[(i, i)] - perfect.poles[(i, i)];
@@ -115,6 +120,11 @@ impl<'a> Judge<'a> {
         let mut tally = Tally::default();
         for ((band, perfect), slide) in self.target.bands.iter().zip(&self.perfect).zip(slides) {
             judge_band(band, perfect, &states[band.state], slide * band.width_hz, &mut tally);
+            let found = self.poles(band, &states[band.state]);
+            let detuned: f64 =
+                band.resonators.clone().map(|i| (found[(i, i)] - perfect.poles[(i, i)]).re).sum();
+            let stray = detuned / band.resonators.len() as f64 / band.width_hz - slide;
+            tally.residuals.push((stray.abs() - TETHER).max(0.0) / TIE);
         }
         for hz in states.iter().flat_map(Prediction::spurious_hz) {
             tally.bound(self.target.spurious, -(hz / self.target.matrix.centre_hz - 1.0).abs(), states.len());

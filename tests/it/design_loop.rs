@@ -60,6 +60,15 @@ adjusters: screws
 
 #[test]
 #[ignore = "takes a minute; .ci/run runs it"]
+fn a_notch_whose_first_drawing_tunes_far_too_little_gets_its_range() {
+    let spec = "filter: {type: bandstop, centre: 2.096 GHz, bandwidth: 18.5 MHz, ripple: 0.5 dB, order: 1}
+tuning: {range: 36.6 MHz}";
+    let design = Design::build(&Spec::from_yaml(spec).unwrap(), None, &|_, _| ()).unwrap();
+    assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
+}
+
+#[test]
+#[ignore = "takes a minute; .ci/run runs it"]
 fn a_mask_with_one_steep_side_gets_a_triplet_and_the_thesis_puck_gets_discs() {
     for yaml in
         [include_str!("../../examples/mask-triplet.yaml"), include_str!("../../examples/thesis-puck.yaml")]
