@@ -5,12 +5,8 @@
 The mesh, the elements, the forms and the Krylov space are those of `fullwave.py`, so the results agree to
 rounding. Only the linear algebra differs: half of each symmetric matrix is stored, PARDISO factorises it, and
 the basis grows a block at a time in a scratch file. Needs pypardiso as well.
-
-To keep a factor that is larger than some megabytes on the disk, set MKL_PARDISO_OOC_MAX_CORE_SIZE to that
-size, and MKL_PARDISO_OOC_PATH to a scratch file's name.
 """
 
-import os
 import sys
 import tempfile
 from typing import Any, TypeAlias
@@ -40,6 +36,17 @@ def upper_half(form: ng.comp.SumOfIntegrals) -> Half:
     return scipy.sparse.csr_matrix((values, columns, starts.astype(np.int32)), shape=matrix.shape).T.tocsr()
 
 
+def spilled(half: Half) -> Half:
+    """The same matrix in scratch files, whose pages make way for the factor when memory is short."""
+    for name in "data", "indices":
+        part = getattr(half, name)
+        with tempfile.TemporaryFile() as file:
+            mapped = np.memmap(file, part.dtype, "w+", shape=part.shape)
+        mapped[:] = part
+        setattr(half, name, mapped)
+    return half
+
+
 def times(half: Half, block: Array) -> Array:
     return np.asarray(half @ block + half.T @ block - half.diagonal()[:, None] * block)
 
@@ -57,7 +64,6 @@ def krylov(system: Half, mass: Half, block: Array, steps: int) -> Array:
     # From 1: these settings, nested dissection, no refinement, tiny pivots perturbed, 2 x 2 pivots allowed.
     for index, value in {1: 1, 2: 2, 8: 0, 10: 13, 21: 1}.items():
         solver.set_iparm(index, value)
-    solver.set_iparm(60, int("MKL_PARDISO_OOC_MAX_CORE_SIZE" in os.environ))
     solver.factorize(system)
     size, width = block.shape
     with tempfile.TemporaryFile() as file:
@@ -108,8 +114,8 @@ class Model(fullwave.Model):  # type: ignore[misc]
         forms += [ng.CF(stir) * v * ng.dx for stir in stirs]
         loads = np.array([ng.LinearForm(form).Assemble().vec.FV().NumPy().copy() for form in forms]).T
 
-        system = upper_half((ng.curl(u) * ng.curl(v) - self.shift * real * u * v) * ng.dx)
-        basis = krylov(system, upper_half(real * u * v * ng.dx), loads, steps)
+        system = spilled(upper_half((ng.curl(u) * ng.curl(v) - self.shift * real * u * v) * ng.dx))
+        basis = krylov(system, spilled(upper_half(real * u * v * ng.dx)), loads, steps)
         unit, self.last_block = np.eye(len(basis)), slice(len(basis) - len(forms), None)
         self.stiffness = project(system, basis) + self.shift * unit
         self.mass = unit - 1j * project(upper_half(lossy * u * v * ng.dx), basis)
