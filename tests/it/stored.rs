@@ -1,8 +1,11 @@
 //! Files as a release wrote them, which every later release must open whole. Never make these again.
 
+use std::fs;
+use std::path::Path;
+
 use drfilter::design::Design;
 use drfilter::spec::Spec;
-use drfilter::structure::Structure;
+use drfilter::structure::{Geometry, Structure};
 use serde_json::Value;
 
 /// Whether every value of `old` is in `new`, in the same place.
@@ -24,4 +27,20 @@ fn a_spec_a_structure_and_a_design_of_format_1_open_whole() {
     let structure = Structure::from_yaml(include_bytes!("../stored/format-1/structure.yaml")).unwrap();
     assert_eq!(structure, design.plan.structure);
     assert!(drfilter::emit::emit_all(&design).unwrap().iter().any(|file| file.path() == "layout.gds"));
+}
+
+#[test]
+fn a_tunable_filter_and_a_diplexer_of_format_2_open_whole() {
+    for (name, touchstone) in [("format-2", "filter.s2p"), ("format-2-diplexer", "filter.s3p")] {
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/stored").join(name);
+        let read = |file: &str| fs::read_to_string(folder.join(file)).unwrap();
+        let json = read("design.json");
+        let design = Design::from_json(&json).unwrap();
+        let [new, old] = [&design.to_json(), &json].map(|text| serde_json::from_str::<Value>(text).unwrap());
+        assert!(holds(&new, &old), "{name}");
+        let spec = Spec::from_yaml(&read("spec.yaml")).unwrap();
+        assert!(old["given"].is_object() && holds(&serde_json::json!(spec), &old["given"]), "{name}");
+        assert_eq!(Geometry::from_yaml(read("structure.yaml").as_bytes()).unwrap(), design.geometry());
+        assert!(drfilter::emit::emit_all(&design).unwrap().iter().any(|file| file.path() == touchstone));
+    }
 }
