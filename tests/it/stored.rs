@@ -40,7 +40,11 @@ fn a_tunable_filter_and_a_diplexer_of_format_2_open_whole() {
         assert!(holds(&new, &old), "{name}");
         let spec = Spec::from_yaml(&read("spec.yaml")).unwrap();
         assert!(old["given"].is_object() && holds(&serde_json::json!(spec), &old["given"]), "{name}");
-        assert_eq!(Geometry::from_yaml(read("structure.yaml").as_bytes()).unwrap(), design.geometry());
-        assert!(drfilter::emit::emit_all(&design).unwrap().iter().any(|file| file.path() == touchstone));
+        // The file rounds the design's values, so it is compared with one that is written now.
+        let files = drfilter::emit::emit_all(&design).unwrap();
+        let written = files.iter().find(|file| file.path() == "structure.yaml").unwrap();
+        let [new, old] = [written.bytes(), read("structure.yaml").as_bytes()].map(Geometry::from_yaml);
+        assert_eq!(new.unwrap(), old.unwrap(), "{name}");
+        assert!(files.iter().any(|file| file.path() == touchstone));
     }
 }
