@@ -88,7 +88,9 @@ def test_a_field_design_shows_progress_lets_other_threads_run_and_is_the_command
 
 def test_ctrl_c_stops_a_design_and_the_interpreter_goes_on() -> None:
     script = f"""
-import drfilter
+import drfilter, signal
+# A job in the background inherits SIGINT as ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     drfilter.build({str(EXAMPLES / "mask-3500.yaml")!r}, progress=lambda *_: print("running", flush=True))
 except KeyboardInterrupt:
