@@ -5,12 +5,8 @@
 The mesh, the elements, the forms and the Krylov space are those of `fullwave.py`, so the results agree to
 rounding. Only the linear algebra differs: half of each symmetric matrix is stored, PARDISO factorises it, and
 the basis grows a block at a time in a scratch file. Needs pypardiso as well.
-
-With LEAN_FIRST_KIND set, the elements are Nedelec's of the first kind. They lack the gradients of the highest
-order, and need less memory again. Solutions are cached by structure alone, so keep those in another folder.
 """
 
-import os
 import sys
 import tempfile
 from typing import Any, TypeAlias
@@ -103,7 +99,7 @@ class Model(fullwave.Model):  # type: ignore[misc]
         build_mesh = unfold.build_mesh if unfolded else fullwave.build_mesh
         mesh, materials = build_mesh(structure, gaps, fullwave.LIGHT / near / 60, levels)
         mesh.Curve(max(order, 3))
-        whole = ng.HCurl(mesh, order=order, dirichlet="housing|copper", type1="LEAN_FIRST_KIND" in os.environ)
+        whole = ng.HCurl(mesh, order=order, dirichlet="housing|copper")
         self.unknowns, self.shift = whole.ndof, (2 * np.pi * near / fullwave.LIGHT) ** 2
         u, v = ng.Compress(whole, active_dofs=whole.FreeDofs()).TnT()
         real = mesh.MaterialCF({name: e for name, (e, _) in materials.items()})
