@@ -236,8 +236,12 @@ impl Netlist {
                     s.map(|s| coil(s, henries))
                 }
                 Kind::Line(line) => {
-                    let gain = (line.loss_db * LN_10 / 20.0).exp();
-                    let wave = s.map(|s| Complex64::from_polar(gain, s.im * line.delay_s));
+                    // The C library's last digit depends on the processor, and these reach the outputs.
+                    let gain = libm::exp(line.loss_db * LN_10 / 20.0);
+                    let wave = s.map(|s| {
+                        let (sin, cos) = libm::sincos(s.im * line.delay_s);
+                        gain * Complex64::new(cos, sin)
+                    });
                     let transfer = wave.map(|wave| (line.impedance_ohm * (wave - wave.inv())).inv());
                     let own = transfer * wave.map(|wave| wave + wave.inv());
                     rows.join([a, b], own, transfer.map(|transfer| -2.0 * transfer));

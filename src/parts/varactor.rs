@@ -62,7 +62,7 @@ impl Varactor {
         let volts = bias.volts().max(0.0);
         Capacitance::from_pf(match &self.law {
             CapacitanceLaw::Junction { cjo, vj, m, cp } => {
-                cjo.pf() / (1.0 + volts / vj.volts()).powf(*m) + cp.pf()
+                cjo.pf() / libm::pow(1.0 + volts / vj.volts(), *m) + cp.pf()
             }
             CapacitanceLaw::Table(points) => interpolate(points, volts),
         })
