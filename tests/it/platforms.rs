@@ -40,9 +40,12 @@ fn every_example_checks_clean_with_another_maths_library() {
     for seed in [None, Some("2")] {
         run(seed, &["check", &examples, "-o", "out"]);
     }
-    // The two libraries do write different bytes.
-    run(None, &["emit", "out/bandstop-4/design.json", "-o", "here"]);
-    assert!(desk.text("here/filter.s2p") != desk.text("out/bandstop-4/filter.s2p"));
+    // The two libraries do write different bytes, though not in a circuit's Touchstone file.
+    run(None, &["emit", "out/bandstop-4-tunable/design.json", "-o", "here"]);
+    let is_same = |file: &str| {
+        desk.text(&format!("here/{file}")) == desk.text(&format!("out/bandstop-4-tunable/{file}"))
+    };
+    assert!(!is_same("sweep.json") && is_same("filter.s2p"));
 }
 
 #[test]
