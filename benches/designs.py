@@ -1,10 +1,11 @@
 """Builds specs, has the independent solver solve what was drawn, and holds its response to each spec.
 
-    python benches/designs.py [--lean] DRFILTER OUT SPEC...
+    python benches/designs.py [--lean | --halved] DRFILTER OUT SPEC...
 
 Prints a row of a Markdown table for each spec, and exits with 1 if any misses. A design or a reference
 solution that is already in OUT is used again. Needs ngsolve, scipy and pyyaml; a filter takes minutes, and
-5 to 8 GB for each tuned puck. `--lean` gets the same solutions from `lean.py`, in less of both.
+5 to 8 GB for each tuned puck. `--lean` gets the same solutions from `lean.py`, in less of both, and
+`--halved` those of a symmetric filter from `halved.py`, in less again.
 """
 
 import hashlib
@@ -150,7 +151,7 @@ def judge(design: dict[str, Any], solved: dict[str, Any]) -> list[tuple[str, boo
     return [*cells, stated(design, solved), (text, kept)]
 
 
-def row(drfilter: str, spec: Path, folder: Path, lean: bool) -> tuple[str, bool]:
+def row(drfilter: str, spec: Path, folder: Path, ways: list[str]) -> tuple[str, bool]:
     built = subprocess.run(
         [drfilter, "build", spec, "-o", folder, "--keep-failing"], capture_output=True, text=True
     )
@@ -164,7 +165,7 @@ def row(drfilter: str, spec: Path, folder: Path, lean: bool) -> tuple[str, bool]
     what = f"| `{spec.stem}` | {what}, {100 * asked['bandwidth'] / asked['centre']:.2f} % |"
     if not saved.exists():
         command = [sys.executable, str(ROOT / "benches" / "reference.py"), str(folder), str(saved)]
-        command += ["lean"] * lean
+        command += ways
         if subprocess.run(command, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}).returncode:
             return f"{what} The independent solver failed |", False
     solved = json.loads(saved.read_text())
@@ -174,17 +175,18 @@ def row(drfilter: str, spec: Path, folder: Path, lean: bool) -> tuple[str, bool]
     return f"{what} {text} |", all(met for _, met in cells) and not built.returncode
 
 
-def main(lean: bool, drfilter: str, out: str, *specs: str) -> int:
+def main(ways: list[str], drfilter: str, out: str, *specs: str) -> int:
     figures = "Centre, % | Width, % | Return loss or depth, dB | Spurious, % | To spare, dB | Tuning"
     print(f"| Spec | Filter | {figures} |")
     print("| --- | --- | ---: | ---: | --- | ---: | ---: | --- |")
     missed = 0
     for spec in map(Path, specs):
-        text, met = row(drfilter, spec, Path(out, spec.stem), lean)
+        text, met = row(drfilter, spec, Path(out, spec.stem), ways)
         print(text, flush=True)
         missed += not met
     return int(missed > 0)
 
 
 if __name__ == "__main__":
-    sys.exit(main("--lean" in sys.argv, *(word for word in sys.argv[1:] if word != "--lean")))
+    flags = [word for word in sys.argv[1:] if word in ("--lean", "--halved")]
+    sys.exit(main([flag[2:] for flag in flags], *(word for word in sys.argv[1:] if word not in flags)))

@@ -9,7 +9,8 @@ the basis grows a block at a time in a scratch file. Needs pypardiso as well.
 
 import sys
 import tempfile
-from typing import Any, TypeAlias
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
 
 import ngsolve as ng
 import numpy as np
@@ -25,6 +26,8 @@ import fullwave  # noqa: E402
 
 Array = npt.NDArray[np.float64]
 Half: TypeAlias = scipy.sparse.csr_matrix
+Materials = dict[str, tuple[float, float]]
+Meshed = tuple[ng.Mesh, Materials]
 # How many vectors of the basis are multiplied at once.
 CHUNK = 24
 
@@ -82,6 +85,17 @@ def krylov(system: Half, mass: Half, block: Array, steps: int) -> Array:
     return np.asarray(basis)
 
 
+class Reduced(NamedTuple):
+    """The forms on a Krylov space."""
+
+    unknowns: int
+    stiffness: npt.NDArray[np.inexact[Any]]
+    mass: npt.NDArray[np.inexact[Any]]
+    # A column for each gap, and then for each puck.
+    loads: Array
+    last_block: npt.NDArray[np.bool_]
+
+
 class Model(fullwave.Model):  # type: ignore[misc]
     def __init__(
         self,
@@ -93,19 +107,27 @@ class Model(fullwave.Model):  # type: ignore[misc]
         unfolded: bool = False,
     ) -> None:
         fullwave.refuse_unknown(structure)
-        self.structure, self.near = structure, near
+        self.structure, self.near, self.order, self.steps = structure, near, order, steps
         self.ports, self.lumped = structure.get("ports", []), structure.get("lumped", [])
-        gaps, pucks = self.ports + self.lumped, structure.get("pucks", [])
+        self.gaps, self.pucks = self.ports + self.lumped, structure.get("pucks", [])
+        self.shift = (2 * np.pi * near / fullwave.LIGHT) ** 2
         build_mesh = unfold.build_mesh if unfolded else fullwave.build_mesh
-        mesh, materials = build_mesh(structure, gaps, fullwave.LIGHT / near / 60, levels)
-        mesh.Curve(max(order, 3))
-        whole = ng.HCurl(mesh, order=order, dirichlet="housing|copper")
-        self.unknowns, self.shift = whole.ndof, (2 * np.pi * near / fullwave.LIGHT) ** 2
+        found = self.solve(lambda: build_mesh(structure, self.gaps, fullwave.LIGHT / near / 60, levels))
+        self.unknowns, self.stiffness, self.mass, loads, self.last_block = found
+        self.feeds, self.swirls = np.hsplit(loads, [len(self.gaps)])
+
+    def solve(self, meshed: Callable[[], Meshed]) -> Reduced:
+        return self.reduce(*meshed(), "housing|copper")
+
+    def reduce(self, mesh: ng.Mesh, materials: Materials, metal: str) -> Reduced:
+        """`metal` names the boundaries that have no electric field along them."""
+        mesh.Curve(max(self.order, 3))
+        whole = ng.HCurl(mesh, order=self.order, dirichlet=metal)
         u, v = ng.Compress(whole, active_dofs=whole.FreeDofs()).TnT()
         real = mesh.MaterialCF({name: e for name, (e, _) in materials.items()})
         lossy = mesh.MaterialCF({name: ng.Parameter(e * t) for name, (e, t) in materials.items()})
 
-        x, y, z = ng.x, ng.y, ng.z
+        x, y, z, gaps, pucks = ng.x, ng.y, ng.z, self.gaps, self.pucks
         stirs = [
             (ng.sin(a * y + z / 3), ng.cos(a * x + z / 5), ng.sin(a * (x + 2 * y))) for a in (0.07, 0.19)
         ]
@@ -113,16 +135,19 @@ class Model(fullwave.Model):  # type: ignore[misc]
         forms += [ng.CF((p["y"] - y, x - p["x"], 0)) * v * ng.dx(f"puck{i}") for i, p in enumerate(pucks)]
         forms += [ng.CF(stir) * v * ng.dx for stir in stirs]
         loads = np.array([ng.LinearForm(form).Assemble().vec.FV().NumPy().copy() for form in forms]).T
+        # A mesh of part of the structure lacks some.
+        starts = loads if (felt := loads.any(axis=0)).all() else loads[:, felt]
 
         system = spilled(upper_half((ng.curl(u) * ng.curl(v) - self.shift * real * u * v) * ng.dx))
-        basis = krylov(system, spilled(upper_half(real * u * v * ng.dx)), loads, steps)
-        unit, self.last_block = np.eye(len(basis)), slice(len(basis) - len(forms), None)
-        self.stiffness = project(system, basis) + self.shift * unit
-        self.mass = unit - 1j * project(upper_half(lossy * u * v * ng.dx), basis)
+        basis = krylov(system, spilled(upper_half(real * u * v * ng.dx)), starts, self.steps)
+        unit = np.eye(len(basis))
+        stiffness = project(system, basis) + self.shift * unit + 0j
+        mass = unit - 1j * project(upper_half(lossy * u * v * ng.dx), basis)
         if (skin := self.skin_depth(mesh)) is not None:
             walls = skin / 2 * ng.curl(u) * ng.curl(v) * ng.dx(element_boundary=True)
-            self.stiffness = self.stiffness + 1j * project(upper_half(walls), basis)
-        self.feeds, self.swirls, _ = np.hsplit(basis @ loads, [len(gaps), len(gaps) + len(pucks)])
+            stiffness += 1j * project(upper_half(walls), basis)
+        last_block = np.arange(len(basis)) >= len(basis) - felt.sum()
+        return Reduced(whole.ndof, stiffness, mass, basis @ loads[:, : -len(stirs)], last_block)
 
 
 if __name__ == "__main__":

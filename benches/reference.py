@@ -1,9 +1,9 @@
 """Solves a built design with the independent solver, at its default settings.
 
-    python benches/reference.py FOLDER RESULT.json [lean]
+    python benches/reference.py FOLDER RESULT.json [lean | halved]
 
 The result holds the sweep and the modes at the centre setting, then at both ends of any tuning range.
-`lean` builds the same model by way of `lean.py`.
+`lean` builds the same model by way of `lean.py`, and `halved` solves a symmetric structure by way of `halved.py`.
 """
 
 import importlib
@@ -24,7 +24,7 @@ def main(folder: str, result: str, *lean: str) -> None:
     structure = fullwave.yaml.safe_load(Path(folder, "structure.yaml").read_text())
     centre, width = (design["spec"]["filter"][key] for key in ("centre", "bandwidth"))
     with ngsolve.TaskManager():
-        model = (importlib.import_module("lean") if lean else fullwave).Model(structure, centre / 1e9)
+        model = (importlib.import_module(lean[0]) if lean else fullwave).Model(structure, centre / 1e9)
     steps = design["tuning"]["steps"] if design["tuning"] else []
     sweeps, modes = [], []
     for step in [None, *steps[:1], *steps[-1:]]:
