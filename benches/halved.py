@@ -2,9 +2,10 @@
 
     python benches/halved.py STRUCTURE.yaml --near GHZ ...
 
-The first half of the length is meshed by `fullwave.py`, and solved by `lean.py` with a magnetic wall in the middle and
-then an electric one. Together, those even and odd fields span the whole. The ports and lumped parts are joined to them
-afterwards, so only their shapes need be mirrored. A structure that is not symmetric is refused.
+The first half of the length is meshed by `fullwave.py`, and solved by `lean.py` with a magnetic wall in the
+middle and then an electric one. Together, those even and odd fields span the whole. The ports and lumped
+parts are joined to them afterwards, so only their shapes need be mirrored. A structure that is not symmetric
+is refused.
 """
 
 import sys

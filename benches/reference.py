@@ -3,7 +3,8 @@
     python benches/reference.py FOLDER RESULT.json [lean | halved]
 
 The result holds the sweep and the modes at the centre setting, then at both ends of any tuning range.
-`lean` builds the same model by way of `lean.py`, and `halved` solves a symmetric structure by way of `halved.py`.
+`lean` builds the same model by way of `lean.py`, with any folds in its mesh refined, and `halved` solves a
+symmetric structure so by way of `halved.py`.
 """
 
 import importlib
@@ -24,7 +25,10 @@ def main(folder: str, result: str, *lean: str) -> None:
     structure = fullwave.yaml.safe_load(Path(folder, "structure.yaml").read_text())
     centre, width = (design["spec"]["filter"][key] for key in ("centre", "bandwidth"))
     with ngsolve.TaskManager():
-        model = (importlib.import_module(lean[0]) if lean else fullwave).Model(structure, centre / 1e9)
+        if lean:
+            model = importlib.import_module(lean[0]).Model(structure, centre / 1e9, unfolded=True)
+        else:
+            model = fullwave.Model(structure, centre / 1e9)
     steps = design["tuning"]["steps"] if design["tuning"] else []
     sweeps, modes = [], []
     for step in [None, *steps[:1], *steps[-1:]]:
