@@ -113,16 +113,20 @@ pub(super) fn draw(layout: &Layout, puck: &Puck, area: Area) -> Group {
     let size = |diameter: Nm, height: Nm| format!("Ø{} × {}", rounded(diameter), rounded(height));
     let mut callouts = Vec::new();
     layout.tuning_screws.iter().for_each(|each| turned(&mut group, each.at, adjuster(each, cover.depth)));
-    if let Some(tuner) = tuner {
-        let (tip, thread, depth) =
-            (cover.depth - tuner.thread_depth(), tuner.screw.thread(), rounded(tuner.depth));
+    let named = |tuner: &TuningScrew| {
+        let (tip, thread) = (cover.depth - tuner.thread_depth(), tuner.screw.thread());
         let words = if tuner.disc.is_some() {
             format!("{thread} plastic rod")
         } else {
-            format!("{thread}, {depth} deep")
+            format!("{thread}, {} deep", rounded(tuner.depth))
         };
-        let side = axis + tuner.screw.diameter / 2 - tuner.screw.diameter / 8;
-        callouts.push((at(side, tip + tuner.screw.length - nm(0.8)), tuner.designator.clone(), words));
+        let side = tuner.at.y + tuner.screw.diameter / 2 - tuner.screw.diameter / 8;
+        (at(side, tip + tuner.screw.length - nm(0.8)), tuner.designator.clone(), words)
+    };
+    callouts.extend(cut().map(named));
+    callouts.sort_by(|a, b| a.0[1].total_cmp(&b.0[1]));
+    if let Some(tuner) = tuner {
+        let (tip, depth) = (cover.depth - tuner.thread_depth(), rounded(tuner.depth));
         callouts.extend(tuner.disc.map(|disc| {
             let target = at(axis + disc.diameter * 3 / 8, tip - disc.thickness / 2);
             (target, format!("Disc, {depth} deep"), size(disc.diameter, disc.thickness))
