@@ -3,9 +3,9 @@
 use faer::{Mat, MatRef};
 use rayon::prelude::*;
 
-use super::dense::gram;
+use super::dense::{gram, inner};
 use super::element::{Element, Part};
-use super::lanes::{Operator, add, map_columns};
+use super::lanes::{LANES, Operator, add, map_columns};
 use super::loads::{Loads, Share};
 use super::loss::{Prism, Sink};
 use super::mesh::Mesh;
@@ -86,6 +86,17 @@ impl Assembly {
 
     pub fn apply(&self, form: Form, vectors: MatRef<f64>) -> Mat<f64> {
         map_columns(&(self, form), vectors)
+    }
+
+    /// vᵀ A v. It takes a few columns at a time, since the images of them all would be as large as the factors.
+    pub fn project(&self, form: Form, vectors: MatRef<f64>) -> Mat<f64> {
+        let (size, chunks) = (vectors.ncols(), vectors.par_col_chunks(LANES).enumerate());
+        let below = |(index, some): (usize, MatRef<f64>)| {
+            inner(vectors.get(.., index * LANES..), self.apply(form, some).as_ref())
+        };
+        let strips: Vec<Mat<f64>> = chunks.map(below).collect();
+        let lower = |i: usize, j: usize| strips[j / LANES][(i - j + j % LANES, j % LANES)];
+        Mat::from_fn(size, size, |i, j| lower(i.max(j), i.min(j)))
     }
 }
 

@@ -2,39 +2,44 @@
 //!
 //! A row holds one unknown of each vector, and fills a few of the processor's vector registers.
 
-use faer::{Mat, MatRef};
+use faer::{Mat, MatMut, MatRef};
 use pulp::Simd;
 use rayon::prelude::*;
 
 /// A linear map that can work on rows of any width.
-pub(super) trait Operator {
+pub(super) trait Operator: Sync {
     /// `first` is the number of the vector in the first lane.
     fn map<const W: usize>(&self, rows: Vec<[f64; W]>, first: usize) -> Vec<[f64; W]>;
 }
 
-/// The image of each column.
+/// The widest row.
+pub(super) const LANES: usize = 12;
+
+/// The image of each column. No one pass keeps every core busy, so they go side by side.
 pub(super) fn map_columns(operator: &impl Operator, columns: MatRef<f64>) -> Mat<f64> {
-    let (mut out, mut first) = (Mat::zeros(columns.nrows(), columns.ncols()), 0);
-    while first < columns.ncols() {
-        first += match columns.ncols() - first {
-            ..=4 => pass::<4>(operator, columns, &mut out, first),
-            5..=8 | 13..=16 => pass::<8>(operator, columns, &mut out, first),
-            _ => pass::<12>(operator, columns, &mut out, first),
-        };
+    let mut out = Mat::zeros(columns.nrows(), columns.ncols());
+    let (mut passes, mut rest) = (Vec::new(), out.as_mut());
+    while rest.ncols() > 0 {
+        let (left, first) = (rest.ncols(), columns.ncols() - rest.ncols());
+        // Two passes of eight cost less than one of twelve and one of four.
+        let (own, others) =
+            rest.split_at_col_mut(if (13..=16).contains(&left) { 8 } else { left.min(LANES) });
+        passes.push((own, first));
+        rest = others;
     }
+    passes.into_par_iter().for_each(|(out, first)| match out.ncols() {
+        ..=4 => pass::<4>(operator, columns, out, first),
+        5..=8 => pass::<8>(operator, columns, out, first),
+        _ => pass::<LANES>(operator, columns, out, first),
+    });
     out
 }
 
-/// Returns how many columns it took.
-fn pass<const W: usize>(
-    operator: &impl Operator,
-    columns: MatRef<f64>,
-    out: &mut Mat<f64>,
-    first: usize,
-) -> usize {
+/// `out` is for the images of the columns from the `first`.
+fn pass<const W: usize>(operator: &impl Operator, columns: MatRef<f64>, out: MatMut<f64>, first: usize) {
     /// So many rows stay in the cache while they are transposed.
     const ROWS: usize = 512;
-    let (count, mut rows) = (W.min(columns.ncols() - first), vec![[0.0; W]; columns.nrows()]);
+    let (count, mut rows) = (out.ncols(), vec![[0.0; W]; columns.nrows()]);
     rows.par_chunks_mut(ROWS).zip(columns.subcols(first, count).par_row_chunks(ROWS)).for_each(
         |(rows, block)| {
             for (lane, column) in block.col_iter().enumerate() {
@@ -43,14 +48,11 @@ fn pass<const W: usize>(
         },
     );
     let rows = operator.map(rows, first);
-    rows.par_chunks(ROWS).zip(out.subcols_mut(first, count).par_row_chunks_mut(ROWS)).for_each(
-        |(rows, block)| {
-            for (lane, column) in block.col_iter_mut().enumerate() {
-                rows.iter().zip(column.iter_mut()).for_each(|(row, value)| *value = row[lane]);
-            }
-        },
-    );
-    count
+    rows.par_chunks(ROWS).zip(out.par_row_chunks_mut(ROWS)).for_each(|(rows, block)| {
+        for (lane, column) in block.col_iter_mut().enumerate() {
+            rows.iter().zip(column.iter_mut()).for_each(|(row, value)| *value = row[lane]);
+        }
+    });
 }
 
 /// sum += factor row

@@ -13,6 +13,7 @@
 use faer::linalg::solvers::Solve;
 use faer::{Mat, MatRef};
 use num_complex::Complex64;
+use rayon::prelude::*;
 
 use super::assembly::{Assembly, Form};
 use super::dense::{breakdown, combination, eigen, inner, product, side_by_side};
@@ -69,10 +70,9 @@ impl Reduced {
             found.into_iter().map(|each| (each.wall, each.vectors.ncols(), each.resonances)).collect();
         // Fields that see different walls are orthogonal in every form.
         let project = |form: Form| {
-            let (images, mut whole, mut first) =
-                (assembly.apply(form, fields.as_ref()), Mat::zeros(size, size), 0);
+            let (mut whole, mut first) = (Mat::zeros(size, size), 0);
             for count in walls.chunk_by(|a, b| a == b).map(<[Wall]>::len) {
-                let block = inner(fields.subcols(first, count), images.subcols(first, count));
+                let block = assembly.project(form, fields.subcols(first, count));
                 whole.submatrix_mut(first, first, count, count).copy_from(block);
                 first += count;
             }
@@ -95,7 +95,7 @@ impl Reduced {
         artefacts.iter().for_each(|&i| loads.row_mut(i).subcols_mut(gaps, structure.pucks.len()).fill(0.0));
         let turned =
             |form: Form| product(turn.transpose(), product(project(form).as_ref(), turn.as_ref()).as_ref());
-        let sinks = Sink::ALL.into_iter().filter(|&sink| assembly.has(Form::Loss(sink)));
+        let sinks = Sink::ALL.into_par_iter().filter(|&sink| assembly.has(Form::Loss(sink)));
         let reduced = Self {
             wavenumber: band.shift.sqrt(),
             artefacts,

@@ -13,8 +13,8 @@ use pulp::{Arch, Simd, WithSimd};
 use super::lanes::{Operator, add, add_scaled, map_columns};
 use super::mirror::Wall;
 
-/// Rows of L that are widened at a time.
-const BATCH: usize = 64;
+/// Rows of L that are widened at a time: few enough that the processor fetches the next while it works on these.
+const BATCH: usize = 32;
 
 /// Unknowns that are consecutive both in a child's border and in its parent's front.
 #[derive(Debug, Clone, Copy)]
@@ -149,14 +149,12 @@ impl Operator for Inverse<'_> {
 /// Some rows of L in double precision, so that each number can be loaded straight into every lane.
 #[inline(always)]
 fn widen(factors: &Factors, first: usize, count: usize, wide: &mut [[f64; 4]; BATCH]) {
-    let wide = wide.as_flattened_mut();
-    for (wide, narrow) in wide.iter_mut().zip(factors.groups[first..first + count].as_flattened()) {
-        *wide = f64::from(*narrow);
-    }
-    for (wide, rest) in
-        wide.iter_mut().zip(factors.remainders.get(first..first + count).unwrap_or(&[]).as_flattened())
-    {
-        *wide += f64::from(*rest);
+    let pairs = wide.as_flattened_mut().iter_mut().zip(factors.groups[first..first + count].as_flattened());
+    match factors.remainders.get(first..first + count) {
+        None => pairs.for_each(|(wide, narrow)| *wide = f64::from(*narrow)),
+        Some(rests) => pairs
+            .zip(rests.as_flattened())
+            .for_each(|((wide, narrow), rest)| *wide = f64::from(*narrow) + f64::from(*rest)),
     }
 }
 
