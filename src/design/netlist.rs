@@ -81,7 +81,12 @@ impl Fitted {
     pub fn circuit(estimate: &Design, settings: &[Setting], scale: Scale) -> Circuit {
         let mut fitted = Self::new(estimate, &settings[0]);
         fitted.start(settings, scale);
-        (0..ROUNDS).for_each(|_| fitted.refit(settings, scale));
+        if fitted.fringes {
+            // The tuners' resonance is narrow, and moves as the band is fitted. A fit that had lost it would not find it again.
+            fitted.refit(settings, scale, false);
+            fitted.place_common_mode(settings);
+        }
+        (0..ROUNDS).for_each(|_| fitted.refit(settings, scale, fitted.fringes));
         fitted.published(scale)
     }
 
@@ -171,6 +176,7 @@ impl Fitted {
             mirrored(order, &Value::Pull, 0.003);
             mirrored(order, &Value::Inductance, 0.01);
             mirrored(order, &Value::Resistance, 0.01);
+            mirrored(order, &Value::Across, 0.01);
         }
         if self.circuit.graph.node_weights().any(|node| matches!(node, Node::Tuner(ring) if ring.diodes == 1))
         {
@@ -182,7 +188,8 @@ impl Fitted {
         }
         if self.fringes {
             mirrored(order, &Value::Shunt, 0.003);
-            mirrored(order, &Value::Fringe, 0.003);
+            mirrored(order, &Value::Fringe, 0.01);
+            mirrored(order, &Value::Leak, 0.01);
         }
         if self.circuit.varactor.is_some() {
             mirrored(feeds, &Value::Pickup, 0.003);
@@ -214,12 +221,7 @@ impl Fitted {
                 );
             }
         }
-        if let (true, [_, low, _, ..]) = (self.fringes, settings) {
-            let above = low.spurious_hz.iter().copied().filter(|&hz| hz > low.mean_hz());
-            let [lowest, highest] = extremes(above);
-            let hz = if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };
-            self.circuit.place_common_mode(hz, low.bias, FRINGE);
-        }
+        self.place_common_mode(settings);
         if !self.mirrored {
             channels.iter().for_each(|channel| self.start_leads(channel, scale));
         } else if self.kind == FilterKind::Bandpass {
@@ -234,6 +236,16 @@ impl Fitted {
             let lag = overlap(&self.circuit, |s| s.s11).arg() / 2.0;
             (0..2).for_each(|line| self.circuit.adjust(Value::Phase(line), lag, scale));
             self.inverted = overlap(&self.circuit, |s| s.s21).re < 0.0;
+        }
+    }
+
+    /// Puts the resonance of the tuners where the solution has it at the lowest bias, if the circuit has that.
+    fn place_common_mode(&mut self, settings: &[Setting]) {
+        if let (true, [_, low, _, ..]) = (self.fringes, settings) {
+            let above = low.spurious_hz.iter().copied().filter(|&hz| hz > low.mean_hz());
+            let [lowest, highest] = extremes(above);
+            let hz = if lowest.is_finite() { (lowest + highest) / 2.0 } else { COMMON_MODE * low.mean_hz() };
+            self.circuit.place_common_mode(hz, low.bias, FRINGE);
         }
     }
 
@@ -267,8 +279,9 @@ impl Fitted {
             is_turned;
     }
 
-    /// The frequencies to fit at one setting: the band, and its skirts as far as they matter.
-    fn targets(&self, setting: &Setting) -> Vec<Sample> {
+    /// The frequencies to fit at one setting: the band, and its skirts as far as they matter. A bandstop's keep away from
+    /// its spurious modes, unless it is fitted `on_modes`.
+    fn targets(&self, setting: &Setting, on_modes: bool) -> Vec<Sample> {
         let (middle, width_hz, count) =
             (setting.mean_hz(), setting.width_hz, 17 + 4 * setting.pucks_hz.len());
         let skirts: Vec<f64> = match self.kind {
@@ -286,13 +299,14 @@ impl Fitted {
                     && (is_near || loss_db(sample.s21) < 38.0)
             }
             FilterKind::Bandpass => (sample.hz - middle).abs() < 1.1 * width_hz || loss_db(sample.s21) < 38.0,
-            FilterKind::Bandstop => self.fringes || setting.is_clear(sample.hz),
+            FilterKind::Bandstop => on_modes || setting.is_clear(sample.hz),
         };
         offsets.map(|offset| self.seen(setting, middle + offset * width_hz)).filter(matters).collect()
     }
 
-    fn refit(&mut self, settings: &[Setting], scale: Scale) {
-        let targets: Vec<Vec<Sample>> = settings.iter().map(|setting| self.targets(setting)).collect();
+    fn refit(&mut self, settings: &[Setting], scale: Scale, on_modes: bool) {
+        let targets: Vec<Vec<Sample>> =
+            settings.iter().map(|setting| self.targets(setting, on_modes)).collect();
         let unknowns = self.unknowns();
         self.drift.resize(unknowns.len(), 0.0);
         let moved = |x: &[f64]| {
@@ -326,7 +340,9 @@ impl Fitted {
             }
             residuals
         };
-        let best = least_squares(residuals, &vec![[-1.0, 1.0]; unknowns.len()]);
+        let least = |value: Value| self.circuit.least_change(value).map_or(-1.0, |by| by.max(-1.0));
+        let bounds: Vec<_> = unknowns.iter().map(|(values, _)| [least(values[0]), 1.0]).collect();
+        let best = least_squares(residuals, &bounds);
         self.circuit = moved(&best);
         if self.kind == FilterKind::Bandstop || !self.mirrored {
             self.drift.iter_mut().zip(best).for_each(|(drift, by)| *drift += by);

@@ -47,8 +47,13 @@ pub(crate) enum Value {
     Resistance(usize),
     /// A tuner's capacitance to ground, over that which would bring its other resonance into the band.
     Shunt(usize),
-    /// Likewise its capacitance to a through line, which is taken from that to ground.
+    /// The logarithm of its capacitance to a through line, which is taken from that to ground.
     Fringe(usize),
+    /// How much of a tuner's reactance is due to capacitance across its diodes: the logarithm of the reactance that
+    /// they see, over that of its inductance. It changes how the loss goes with the bias, and not the tuning curve.
+    Across(usize),
+    /// The resistance in series with a tuner's capacitance to ground, in ohms.
+    Leak(usize),
     /// What a feed takes from its puck's tuner, over ten times what it would take through the puck.
     Pickup(usize),
     /// The logarithm of the strength of one of a puck's two hybrid modes.
@@ -113,6 +118,16 @@ impl Circuit {
         let edge = self.fed(feed).and_then(|fed| self.graph.find_edge(fed.from, fed.tuner));
         if let Some(Edge::Pickup { henries }) = edge.map(|edge| &mut self.graph[edge]) {
             *henries *= factor;
+        }
+    }
+
+    /// Multiplies every pickup of a tuner.
+    fn scale_pickups_into(&mut self, tuner: NodeIndex, factor: f64) {
+        let mut edges = self.graph.neighbors_undirected(tuner).detach();
+        while let Some(edge) = edges.next_edge(&self.graph) {
+            if let Edge::Pickup { henries } = &mut self.graph[edge] {
+                *henries *= factor;
+            }
         }
     }
 
@@ -243,12 +258,28 @@ impl Circuit {
             | Value::Inductance(puck)
             | Value::Resistance(puck)
             | Value::Shunt(puck)
-            | Value::Fringe(puck) => {
+            | Value::Fringe(puck)
+            | Value::Leak(puck)
+            | Value::Across(puck) => {
                 let Some((edge, mut k, node, mut ring)) = self.tuner(puck) else { return };
                 let before = self.tuned_hz(puck, scale.bias);
                 match value {
                     Value::Pull(_) => k *= (by / 2.0).exp(),
-                    Value::Inductance(_) => ring.inductance_h *= by.exp(),
+                    Value::Inductance(_) => {
+                        ring.inductance_h *= by.exp();
+                        ring.across_f = ring.across_f.map(|farads| farads / by.exp());
+                    }
+                    Value::Leak(_) => {
+                        ring.shunt_ohm = Some(ring.shunt_ohm.unwrap_or(0.0) + by).filter(|&ohms| ohms > 0.0);
+                    }
+                    Value::Across(_) => {
+                        let before = self.unmagnified(ring);
+                        let after = (before / by.exp()).min(1.0);
+                        ring.inductance_h *= after / before;
+                        k *= (after / before).sqrt();
+                        self.scale_pickups_into(node, after / before);
+                        ring.across_f = (after < 1.0).then(|| (1.0 - after) * self.resonant_across(ring));
+                    }
                     Value::Shunt(_) | Value::Fringe(_) => {
                         let resonant = self.resonant_shunt(ring, self.centre_hz, scale.bias);
                         let moved = |farads: Option<f64>, by: f64| {
@@ -257,6 +288,7 @@ impl Circuit {
                         match value {
                             Value::Shunt(_) => ring.shunt_f = moved(ring.shunt_f, by),
                             _ => {
+                                let by = ring.fringe_f.unwrap_or(0.0) * by.exp_m1() / resonant;
                                 (ring.shunt_f, ring.fringe_f) =
                                     (moved(ring.shunt_f, -by), moved(ring.fringe_f, by))
                             }
@@ -275,6 +307,27 @@ impl Circuit {
         for _ in 0..3 {
             let by = (hz / self.tuned_hz(puck, scale.bias)).ln() / scale.fractional_bandwidth;
             self.adjust(Value::Frequency(puck), by, scale);
+        }
+    }
+
+    /// The capacitance across each diode with which a tuner would resonate at the centre, were the diodes open.
+    fn resonant_across(&self, ring: Loop) -> f64 {
+        ring.diodes as f64 / ((TAU * self.centre_hz).powi(2) * ring.inductance_h)
+    }
+
+    /// The reactance of a tuner's inductance, over that which its diodes see.
+    fn unmagnified(&self, ring: Loop) -> f64 {
+        1.0 - ring.across_f.unwrap_or(0.0) / self.resonant_across(ring)
+    }
+
+    /// The change that would take a value to zero, if it cannot go below that.
+    pub fn least_change(&self, value: Value) -> Option<f64> {
+        let ring = |puck: usize| self.tuner(puck).map(|(.., ring)| ring);
+        match value {
+            Value::Resistance(puck) => Some(-ring(puck)?.resistance_ohm),
+            Value::Across(puck) => Some(self.unmagnified(ring(puck)?).ln()),
+            Value::Leak(puck) => Some(-ring(puck)?.shunt_ohm.unwrap_or(0.0)),
+            _ => None,
         }
     }
 

@@ -238,7 +238,9 @@ impl Circuit {
                     .into_iter()
                     .chain(ring.blocking_f)
                     .chain(ring.shunt_f)
-                    .chain(ring.fringe_f);
+                    .chain(ring.shunt_ohm)
+                    .chain(ring.fringe_f)
+                    .chain(ring.across_f);
                 let counted = matches!((ring.diodes, ring.blocking_f), (1, Some(_)) | (2 | 4, None));
                 ring.tracking.is_some_and(|it| !it.is_sound())
                     || self.varactor.is_none()

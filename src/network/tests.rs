@@ -2,10 +2,11 @@
 
 use super::circuit::{Hybrid, Line, Loop, Resonator};
 use super::netlist::{Kind, Netlist};
-use super::{Circuit, Ideal, Prototype, loss_db};
+use super::{Circuit, Ideal, Prototype, Scale, Value, loss_db};
 use crate::numeric::evenly;
+use crate::parts::Varactor;
 use crate::spec::{Filter, FilterKind, Spec};
-use crate::units::Voltage;
+use crate::units::{Resistance, Voltage};
 
 fn filter(keys: &str) -> Filter {
     Spec::from_yaml(&format!("filter: {{{keys}}}")).unwrap().filter
@@ -263,7 +264,9 @@ tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}",
         blocking_f: None,
         choke_ohm: 1e9,
         shunt_f: Some(0.9e-12),
+        shunt_ohm: None,
         fringe_f: Some(0.1e-12),
+        across_f: None,
         tracking: None,
     };
     circuit.tune(&diode, [(ring, 0.01)]);
@@ -275,6 +278,44 @@ tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}",
         ((4.0 + diode.inductance.nh()) / 2e9, 1e-12 / (1.0 + 0.5 / diode.capacitance(bias).pf()));
     let expected = 1.0 / (std::f64::consts::TAU * (henries * farads).sqrt());
     assert!((deepest / expected - 1.0).abs() < 2e-3 && loss(&deepest) > 3.0, "{deepest} for {expected}");
+}
+
+/// Reactances X in series, and B across the diodes, look from those like X / (1 − B X). The track carries 1 − B x times
+/// their current, if their own reactance is x.
+#[test]
+fn capacitance_across_the_diodes_keeps_the_tuning_curve_and_steepens_the_loss() {
+    let yaml = "filter: {type: bandstop, centre: 3.22 GHz, bandwidth: 3 MHz, response: butterworth, order: 1}
+tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}";
+    let spec = Spec::from_yaml(yaml).unwrap();
+    let diode = Varactor { resistance: Resistance::from_ohms(0.0), ..spec.tuning.unwrap().varactor };
+    let (henries, omega) = (100e-9, std::f64::consts::TAU * 3.22e9);
+    let ring = Loop {
+        inductance_h: henries,
+        resistance_ohm: 1.0,
+        diodes: 2,
+        blocking_f: None,
+        choke_ohm: 1e9,
+        shunt_f: None,
+        shunt_ohm: None,
+        fringe_f: None,
+        across_f: None,
+        tracking: None,
+    };
+    let mut plain = circuit(&spec.filter, &Ideal::new(&spec.filter).unwrap(), None);
+    plain.tune(&diode, [(ring, 0.02)]);
+    let [low, high] = [0.0, 30.0].map(Voltage::from_volts);
+    let across =
+        plain.adjusted([(Value::Across(0), 5f64.ln())], Scale { fractional_bandwidth: 1e-3, bias: low });
+    let range = |circuit: &Circuit| circuit.tuned_hz(0, high) - circuit.tuned_hz(0, low);
+    assert!((range(&across) / range(&plain) - 1.0).abs() < 0.01, "{} for {}", range(&across), range(&plain));
+    for bias in [low, high] {
+        let x = 2.0 * (omega * diode.inductance.nh() * 1e-9 - 1e12 / (omega * diode.capacitance(bias).pf()));
+        let (found, expected) = (
+            across.dampings(0, bias)[1] / plain.dampings(0, bias)[1],
+            (1.0 - 4.0 * x / (omega * henries)).powi(2),
+        );
+        assert!((found / expected - 1.0).abs() < 0.01, "{found} for {expected}");
+    }
 }
 
 #[test]

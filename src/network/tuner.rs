@@ -5,6 +5,9 @@
 //!                       |                         make two pairs. With one, a capacitor stands for the other.
 //!                     choke, and any capacitance to ground or to a through line
 //! ```
+//!
+//! A track that is long beside the wavelength also puts a capacitance across each diode. It then carries more current
+//! than the diode does, the more so as the bias rises.
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -31,9 +34,15 @@ pub(crate) struct Loop {
     pub choke_ohm: f64,
     /// From the cathodes to ground: a bypass capacitor, or the copper of a loop that is not balanced.
     pub shunt_f: Option<f64>,
+    /// In series with that. It stands for what passes the choke into the bias line.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shunt_ohm: Option<f64>,
     /// From the cathodes to the through line or the two feeds beside the puck, which so see the diodes resonate in parallel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fringe_f: Option<f64>,
+    /// Across each diode, leads and all.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub across_f: Option<f64>,
     /// `None` if it is on a common supply.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tracking: Option<Tracking>,
@@ -78,10 +87,19 @@ impl Loop {
         if self.diodes == 1 { vec![1.0] } else { [MISMATCH, -MISMATCH].map(|by| 1.0 / (1.0 + by)).into() }
     }
 
+    /// The impedance of a diode of some scale, and its share of the current in its half.
+    fn branch(&self, diode: Diode, s: Complex64, scale: f64) -> (Complex64, Complex64) {
+        let own = diode.ohms + s * diode.henries + (s * diode.farads * scale).inv();
+        (own, self.across_f.map_or(Complex64::ONE, |farads| (1.0 + s * farads * own).inv()))
+    }
+
     /// The impedance of each half of a pair, if its diodes have some scales.
     fn halves(&self, diode: Diode, s: Complex64, scales: [f64; 2]) -> [Complex64; 2] {
         let track = (self.resistance_ohm + s * self.inductance_h) / (2 * self.pairs()) as f64;
-        let half = |scale: f64| track + diode.ohms + s * diode.henries + (s * diode.farads * scale).inv();
+        let half = |scale: f64| {
+            let (own, share) = self.branch(diode, s, scale);
+            track + own * share
+        };
         [
             half(scales[0]),
             self.blocking_f.map_or_else(|| half(scales[1]), |farads| track + (s * farads).inv()),
@@ -90,7 +108,8 @@ impl Loop {
 
     /// The admittance from the cathodes to ground.
     fn shunt(&self, s: Complex64) -> Complex64 {
-        s * self.shunt_f.unwrap_or(0.0) + 1.0 / self.choke_ohm
+        let own = s * self.shunt_f.unwrap_or(0.0);
+        self.shunt_ohm.map_or(own, |ohms| own / (1.0 + own * ohms)) + 1.0 / self.choke_ohm
     }
 
     /// The admittance that a through line meets at the cathodes, with both halves conducting the same way.
@@ -112,12 +131,17 @@ impl Loop {
         let scales = self.scales();
         let halves = self.halves(diode, s, [scales[0], scales[scales.len() - 1]]);
         let shunt = self.shunt(s) + s * self.fringe_f.unwrap_or(0.0);
-        let driven: Complex64 = sources.iter().zip(halves).map(|(volts, half)| volts / half).sum();
+        let shares: Vec<_> = scales.iter().map(|&scale| self.branch(diode, s, scale).1).collect();
+        let driven: Complex64 = (0..sources.len()).map(|i| sources[i] * shares[i] / halves[i]).sum();
         let cathodes = -driven / (halves[0].inv() + halves[1].inv() + shunt);
-        let across = |((volts, half), scale): ((&Complex64, Complex64), f64)| {
-            volts - (volts + cathodes) / half / (s * diode.farads * scale)
+        let junction = |i: usize| {
+            let (through, local) = (
+                (sources[i] * shares[i] + cathodes) / halves[i],
+                sources[i] * s * self.across_f.unwrap_or(0.0),
+            );
+            sources[i] - shares[i] * (through + local) / (s * diode.farads * scales[i])
         };
-        sources.iter().zip(halves).zip(scales).map(across).collect()
+        (0..sources.len()).map(junction).collect()
     }
 
     /// The current toward the cathodes in each diode of a pair.
@@ -132,6 +156,7 @@ impl Loop {
         let source = round * self.impedance(diode, s) / (2 * self.pairs()) as f64;
         let shunt = self.shunt(s) + s * self.fringe_f.unwrap_or(0.0);
         let cathodes = common + source * (b - a) / (a + b + a * b * shunt);
-        [(source - cathodes) / a, (-source - cathodes) / b][..scales.len()].into()
+        let halves = [(source - cathodes) / a, (-source - cathodes) / b];
+        scales.into_iter().zip(halves).map(|(scale, amps)| amps * self.branch(diode, s, scale).1).collect()
     }
 }

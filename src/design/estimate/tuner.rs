@@ -160,7 +160,9 @@ impl<'a> Tuned<'a> {
             blocking_f: self.blocking_pf.map(|pf| pf * 1e-12),
             choke_ohm: CHOKE_OHM,
             shunt_f: self.family.bypass_pf(self.spec).map(|pf| pf * 1e-12),
+            shunt_ohm: None,
             fringe_f: None,
+            across_f: None,
             tracking: self.spec.has_separate_supplies().then(|| Tracking::equal(self.tuning.bias)),
         };
         (node, self.ring.coupling * (own / node.inductance_h).sqrt())

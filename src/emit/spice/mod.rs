@@ -194,7 +194,15 @@ fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<Strin
         );
         let scale = scales.get(i % 2);
         let own = scale.map_or([0.0; 2], |_| [diode.resistance.ohms(), diode.inductance.nh() * 1e-9]);
-        let ohms = ring.resistance_ohm * share + own[0];
+        let mut ohms = ring.resistance_ohm * share;
+        if let Some(farads) = scale.and(ring.across_f) {
+            if ohms > 0.0 {
+                lines.push(format!("Rtrack{half} {end} land{half} {}", number(ohms)));
+                (end, ohms) = (format!("land{half}"), 0.0);
+            }
+            lines.push(format!("Cacross{half} {end} {cathode} {}", number(farads)));
+        }
+        ohms += own[0];
         for (part, node, value) in [("Rloss", "lead", ohms), ("Llead", "anode", own[1])] {
             if value > 0.0 {
                 let next = format!("{node}{half}");
@@ -214,7 +222,11 @@ fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<Strin
     if count > 2 {
         lines.push(format!("Rchoke{label}b {} {} {}", cathodes[0], cathodes[1], number(ring.choke_ohm)));
     }
-    lines.extend(ring.shunt_f.map(|farads| format!("Cshunt{label} {} ref {}", cathodes[0], number(farads))));
+    if let Some(farads) = ring.shunt_f {
+        let to = ring.shunt_ohm.map_or("ref".to_owned(), |_| format!("shunt{label}"));
+        lines.push(format!("Cshunt{label} {} {to} {}", cathodes[0], number(farads)));
+        lines.extend(ring.shunt_ohm.map(|ohms| format!("Rshunt{label} {to} ref {}", number(ohms))));
+    }
     lines
 }
 
