@@ -116,8 +116,8 @@ impl Lanczos {
     }
 
     /// Makes a block of what is left, given M times it, and returns its coordinates in that block.
-    fn normalise(&mut self, weighted: MatRef<f64>) -> Result<Mat<f64>> {
-        let (mut fresh, mut weighted) = (std::mem::replace(&mut self.fresh, Mat::new()), weighted.to_owned());
+    fn normalise(&mut self, mut weighted: Mat<f64>) -> Result<Mat<f64>> {
+        let mut fresh = std::mem::replace(&mut self.fresh, Mat::new());
         let mut own = Mat::<f64>::identity(fresh.ncols(), fresh.ncols());
         for _ in 0..2 {
             let squares = inner(fresh.as_ref(), weighted.as_ref());
@@ -135,8 +135,8 @@ impl Lanczos {
             let back = Mat::from_fn(kept.len(), size, |j, i| {
                 vectors[(i, kept[j])] * norms[i] * values[kept[j]].sqrt()
             });
-            (fresh, weighted) =
-                (combination(fresh.as_ref(), turn.as_ref()), combination(weighted.as_ref(), turn.as_ref()));
+            fresh = combination(fresh.as_ref(), turn.as_ref());
+            weighted = combination(weighted.as_ref(), turn.as_ref());
             own = product(back.as_ref(), own.as_ref());
             if values.first().is_none_or(|&least| least > 1e-5) {
                 break;
@@ -148,7 +148,7 @@ impl Lanczos {
     }
 
     /// Adds a block, and returns the Ritz pairs of those before it, if there are any.
-    fn extend(&mut self, weighted: MatRef<f64>) -> Result<Option<Ritz>> {
+    fn extend(&mut self, weighted: Mat<f64>) -> Result<Option<Ritz>> {
         let (size, own) = (self.len(), self.normalise(weighted)?);
         if size == 0 {
             self.start = own;
@@ -211,7 +211,7 @@ fn together(problems: &[Lanczos], map: impl Fn(MatRef<f64>) -> Mat<f64>) -> Vec<
 /// 0 to 1.
 pub(super) fn fields(
     assembly: &Assembly,
-    factors: &Factors,
+    factors: Factors,
     band: &Band,
     most: usize,
     done: &dyn Fn(f64),
@@ -247,23 +247,28 @@ pub(super) fn fields(
             }
         }
         let advance = |(mut each, weighted): (Lanczos, Mat<f64>)| {
-            let ritz = each.extend(weighted.as_ref())?;
+            let ritz = each.extend(weighted)?;
             let excess = ritz.as_ref().map_or(band.tolerance.recip(), |ritz| ritz.excess(band));
             Ok(match ritz.filter(|_| excess < 1.0 && step >= FEWEST_STEPS) {
-                Some(ritz) => (Some(each.finish(&ritz, band)?), None, 1.0),
+                Some(ritz) => (Some((each, ritz)), None, 1.0),
                 None => (None, Some(each), excess),
             })
         };
         let advanced = std::mem::take(&mut problems).into_par_iter().zip(weighted).map(advance);
         let mut worst: f64 = 1.0;
-        for (fields, unsettled, excess) in advanced.collect::<Result<Vec<_>>>()? {
-            found.extend(fields);
+        for (settled, unsettled, excess) in advanced.collect::<Result<Vec<_>>>()? {
+            found.extend(settled);
             problems.extend(unsettled);
             worst = worst.max(excess);
         }
         done(1.0 + worst.ln() / band.tolerance.ln());
         if problems.is_empty() {
-            return Ok(found);
+            // The fields need the room.
+            drop(factors);
+            return found
+                .into_par_iter()
+                .map(|(each, ritz): (Lanczos, Ritz)| each.finish(&ritz, band))
+                .collect();
         }
     }
     Err(Error::infeasible("the field solution did not converge: the band holds too many resonances")

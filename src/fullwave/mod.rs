@@ -199,8 +199,7 @@ fn attempt(
     };
     let factors = frontal::factorise(&tree, &assembly, band.shift, precise, &factored).map_err(Diverged)?;
     let converged = |part: f64| progress(0.5 + 0.4 * part.max(0.0));
-    let fields = krylov::fields(&assembly, &factors, &band, most_vectors, &converged).map_err(Diverged)?;
-    drop(factors);
+    let fields = krylov::fields(&assembly, factors, &band, most_vectors, &converged).map_err(Diverged)?;
 
     let (mut reduced, fields) = Reduced::new(structure, &assembly, fields, &band).map_err(Diverged)?;
     reduced.scale_track_loss(settings.track_loss);
