@@ -4,7 +4,7 @@
 
 Prints a row of a Markdown table for each spec, and exits with 1 if any misses. A design or a reference
 solution that is already in OUT is used again. Needs ngsolve, scipy and pyyaml; a filter takes minutes, and
-5 to 8 GB for each tuned puck. `--lean` gets the same solutions from `lean.py`, in less of both, and
+5 to 8 GB for each tuned puck. `--lean` gets the solutions from `lean.py`, in less of both, and
 `--halved` those of a symmetric filter from `halved.py`, in less again.
 """
 
