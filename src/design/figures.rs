@@ -222,6 +222,17 @@ impl Design {
         self.limits().return_loss(&self.response(step), centre.unwrap_or(self.centre_hz(step)))
     }
 
+    /// How far a notch's centre lies below its passband. A bandpass has none, nor has a filter that is judged by a mask.
+    pub(super) fn depth_db(&self) -> Option<f64> {
+        let filter = &self.spec.filter;
+        let is_notch = filter.kind == FilterKind::Bandstop && filter.pass.is_empty();
+        is_notch.then(|| self.band(None))?.map(|band| self.depth_of(band))
+    }
+
+    fn depth_of(&self, band: Band) -> f64 {
+        loss_db(self.response(None).at(band.centre_hz).s21) - band.loss_db
+    }
+
     fn band_figures(&self, band: Band) -> Vec<Figure> {
         let (filter, response, limits) = (&self.spec.filter, self.response(None), self.limits());
         let within = |got: f64, asked: Frequency, tolerance| (got / asked.hz() - 1.0).abs() <= tolerance;
@@ -252,12 +263,11 @@ impl Design {
                 }
             }
             FilterKind::Bandstop => {
-                let depth = loss_db(response.at(band.centre_hz).s21) - band.loss_db;
                 let (found, most) = (limits.ripple(&response, band.centre_hz), limits.ripple_db);
                 figures.extend([
                     Figure::new("passband loss", loss),
                     ripple(found).against(Requirement::Ripple, format!("≤ {most:.2} dB"), found <= most),
-                    Figure::decibels("depth", Requirement::Depth, depth, limits.depth_db),
+                    Figure::decibels("depth", Requirement::Depth, self.depth_of(band), limits.depth_db),
                 ]);
             }
         }

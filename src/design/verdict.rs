@@ -8,7 +8,9 @@ use crate::network::{Match, Prototype};
 use crate::numeric::extremes;
 use crate::spec::channels::in_channel;
 use crate::spec::{BandwidthAt, FilterKind, Response};
-use crate::synthesis::limits::{FREE_WIDENING, guarded_rejection, reflection, reflection_error};
+use crate::synthesis::limits::{
+    FREE_WIDENING, REJECTION_ERROR_DB, guarded_rejection, reflection, reflection_error,
+};
 use crate::topology::plan::ExitKind;
 use crate::units::Frequency;
 
@@ -79,7 +81,7 @@ impl Design {
             .at_key(if offer.is_some() { "tuning.range" } else { "filter.bandwidth" })
     }
 
-    /// A warning for each requirement of the user's own that is met by less than the solver's error.
+    /// A warning for a notch's depth, and for each requirement of the user's own, that is met by less than the solver's error.
     pub(super) fn narrow_passes(&self) -> Vec<String> {
         let (filter, mut warnings) = (&self.spec.filter, self.mask_warnings());
         let worst = |of: &dyn Fn(Option<usize>) -> f64| extremes(self.settings().map(of))[0];
@@ -94,6 +96,10 @@ impl Design {
                 narrow("the return loss", spare),
                 self.remedy(Requirement::ReturnLoss)
             ));
+        }
+        let spare_depth = self.depth_db().map(|db| db - self.limits().depth_db);
+        if let Some(spare) = spare_depth.filter(|spare| (0.0..REJECTION_ERROR_DB).contains(spare)) {
+            warnings.push(format!("{}; {}", narrow("the depth", spare), self.remedy(Requirement::Depth)));
         }
         for rejection in &filter.rejection {
             let spare = worst(&|step| self.rejection_db(rejection, step)) - rejection.at_least.db();

@@ -25,6 +25,8 @@ pub(crate) const REJECTION_ERROR_DB: f64 = 0.5;
 const LOOP_ERROR: f64 = 0.01;
 /// The share of the tolerance on the 3 dB width that is kept for the solver's error. The rest may buy a better match.
 const WIDTH_ERROR: f64 = 0.01;
+/// The depth that a notch's estimate needs to spare. The closed forms overstate it by some tenths of a decibel.
+pub(crate) const EASY_DEPTH_DB: f64 = 1.0;
 /// The 3 dB width is free where the spec gives the ripple band, but a wider one is less selective.
 pub(crate) const FREE_WIDENING: f64 = 0.25;
 

@@ -1,13 +1,13 @@
 //! Turns a spec into a target. All that differs between kinds of filter ends here.
 
 use super::limits::{
-    END_WIDTH, Limits, REJECTION_ERROR_DB, SPURIOUS_CLEARANCE, guarded, guarded_rejection, is_near,
-    reflection,
+    EASY_DEPTH_DB, END_WIDTH, Limits, REJECTION_ERROR_DB, SPURIOUS_CLEARANCE, guarded, guarded_rejection,
+    is_near, reflection,
 };
 use super::rematch::{Synthesised, best_reflection};
 use super::stated::Stated;
 use super::target::{Band, Bound, Limit, Measure, Target};
-use crate::network::{CouplingMatrix, Ideal, Prototype, Response};
+use crate::network::{CouplingMatrix, Ideal, Prototype, Response, loss_db};
 use crate::numeric::evenly;
 use crate::spec::{BandwidthAt, Filter, FilterKind, Spec};
 
@@ -30,6 +30,8 @@ const LEAST_BEARABLE_REFLECTION: f64 = 0.001;
 const DEPTH: [f64; 2] = [3.0, 2.0];
 const RIPPLE: [f64; 2] = [0.2, 0.04];
 const SPURIOUS: [f64; 2] = [0.015, 0.01];
+/// The same for a depth that the pucks' loss only just allows. It is worth what the width and the range can spare.
+const BARE_DEPTH: [f64; 2] = [0.3, 0.1];
 const BEARABLE_REJECTION_DB: f64 = 0.3;
 
 /// Where a mask is the judge: the error in the centre or the width that can be borne, in widths, and that in S.
@@ -52,6 +54,8 @@ struct Asked<'a> {
     /// Where the band should be, and how far above that the matrix has it.
     centre_hz: f64,
     skew_hz: f64,
+    /// The matrix's loss in the middle of its band.
+    middle_db: f64,
 }
 
 /// The states of a tunable filter are its centre setting, and then the low and the high end of its range. No part of
@@ -96,8 +100,9 @@ fn channel(
         }
     };
     let (centre_hz, limits) = (if by_mask { own_centre_hz } else { middle }, Limits::new(spec, ideal.order));
-    let asked =
-        Asked { filter, limits, ideal, unloaded_q, width_hz, centre_hz, skew_hz: own_centre_hz - centre_hz };
+    let middle_db = loss_db(matrix.clamped(own_centre_hz).schur(matrix.ports)[(port, 0)]);
+    let skew_hz = own_centre_hz - centre_hz;
+    let asked = Asked { filter, limits, ideal, unloaded_q, width_hz, centre_hz, skew_hz, middle_db };
     let mut bands = vec![asked.at_centre(spec.tuning.is_some())];
     bands
         .extend(spec.tuning.iter().flat_map(|tuning| [0, 1].map(|end| asked.at_end(end, tuning.range.hz()))));
@@ -147,7 +152,7 @@ impl Asked<'_> {
                     Measure::Ripple,
                     inside(limits.ripple_db, RIPPLE),
                 ),
-                Limit::following(THROUGH, vec![0.0], Measure::GainOverBand, inside(-limits.depth_db, DEPTH)),
+                Limit::following(THROUGH, vec![0.0], Measure::GainOverBand, self.depth_bound()),
             ]);
         }
         let width =
@@ -228,6 +233,12 @@ impl Asked<'_> {
             });
         }
         mask
+    }
+
+    fn depth_bound(&self) -> Bound {
+        // What is out of reach is not worth the other goals.
+        let is_bare = (-BARE_DEPTH[0]..EASY_DEPTH_DB).contains(&(self.middle_db - self.limits.depth_db));
+        inside(-self.limits.depth_db, if is_bare { BARE_DEPTH } else { DEPTH })
     }
 
     fn reflection_bound(&self, least_db: f64, at_centre: bool) -> Bound {

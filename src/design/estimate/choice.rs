@@ -6,7 +6,7 @@ use super::{Design, cavities, dimensioned};
 use crate::layout::Layout;
 use crate::network::Ideal;
 use crate::spec::{Filter, Rejection, Resonator, Spec};
-use crate::synthesis::limits::{REJECTION_ERROR_DB, reflection, reflection_error};
+use crate::synthesis::limits::{EASY_DEPTH_DB, REJECTION_ERROR_DB, reflection, reflection_error};
 use crate::units::Length;
 use crate::{Error, ErrorKind, Result};
 
@@ -55,8 +55,7 @@ pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Des
                 let (usual, thickness) = (boards[0].0.substrate.thickness, spec.substrate.thickness);
                 if thickness != usual {
                     let refusal = errors.first().filter(|(mm, _)| *mm == usual.mm());
-                    let why =
-                        refusal.map_or("the band keeps its shape less well", |(_, error)| error.message());
+                    let why = refusal.map_or("the estimate has less to spare", |(_, error)| error.message());
                     design.choices.push(format!(
                         "a board {thickness} thick, since with the usual {} mm {why}",
                         usual.mm()
@@ -95,21 +94,53 @@ pub(super) fn on_first_board(spec: &Spec, estimate: impl Fn(&Spec) -> Result<Des
     Err(other.hint().into_iter().fold(both, Error::with_hint).at_key("filter.bandwidth"))
 }
 
-/// The usual estimate, or if its loss leaves too little of the match, the first that loses little enough. A change
-/// of ceramic comes with a note.
+/// What the pucks' loss leaves of the requirement that it threatens most.
+struct Headroom {
+    /// How far inside its limit the reflection is, or what leaks through a notch.
+    spare: f64,
+    /// The estimate's error in that.
+    error: f64,
+    figure: &'static str,
+    db: f64,
+}
+
+impl Headroom {
+    /// `None` if neither a match nor a depth is required.
+    fn of(design: &Design) -> Option<Self> {
+        let limits = design.limits();
+        let new = |figure, least: f64, db: f64, error| Self {
+            spare: reflection(least) - reflection(db),
+            error,
+            figure,
+            db,
+        };
+        let matched = limits.return_loss_db.map(|least| {
+            new("return loss", least, design.return_loss_db(None), reflection_error(&design.spec.filter))
+        });
+        let error = reflection(limits.depth_db) - reflection(limits.depth_db + EASY_DEPTH_DB);
+        let deep = design.depth_db().map(|db| new("depth", limits.depth_db, db, error));
+        matched.into_iter().chain(deep).min_by(|a, b| (a.spare - a.error).total_cmp(&(b.spare - b.error)))
+    }
+
+    fn is_short(&self) -> bool {
+        self.spare < self.error
+    }
+}
+
+/// The usual estimate, or if its loss leaves too little of the match or the depth, the first that loses little enough. A
+/// change of ceramic comes with a note.
 fn with_low_loss(spec: &Spec) -> Result<(Design, Option<String>)> {
     let first = with_order(spec)?;
-    // How far inside its limit the reflection is.
-    let spare = |design: &Design| {
-        let least = design.limits().return_loss_db;
-        least.map_or(1.0, |least| reflection(least) - reflection(design.return_loss_db(None)))
-    };
-    let is_short = |design: &Design| spare(design) < reflection_error(&spec.filter);
-    let gain = || {
+    let Some(usual) = Headroom::of(&first) else { return Ok((first, None)) };
+    let spare = |design: &Design| Headroom::of(design).map_or(-1.0, |own| own.spare);
+    // A match may be held back by the band's shape instead.
+    let may_gain = || {
         let q = 1.0 / first.dampings(None).iter().sum::<f64>();
-        Some(first.best_reflection(q)? - first.best_reflection(MOST_GAIN * q)?)
+        let gain = first.best_reflection(q).zip(first.best_reflection(MOST_GAIN * q));
+        gain.is_some_and(|(now, best)| now - best >= WORTHWHILE || usual.spare < 0.0)
     };
-    if !is_short(&first) || gain().is_none_or(|gain| gain < WORTHWHILE && spare(&first) >= 0.0) {
+    let is_shallow = first.depth_db().is_some_and(|db| db < first.limits().depth_db + EASY_DEPTH_DB);
+    if !(is_shallow || usual.is_short() && may_gain()) {
         return Ok((first, None));
     }
     let others = if spec.resonator.open { Resonator::alternatives(spec.filter.centre) } else { Vec::new() };
@@ -126,16 +157,16 @@ fn with_low_loss(spec: &Spec) -> Result<(Design, Option<String>)> {
         if spare(&design) >= 0.0 && (spare(&best) < 0.0 || spare(&design) > spare(&best) + WORTHWHILE) {
             best = design;
         }
-        if !is_short(&best) {
+        if Headroom::of(&best).is_some_and(|own| !own.is_short()) {
             break;
         }
     }
     let chosen =
         best.spec.resonator.material.as_ref().filter(|_| best.spec.resonator != first.spec.resonator);
     let note = chosen.map(|name| {
-        let (got, verdict) = (first.return_loss_db(None), if spare(&first) < 0.0 { "miss" } else { "barely meet" });
+        let (Headroom { figure, db, .. }, verdict) = (&usual, if usual.spare < 0.0 { "miss" } else { "barely meet" });
         format!(
-            "the pucks are of {name}: the default ceramic loses more, and with a return loss of {got:.1} dB would \
+            "the pucks are of {name}: the default ceramic loses more, and with a {figure} of {db:.1} dB would \
              {verdict} the spec"
         )
     });

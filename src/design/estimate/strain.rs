@@ -1,10 +1,8 @@
 //! How well the estimate of a tunable filter holds its shape over its range, and the best of several by that measure.
 
 use super::Design;
-use crate::network::loss_db;
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
-use crate::synthesis::limits::{END_WIDTH, reflection};
+use crate::synthesis::limits::{EASY_DEPTH_DB, END_WIDTH, reflection};
 use crate::{ErrorKind, Result};
 
 /// The share of the allowed change in width that leaves room for the closed forms' error.
@@ -19,6 +17,8 @@ pub(in crate::design) struct Strain {
     misses: bool,
     /// Whether it may have a mode near the band, or tracks that couple too little.
     is_doubtful: bool,
+    /// Whether it is a notch with too little depth to spare.
+    is_shallow: bool,
     /// Half the change in width over the range.
     drift: f64,
     /// What the resonators' loss leaves: a bandpass's worst reflection, or what leaks through a notch.
@@ -28,7 +28,7 @@ pub(in crate::design) struct Strain {
 impl Strain {
     /// Whether no better estimate need be sought.
     pub fn is_easy(self) -> bool {
-        !self.misses && !self.is_doubtful && self.drift <= EASY_DRIFT
+        !self.misses && !self.is_doubtful && !self.is_shallow && self.drift <= EASY_DRIFT
     }
 
     /// Whether a field design would miss too.
@@ -65,13 +65,17 @@ impl Design {
             let least = if step.is_none() { limits.return_loss_db } else { limits.end_return_loss_db };
             least.map_or(0.0, |least| reflection(self.return_loss_db(step) - least))
         };
-        let leak = match filter.kind {
-            FilterKind::Bandpass => extremes(settings.map(reflected))[1],
-            FilterKind::Bandstop => reflection(
-                loss_db(self.response(None).at(middle.centre_hz).s21) - middle.loss_db - limits.depth_db,
+        let spare_db = self.depth_db().map(|depth| depth - limits.depth_db);
+        Strain {
+            is_shallow: spare_db.is_some_and(|db| db < EASY_DEPTH_DB),
+            drift: (widest - narrowest) / (widest + narrowest) / END_WIDTH,
+            // A notch that is only just easy is as strained as a width that is.
+            leak: spare_db.map_or_else(
+                || extremes(settings.map(reflected))[1],
+                |db| EASY_DRIFT.powf(db / EASY_DEPTH_DB),
             ),
-        };
-        Strain { drift: (widest - narrowest) / (widest + narrowest) / END_WIDTH, leak, ..known }
+            ..known
+        }
     }
 }
 

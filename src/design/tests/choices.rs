@@ -59,6 +59,15 @@ fn what_the_spec_fixes_stays_fixed() {
 }
 
 #[test]
+fn a_shallow_notch_gets_a_better_ceramic_unless_the_spec_names_one() {
+    let open = "filter: {type: bandstop, response: butterworth, centre: 7 GHz, bandwidth: 16 MHz, order: 1}";
+    let named = format!("{open}\nresonator: {{material: '(Zr,Sn)TiO4'}}\nspacer: {{height: 0.44 mm}}");
+    let [open, named] = [open, &named].map(|yaml| estimated(yaml).unwrap());
+    assert!(meets(&open) && !meets(&named) && named.spec.resonator.qf < open.spec.resonator.qf);
+    assert!(open.warnings.iter().any(|warning| warning.contains("with a depth of")), "{:?}", open.warnings);
+}
+
+#[test]
 fn a_board_that_was_chosen_does_not_pass_for_one_that_the_spec_names() {
     let open = include_str!("../../../examples/mask-3500.yaml");
     let (design, usual) = (estimated(open).unwrap(), Spec::from_yaml(open).unwrap());
