@@ -193,6 +193,8 @@ impl Fitted {
         }
         if self.circuit.varactor.is_some() {
             mirrored(feeds, &Value::Pickup, 0.003);
+            // A bandstop's pucks are too far apart for this.
+            mirrored(if self.kind == FilterKind::Bandpass { order - 1 } else { 0 }, &Value::Neighbour, 0.01);
         }
         let across = self.pairs.iter().filter(|(first, last)| last - first > 1);
         unknowns.extend(across.map(|&(first, last)| (vec![Value::Dispersion(first, last)], LINK_STIFFNESS)));
@@ -389,6 +391,22 @@ mod tests {
                 * delay
         };
         Sample { hz, s11: s(0, 0), s21: sign * s(1, 0), s12: sign * s(1, 0), s22: s(1, 1) }
+    }
+
+    #[test]
+    fn a_tuner_that_reaches_the_next_puck_couples_the_two_in_proportion_to_its_pull() {
+        let spec = Spec::from_yaml(include_str!("../../examples/tuner-line.yaml")).unwrap();
+        let plain = Design::quick(&spec).unwrap().circuit;
+        for bias in spec.tuning.unwrap().bias {
+            let mut reaching =
+                plain.adjusted([(Value::Neighbour(0), 0.3)], Scale { fractional_bandwidth: 1.0, bias });
+            let share = reaching.tuners_mut().next().unwrap().neighbours.unwrap()[1];
+            let [before, after] = [&plain, &reaching].map(|circuit| circuit.clamped(bias)(CENTRE)[(2, 3)]);
+            // A tuner adds twice its pull to its own puck's entry, and each of the two adds a share of that between them.
+            let pull = plain.tuned_hz(0, bias) / plain.resonators().next().unwrap().1.hz - 1.0;
+            let ratio = (after - before).norm() / (4.0 * share * pull.abs());
+            assert!((ratio - 1.0).abs() < 0.1, "{ratio} at {bias}");
+        }
     }
 
     #[test]

@@ -16,6 +16,8 @@ use crate::units::Voltage;
 const DISPERSION: f64 = 0.1;
 /// A large susceptance between the feeds, over the ports' conductance.
 const BYPASS: f64 = 0.1;
+/// A large coupling of a tuner to the next puck, over that to its own.
+const NEIGHBOUR: f64 = 0.03;
 
 /// A value that can change. Pucks, feeds and lines count from 0 at the input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -54,6 +56,8 @@ pub(crate) enum Value {
     Across(usize),
     /// The resistance in series with a tuner's capacitance to ground, in ohms.
     Leak(usize),
+    /// The coupling of a puck's tuner to the next puck, and of the next one's tuner to it, in units of [`NEIGHBOUR`].
+    Neighbour(usize),
     /// What a feed takes from its puck's tuner, over ten times what it would take through the puck.
     Pickup(usize),
     /// The logarithm of the strength of one of a puck's two hybrid modes.
@@ -225,6 +229,13 @@ impl Circuit {
                 let edge = self.graph.find_edge(from, tuner).map(|edge| self.graph[edge]);
                 let before = if let Some(Edge::Pickup { henries }) = edge { henries } else { 0.0 };
                 self.graph.update_edge(from, tuner, Edge::Pickup { henries: before + 10.0 * unit * by });
+            }
+            Value::Neighbour(first) => {
+                for (puck, side) in [(first, 1), (first + 1, 0)] {
+                    let Some((_, _, node, mut ring)) = self.tuner(puck) else { return };
+                    ring.neighbours.get_or_insert_default()[side] += by * NEIGHBOUR;
+                    self.graph[node] = Node::Tuner(ring);
+                }
             }
             Value::HybridStrength(puck, which) | Value::HybridDistance(puck, which) => {
                 let Some(mode) = self.hybrids.get_mut(puck).map(|pair| &mut pair[which]) else { return };

@@ -239,12 +239,14 @@ impl Circuit {
                     .chain(ring.blocking_f)
                     .chain(ring.shunt_f)
                     .chain(ring.shunt_ohm)
+                    .chain(ring.shunt_h)
                     .chain(ring.fringe_f)
                     .chain(ring.across_f);
                 let counted = matches!((ring.diodes, ring.blocking_f), (1, Some(_)) | (2 | 4, None));
                 ring.tracking.is_some_and(|it| !it.is_sound())
                     || self.varactor.is_none()
                     || !counted
+                    || !ring.neighbours.iter().flatten().all(|share| share.abs() < 1.0)
                     || !values.all(positive)
                     || ring.resistance_ohm < 0.0
             }

@@ -53,7 +53,7 @@ pub(crate) enum Kind {
         k: f64,
         ring: Loop,
     },
-    /// A small inductor in a line, and its coupling to the loop of the puck of some number.
+    /// A small inductor in a line or in another puck's tank, and its coupling to the loop of the puck of some number.
     Pickup {
         henries: f64,
         puck: usize,
@@ -225,18 +225,31 @@ impl Netlist {
                 }
                 _ => {}
             }
-            let henries = 1.0 / tank.reluctance;
+            // A sliver of the coil is given to each neighbour's tuner.
+            let (whole, mut top) = (1.0 / tank.reluctance, ends[0]);
+            let mut henries = whole;
+            for other in
+                pucks.iter().map(|puck| tanks[puck.index()]).filter(|it| it.number.abs_diff(tank.number) == 1)
+            {
+                let Some((ring @ Loop { neighbours: Some(shares), .. }, k)) = other.tuner else { continue };
+                let turns = shares[usize::from(other.number < tank.number)]
+                    * k
+                    * (ring.inductance_h / inductance).sqrt();
+                let (end, sliver) = netlist.add_coil(top, other.number, ring, turns * whole);
+                (top, henries) = (end, henries - sliver);
+            }
             // The tuner sees only this coil, so it must couple harder by the share that other coils took.
             let tuned = |(ring, k): (Loop, f64)| Kind::Tuned {
                 henries,
                 puck: tank.number,
-                k: k * (henries / inductance).sqrt(),
+                k: k * (whole / inductance).sqrt() * (whole / henries).sqrt(),
                 ring,
             };
-            let loss = resonator.q.map(|q| Kind::Resistor(q * TAU * resonator.hz * inductance));
-            let coil = tank.tuner.map_or(Kind::Inductor(henries), tuned);
-            for kind in [Kind::Capacitor(tank.capacitance), coil].into_iter().chain(loss) {
-                netlist.add(tank.number.to_string(), ends, kind);
+            let label = tank.number.to_string();
+            netlist.add(label.clone(), ends, Kind::Capacitor(tank.capacitance));
+            netlist.add(label.clone(), [top, GROUND], tank.tuner.map_or(Kind::Inductor(henries), tuned));
+            if let Some(q) = resonator.q {
+                netlist.add(label, ends, Kind::Resistor(q * TAU * resonator.hz * inductance));
             }
         }
         netlist

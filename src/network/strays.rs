@@ -12,7 +12,7 @@ use std::f64::consts::TAU;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::circuit::{Circuit, Edge, Hybrid, Line, Node};
+use super::circuit::{Circuit, Edge, Hybrid, Line, Loop, Node};
 use super::netlist::{GROUND, Kind, Netlist, Rlc, cathode_name};
 
 /// The unloaded Q that is given to a hybrid mode. It matters only in that a transient run then settles.
@@ -30,13 +30,19 @@ impl Netlist {
                 _ => None,
             })?;
         let puck = circuit.resonators().position(|(puck, _)| graph.contains_edge(puck, tuner))?;
+        Some(self.add_coil(from, puck + 1, ring, mutual).0)
+    }
+
+    /// Adds a small coil from a node to a new one, with a mutual inductance to the tuner of the puck of some number.
+    /// Returns the new node and the coil's inductance.
+    pub(super) fn add_coil(&mut self, from: usize, puck: usize, ring: Loop, mutual: f64) -> (usize, f64) {
         let label = format!("pickup_{}", self.nodes[from]);
         self.nodes.push(label.clone());
         // As small as it can be with room to spare: a coupling of a half at most.
         let henries = 1e-12 + 4.0 * mutual * mutual / ring.inductance_h;
         let k = mutual / (henries * ring.inductance_h).sqrt();
-        self.add(label, [from, self.nodes.len() - 1], Kind::Pickup { henries, puck: puck + 1, k });
-        Some(self.nodes.len() - 1)
+        self.add(label, [from, self.nodes.len() - 1], Kind::Pickup { henries, puck, k });
+        (self.nodes.len() - 1, henries)
     }
 
     /// Puts the pickup of each tap or port in series with its line, and returns where edges then arrive and leave.

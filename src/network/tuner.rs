@@ -37,12 +37,19 @@ pub(crate) struct Loop {
     /// In series with that. It stands for what passes the choke into the bias line.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub shunt_ohm: Option<f64>,
+    /// In series too: a bypass capacitor's own inductance, which outweighs its capacitance above a few gigahertz.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shunt_h: Option<f64>,
     /// From the cathodes to the through line or the two feeds beside the puck, which so see the diodes resonate in parallel.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fringe_f: Option<f64>,
     /// Across each diode, leads and all.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub across_f: Option<f64>,
+    /// Its coupling to the puck before its own and to the one after, as shares of that to its own. By these the
+    /// pucks' couplings change with the bias.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub neighbours: Option<[f64; 2]>,
     /// `None` if it is on a common supply.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tracking: Option<Tracking>,
@@ -109,7 +116,8 @@ impl Loop {
     /// The admittance from the cathodes to ground.
     fn shunt(&self, s: Complex64) -> Complex64 {
         let own = s * self.shunt_f.unwrap_or(0.0);
-        self.shunt_ohm.map_or(own, |ohms| own / (1.0 + own * ohms)) + 1.0 / self.choke_ohm
+        let series = self.shunt_ohm.unwrap_or(0.0) + s * self.shunt_h.unwrap_or(0.0);
+        own / (1.0 + own * series) + 1.0 / self.choke_ohm
     }
 
     /// The admittance that a through line meets at the cathodes, with both halves conducting the same way.

@@ -161,6 +161,8 @@ impl<'a> Tuned<'a> {
             choke_ohm: CHOKE_OHM,
             shunt_f: self.family.bypass_pf(self.spec).map(|pf| pf * 1e-12),
             shunt_ohm: None,
+            shunt_h: self.family.bypass_pf(self.spec).map(|_| CAPACITOR_NH * 1e-9),
+            neighbours: None,
             fringe_f: None,
             across_f: None,
             tracking: self.spec.has_separate_supplies().then(|| Tracking::equal(self.tuning.bias)),

@@ -223,9 +223,14 @@ fn tuning_loop(coils: &[(&str, f64)], ring: Loop, diode: &Varactor) -> Vec<Strin
         lines.push(format!("Rchoke{label}b {} {} {}", cathodes[0], cathodes[1], number(ring.choke_ohm)));
     }
     if let Some(farads) = ring.shunt_f {
-        let to = ring.shunt_ohm.map_or("ref".to_owned(), |_| format!("shunt{label}"));
-        lines.push(format!("Cshunt{label} {} {to} {}", cathodes[0], number(farads)));
-        lines.extend(ring.shunt_ohm.map(|ohms| format!("Rshunt{label} {to} ref {}", number(ohms))));
+        let parts = [('C', Some(farads)), ('L', ring.shunt_h), ('R', ring.shunt_ohm)];
+        let parts: Vec<_> = parts.into_iter().filter_map(|(letter, value)| Some((letter, value?))).collect();
+        let mut from = cathodes[0].clone();
+        for (place, (letter, value)) in (1..).zip(&parts) {
+            let to = if place == parts.len() { "ref".to_owned() } else { format!("shunt{label}_{place}") };
+            lines.push(format!("{letter}shunt{label} {from} {to} {}", number(*value)));
+            from = to;
+        }
     }
     lines
 }
