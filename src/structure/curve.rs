@@ -77,6 +77,12 @@ impl Curve {
         })
     }
 
+    /// Whether a point lies between an arc and its chord.
+    pub fn bulges_over(&self, point: Xy) -> bool {
+        cross(self.to - self.from, point - self.from) * self.sweep < 0.0
+            && self.carrier().is_some_and(|(centre, radius)| (point - centre).norm() < radius)
+    }
+
     /// The parameter of the nearest point.
     pub fn nearest(&self, point: Xy) -> f64 {
         let t = match self.carrier() {

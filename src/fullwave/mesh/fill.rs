@@ -133,13 +133,19 @@ impl Filling<'_> {
     }
 
     /// Halves an edge of a mesh made by [`Self::mesh`].
+    ///
+    /// A point between an outline and its chord would be joined to the wrong side of that outline, and no later point could
+    /// unfold its triangles. Where the middle of a free edge lies there, the outline is halved instead.
     pub fn halve(&mut self, mesh: &Mesh, edge: usize) {
-        match mesh.edges[edge].piece {
+        let middle = mesh.curve(edge).at(0.5);
+        let over =
+            || self.outlines.pieces.iter().position(|piece| self.outlines.curve(piece).bulges_over(middle));
+        match mesh.edges[edge].piece.or_else(over) {
             Some(piece) => {
                 let mut queue = vec![self.outlines.split(piece, 0.5)];
                 self.outlines.align(&mut queue, self.sizing, self.scene.snap);
             }
-            None => self.inner.push(mesh.curve(edge).at(0.5)),
+            None => self.inner.push(middle),
         }
     }
 }
