@@ -26,7 +26,7 @@ impl Design {
     ///
     /// If the filter cannot be built, with the requirement to relax.
     pub fn quick(spec: &Spec) -> Result<Self> {
-        let mut design = seed(spec, Chosen::by(spec)?, &Choice::open(spec))?;
+        let (_, mut design) = first_choice(spec, Chosen::by(spec)?)?;
         design.trade = design.loss_against_range().unwrap_or_default();
         let offer = trade::offer(&design);
         design
@@ -65,11 +65,11 @@ impl Design {
 
         // The closed forms choose the network, the board, the puck and the housing.
         progress("the estimate", 0.0);
-        let estimate = seed(spec, chosen, &Choice::open(spec))?;
+        let (choice, estimate) = first_choice(spec, chosen)?;
         if !keep_failing && chosen.is_row() && estimate.strain().is_hopeless() {
             return Err(estimate.foreseen_miss(trade::offer(&estimate)));
         }
-        let mut best = designed(&session, chosen, spec, (Choice::open(spec), estimate))?;
+        let mut best = designed(&session, chosen, spec, (choice, estimate))?;
 
         // They know little of a wide band's skirts, or of the resonances of links and tuners. So another choice may serve.
         let mut tried = vec![Choice::made_by(&best)];
@@ -116,9 +116,15 @@ impl Choice {
     }
 }
 
+/// The estimate with everything left open. That tries a shortlist of parts, which is too little to refuse a filter on.
+fn first_choice(spec: &Spec, chosen: Chosen) -> Result<(Choice, Design)> {
+    let estimate = seed(spec, chosen, &Choice::open(spec))?;
+    let other = estimate.strain().is_hopeless().then(|| other_parts(spec, chosen, &[])).flatten();
+    Ok(other.unwrap_or((Choice::open(spec), estimate)))
+}
+
 /// After the best so far has missed: more pucks where they may mend a mask, or else a tuner or a board not yet tried.
 fn second_choice(spec: &Spec, chosen: Chosen, best: &Design, tried: &[Choice]) -> Option<(Choice, Design)> {
-    let estimated = |choice: Choice| seed(spec, chosen, &choice).ok().map(|estimate| (choice, estimate));
     let last = tried.last()?.orders;
     let mut orders = last;
     orders
@@ -126,12 +132,18 @@ fn second_choice(spec: &Spec, chosen: Chosen, best: &Design, tried: &[Choice]) -
         .zip(best.channels())
         .for_each(|(order, own)| *order += usize::from(may_gain_by_a_puck(&own)));
     if orders != last && orders.iter().sum::<usize>() <= Filter::MAX_ORDER {
-        return estimated(Choice { spec: spec.clone(), orders });
+        return estimated(spec, chosen, Choice { spec: spec.clone(), orders });
     }
+    other_parts(spec, chosen, tried)
+}
+
+/// Of each board and tuner not yet tried, the first whose estimate is easy, or else the first that is not hopeless.
+fn other_parts(spec: &Spec, chosen: Chosen, tried: &[Choice]) -> Option<(Choice, Design)> {
     let others =
         tuner_choice::each_board_and_tuner(spec).into_iter().map(|spec| Choice { spec, orders: [1; 2] });
-    let others =
-        others.filter(|other| tried.iter().all(|known| known.parts() != other.parts())).filter_map(estimated);
+    let others = others
+        .filter(|other| tried.iter().all(|known| known.parts() != other.parts()))
+        .filter_map(|other| estimated(spec, chosen, other));
     let mut hopeful = None;
     for (choice, estimate) in others.filter(|(_, estimate)| !estimate.strain().is_hopeless()) {
         if estimate.strain().is_easy() {
@@ -140,6 +152,10 @@ fn second_choice(spec: &Spec, chosen: Chosen, best: &Design, tried: &[Choice]) -
         hopeful = hopeful.or(Some((choice, estimate)));
     }
     hopeful
+}
+
+fn estimated(spec: &Spec, chosen: Chosen, choice: Choice) -> Option<(Choice, Design)> {
+    seed(spec, chosen, &choice).ok().map(|estimate| (choice, estimate))
 }
 
 /// Whether a filter, or a channel, misses a mask in a way that one more puck might mend.
@@ -251,6 +267,12 @@ fn seed(spec: &Spec, chosen: Chosen, choice: &Choice) -> Result<Design> {
             }
         })
         .map_err(|error| trade::with_offer(error, &row, sized))?;
+    let (usual, thickness) = (spec.substrate.thickness, choice.spec.substrate.thickness);
+    if thickness != usual {
+        design
+            .choices
+            .push(format!("a board {thickness} thick, since the usual {} mm serves less well", usual.mm()));
+    }
     design.warnings.extend(design.notes.clone());
     design.spec.filter.topology.clone_from(&spec.filter.topology);
     let is_chosen = !by_band

@@ -122,3 +122,14 @@ fn a_stop_beside_a_centre_keeps_the_3_db_points() {
         "{band:?}"
     );
 }
+
+#[test]
+fn a_filter_that_holds_its_shape_with_one_tuner_is_not_given_up_when_the_tuner_is_open() {
+    let filter =
+        "filter: {type: bandstop, response: butterworth, centre: 2.828 GHz, bandwidth: 18.3 MHz, order: 1}";
+    for tuner in [", tuner: line", ""] {
+        let design = estimated(&format!("{filter}\ntuning: {{range: 54.5 MHz{tuner}}}")).unwrap();
+        assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:?}", design.warnings);
+        assert!(design.choices.iter().any(|choice| choice.starts_with("a board 1.575 mm thick")));
+    }
+}
