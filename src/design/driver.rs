@@ -66,7 +66,7 @@ impl Design {
         // The closed forms choose the network, the board, the puck and the housing.
         progress("the estimate", 0.0);
         let (choice, estimate) = first_choice(spec, chosen)?;
-        if !keep_failing && chosen.is_row() && estimate.strain().is_hopeless() {
+        if !keep_failing && chosen.is_row() && estimate.strain().is_beyond_doubt() {
             return Err(estimate.foreseen_miss(trade::offer(&estimate)));
         }
         let mut best = designed(&session, chosen, spec, (choice, estimate))?;

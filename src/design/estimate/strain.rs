@@ -10,7 +10,7 @@ const EASY_DRIFT: f64 = 0.7;
 /// A later estimate must be this many times less strained to be worth it.
 const HANDICAP: f64 = 1.1;
 
-/// Each figure is a share of its limit. The design loop can mend neither.
+/// Each figure is a share of its limit. The design loop can do little for either.
 #[derive(Debug, Clone, Copy, Default)]
 pub(in crate::design) struct Strain {
     /// Whether any requirement is missed.
@@ -31,9 +31,14 @@ impl Strain {
         !self.misses && !self.is_doubtful && !self.is_shallow && self.drift <= EASY_DRIFT
     }
 
-    /// Whether a field design would miss too.
+    /// Whether a field design would most likely miss too.
     pub fn is_hopeless(self) -> bool {
         self.drift.max(self.leak) > 1.0
+    }
+
+    /// Whether it misses by more than the closed forms' error, which may lie either way.
+    pub fn is_beyond_doubt(self) -> bool {
+        EASY_DRIFT * self.drift.max(self.leak) > 1.0
     }
 
     /// Whether it is worth more than one that would lose less, or has a more usual board.

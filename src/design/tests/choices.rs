@@ -133,3 +133,20 @@ fn a_filter_that_holds_its_shape_with_one_tuner_is_not_given_up_when_the_tuner_i
         assert!(design.choices.iter().any(|choice| choice.starts_with("a board 1.575 mm thick")));
     }
 }
+
+/// The field design of the first meets its spec, and that of the second misses by 6 dB.
+#[test]
+fn only_a_miss_beyond_the_error_of_the_estimate_is_refused_beforehand() {
+    for (filter, range, is_refused) in [
+        ("response: butterworth, centre: 6.203 GHz, bandwidth: 13.1 MHz, order: 2", 93.0, false),
+        (
+            "response: chebyshev, ripple: 0.01 dB, centre: 4.441 GHz, bandwidth: 10.9 MHz, order: 1",
+            59.3,
+            true,
+        ),
+    ] {
+        let yaml = format!("filter: {{type: bandpass, {filter}}}\ntuning: {{range: {range} MHz}}");
+        let strain = estimated(&yaml).unwrap().strain();
+        assert!(strain.is_hopeless() && strain.is_beyond_doubt() == is_refused, "{strain:?}");
+    }
+}
