@@ -42,6 +42,7 @@ pub(crate) struct Part {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a netlist has few parts, and a box would cost `Copy`")]
 pub(crate) enum Kind {
     Resistor(f64),
     Capacitor(f64),
