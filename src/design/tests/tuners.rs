@@ -72,10 +72,11 @@ fn the_trade_foretells_the_loss_of_a_design_for_another_range() {
     assert!((foretold - worst_loss(&long)).abs() < 0.3, "{foretold} dB against {}", worst_loss(&long));
 }
 
+/// Its field design narrows from 62 to 40 MHz.
 #[test]
 fn a_range_over_which_the_band_would_lose_its_shape_is_refused_before_any_field_is_solved() {
-    let filter = "filter: {type: bandstop, centre: 3.3 GHz, bandwidth: 45 MHz, order: 1}\nsubstrate: {thickness: 1.575 mm}";
-    let with = |range: &str| spec(filter, &format!("range: {range}, varactor: SMV1400, tuner: arc"));
+    let filter = "filter: {type: bandstop, centre: 3.3 GHz, bandwidth: 50 MHz, order: 1}\nsubstrate: {thickness: 1.575 mm}";
+    let with = |range: &str| spec(filter, &format!("range: {range}, varactor: SMV1400, tuner: loop"));
     let told = |step: &str, _| assert_eq!(step, "the estimate");
     let error = Design::build_with(&with("58 MHz"), false, None, &told).unwrap_err();
     assert!(
