@@ -320,7 +320,8 @@ impl Netlist {
         let mut unknowns = vec![Complex64::ZERO; triangle.size];
         triangle.solve(0, port, &mut unknowns);
         let common = |puck: usize| self.cathodes(puck).map_or(Complex64::ZERO, |node| unknowns[node]);
+        // A loop's unknown enters the dotted end of its coil, so it leaves the cathodes by the first diode.
         let rounds = (1..).zip(&unknowns[triangle.size - self.loops()..]);
-        rounds.map(|(puck, &round)| Excitation { round, common: common(puck) }).collect()
+        rounds.map(|(puck, &round)| Excitation { round: -round, common: common(puck) }).collect()
     }
 }

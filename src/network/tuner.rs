@@ -66,7 +66,7 @@ pub(crate) struct Diode {
 /// How a tuner is driven.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Excitation {
-    /// The current round the whole path.
+    /// The current round the whole path, toward the cathodes in the first diode.
     pub round: Complex64,
     /// The voltage that a through line puts on the cathodes.
     pub common: Complex64,

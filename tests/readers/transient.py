@@ -8,7 +8,7 @@ import numpy as np
 from artwork import require, run
 from check_circuit import Array, ngspice
 
-TOLERANCE_DB = 3.0
+TOLERANCE_DB = 1.0
 # The trapezoidal rule lowers each resonance by (2 pi / STEPS)² / 12 of its frequency. The drive follows.
 STEPS = 96
 CYCLES = 24
