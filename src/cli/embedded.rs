@@ -183,7 +183,7 @@ pub fn solve(structure: &Source, json: &str, report: Report) -> Result<(Value, N
     let Solving { near_hz, span, hz, varactor_pf, accuracy, track_loss } = options(json)?;
     let geometry =
         Geometry::from_yaml(&structure.bytes(read::MAX_BYTES)?).map_err(|error| structure.blame(error))?;
-    let ohms: Vec<f64> = geometry.structure.ports.iter().map(|port| port.impedance).collect();
+    let ohms: Vec<f64> = geometry.ports.iter().map(|port| port.impedance).collect();
     if !hz.is_empty() && ohms.is_empty() {
         return Err(structure.blame(Error::input("a sweep needs a port, and the structure has none")));
     }
@@ -194,7 +194,7 @@ pub fn solve(structure: &Source, json: &str, report: Report) -> Result<(Value, N
         return Err(Error::input(format!("`near` is in hertz, and {near_hz} Hz is too low"))
             .with_hint(format!("for {near_hz} GHz, give {near_hz}e9")));
     }
-    varactor_pf.iter().try_for_each(|&picofarads| geometry.structure.with_varactors(picofarads).map(drop))?;
+    varactor_pf.iter().try_for_each(|&picofarads| geometry.with_varactors(picofarads).map(drop))?;
     let settings = Settings {
         span,
         sweep: hz.first().zip(hz.last()).map(|(low, high)| [low / 1e9, high / 1e9]),
@@ -203,7 +203,7 @@ pub fn solve(structure: &Source, json: &str, report: Report) -> Result<(Value, N
         memory: free_memory_in_host(),
         ..Settings::near(near_hz / 1e9)
     };
-    let solved = fullwave::solve_geometry(&geometry, &settings, &|done| report("solving", done));
+    let solved = fullwave::solve(&geometry, &settings, &|done| report("solving", done));
     let mut solution = solved.map_err(|error| structure.blame(error))?;
     varactor_pf.into_iter().try_for_each(|picofarads| solution.set_varactors(picofarads))?;
     let s = hz.par_iter().map(|hz| solution.s_parameters(hz / 1e9)).collect::<Result<_>>()?;

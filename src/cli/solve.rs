@@ -193,7 +193,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let path = &arguments.structure;
     let geometry =
         Geometry::from_yaml(&read_bytes(path, read::MAX_BYTES)?).map_err(|error| error.in_file(path))?;
-    let structure = &geometry.structure;
+    let structure = &geometry;
     let sweep = arguments.sweep.as_deref().map_or(Ok(Vec::new()), frequencies)?;
     if !sweep.is_empty() && structure.ports.is_empty() {
         return Err(Error::input("a sweep needs a port, and the structure has none").in_file(path));
@@ -207,7 +207,7 @@ pub(super) fn run(arguments: &Arguments) -> Result<()> {
 
     let solve = |settings: &Settings, doing: &str| {
         let progress = Progress::new();
-        fullwave::solve_geometry(&geometry, settings, &|done| progress.show(doing, done))
+        fullwave::solve(&geometry, settings, &|done| progress.show(doing, done))
             .map_err(|error| error.in_file(path))
     };
     let mut solution = solve(&settings, "solving")?;

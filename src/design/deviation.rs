@@ -9,7 +9,7 @@ use crate::Result;
 use crate::network::{Resonances, Value};
 use crate::refine::Field;
 use crate::structure::curve::xy;
-use crate::structure::{Body, Footprint, Geometry, Material, Point, Shape, Structure};
+use crate::structure::{Body, Footprint, Geometry, Material, Point, Shape};
 
 /// The change from which each slope is taken, in millimetres or as a fraction.
 const NUDGE: f64 = 1e-5;
@@ -56,13 +56,13 @@ pub(super) struct Readings {
     deviated: Vec<(Quantity, Option<usize>, Vec<Resonances>)>,
 }
 
-fn shapes(structure: &mut Structure) -> impl Iterator<Item = &mut Shape> {
+fn shapes(structure: &mut Geometry) -> impl Iterator<Item = &mut Shape> {
     let gaps = structure.ports.iter_mut().map(|port| &mut port.gap);
     structure.copper.iter_mut().chain(gaps).chain(structure.lumped.iter_mut().map(|part| &mut part.gap))
 }
 
 /// Moves the long walls apart, and with them the ends of the tracks and the partitions that meet them.
-fn widen(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
+fn widen(structure: &mut Geometry, by: f64) {
     let (width, snap) = (structure.housing.width, structure.snap());
     let shift = |[_, y]: &mut Point| {
         *y += if *y < snap {
@@ -83,7 +83,7 @@ fn widen(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
     let (pucks, screws) = (structure.pucks.iter_mut(), structure.screws.iter_mut());
     let axes = pucks.map(|puck| &mut puck.at).chain(screws.map(|screw| &mut screw.at));
     axes.chain(structure.vias.iter_mut().map(|via| &mut via.at)).for_each(shift);
-    for body in bodies {
+    for body in &mut structure.bodies {
         match &mut body.footprint {
             Footprint::Circle { at, .. } => shift(at),
             Footprint::Polygon(corners) => corners.iter_mut().for_each(shift),
@@ -93,11 +93,12 @@ fn widen(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
 }
 
 /// Raises the lid, and with it what hangs from it or reaches up to it.
-fn raise_lid(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
-    for body in bodies {
+fn raise_lid(structure: &mut Geometry, by: f64) {
+    let lid = structure.housing.height - structure.snap();
+    for body in &mut structure.bodies {
         if body.adjuster.is_some() {
             lift(body, by);
-        } else if body.top > structure.housing.height - structure.snap() {
+        } else if body.top > lid {
             body.top += by;
         }
     }
@@ -105,16 +106,17 @@ fn raise_lid(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
 }
 
 /// Thickens the board, on which the cover and everything else stands.
-fn thicken_board(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
-    let faces = bodies.iter_mut().flat_map(|body| [&mut body.bottom, &mut body.top]);
-    faces.filter(|height| **height > structure.snap()).for_each(|height| *height += by);
+fn thicken_board(structure: &mut Geometry, by: f64) {
+    let snap = structure.snap();
+    let faces = structure.bodies.iter_mut().flat_map(|body| [&mut body.bottom, &mut body.top]);
+    faces.filter(|height| **height > snap).for_each(|height| *height += by);
     structure.housing.height += by;
     structure.substrate.thickness += by;
 }
 
 /// Cuts back each end of a partition that stands free.
-fn open_windows(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
-    let (housing, snap, all) = (structure.housing, structure.snap(), bodies.clone());
+fn open_windows(structure: &mut Geometry, by: f64) {
+    let (housing, snap, all) = (structure.housing, structure.snap(), structure.bodies.clone());
     let is_free = |[x, y]: Point| {
         let touching = all.iter().filter(|body| {
             body.adjuster.is_none()
@@ -123,7 +125,7 @@ fn open_windows(Geometry { structure, bodies, .. }: &mut Geometry, by: f64) {
         });
         x.min(y).min(housing.length - x).min(housing.width - y) > snap && touching.count() == 1
     };
-    for body in bodies.iter_mut().filter(|body| body.material == Material::Metal) {
+    for body in structure.bodies.iter_mut().filter(|body| body.material == Material::Metal) {
         let Footprint::Polygon(corners) = &mut body.footprint else { continue };
         let (drawn, count) = (corners.clone(), corners.len());
         for (from, to) in (0..count)
@@ -151,10 +153,10 @@ impl Quantity {
         [Self::CavityHeight, Self::CavityWidth, Self::Etch, Self::BoardPermittivity, Self::BoardThickness];
 
     /// Changes the bodies on a puck's axis: its bore, which goes with it, and its disc and that disc's rod.
-    fn deviate_bodies(self, Geometry { structure, bodies, .. }: &mut Geometry, puck: usize, by: f64) {
+    fn deviate_bodies(self, structure: &mut Geometry, puck: usize, by: f64) {
         let (own, snap, lid) = (&structure.pucks[puck], structure.snap(), structure.housing.height);
         let board = structure.substrate.thickness;
-        for body in bodies {
+        for body in &mut structure.bodies {
             let Footprint::Circle { at, diameter } = &mut body.footprint else { continue };
             if (xy(*at) - xy(own.at)).norm() > own.body.diameter / 4.0 {
                 continue;
@@ -177,16 +179,15 @@ impl Quantity {
     }
 
     /// Changes it in a geometry, for one puck if each has its own.
-    pub(super) fn deviate(self, geometry: &mut Geometry, puck: usize, by: f64) {
+    pub(super) fn deviate(self, structure: &mut Geometry, puck: usize, by: f64) {
         if matches!(self, Self::Screw | Self::Trim) {
-            return geometry
+            return structure
                 .adjusters()
                 .get(puck)
                 .into_iter()
-                .for_each(|(designator, _)| geometry.deepen(designator, by));
+                .for_each(|(designator, _)| structure.deepen(designator, by));
         }
-        self.deviate_bodies(geometry, puck, by);
-        let structure = &mut geometry.structure;
+        self.deviate_bodies(structure, puck, by);
         let own = &mut structure.pucks[puck];
         match self {
             Self::Permittivity => own.body.permittivity *= 1.0 + by,
@@ -195,7 +196,7 @@ impl Quantity {
             Self::Spacer => own.spacer.iter_mut().for_each(|spacer| spacer.height += by),
             Self::Shift(axis) => own.at[axis] += by,
             Self::Screw | Self::Trim | Self::Disc => {}
-            Self::Windows => open_windows(geometry, by),
+            Self::Windows => open_windows(structure, by),
             Self::Capacitance => {
                 let pucks: Vec<usize> = structure.lumped.iter().map(|part| structure.puck_of(part)).collect();
                 for (part, _) in
@@ -204,8 +205,8 @@ impl Quantity {
                     part.c_pf = part.c_pf.map(|pf| pf * (1.0 + by));
                 }
             }
-            Self::CavityHeight => raise_lid(geometry, by),
-            Self::CavityWidth => widen(geometry, by),
+            Self::CavityHeight => raise_lid(structure, by),
+            Self::CavityWidth => widen(structure, by),
             Self::Etch => shapes(structure).for_each(|shape| {
                 if let Shape::Line { width, .. } | Shape::Arc { width, .. } = shape {
                     *width += by;
@@ -214,21 +215,21 @@ impl Quantity {
             Self::BoardPermittivity => structure.substrate.permittivity *= 1.0 + by,
             Self::BoardThickness => {
                 let thicker = by * structure.substrate.thickness;
-                thicken_board(geometry, thicker);
+                thicken_board(structure, thicker);
             }
         }
     }
 }
 
 /// Every way in which a geometry may be out.
-pub(super) fn all(geometry: &Geometry) -> Vec<(Quantity, Option<usize>)> {
-    let (structure, mut own) = (&geometry.structure, Vec::from(Quantity::OF_A_PUCK));
+pub(super) fn all(structure: &Geometry) -> Vec<(Quantity, Option<usize>)> {
+    let mut own = Vec::from(Quantity::OF_A_PUCK);
     own.extend(structure.screws.is_empty().then_some(Quantity::Disc));
     own.extend(structure.lumped.iter().any(|part| part.varactor).then_some(Quantity::Capacitance));
     let each =
         (0..structure.pucks.len()).flat_map(|puck| own.iter().map(move |&quantity| (quantity, Some(puck))));
-    let moves = (0..geometry.adjusters().len()).map(|index| (Quantity::Screw, Some(index)));
-    let has_walls = geometry.bodies.iter().any(|body| matches!(body.footprint, Footprint::Polygon(_)));
+    let moves = (0..structure.adjusters().len()).map(|index| (Quantity::Screw, Some(index)));
+    let has_walls = structure.bodies.iter().any(|body| matches!(body.footprint, Footprint::Polygon(_)));
     let whole = Quantity::OF_THE_WHOLE.into_iter().chain(has_walls.then_some(Quantity::Windows));
     each.chain(moves).chain(whole.map(|quantity| (quantity, None))).collect()
 }
@@ -258,7 +259,7 @@ pub(super) fn resonances(
     centre_hz: f64,
     nudged: &[Vec<Geometry>],
 ) -> Result<(Vec<Resonances>, Vec<Vec<Resonances>>)> {
-    let (ports, hz) = (states[0].structure.ports.len(), Resonances::either_side(centre_hz));
+    let (ports, hz) = (states[0].ports.len(), Resonances::either_side(centre_hz));
     let solved: Vec<_> = states.iter().map(|state| field.matrices(state, &hz)).collect();
     let read = |pair: &Vec<_>| Resonances::new(ports, centre_hz, [&pair[0], &pair[1]]);
     let mut after = Vec::new();
@@ -415,7 +416,7 @@ mod tests {
                 _ => {}
             }
             assert!((moved.adjusters()[1].1 - fittings.discs[1].depth).abs() < 1e-9, "{quantity:?}");
-            let mut drawn = fittings.geometry(&moved.structure).bodies;
+            let mut drawn = fittings.geometry(&moved).bodies;
             if matches!(quantity, Quantity::Shift(_)) {
                 // A disc hangs from the lid, wherever its puck is put.
                 let hanging = drawn

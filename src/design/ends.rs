@@ -28,7 +28,7 @@ fn movable(fittings: &Fittings) -> impl Iterator<Item = (Value, f64, [f64; 2])> 
 
 /// A geometry with all of those at the shallow (0) or the deep (1) end.
 pub(super) fn at_end(geometry: &Geometry, fittings: &Fittings, end: usize) -> Geometry {
-    let (mut moved, screws) = (geometry.clone(), geometry.structure.screws.len());
+    let (mut moved, screws) = (geometry.clone(), geometry.screws.len());
     for ((designator, depth), (.., travel)) in geometry.adjusters().iter().skip(screws).zip(movable(fittings))
     {
         moved.deepen(designator, travel[end] - depth);
@@ -71,7 +71,7 @@ pub(super) fn explore(
     let (shallow, deep) = (shallow?, deep?);
     let nearest = shallow.1.min(deep.1);
     let [shallow, middle, deep] = [&shallow.0, middle, &deep.0].map(|readings| readings.moves(design));
-    let (mut travels, screws) = (design.closed_form_travels(known)?, states[0].structure.screws.len());
+    let (mut travels, screws) = (design.closed_form_travels(known)?, states[0].screws.len());
     let mut explored = Vec::new();
     for (index, (sets, depth, _)) in (screws..).zip(movable(fittings)) {
         let nodes = [&shallow, &middle, &deep].map(|moves| (moves[index].0 - depth, &moves[index].1));

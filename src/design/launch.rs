@@ -28,7 +28,7 @@ use crate::network::{Chain, Circuit, Scale, Value};
 use crate::numeric::{Square, least_squares_from};
 use crate::parts::Connector;
 use crate::spec::Spec;
-use crate::structure::{Body, Footprint, Geometry, Housing, Material, Port, Shape, Structure, Substrate};
+use crate::structure::{Body, Footprint, Geometry, Housing, Material, Port, Shape, Substrate};
 
 /// A reflection that is not worth another solution, and the most solutions.
 const MATCHED: f64 = 0.003;
@@ -128,22 +128,17 @@ impl Bench<'_> {
             line((x - run).max(gap), x.min(length - gap), size)
         });
         let gaps = [line(0.0, gap, tracks[0][1]), line(length, length - gap, tracks[tracks.len() - 1][1])];
-        let structure = Structure {
-            housing: Housing { length, width, height, ..whole.housing },
-            substrate: whole.substrate,
-            pucks: Vec::new(),
-            screws: Vec::new(),
+        let structure = Geometry {
             copper: copper.collect(),
-            vias: Vec::new(),
             ports: gaps.map(|gap| Port { gap, impedance: filter.impedance.ohms() }).into(),
-            lumped: Vec::new(),
+            bodies,
+            ..Geometry::empty(Housing { length, width, height, ..whole.housing }, whole.substrate)
         };
         let settings = self
             .session
             .applied(&self.design.spec, Settings { span: 0.01, ..Settings::near(filter.centre.ghz()) });
         let told = |done| (self.session.progress)("the mouse holes", done);
-        let s = fullwave::solve_geometry(&Geometry { bodies, ..structure.into() }, &settings, &told)?
-            .s_parameters(filter.centre.ghz())?;
+        let s = fullwave::solve(&structure, &settings, &told)?.s_parameters(filter.centre.ghz())?;
         Ok(Chain::from_waves([s[0][0], s[1][0], s[1][1]]))
     }
 

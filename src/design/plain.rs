@@ -1,6 +1,6 @@
 //! Designs for a program that takes [`Plan::structure`](crate::topology::Plan::structure) to be the whole filter.
 //!
-//! A [`Structure`](crate::structure::Structure) has no place for a tuning disc, so these keep to screws.
+//! A [`Geometry`](crate::structure::Geometry) has no place for a tuning disc, so these keep to screws.
 
 use std::borrow::Cow;
 

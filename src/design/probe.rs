@@ -109,9 +109,9 @@ impl Probe {
 
     /// It is exact for pucks that are near the `centre`.
     fn pucks_hz(&self, centre: f64) -> Vec<f64> {
-        let state = self.solution.structure().clone().into();
-        let matrices = self.solution.matrices(&state, &Resonances::either_side(centre));
-        let poles = Resonances::new(state.structure.ports.len(), centre, [&matrices[0], &matrices[1]]).poles;
+        let state = self.solution.structure();
+        let matrices = self.solution.matrices(state, &Resonances::either_side(centre));
+        let poles = Resonances::new(state.ports.len(), centre, [&matrices[0], &matrices[1]]).poles;
         (0..self.order).map(|puck| poles[(puck, puck)].re).collect()
     }
 

@@ -152,7 +152,7 @@ impl Screen<'_> {
             ..Settings::near(middle * centre.ghz())
         };
         let told = |done| (self.session.progress)("looking for spurious modes", done);
-        let solution = fullwave::solve_geometry(&geometry, &self.session.applied(spec, settings), &told)?;
+        let solution = fullwave::solve(&geometry, &self.session.applied(spec, settings), &told)?;
         let mut probe = Probe::new(solution, &design.circuit, None);
         let at = |bias: Voltage| {
             probe.set_bias(bias)?;

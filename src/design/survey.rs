@@ -147,7 +147,7 @@ impl Survey<'_> {
         };
         let progress = self.session.progress;
         let told = |done| progress(self.doing, done);
-        match fullwave::solve_geometry(self.geometry, &self.session.applied(self.spec, settings), &told) {
+        match fullwave::solve(self.geometry, &self.session.applied(self.spec, settings), &told) {
             Err(_) if halvings > 0 => {
                 let middle = (span_hz[0] * span_hz[1]).sqrt();
                 self.solve([span_hz[0], middle], halvings - 1, visit)?;

@@ -5,7 +5,7 @@
 
 use crate::structure::curve::{Curve, Xy, distance_to};
 use crate::structure::solid::Solid;
-use crate::structure::{Shape, Structure};
+use crate::structure::{Geometry, Shape};
 
 /// What a field sees in the mirror plane. Without a mirror, all fields count as `Magnetic`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub(super) fn reflect(vector: Xy) -> Xy {
 }
 
 /// `solids` must have equal heights where they are meant to.
-pub(super) fn is_symmetric(structure: &Structure, solids: &[Solid]) -> bool {
+pub(super) fn is_symmetric(structure: &Geometry, solids: &[Solid]) -> bool {
     // A difference of this size moves a puck by a few parts in a million.
     let (length, tolerance) = (structure.housing.length, structure.snap() / 50.0);
     let lies_on = |a: &[Curve], b: &[Curve]| {

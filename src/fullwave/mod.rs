@@ -53,7 +53,7 @@ use solution::Piece;
 pub use solution::Solution;
 use space::Space;
 
-use crate::structure::{Geometry, Structure};
+use crate::structure::Geometry;
 use crate::{Error, Result};
 
 /// The speed of light in mm/ns.
@@ -69,23 +69,10 @@ fn wavenumber_at_ghz(ghz: f64) -> f64 {
 /// How many times a piece of a sweep that does not converge is halved.
 const MOST_HALVINGS: usize = 2;
 
-/// Solves a structure that has no bodies, as [`solve_geometry`] does.
-pub fn solve(
-    structure: &Structure,
-    settings: &Settings,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Result<Solution> {
-    solve_geometry(&structure.clone().into(), settings, progress)
-}
-
 /// Solves a geometry. `progress` is told the fraction done, from any thread.
 ///
 /// A wide sweep is solved in pieces, each of which costs about as much as a narrow one.
-pub fn solve_geometry(
-    geometry: &Geometry,
-    settings: &Settings,
-    progress: &(dyn Fn(f64) + Sync),
-) -> Result<Solution> {
+pub fn solve(geometry: &Geometry, settings: &Settings, progress: &(dyn Fn(f64) + Sync)) -> Result<Solution> {
     geometry.check()?;
     settings.check()?;
     let (spectrum, span) = (Spectrum::of(geometry), Settings { sweep: None, ..*settings });
@@ -178,7 +165,7 @@ fn attempt(
     let resolution = Resolution::new(&scene, &mesh, highest, &level);
     let mut space = Space::new(&scene, &mesh, &resolution);
     let tree = Tree::new(&mesh, &mut space);
-    let structure = &geometry.structure;
+    let structure = &geometry;
     let demand = memory::Demand {
         triangles: mesh.triangles.len(),
         unknowns: tree.inside.len(),

@@ -11,7 +11,7 @@ use super::mirror::{image, reflect};
 use super::scene::{Scene, faces};
 use crate::structure::curve::{Curve, Xy, dot};
 use crate::structure::solid::Solid;
-use crate::structure::{Geometry, Shape, Structure};
+use crate::structure::{Geometry, Shape};
 use crate::{Error, Result};
 
 /// A surface that is this many times as far as the nearest has no say.
@@ -44,7 +44,7 @@ enum Owner {
     Solid(usize),
 }
 
-fn sides(structure: &Structure, solids: &[Solid]) -> Vec<Side> {
+fn sides(structure: &Geometry, solids: &[Solid]) -> Vec<Side> {
     let (housing, board) = (structure.housing, [structure.substrate.thickness; 2]);
     let (x, y) = (housing.length, housing.width);
     let walls = Shape::Polygon(vec![[0.0, 0.0], [x, 0.0], [x, y], [0.0, y]]).edges();
@@ -189,7 +189,7 @@ impl<'a> Rigging<'a> {
 
     /// The motion that turns the solved geometry into another, which is very near to it.
     pub fn motion(&self, changed: &Geometry) -> Result<Motion> {
-        let (old, new, solids) = (&self.scene.structure, &changed.structure, changed.solids());
+        let (old, new, solids) = (&self.scene.structure, &changed, changed.solids());
         let items = |solids: &[Solid]| solids.iter().map(|solid| solid.item).collect::<Vec<_>>();
         if items(&solids) != items(&self.scene.solids) || new.gaps().count() != old.gaps().count() {
             return Err(Error::input("a small change adds or removes a solid, a port or a lumped part"));

@@ -22,7 +22,7 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub fn of(geometry: &Geometry) -> Self {
-        let (housing, board) = (geometry.structure.housing, geometry.structure.substrate);
+        let (housing, board) = (geometry.housing, geometry.substrate);
         let extra = |permittivity: f64| permittivity.powf(1.5) - 1.0;
         let solids = geometry.solids().into_iter().filter_map(|solid| {
             Some(solid.footprint.area() * (solid.top - solid.bottom) * extra(solid.fill?.permittivity))

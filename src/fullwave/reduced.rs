@@ -24,7 +24,7 @@ use super::mode::{Losses, Mode};
 use super::ritz::Band;
 use super::{ETA, LIGHT, wavenumber_at_ghz};
 use crate::Result;
-use crate::structure::Structure;
+use crate::structure::Geometry;
 
 #[derive(Debug, Clone)]
 pub(super) struct Reduced {
@@ -48,7 +48,7 @@ pub(super) struct Reduced {
 /// An azimuthal overlap above which a mode is TE01δ. That mode has about 0.85, and others under 0.2.
 const CIRCULATING: f64 = 0.6;
 
-pub(super) fn branches(structure: &Structure) -> Vec<[f64; 3]> {
+pub(super) fn branches(structure: &Geometry) -> Vec<[f64; 3]> {
     let ports = structure.ports.iter().map(|port| [0.0, port.impedance, 0.0]);
     let parts =
         structure.lumped.iter().map(|p| [p.c_pf.map_or(0.0, |c| 1e3 / (LIGHT * c)), p.r_ohm, LIGHT * p.l_nh]);
@@ -59,7 +59,7 @@ impl Reduced {
     /// Projects the problem on to some fields. Also returns the combinations of them that make K diagonal, to which
     /// the model's amplitudes refer.
     pub(super) fn new(
-        structure: &Structure,
+        structure: &Geometry,
         assembly: &Assembly,
         found: Vec<Fields>,
         band: &Band,
@@ -111,7 +111,7 @@ impl Reduced {
     }
 
     /// The same fields, with the port impedances and lumped values of a structure of the same geometry.
-    pub fn with_parts(&self, structure: &Structure) -> Self {
+    pub fn with_parts(&self, structure: &Geometry) -> Self {
         Self { branches: branches(structure), ..self.clone() }
     }
 

@@ -3,14 +3,14 @@
 use super::mirror;
 use crate::structure::curve::{Curve, Xy, xy};
 use crate::structure::solid::{Dielectric, Solid};
-use crate::structure::{Footprint, Geometry, Structure};
+use crate::structure::{Footprint, Geometry};
 
 /// What lies on the top face of the board.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Sheet {
     Bare,
     Copper,
-    /// A port or lumped part, by its place in [`Structure::gaps`].
+    /// A port or lumped part, by its place in [`Geometry::gaps`].
     Gap(usize),
 }
 
@@ -31,7 +31,7 @@ pub(super) struct Post {
 }
 
 pub(super) struct Scene {
-    pub structure: Structure,
+    pub structure: Geometry,
     /// Heights that differ by less than `snap` are made equal, so that they may be compared exactly.
     pub solids: Vec<Solid>,
     /// Every height at which a material changes, rising from the floor to the lid.
@@ -47,16 +47,15 @@ pub(super) struct Scene {
 }
 
 /// The height of every level surface: floor, board and lid, and then both faces of each solid.
-pub(super) fn faces(structure: &Structure, solids: &[Solid]) -> Vec<f64> {
+pub(super) fn faces(structure: &Geometry, solids: &[Solid]) -> Vec<f64> {
     let ends = solids.iter().flat_map(|solid| [solid.bottom, solid.top]);
     [0.0, structure.substrate.thickness, structure.housing.height].into_iter().chain(ends).collect()
 }
 
 impl Scene {
-    pub fn new(geometry: &Geometry) -> Self {
-        let structure = &geometry.structure;
+    pub fn new(structure: &Geometry) -> Self {
         let (board, lid, snap) = (structure.substrate.thickness, structure.housing.height, structure.snap());
-        let mut solids = geometry.solids();
+        let mut solids = structure.solids();
         let true_faces = faces(structure, &solids);
         let mut levels = vec![0.0, board, lid];
         for z in solids.iter_mut().flat_map(|solid| [&mut solid.bottom, &mut solid.top]) {

@@ -14,7 +14,7 @@ use super::reduced::{Reduced, branches};
 use super::strain;
 use super::{ETA, Mode, Solution, wavenumber_at_ghz};
 use crate::Result;
-use crate::structure::{Geometry, Structure};
+use crate::structure::Geometry;
 
 /// A combination of fields that holds less than this share of the strongest one's energy is left out.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -25,7 +25,7 @@ const MODE_WEIGHT: f64 = 0.1;
 #[derive(Clone, Copy)]
 pub(crate) struct Probe<'a> {
     /// The solved structure, with any values for its ports and lumped parts.
-    pub parts: &'a Structure,
+    pub parts: &'a Geometry,
     pub ghz: &'a [f64],
 }
 
@@ -101,7 +101,7 @@ impl Solution {
     }
 
     /// The modes, with other values for the ports and lumped parts.
-    pub(crate) fn modes_with(&self, parts: &Structure) -> Result<Vec<Mode>> {
+    pub(crate) fn modes_with(&self, parts: &Geometry) -> Result<Vec<Mode>> {
         if branches(parts) == self.reduced.branches {
             return Ok(self.modes.clone());
         }
@@ -133,7 +133,7 @@ impl Solution {
 
         let size = self.reduced.walls.len();
         let slope = |[stiffness, mass]: &[Mat<f64>; 2], driven: &Driven, changed: &Geometry| {
-            let (before, after) = (&driven.reduced.branches, branches(&changed.structure));
+            let (before, after) = (&driven.reduced.branches, branches(&changed));
             // Wᵀ dA W
             let between = |k: f64, columns: MatRef<Complex64>| {
                 let (own, s) = (&basis.inverse * columns.subrows(0, size), Complex64::new(0.0, k));
@@ -167,7 +167,7 @@ impl Solution {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fullwave::{Accuracy, Settings, solve_geometry};
+    use crate::fullwave::{Accuracy, Settings, solve};
     use crate::structure::{Footprint, Shape};
 
     const NUDGE: f64 = 1e-5;
@@ -176,7 +176,7 @@ mod tests {
 
     fn solved(geometry: &Geometry, near: f64) -> Solution {
         let settings = Settings { span: 0.1, accuracy: Accuracy::Draft, ..Settings::near(near) };
-        solve_geometry(geometry, &settings, &|_| ()).unwrap()
+        solve(geometry, &settings, &|_| ()).unwrap()
     }
 
     fn changed(geometry: &Geometry, change: Change, by: f64) -> Geometry {
@@ -197,8 +197,8 @@ bodies: [{polygon: [[0, 30], [40, 30], [40, 35], [0, 35]], bottom: 0, top: 10, m
             let Footprint::Polygon(corners) = &mut geometry.bodies[0].footprint else { unreachable!() };
             corners[..2].iter_mut().for_each(|corner| corner[1] -= by);
         };
-        let fill: Change = |geometry, by| geometry.structure.substrate.permittivity += by;
-        let probe = (Probe { parts: &geometry.structure, ghz: &[] }, solution.modes());
+        let fill: Change = |geometry, by| geometry.substrate.permittivity += by;
+        let probe = (Probe { parts: &geometry, ghz: &[] }, solution.modes());
         let changes = [narrow, fill].map(|change| vec![changed(&geometry, change, NUDGE)]);
         let slopes = solution.slopes(&[probe], &changes).unwrap();
         let ghz = solution.modes()[0].ghz;
@@ -222,16 +222,16 @@ copper: [line: {from: [0.2, 2.4], to: [7, 2.4], width: 1.4}, line: {from: [21.8,
 ports: [line: {from: [0, 2.4], to: [0.2, 2.4], width: 1.4}, line: {from: [22, 2.4], to: [21.8, 2.4], width: 1.4}]";
         let (geometry, ghz) = (Geometry::from_yaml(yaml.as_bytes()).unwrap(), [9.6]);
         let stub: Change = |geometry, by| {
-            let Shape::Line { to, .. } = &mut geometry.structure.copper[1] else { unreachable!() };
+            let Shape::Line { to, .. } = &mut geometry.copper[1] else { unreachable!() };
             to[0] -= by;
         };
         // Each change, its step, and the entry that it is there to set.
         let cases: [(Change, f64, _); 3] = [
             (stub, 0.2, (1, 3)),
-            (|geometry, by| geometry.structure.screws[0].depth += by, 0.1, (2, 2)),
-            (|geometry, by| geometry.structure.pucks[1].at[0] += by, 0.1, (2, 3)),
+            (|geometry, by| geometry.screws[0].depth += by, 0.1, (2, 2)),
+            (|geometry, by| geometry.pucks[1].at[0] += by, 0.1, (2, 3)),
         ];
-        let (solution, probe) = (solved(&geometry, ghz[0]), Probe { parts: &geometry.structure, ghz: &ghz });
+        let (solution, probe) = (solved(&geometry, ghz[0]), Probe { parts: &geometry, ghz: &ghz });
         assert!(solution.scene.mirrored);
         let changes = cases.map(|case| vec![changed(&geometry, case.0, NUDGE)]);
         for (slope, (change, step, entry)) in

@@ -8,7 +8,7 @@ use super::mesh::Mesh;
 use super::reduced::Reduced;
 use super::scene::Scene;
 use super::{Mode, Settings};
-use crate::structure::Structure;
+use crate::structure::Geometry;
 use crate::{Error, Result};
 
 /// A solved structure: its modes, and its response at any frequency in the band and any varactor setting.
@@ -42,7 +42,7 @@ impl Solution {
     }
 
     /// With its varactors as last set.
-    pub(crate) fn structure(&self) -> &crate::structure::Structure {
+    pub(crate) fn structure(&self) -> &crate::structure::Geometry {
         &self.scene.structure
     }
 
@@ -87,7 +87,7 @@ impl Solution {
         self.set_parts(self.scene.structure.with_varactors_of_pucks(picofarads))
     }
 
-    fn set_parts(&mut self, structure: Structure) -> Result<()> {
+    fn set_parts(&mut self, structure: Geometry) -> Result<()> {
         if structure == self.scene.structure {
             return Ok(());
         }

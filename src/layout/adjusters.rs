@@ -3,7 +3,7 @@
 use super::geometry::{Nm, Xy, nm, round_up, rounded};
 use super::hardware::{Disc, Screw, TuningScrew};
 use crate::parts::threads;
-use crate::structure::{Point, Structure};
+use crate::structure::{Geometry, Point};
 use crate::topology::Fittings;
 use crate::topology::clearance::AIR;
 use crate::topology::fittings::{self, headroom, tuning_designator};
@@ -22,7 +22,7 @@ const NUT: Nm = nm(2.0);
 /// A rod, with its designator, its axis, and whether what it carries is metal.
 type Rod<'a> = (String, Point, &'a fittings::Disc, bool);
 
-fn rods<'a>(structure: &'a Structure, fittings: &'a Fittings) -> impl Iterator<Item = Rod<'a>> {
+fn rods<'a>(structure: &'a Geometry, fittings: &'a Fittings) -> impl Iterator<Item = Rod<'a>> {
     let discs = fittings.discs.iter().zip(&structure.pucks).enumerate();
     let plates =
         fittings.seated(structure).map(|(designator, at, plate)| (designator, at, &plate.disc, true));
@@ -30,7 +30,7 @@ fn rods<'a>(structure: &'a Structure, fittings: &'a Fittings) -> impl Iterator<I
 }
 
 /// The diameter and the pitch of each thread.
-fn threads<'a>(structure: &'a Structure, fittings: &'a Fittings) -> impl Iterator<Item = [Nm; 2]> {
+fn threads<'a>(structure: &'a Geometry, fittings: &'a Fittings) -> impl Iterator<Item = [Nm; 2]> {
     let metal = structure
         .screws
         .iter()
@@ -43,19 +43,19 @@ fn threads<'a>(structure: &'a Structure, fittings: &'a Fittings) -> impl Iterato
 }
 
 /// The least lid that holds five turns of each.
-pub(super) fn lid(structure: &Structure, fittings: &Fittings) -> Nm {
+pub(super) fn lid(structure: &Geometry, fittings: &Fittings) -> Nm {
     threads(structure, fittings).map(|[_, pitch]| 5 * pitch).fold(LID, Nm::max)
 }
 
 /// A warning of a thread that cannot be bought.
-pub(super) fn note(structure: &Structure, fittings: &Fittings) -> Option<String> {
+pub(super) fn note(structure: &Geometry, fittings: &Fittings) -> Option<String> {
     let [odd, _] = threads(structure, fittings).find(|[diameter, _]| !THREADS.map(nm).contains(diameter))?;
     Some(format!("M{} is not a preferred thread: the tuning screws may have to be made.", rounded(odd)))
 }
 
 /// The axis and the diameter of each disc, plate and trimmer.
 pub(super) fn carried<'a>(
-    structure: &'a Structure,
+    structure: &'a Geometry,
     fittings: &'a Fittings,
 ) -> impl Iterator<Item = (Point, f64)> {
     let trimmers = fittings.placed(structure).map(|(_, at, trimmer)| (at, trimmer.diameter));
@@ -63,7 +63,7 @@ pub(super) fn carried<'a>(
 }
 
 /// Refuses bores and discs that are not parts of these pucks, and plates or trimmers that would strike something.
-pub(super) fn check(structure: &Structure, fittings: &Fittings) -> Result<()> {
+pub(super) fn check(structure: &Geometry, fittings: &Fittings) -> Result<()> {
     let (pucks, discs) = (&structure.pucks, &fittings.discs);
     let bored = |bore: f64| {
         let carried = |puck: &crate::structure::Puck| puck.spacer.is_none_or(|spacer| bore < spacer.diameter);
@@ -112,7 +112,7 @@ pub(super) fn check(structure: &Structure, fittings: &Fittings) -> Result<()> {
 ///
 /// A screw has enough for twice the deepest setting, the lid and a lock nut. A rod has enough for its whole travel, and
 /// its own diameter more to turn it by.
-pub(super) fn draw(structure: &Structure, fittings: &Fittings, lid: Nm) -> Vec<TuningScrew> {
+pub(super) fn draw(structure: &Geometry, fittings: &Fittings, lid: Nm) -> Vec<TuningScrew> {
     let thread = |diameter: f64, pitch: f64, reach: Nm| {
         let length = round_up(reach + lid + (4 * nm(pitch)).max(NUT), nm(1.0));
         Screw { diameter: nm(diameter), pitch: nm(pitch), length }

@@ -19,7 +19,7 @@ use super::region::{Region, intersection};
 use super::rules::place;
 use super::sketch::Sketch;
 use crate::Result;
-use crate::structure::Structure;
+use crate::structure::Geometry;
 
 /// The diameters of stock end mills.
 const CUTTERS: [f64; 17] =
@@ -156,7 +156,7 @@ fn pocket_of(air: &Region, cut: &dyn Fn(Flank, Flank) -> Option<Side>) -> Option
 /// `round` has the axis and the diameter of everything round in the cavity.
 pub(super) fn choose(
     sketch: &Sketch,
-    structure: &Structure,
+    structure: &Geometry,
     round: Vec<(Xy, Nm)>,
     depth: Nm,
     wavelength: Nm,

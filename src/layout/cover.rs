@@ -7,7 +7,7 @@ use super::region::Region;
 use super::sketch::Sketch;
 use super::types::{Hole, HoleKind};
 use super::{adjusters, corners, partitions};
-use crate::structure::Structure;
+use crate::structure::Geometry;
 use crate::topology::Fittings;
 use crate::topology::plan::{ExitKind, Plan};
 use crate::{Error, Result};
@@ -92,7 +92,7 @@ pub(super) fn draw(
 }
 
 /// The axis and the diameter of each puck, spacer, and adjuster.
-fn round_parts(structure: &Structure, fittings: &Fittings) -> Vec<(Xy, Nm)> {
+fn round_parts(structure: &Geometry, fittings: &Fittings) -> Vec<(Xy, Nm)> {
     let pucks = structure.pucks.iter().flat_map(|puck| {
         [Some(puck.body), puck.spacer].into_iter().flatten().map(|solid| (puck.at, solid.diameter))
     });

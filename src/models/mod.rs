@@ -19,7 +19,7 @@ pub(crate) mod track;
 
 use std::f64::consts::TAU;
 
-use crate::structure::{Puck, Structure, Substrate};
+use crate::structure::{Geometry, Puck, Substrate};
 
 /// The speed of light in mm/s.
 pub(crate) const LIGHT: f64 = 299_792_458e3;
@@ -61,8 +61,8 @@ pub(crate) struct Stack {
 
 impl Stack {
     /// That of a puck in a structure, with bare tracks.
-    pub fn of(structure: &Structure, puck: Puck) -> Self {
-        let Structure { housing, substrate, .. } = *structure;
+    pub fn of(structure: &Geometry, puck: Puck) -> Self {
+        let Geometry { housing, substrate, .. } = *structure;
         Self {
             substrate,
             puck,

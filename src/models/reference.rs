@@ -12,12 +12,12 @@ use super::iris::{Iris, Room};
 use super::ring::Ring;
 use super::track::{End, Loading, Strip, extent, loading, via_reactance};
 use super::{Stack, classic, hertz, wavenumber};
-use crate::structure::{Geometry, Screw, Shape, Structure};
+use crate::structure::{Geometry, Screw, Shape};
 
 /// A reference structure, and the frequency in GHz and the Q of each of its TE01δ modes.
 struct Case {
     name: &'static str,
-    structure: Structure,
+    structure: Geometry,
     modes: Vec<(f64, f64)>,
     stack: Stack,
     walls: Walls,
@@ -28,7 +28,7 @@ impl Case {
         let read = |file: String| {
             std::fs::read(format!("{}/tests/reference/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap()
         };
-        let structure = Structure::from_yaml(&read(format!("{name}.yaml"))).unwrap();
+        let structure = Geometry::from_yaml(&read(format!("{name}.yaml"))).unwrap();
         let expected: serde_json::Value = serde_json::from_slice(&read("expected.json".to_owned())).unwrap();
         let modes = expected[name]["modes"].as_array().unwrap().iter().filter(|mode| mode["te01d"] == true);
         let modes = modes
@@ -214,8 +214,8 @@ fn in_cavity(
     yaml: &[u8],
     length: f64,
     fitted: impl Fn(Stack) -> (Stack, Option<Screw>),
-) -> (Structure, Walls, Source) {
-    let structure = Geometry::from_yaml(yaml).unwrap().structure;
+) -> (Geometry, Walls, Source) {
+    let structure = Geometry::from_yaml(yaml).unwrap();
     let (stack, screw) = fitted(Stack::of(&structure, structure.pucks[0]));
     let walls = Walls::closed(length, structure.housing.width);
     let mode = Mode::new(&stack, screw, walls.can_radius(&stack, stack.puck.at));

@@ -10,7 +10,7 @@ use super::*;
 use crate::network::{CouplingMatrix, Ideal};
 use crate::numeric::Square;
 use crate::spec::Spec;
-use crate::structure::{Screw, Structure};
+use crate::structure::{Geometry, Screw};
 use crate::synthesis::{self, Synthesised};
 
 const CENTRE: f64 = 3e9;
@@ -19,7 +19,7 @@ const UNLOADED_Q: f64 = 8000.0;
 
 /// Three depths, two spacings and two feeds, which ride in the depths of a structure's screws.
 fn numbers(geometry: &Geometry) -> Vec<f64> {
-    geometry.structure.screws.iter().map(|screw| screw.depth).collect()
+    geometry.screws.iter().map(|screw| screw.depth).collect()
 }
 
 /// The fractional detuning of a puck.
@@ -130,7 +130,7 @@ impl Drawing for Numbers {
         let empty =
             b"{housing: {length: 9, width: 9, height: 9}, substrate: {thickness: 1, permittivity: 1}}";
         let screws = values.iter().map(|&depth| Screw { at: [0.0; 2], diameter: 1.0, depth }).collect();
-        Ok(vec![Structure { screws, ..Structure::from_yaml(empty)? }.into()])
+        Ok(vec![Geometry { screws, ..Geometry::from_yaml(empty)? }.into()])
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {

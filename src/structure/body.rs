@@ -1,4 +1,4 @@
-//! Upright prisms of metal or dielectric, and the geometry that holds them.
+//! Upright prisms of metal or dielectric, and the adjusters that are made of them.
 
 use std::f64::consts::PI;
 
@@ -6,36 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::curve::{Curve, Xy, cross, distance_to, xy};
 use super::shape::{encloses, sides};
-use super::{Point, Structure};
-
-/// All that a structure file can hold: a [`Structure`], and the bodies placed in it.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Geometry {
-    /// The housing, the board, and the pucks, screws and copper.
-    pub structure: Structure,
-    /// Each takes the place of whatever it overlaps, earlier bodies included.
-    pub bodies: Vec<Body>,
-    /// The designator of each screw that a person can move, by its place in the structure's list.
-    pub(crate) screw_adjusters: Vec<Option<String>>,
-}
-
-impl From<Structure> for Geometry {
-    fn from(structure: Structure) -> Self {
-        Self { structure, bodies: Vec::new(), screw_adjusters: Vec::new() }
-    }
-}
+use super::{Geometry, Point};
 
 impl Geometry {
     /// Moves an adjuster deeper. A rod's top stays at the lid.
     pub(crate) fn deepen(&mut self, designator: &str, by: f64) {
         let (lid, is_it) =
-            (self.structure.housing.height - self.structure.snap(), |name: &Option<String>| {
-                name.as_deref() == Some(designator)
-            });
-        for (screw, _) in
-            self.structure.screws.iter_mut().zip(&self.screw_adjusters).filter(|(_, name)| is_it(name))
-        {
+            (self.housing.height - self.snap(), |name: &Option<String>| name.as_deref() == Some(designator));
+        for (screw, _) in self.screws.iter_mut().zip(&self.screw_adjusters).filter(|(_, name)| is_it(name)) {
             screw.depth += by;
         }
         for body in self.bodies.iter_mut().filter(|body| is_it(&body.adjuster)) {
@@ -46,10 +24,8 @@ impl Geometry {
 
     /// Each adjuster's designator, and how far it reaches below the lid: the screws, and then the rest in order.
     pub(crate) fn adjusters(&self) -> Vec<(String, f64)> {
-        let screws =
-            self.screw_adjusters.iter().zip(&self.structure.screws).map(|(name, screw)| (name, screw.depth));
-        let bodies =
-            self.bodies.iter().map(|body| (&body.adjuster, self.structure.housing.height - body.bottom));
+        let screws = self.screw_adjusters.iter().zip(&self.screws).map(|(name, screw)| (name, screw.depth));
+        let bodies = self.bodies.iter().map(|body| (&body.adjuster, self.housing.height - body.bottom));
         let mut all: Vec<(String, f64)> = Vec::new();
         for (name, depth) in screws.chain(bodies).filter_map(|(name, depth)| Some((name.as_ref()?, depth))) {
             match all.iter_mut().find(|known| known.0 == *name) {
@@ -69,7 +45,7 @@ pub struct Body {
     pub footprint: Footprint,
     /// The height of its underside above the ground plane.
     pub bottom: f64,
-    /// Likewise of its top.
+    /// The height of its top above the ground plane.
     pub top: f64,
     /// What it is made of.
     pub material: Material,

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::curve::{Curve, Xy, cross, xy};
 use super::solid::{Solid, holder};
-use super::{Cylinder, Footprint, Shape, Structure};
+use super::{Cylinder, Footprint, Geometry, Shape};
 use crate::{Error, Result};
 
 /// Outlines are compared in pairs, and far fewer than this already fill any machine's memory.
@@ -74,14 +74,7 @@ fn on_strip(shape: &Shape, along: f64, across: f64, beyond: f64) -> Xy {
     }
 }
 
-impl Structure {
-    /// Checks that every value is possible and that the parts fit together.
-    pub fn check(&self) -> Result<()> {
-        self.check_values()?;
-        self.check_parts(&self.solids())
-    }
-
-    /// `solids` are its own, and any bodies.
+impl Geometry {
     pub(super) fn check_parts(&self, solids: &[Solid]) -> Result<()> {
         self.check_solids()?;
         let copper = self

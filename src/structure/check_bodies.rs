@@ -9,7 +9,7 @@ use crate::Result;
 impl Geometry {
     /// Checks that every value is possible and that the parts fit together.
     pub fn check(&self) -> Result<()> {
-        self.structure.check_values()?;
+        self.check_values()?;
         let edges: usize = self.bodies.iter().map(|body| body.footprint.rim().len()).sum();
         if edges > MOST_EDGES {
             let fault = format!("have {edges} edges, and the limit is {MOST_EDGES}");
@@ -17,13 +17,13 @@ impl Geometry {
         }
         self.bodies.iter().enumerate().try_for_each(|(index, body)| self.check_body(index, body))?;
         let solids = self.solids();
-        self.structure.check_parts(&solids)?;
+        self.check_parts(&solids)?;
         self.check_tracks(&solids)
     }
 
     fn check_body(&self, index: usize, body: &Body) -> Result<()> {
-        let (item, structure) = (Item::listed("body", "bodies", index), &self.structure);
-        let (lid, snap) = (structure.housing.height, structure.snap());
+        let item = Item::listed("body", "bodies", index);
+        let (lid, snap) = (self.housing.height, self.snap());
         item.within("bottom", body.bottom, 0.0..=lid)?;
         if body.top > lid + snap / 10.0 {
             let fault = format!("reaches {} mm high, through the lid at {lid} mm", body.top);
@@ -37,11 +37,11 @@ impl Geometry {
             item.dielectric(permittivity, loss_tangent)?;
         }
         match &body.footprint {
-            Footprint::Polygon(corners) => structure.check_shape(&item, &Shape::Polygon(corners.clone())),
+            Footprint::Polygon(corners) => self.check_shape(&item, &Shape::Polygon(corners.clone())),
             &Footprint::Circle { at, diameter } => {
                 let circle = Item::new(&format!("body {}", index + 1), &format!("bodies[{index}].circle"));
                 circle.within("diameter", diameter, 10.0 * snap..=1e4)?;
-                if structure.holds(xy(at), diameter / 2.0) { Ok(()) } else { structure.outside(&item) }
+                if self.holds(xy(at), diameter / 2.0) { Ok(()) } else { self.outside(&item) }
             }
         }
     }
@@ -50,18 +50,17 @@ impl Geometry {
     ///
     /// Any patch that is both track and metal has a corner where outlines end or cross, so only those are searched.
     fn check_tracks(&self, solids: &[Solid]) -> Result<()> {
-        let structure = &self.structure;
-        let (board, snap) = (structure.substrate.thickness, structure.snap());
+        let (board, snap) = (self.substrate.thickness, self.snap());
         let near_board = |body: &&Body| body.bottom < board + snap && body.top > board - snap;
         let rims: Vec<Curve> =
             self.bodies.iter().filter(near_board).flat_map(|b| b.footprint.rim()).collect();
         let metal_body =
             |point: Xy, z: f64| holder(solids, point, z).filter(|s| s.fill.is_none())?.item.body();
-        let tracks = structure.copper.iter().enumerate().map(|(i, shape)| ("copper shape", i, shape));
-        let ports = structure.ports.iter().enumerate().map(|(i, port)| ("port", i, &port.gap));
-        let parts = structure.lumped.iter().enumerate().map(|(i, part)| ("lumped part", i, &part.gap));
+        let tracks = self.copper.iter().enumerate().map(|(i, shape)| ("copper shape", i, shape));
+        let ports = self.ports.iter().enumerate().map(|(i, port)| ("port", i, &port.gap));
+        let parts = self.lumped.iter().enumerate().map(|(i, part)| ("lumped part", i, &part.gap));
         for (place, (name, index, shape)) in tracks.chain(ports).chain(parts).enumerate() {
-            let (edges, is_gap) = (shape.edges(), place >= structure.copper.len());
+            let (edges, is_gap) = (shape.edges(), place >= self.copper.len());
             let crossings =
                 edges.iter().flat_map(|edge| rims.iter().flat_map(|rim| edge.crossings(rim, snap)));
             let corners = edges.iter().chain(&rims).map(|edge| edge.from).chain(crossings);

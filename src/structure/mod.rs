@@ -15,13 +15,14 @@ mod write;
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, Result};
-pub use body::{Body, Footprint, Geometry, Material};
+pub use body::{Body, Footprint, Material};
 pub use curve::Point;
 pub use shape::Shape;
 
-/// A closed metal housing and the parts in it. A [`Geometry`] adds bodies of any other shape.
+/// All that a structure file holds: a closed metal housing, and the parts in it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Structure {
+#[non_exhaustive]
+pub struct Geometry {
     /// The cavity.
     pub housing: Housing,
     /// The board, which covers the floor.
@@ -38,6 +39,12 @@ pub struct Structure {
     pub ports: Vec<Port>,
     /// Gaps bridged by a component.
     pub lumped: Vec<Lumped>,
+    /// Parts of any other shape. Each takes the place of whatever it overlaps, earlier bodies included.
+    #[serde(skip)]
+    pub bodies: Vec<Body>,
+    /// The designator of each screw that a person can move, by its place in `screws`.
+    #[serde(skip)]
+    pub(crate) screw_adjusters: Vec<Option<String>>,
 }
 
 /// The inside of the cavity.
@@ -143,7 +150,23 @@ pub struct Lumped {
     pub varactor: bool,
 }
 
-impl Structure {
+impl Geometry {
+    /// A housing with nothing in it but its board.
+    pub(crate) fn empty(housing: Housing, substrate: Substrate) -> Self {
+        Self {
+            housing,
+            substrate,
+            pucks: Vec::new(),
+            screws: Vec::new(),
+            copper: Vec::new(),
+            vias: Vec::new(),
+            ports: Vec::new(),
+            lumped: Vec::new(),
+            bodies: Vec::new(),
+            screw_adjusters: Vec::new(),
+        }
+    }
+
     /// The place in the list of the screw whose axis passes through a puck.
     pub(crate) fn screw_over(&self, puck: &Puck) -> Option<usize> {
         let away = |screw: &Screw| (screw.at[0] - puck.at[0]).hypot(screw.at[1] - puck.at[1]);

@@ -2,10 +2,10 @@
 
 use super::{
     Body, Cylinder, Footprint, Geometry, Housing, Lumped, Material, Point, Port, Puck, Screw, Shape,
-    Structure, Substrate, Via,
+    Substrate, Via,
 };
 use crate::yaml::{Document, Mapping, Node};
-use crate::{Error, Result, text};
+use crate::{Result, text};
 
 /// The largest structure file, in bytes.
 pub(crate) const MAX_BYTES: usize = 1 << 20;
@@ -137,7 +137,7 @@ fn geometry(document: &Document) -> Result<Geometry> {
     let housing = root.require("housing")?.mapping(&["length", "width", "height", "conductivity"])?;
     let board = ["thickness", "permittivity", "loss_tangent", "conductivity", "copper_thickness"];
     let board = root.require("substrate")?.mapping(&board)?;
-    let structure = Structure {
+    let mut structure = Geometry {
         housing: Housing {
             length: number(&housing, "length")?,
             width: number(&housing, "width")?,
@@ -179,12 +179,15 @@ fn geometry(document: &Document) -> Result<Geometry> {
                 varactor: map.get("varactor").map_or(Ok(false), |node| node.boolean())?,
             })
         })?,
+        bodies: Vec::new(),
+        screw_adjusters: Vec::new(),
     };
     let mut screw_adjusters = list(&root, "screws", |item| adjuster(&item.mapping(&SCREW)?))?;
     screw_adjusters.truncate(screw_adjusters.iter().rposition(Option::is_some).map_or(0, |last| last + 1));
     let mut numbers = 1..;
-    let bodies = list(&root, "bodies", |item| body(item, numbers.next().unwrap_or(0)))?;
-    Ok(Geometry { structure, bodies, screw_adjusters })
+    structure.screw_adjusters = screw_adjusters;
+    structure.bodies = list(&root, "bodies", |item| body(item, numbers.next().unwrap_or(0)))?;
+    Ok(structure)
 }
 
 impl Geometry {
@@ -194,17 +197,5 @@ impl Geometry {
         let geometry = geometry(&document)?;
         geometry.check().map_err(|error| document.locate(error))?;
         Ok(geometry)
-    }
-}
-
-impl Structure {
-    /// Reads and checks a structure file that has no bodies. [`Geometry::from_yaml`] reads any.
-    pub fn from_yaml(bytes: &[u8]) -> Result<Self> {
-        let geometry = Geometry::from_yaml(bytes)?;
-        if geometry.bodies.is_empty() {
-            return Ok(geometry.structure);
-        }
-        Err(Error::input("the file has `bodies`, which a Structure cannot hold")
-            .with_hint("read it with Geometry::from_yaml"))
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::curve::Xy;
-use super::{Cylinder, Footprint, Geometry, Material, Structure};
+use super::{Cylinder, Footprint, Geometry, Material};
 
 /// Which item of the structure a solid is, by its index in its list.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -75,24 +75,6 @@ pub(crate) fn holder(solids: &[Solid], point: Xy, z: f64) -> Option<&Solid> {
 impl Geometry {
     /// Each takes the place of any earlier one that it overlaps.
     pub(crate) fn solids(&self) -> Vec<Solid> {
-        let bodies = self.bodies.iter().enumerate().map(|(i, body)| Solid {
-            item: Item::Body(i),
-            footprint: body.footprint.clone(),
-            bottom: body.bottom,
-            top: body.top,
-            fill: match body.material {
-                Material::Metal => None,
-                Material::Dielectric { permittivity, loss_tangent } => {
-                    Some(Dielectric { permittivity, loss_tangent })
-                }
-            },
-        });
-        self.structure.solids().into_iter().chain(bodies).collect()
-    }
-}
-
-impl Structure {
-    pub(crate) fn solids(&self) -> Vec<Solid> {
         let (board, lid) = (self.substrate.thickness, self.housing.height);
         let metal = |item, at, diameter, bottom, top| Solid {
             item,
@@ -118,6 +100,18 @@ impl Structure {
                 .map(|(i, s)| metal(Item::Screw(i), s.at, s.diameter, lid - s.depth, lid)),
         );
         solids.extend(vias.map(|(i, via)| metal(Item::Via(i), via.at, via.diameter, 0.0, board)));
+        solids.extend(self.bodies.iter().enumerate().map(|(i, body)| Solid {
+            item: Item::Body(i),
+            footprint: body.footprint.clone(),
+            bottom: body.bottom,
+            top: body.top,
+            fill: match body.material {
+                Material::Metal => None,
+                Material::Dielectric { permittivity, loss_tangent } => {
+                    Some(Dielectric { permittivity, loss_tangent })
+                }
+            },
+        }));
         solids
     }
 

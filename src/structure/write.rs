@@ -3,7 +3,7 @@
 //! Numbers are plain decimals of the shortest form that reads back exactly: YAML 1.1 readers take `8e-5` for
 //! text, and a rounded angle would open a crack between a track and its pad.
 
-use super::{Body, Cylinder, Footprint, Geometry, Material, Point, Shape, Structure};
+use super::{Body, Cylinder, Footprint, Geometry, Material, Point, Shape};
 
 fn point(p: Point) -> String {
     format!("[{}, {}]", p[0], p[1])
@@ -75,17 +75,7 @@ fn list<T>(key: &str, items: &[T], fields: impl Fn(&T) -> String) -> String {
 impl Geometry {
     /// The text of a structure file.
     pub fn to_yaml(&self) -> String {
-        self.structure.yaml(&self.screw_adjusters, &self.bodies)
-    }
-}
-
-impl Structure {
-    /// The text of a structure file.
-    pub fn to_yaml(&self) -> String {
-        self.yaml(&[], &[])
-    }
-
-    fn yaml(&self, screw_adjusters: &[Option<String>], bodies: &[Body]) -> String {
+        let (screw_adjusters, bodies) = (&self.screw_adjusters, &self.bodies);
         let screws: Vec<_> =
             self.screws.iter().zip(screw_adjusters.iter().chain(std::iter::repeat(&None))).collect();
         let (housing, board) = (&self.housing, &self.substrate);

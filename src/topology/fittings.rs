@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Dimensions;
 use super::clearance::AIR;
-use crate::structure::{Body, Cylinder, Footprint, Geometry, Material, Point, Puck, Structure};
+use crate::structure::{Body, Cylinder, Footprint, Geometry, Material, Point, Puck};
 
 /// The rods are of cross-linked polystyrene, such as Rexolite 1422.
 const ROD: Material = Material::Dielectric { permittivity: 2.53, loss_tangent: 6.6e-4 };
@@ -109,7 +109,7 @@ pub(crate) enum Seat {
 
 impl Seat {
     /// Its axis, if the structure has its pucks or its port.
-    pub fn at(self, structure: &Structure) -> Option<Point> {
+    pub fn at(self, structure: &Geometry) -> Option<Point> {
         match self {
             Self::Between(first, second) => {
                 let [a, b] = [structure.pucks.get(first)?.at, structure.pucks.get(second)?.at];
@@ -128,7 +128,7 @@ fn round(at: Point, diameter: f64, span: [f64; 2], material: Material) -> Body {
 }
 
 /// From the lid to the top of a puck.
-pub(crate) fn headroom(structure: &Structure, puck: &Puck) -> f64 {
+pub(crate) fn headroom(structure: &Geometry, puck: &Puck) -> f64 {
     structure.housing.height - structure.substrate.thickness - puck.lift() - puck.body.height
 }
 
@@ -152,7 +152,7 @@ impl Fittings {
 
     /// These, with the glue and the adjusters of a model. A disc takes the place of the screw over each puck, and keeps
     /// the gap and the travel that the screw would have over the puck of the `row`.
-    pub fn equipped(mut self, model: &Self, row: &Dimensions, structure: &mut Structure) -> Self {
+    pub fn equipped(mut self, model: &Self, row: &Dimensions, structure: &mut Geometry) -> Self {
         let hang = |puck: &Puck| {
             let (disc, taller) = (model.discs.first()?, puck.body.height - row.puck.height);
             let depth = structure.screws[structure.screw_over(puck)?].depth - taller;
@@ -176,10 +176,7 @@ impl Fittings {
     }
 
     /// Each plate with its designator and its axis: `CS1` onward between the pucks, and `FS1` and `FS2` over the feeds.
-    pub fn seated<'a>(
-        &'a self,
-        structure: &'a Structure,
-    ) -> impl Iterator<Item = (String, Point, &'a Plate)> {
+    pub fn seated<'a>(&'a self, structure: &'a Geometry) -> impl Iterator<Item = (String, Point, &'a Plate)> {
         self.plates.iter().zip(1..).filter_map(|(plate, number)| {
             let designator = match plate.seat {
                 Seat::Between(..) => format!("CS{number}"),
@@ -192,7 +189,7 @@ impl Fittings {
     /// Each trimmer with its designator and its axis: `VS1` is the vernier of puck 1.
     pub fn placed<'a>(
         &'a self,
-        structure: &'a Structure,
+        structure: &'a Geometry,
     ) -> impl Iterator<Item = (String, Point, &'a Trimmer)> {
         self.trimmers.iter().filter_map(|trimmer| {
             let axis = structure.pucks.get(trimmer.puck)?.at;
@@ -201,7 +198,7 @@ impl Fittings {
     }
 
     /// A structure with these in it.
-    pub fn geometry(&self, structure: &Structure) -> Geometry {
+    pub fn geometry(&self, structure: &Geometry) -> Geometry {
         let (board, lid) = (structure.substrate.thickness, structure.housing.height);
         let wall = |&Partition { min, max, underside }: &Partition| {
             let corners = vec![min, [max[0], min[1]], max, [min[0], max[1]]];
@@ -231,7 +228,7 @@ impl Fittings {
         for spacer in structure.pucks.iter_mut().filter_map(|puck| puck.spacer.as_mut()) {
             *spacer = self.glue.map_or(*spacer, |line| glued(*spacer, line));
         }
-        Geometry { structure, bodies, screw_adjusters }
+        Geometry { bodies, screw_adjusters, ..structure }
     }
 }
 

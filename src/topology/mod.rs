@@ -21,7 +21,7 @@ pub use plan::Plan;
 
 use crate::registry::Registry;
 use crate::spec::{FilterKind, Spec, Tuning};
-use crate::structure::{Cylinder, Housing, Point, Port, Puck, Screw, Shape, Structure, Substrate};
+use crate::structure::{Cylinder, Geometry, Housing, Point, Port, Puck, Screw, Shape, Substrate};
 use crate::units::Voltage;
 use crate::{Error, Result};
 use plan::{Exit, ExitKind};
@@ -217,25 +217,21 @@ pub(crate) fn puck(spec: &Spec, body: Size, spacer: Size, at: Point) -> Puck {
 }
 
 /// Everything but the copper.
-fn solids(spec: &Spec, dimensions: &Dimensions, sites: &[Site]) -> Structure {
+fn solids(spec: &Spec, dimensions: &Dimensions, sites: &[Site]) -> Geometry {
     let screws = sites.iter().zip(&dimensions.stations).filter(|(_, station)| station.screw_depth > 0.0);
     let diameter = dimensions.screw_diameter;
-    Structure {
-        housing: Housing {
-            length: dimensions.length(),
-            width: dimensions.width,
-            height: dimensions.height,
-            conductivity: Some(spec.housing.metal.conductivity.siemens_per_metre()),
-        },
-        substrate: substrate(spec),
+    let housing = Housing {
+        length: dimensions.length(),
+        width: dimensions.width,
+        height: dimensions.height,
+        conductivity: Some(spec.housing.metal.conductivity.siemens_per_metre()),
+    };
+    Geometry {
         pucks: sites.iter().map(|site| puck(spec, dimensions.puck, dimensions.spacer, site.at)).collect(),
         screws: screws
             .map(|(site, station)| Screw { at: site.at, diameter, depth: station.screw_depth })
             .collect(),
-        copper: Vec::new(),
-        vias: Vec::new(),
-        ports: Vec::new(),
-        lumped: Vec::new(),
+        ..Geometry::empty(housing, substrate(spec))
     }
 }
 

@@ -5,7 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::structure::{Point, Shape, Structure};
+use crate::structure::{Geometry, Point, Shape};
 
 /// The net of the ground plane, the vias and the housing.
 pub const GROUND: &str = "GND";
@@ -16,7 +16,7 @@ pub const BIAS: &str = "BIAS";
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
     /// The geometry, varactors at the centre setting.
-    pub structure: Structure,
+    pub structure: Geometry,
     /// The net of each shape of `structure.copper`, in the same order.
     pub nets: Vec<String>,
     /// The component that bridges each gap of `structure.lumped`, in the same order. Any gaps after these stand for
@@ -30,7 +30,7 @@ pub struct Plan {
 
 impl Plan {
     /// A plan of a structure that has no copper yet.
-    pub(super) fn new(structure: Structure) -> Self {
+    pub(super) fn new(structure: Geometry) -> Self {
         Self {
             structure,
             nets: Vec::new(),

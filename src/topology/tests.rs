@@ -42,9 +42,9 @@ fn with_loops(dimensions: &mut Dimensions) {
 
 #[test]
 fn a_bandpass_is_drawn_as_the_reference_filter_is() {
-    let reference = Structure::from_yaml(include_bytes!("../../tests/reference/bandpass-3.yaml")).unwrap();
+    let reference = Geometry::from_yaml(include_bytes!("../../tests/reference/bandpass-3.yaml")).unwrap();
     let structure = drawn("bandpass", |_| ()).unwrap().structure;
-    let shapes = |s: &Structure| {
+    let shapes = |s: &Geometry| {
         s.copper.iter().chain(s.ports.iter().map(|port| &port.gap)).cloned().collect::<Vec<_>>()
     };
     assert_eq!(shapes(&structure).len(), shapes(&reference).len());

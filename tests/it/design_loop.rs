@@ -3,7 +3,7 @@
 use drfilter::design::{Design, Fidelity, full_wave};
 use drfilter::fullwave::{Settings, solve};
 use drfilter::spec::Spec;
-use drfilter::structure::{Shape, Structure};
+use drfilter::structure::{Geometry, Shape};
 
 /// The spec and the fixed choices of `tests/reference/bandpass-3.yaml`.
 const SPEC: &str = "name: reference
@@ -23,7 +23,7 @@ fn it_finds_the_dimensions_that_the_independent_solver_did() {
     assert_eq!(design.fidelity, Fidelity::FullWave);
     assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
 
-    let reference = Structure::from_yaml(include_bytes!("../reference/bandpass-3.yaml")).unwrap();
+    let reference = Geometry::from_yaml(include_bytes!("../reference/bandpass-3.yaml")).unwrap();
     let [ours, theirs] = [&design.plan.structure, &reference].map(|structure| {
         let Shape::Arc { to, .. } = structure.copper[1] else { panic!("no feed arc") };
         [

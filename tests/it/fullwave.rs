@@ -2,8 +2,8 @@
 
 use std::f64::consts::{PI, TAU};
 
-use drfilter::fullwave::{Accuracy, Settings, Solution, solve, solve_geometry};
-use drfilter::structure::{Geometry, Structure};
+use drfilter::fullwave::{Accuracy, Settings, Solution, solve};
+use drfilter::structure::Geometry;
 use num_complex::Complex64;
 
 const LIGHT: f64 = 299.792_458;
@@ -12,7 +12,7 @@ const ETA: f64 = 376.730_313;
 fn solved(yaml: &str, near: f64, span: f64, accuracy: Accuracy) -> Solution {
     let mut settings = Settings::near(near);
     (settings.span, settings.accuracy) = (span, accuracy);
-    solve_geometry(&Geometry::from_yaml(yaml.as_bytes()).unwrap(), &settings, &|_| ()).unwrap()
+    solve(&Geometry::from_yaml(yaml.as_bytes()).unwrap(), &settings, &|_| ()).unwrap()
 }
 
 #[track_caller]
@@ -142,7 +142,7 @@ fn a_sweep_over_five_decades_follows_the_exact_line() {
     let swept = |length: f64| {
         let mut settings = Settings::near(1.0);
         (settings.sweep, settings.accuracy) = (Some([2e-5, 2.0]), Accuracy::Draft);
-        solve(&Structure::from_yaml(stripline(length, "").as_bytes()).unwrap(), &settings, &|_| ()).unwrap()
+        solve(&Geometry::from_yaml(stripline(length, "").as_bytes()).unwrap(), &settings, &|_| ()).unwrap()
     };
     let (short, long) = (swept(10.0), swept(30.0));
     for ghz in [2e-5, 1e-3, 0.1, 0.3, 0.7, 1.0, 1.5, 2.0] {
@@ -154,7 +154,7 @@ fn a_sweep_over_five_decades_follows_the_exact_line() {
 
 #[test]
 fn a_finish_multiplies_the_loss_in_the_tracks_alone() {
-    let structure = Structure::from_yaml(include_bytes!("../reference/arc-100.yaml")).unwrap();
+    let structure = Geometry::from_yaml(include_bytes!("../reference/arc-100.yaml")).unwrap();
     let [bare, plated] = [1.0, 3.0].map(|track_loss| {
         let mut settings = Settings::near(3.3);
         (settings.span, settings.accuracy, settings.track_loss) = (0.05, Accuracy::Draft, track_loss);

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use drfilter::design::Design;
 use drfilter::spec::Spec;
-use drfilter::structure::{Geometry, Structure};
+use drfilter::structure::Geometry;
 use serde_json::Value;
 
 /// Whether every value of `old` is in `new`, in the same place.
@@ -24,7 +24,7 @@ fn a_spec_a_structure_and_a_design_of_format_1_open_whole() {
     let [new, old] = [&design.to_json(), json].map(|text| serde_json::from_str::<Value>(text).unwrap());
     assert!(holds(&new, &old));
     assert_eq!(Spec::from_yaml(include_str!("../stored/format-1/spec.yaml")).unwrap(), design.spec);
-    let structure = Structure::from_yaml(include_bytes!("../stored/format-1/structure.yaml")).unwrap();
+    let structure = Geometry::from_yaml(include_bytes!("../stored/format-1/structure.yaml")).unwrap();
     assert_eq!(structure, design.plan.structure);
     assert!(drfilter::emit::emit_all(&design).unwrap().iter().any(|file| file.path() == "layout.gds"));
 }

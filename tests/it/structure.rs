@@ -1,7 +1,7 @@
 //! The structure file: what it refuses, and that it is written as it is read.
 
 use drfilter::fullwave::{Settings, solve};
-use drfilter::structure::{Geometry, Structure};
+use drfilter::structure::Geometry;
 
 const SOUND: &str = "housing: {length: 34, width: 34, height: 20}
 substrate: {thickness: 0.8, permittivity: 2.2}
@@ -24,12 +24,12 @@ lumped:
 
 #[test]
 fn a_structure_reads_back_whole_in_any_encoding() {
-    let structure = Structure::from_yaml(SOUND.as_bytes()).unwrap();
+    let structure = Geometry::from_yaml(SOUND.as_bytes()).unwrap();
     assert_eq!(structure.pucks[0].body.loss_tangent, 0.00008);
     let text = structure.to_yaml().replace('\n', "\r\n");
     let utf16: Vec<u8> =
         "\u{feff}".encode_utf16().chain(text.encode_utf16()).flat_map(u16::to_le_bytes).collect();
-    assert_eq!(Structure::from_yaml(&utf16).unwrap(), structure);
+    assert_eq!(Geometry::from_yaml(&utf16).unwrap(), structure);
 }
 
 #[test]
@@ -58,7 +58,7 @@ fn each_fault_names_its_item_and_line() {
         ("c_pf: 1", "c_pf: .nan", 17, "not a finite number"),
         ("vias:", "via:", 12, "unknown key `via`"),
     ] {
-        let error = Structure::from_yaml(SOUND.replacen(old, new, 1).as_bytes()).unwrap_err();
+        let error = Geometry::from_yaml(SOUND.replacen(old, new, 1).as_bytes()).unwrap_err();
         assert!(
             error.message().contains(words) && error.line() == Some(line) && error.hint().is_some(),
             "{new}: {error}"
@@ -78,7 +78,6 @@ fn bodies_and_adjusters_read_back_whole_and_are_never_dropped() {
     assert_eq!(geometry.bodies[1].adjuster.as_deref(), Some("NO"));
     assert!(geometry.to_yaml().contains("depth: 3, adjuster: \"TS1\""));
     assert_eq!(Geometry::from_yaml(geometry.to_yaml().as_bytes()).unwrap(), geometry);
-    assert!(Structure::from_yaml(text.as_bytes()).unwrap_err().message().contains("has `bodies`"));
 }
 
 #[test]
@@ -115,7 +114,7 @@ fn each_fault_of_a_body_names_it_and_its_line() {
 
 #[test]
 fn a_structure_too_large_for_memory_is_refused_with_the_estimate() {
-    let structure = Structure::from_yaml(SOUND.as_bytes()).unwrap();
+    let structure = Geometry::from_yaml(SOUND.as_bytes()).unwrap();
     let refusal =
         |settings: Settings| solve(&structure, &settings, &|_| panic!("it began")).err().unwrap().to_string();
     let mut small = Settings::near(3.3);

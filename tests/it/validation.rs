@@ -4,8 +4,8 @@
 
 use std::path::Path;
 
-use drfilter::fullwave::{Settings, solve, solve_geometry};
-use drfilter::structure::{Geometry, Structure};
+use drfilter::fullwave::{Settings, solve};
+use drfilter::structure::Geometry;
 use num_complex::Complex64;
 use serde_json::Value;
 
@@ -29,7 +29,7 @@ fn compare(name: &str, case: &Value) -> Vec<String> {
     let geometry = Geometry::from_yaml(read(&format!("{name}.yaml")).as_bytes()).unwrap();
     let mut settings = Settings::near(case["near"].as_f64().unwrap());
     settings.span = case["span"].as_f64().unwrap();
-    let solution = solve_geometry(&geometry, &settings, &|_| ()).unwrap();
+    let solution = solve(&geometry, &settings, &|_| ()).unwrap();
     let (modes, expected) = (solution.modes(), case["modes"].as_array().unwrap());
     let kinds: Vec<(bool, bool)> =
         expected.iter().map(|mode| (mode["te01d"] == true, !mode["q"].is_null())).collect();
@@ -38,7 +38,7 @@ fn compare(name: &str, case: &Value) -> Vec<String> {
     // Each is a column of the table, the error and its tolerance.
     let mut errors = Vec::new();
     // The references with bodies are at the other solver's default settings, and so are less sure.
-    let [main, other, coupled] = match (geometry.bodies.is_empty(), geometry.structure.lumped.is_empty()) {
+    let [main, other, coupled] = match (geometry.bodies.is_empty(), geometry.lumped.is_empty()) {
         (true, true) => [2e-4, 3e-3, 0.01],
         (true, false) => [5e-4, 3e-3, 0.01],
         (false, _) => [3e-4, 5e-3, 0.03],
@@ -116,7 +116,7 @@ fn a_puck_a_pair_a_feed_a_loop_and_a_ring_are_within_tolerance() {
 #[test]
 #[ignore = "takes a minute; .ci/run runs it"]
 fn every_reference_point_of_a_sweep_from_0_1_to_7_ghz_is_matched() {
-    let structure = Structure::from_yaml(read("bandpass-3.yaml").as_bytes()).unwrap();
+    let structure = Geometry::from_yaml(read("bandpass-3.yaml").as_bytes()).unwrap();
     let mut settings = Settings::near(3.26);
     settings.sweep = Some([0.1, 7.0]);
     let solution = solve(&structure, &settings, &|_| ()).unwrap();

@@ -234,7 +234,7 @@ fn the_resonator_report_takes_a_stock_puck_at_its_own_frequency() {
 
 #[test]
 fn a_spacer_with_its_glue_mixed_in_has_the_frequency_and_the_q_of_the_layers() {
-    use crate::fullwave::{Accuracy, Settings, solve_geometry};
+    use crate::fullwave::{Accuracy, Settings, solve};
     use crate::structure::Geometry;
     use crate::topology::Fittings;
 
@@ -249,10 +249,10 @@ pucks:
 - {circle: {x: 14, y: 14, diameter: 12}, bottom: 1.75, top: 1.8, permittivity: 3, loss_tangent: 0.02}";
     let [bare, layered] =
         [bare.to_owned(), bare.to_owned() + layers].map(|yaml| Geometry::from_yaml(yaml.as_bytes()).unwrap());
-    let mixed = Fittings { glue: Some(0.05), ..Fittings::default() }.geometry(&bare.structure);
+    let mixed = Fittings { glue: Some(0.05), ..Fittings::default() }.geometry(&bare);
     let [bare, layered, mixed] = [bare, layered, mixed].map(|geometry| {
         let settings = Settings { span: 0.08, accuracy: Accuracy::Draft, ..Settings::near(3.25) };
-        let solution = solve_geometry(&geometry, &settings, &|_| ()).unwrap();
+        let solution = solve(&geometry, &settings, &|_| ()).unwrap();
         let mode = solution.modes().iter().find(|mode| mode.te01d).unwrap();
         [mode.ghz, 1.0 / mode.q.unwrap()]
     });

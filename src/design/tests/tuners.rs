@@ -90,7 +90,7 @@ fn a_range_over_which_the_band_would_lose_its_shape_is_refused_before_any_field_
 
 #[test]
 fn the_estimate_narrows_a_band_with_its_bias_as_the_field_does() {
-    use crate::fullwave::{Accuracy, Settings, solve_geometry};
+    use crate::fullwave::{Accuracy, Settings, solve};
     let mut narrowed = 0;
     for (kind, tuner) in
         [("bandpass", "arc"), ("bandpass", "loop"), ("bandstop", "arc"), ("bandstop", "loop")]
@@ -101,7 +101,7 @@ fn the_estimate_narrows_a_band_with_its_bias_as_the_field_does() {
         let tuning = format!("range: 36 MHz, varactor: SMV1400, tuner: {tuner}");
         let design = Design::quick(&spec(&filter, &tuning)).unwrap();
         let settings = Settings { span: 0.04, accuracy: Accuracy::Draft, ..Settings::near(3.3) };
-        let mut solution = solve_geometry(&design.geometry(), &settings, &|_| ()).unwrap();
+        let mut solution = solve(&design.geometry(), &settings, &|_| ()).unwrap();
         let steps = &design.tuning.as_ref().unwrap().steps;
         // One resonator's band is as wide as its mode's line.
         let [low, high] = [0, steps.len() - 1].map(|step| {

@@ -84,7 +84,7 @@ impl Workshop<'_> {
     /// What is read from the field solution of a geometry.
     fn solved<T>(&self, geometry: &Geometry, near_hz: f64, read: impl Fn(&Response) -> T) -> T {
         let settings = Settings { span: 0.1, ..Settings::near(near_hz / 1e9) };
-        let solution = fullwave::solve_geometry(geometry, &settings, &|_| ()).unwrap();
+        let solution = fullwave::solve(geometry, &settings, &|_| ()).unwrap();
         read(&Response::new(|hz| {
             let s = solution.s_parameters(hz.clamp(0.901 * near_hz, 1.099 * near_hz) / 1e9).unwrap();
             Sample { hz, s11: s[0][0], s21: s[1][0], s12: s[0][1], s22: s[1][1] }

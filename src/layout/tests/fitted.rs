@@ -54,7 +54,7 @@ impl Sample {
             body: solid(0.64, 0.25 + 0.02 * (index % 2) as f64, 36.0),
             spacer: Some(solid(0.35, 0.04, 2.1)),
         };
-        plan.structure = Structure {
+        plan.structure = Geometry {
             housing: Housing {
                 length: size[0],
                 width: size[1],

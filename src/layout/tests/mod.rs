@@ -6,7 +6,7 @@ use super::region::union;
 use super::*;
 use crate::ErrorKind;
 use crate::design::Design;
-use crate::structure::{Cylinder, Housing, Point, Port, Shape, Structure, Substrate, Via};
+use crate::structure::{Cylinder, Geometry, Housing, Point, Port, Shape, Substrate, Via};
 use crate::topology::plan::{BIAS, Component, ComponentKind, Exit};
 
 fn line(from: Point, to: Point, width: f64) -> Shape {
@@ -23,7 +23,7 @@ fn spec(extra: &str) -> Spec {
 fn plan() -> Plan {
     let body = Cylinder { diameter: 12.0, height: 5.0, permittivity: 36.0, loss_tangent: 0.0 };
     let mut plan = Plan {
-        structure: Structure {
+        structure: Geometry {
             housing: Housing { length: 40.0, width: 30.0, height: 15.0, conductivity: None },
             substrate: Substrate {
                 thickness: 0.8,
@@ -38,6 +38,8 @@ fn plan() -> Plan {
             vias: Vec::new(),
             ports: Vec::new(),
             lumped: Vec::new(),
+            bodies: Vec::new(),
+            screw_adjusters: Vec::new(),
         },
         nets: vec!["RF".to_owned()],
         components: Vec::new(),
