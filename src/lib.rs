@@ -46,6 +46,8 @@ mod numeric;
 
 mod network;
 
+mod requirements;
+
 mod synthesis;
 
 mod models;
@@ -55,6 +57,10 @@ pub mod realisation;
 mod refine;
 
 pub mod design;
+
+mod search;
+
+mod driver;
 
 mod measure;
 
@@ -66,4 +72,4 @@ mod random;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 
-pub use diagnostics::{Error, ErrorKind, Result};
+pub use diagnostics::{Error, ErrorKind, Refusal, Result};

@@ -13,8 +13,9 @@ use super::memory::free_memory;
 use super::progress::Progress;
 use super::summary::{facts, refusal, reservations, summary};
 use super::timings::Timings;
-use crate::design::{Design, Fidelity, Outcome};
+use crate::design::{Design, Fidelity, Outcome, Session};
 use crate::diagnostics::Printable;
+use crate::driver::{self, Built, Effort};
 use crate::spec::Spec;
 use crate::{Error, Result};
 
@@ -43,19 +44,22 @@ struct Method {
     /// Prints how long each step took, to standard error
     #[arg(long)]
     timings: bool,
+    /// Prints each choice that was tried, and what became of it
+    #[arg(long)]
+    explain: bool,
     /// Prints JSON in place of the summary: an object, or a list of them for several specs or a folder
     #[arg(long)]
     json: bool,
 }
 
 impl Method {
-    fn design(&self, spec: &Spec, folder: &Folder, timings: &Timings) -> Result<Design> {
+    fn design(&self, spec: &Spec, folder: &Folder, timings: &Timings) -> Built {
         if self.quick {
             timings.step("the estimate");
-            return Design::quick(spec);
+            return driver::build(spec, Effort::Estimate);
         }
         timings.step("looking for a saved design");
-        if !self.fresh
+        if !(self.fresh || self.explain)
             && let Some((name, saved)) = saved_design(spec, folder)
         {
             let path = folder.0.join(name);
@@ -64,13 +68,15 @@ impl Method {
                 "note",
                 format_args!("{path} is a design of this spec, so it is used and nothing is solved"),
             );
-            return Ok(saved);
+            return Built { miss: saved.miss(), design: Ok(saved), attempts: Vec::new() };
         }
         let progress = Progress::new();
-        Design::build_with(spec, self.keep_failing, free_memory(), &|doing, done| {
+        let progress = |doing: &str, done: f64| {
             timings.step(doing);
             progress.show(doing, done);
-        })
+        };
+        let session = Session { memory: free_memory(), progress: &progress };
+        driver::build(spec, Effort::FullWave { session: &session, keep_failing: self.keep_failing })
     }
 }
 
@@ -130,17 +136,26 @@ fn build(
     let (file, folder) = (read_spec(spec_path)?, Folder(output));
     let in_spec = |error| file.locate(error).in_file(spec_path);
     folder.check_writable()?;
-    let design = method.design(file.spec(), &folder, timings).map_err(in_spec)?;
+    let Built { design, miss, attempts } = method.design(file.spec(), &folder, timings);
+    if method.explain && method.json {
+        result["attempts"] = json!(attempts);
+    } else if method.explain {
+        print(attempts.iter().map(|line| format!("tried: {}\n", Printable(line))).collect::<String>())?;
+    }
+    let design = design.map_err(in_spec)?;
     timings.step("working out the figures");
     for warning in design.warnings.iter().map(String::as_str).chain(design.unsolved_feed()) {
         report("warning", Printable(warning));
     }
     let figures = design.figures();
-    let miss = design.miss(&figures);
     // This is judged after the write, so that a full standard output costs no design.
     let mut printed = Ok(());
     if method.json {
+        let attempts = result.get("attempts").cloned();
         *result = facts(&design, &figures);
+        if let Some(attempts) = attempts {
+            result["attempts"] = attempts;
+        }
     } else {
         printed = print(summary(&design, &figures));
     }
@@ -180,7 +195,7 @@ pub(super) fn emit(design_path: &Path, output: &Path, formats: &Formats) -> Resu
     let (figures, in_design) = (design.figures(), |error: Error| error.in_file(design_path));
     design.unsolved_feed().into_iter().for_each(|warning| report("warning", warning));
     write(&design, formats, &Folder(output), &in_design)?;
-    if let Some(miss) = design.miss(&figures) {
+    if let Some(miss) = design.miss() {
         return Err(in_design(miss));
     }
     reservations(&design, &figures).iter().for_each(|reservation| report("note", Printable(reservation)));

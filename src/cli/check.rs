@@ -14,6 +14,7 @@ use super::folder::{DESIGN, Folder, INCOMPLETE};
 use super::formats::Formats;
 use super::summary::reservations;
 use crate::design::Design;
+use crate::design::stored::spec_value;
 use crate::diagnostics::Printable;
 use crate::emit::Artifact;
 use crate::emit::numerals::differ_only_by_rounding;
@@ -43,7 +44,7 @@ pub(super) fn check(spec_path: &Path, output: &Path, formats: &Formats) -> Resul
             .with_hint(format!("run: drfilter build {spec_name} -o {output}{}", formats.flags(&folder))));
     };
     let figures = design.figures();
-    if let Some(miss) = design.miss(&figures) {
+    if let Some(miss) = design.miss() {
         return Err(file.locate(miss).in_file(spec_path));
     }
     print(format_args!("{}\n", Printable(&format!("{output} is up to date with {spec_name}"))))?;
@@ -55,15 +56,14 @@ fn saved_design(folder: &Folder) -> Result<Design> {
 }
 
 fn changed_spec(file: &SpecFile, design: &Design) -> Vec<Error> {
-    let [asked, saved] =
-        [file.spec(), &design.spec_as_given(file.spec())].map(|spec| serde_json::json!(spec));
+    let [asked, saved] = [file.spec(), &design.given_like(file.spec())].map(spec_value);
     let changed = |key| file.locate(Error::input("changed since the folder was built").at_key(key));
     changed_keys("", &asked, &saved).into_iter().map(changed).collect()
 }
 
 /// Whether a design was made from a spec, on this platform or another.
 pub(super) fn is_design_of(design: &Design, spec: &Spec) -> bool {
-    agree(&serde_json::json!(spec), &serde_json::json!(design.spec_as_given(spec)))
+    agree(&spec_value(spec), &spec_value(&design.given_like(spec)))
 }
 
 fn agree(asked: &Value, saved: &Value) -> bool {

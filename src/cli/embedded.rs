@@ -18,7 +18,9 @@ use super::memory::free_memory_in_host;
 use super::summary::{facts, summary};
 pub use super::task::{Report, Task, fault, on_own_threads};
 use crate::design::Design;
+use crate::design::Session;
 use crate::design::tolerance::{Cause, study};
+use crate::driver::{self, Built, Effort};
 use crate::emit::Preview;
 use crate::fullwave::{self, Accuracy, Settings};
 use crate::measure::{self, Kind, Setup, Sweep};
@@ -87,13 +89,11 @@ pub fn build(
 ) -> Result<(Design, Vec<String>)> {
     let file = SpecFile::parse(&spec.bytes(SpecFile::MAX_BYTES)?).map_err(|error| spec.blame(error))?;
     let in_spec = |error| spec.blame(file.locate(error));
-    let design = if quick {
-        Design::quick(file.spec())
-    } else {
-        Design::build_with(file.spec(), keep_failing, free_memory_in_host(), report)
-    };
+    let session = Session { memory: free_memory_in_host(), progress: report };
+    let effort = if quick { Effort::Estimate } else { Effort::FullWave { session: &session, keep_failing } };
+    let Built { design, miss, .. } = driver::build(file.spec(), effort);
     let design = design.map_err(in_spec)?;
-    if let Some(miss) = design.miss(&design.figures()).filter(|_| !keep_failing) {
+    if let Some(miss) = miss.filter(|_| !keep_failing) {
         return Err(in_spec(miss));
     }
     // The command refuses a board that cannot be made, when it comes to write it.
@@ -117,7 +117,7 @@ pub fn write(
     let artifacts = Selection { only, templates }.load()?.emit(design)?;
     let files: Vec<_> = artifacts.iter().map(|artifact| (artifact.path(), artifact.bytes())).collect();
     let warnings = Folder(folder).write(&files)?.into_iter().map(|warning| warning.to_string());
-    let miss = design.miss(&design.figures()).map(|miss| miss.to_string());
+    let miss = design.miss().map(|miss| miss.to_string());
     let warnings = warnings.chain(design.unsolved_feed().map(str::to_owned)).chain(miss).collect();
     Ok([files.iter().map(|file| file.0.to_owned()).collect(), warnings])
 }

@@ -80,6 +80,9 @@ pub(super) fn refusal(error: &Error, mut result: Value) -> Value {
     // The place and the cause are one line, and the hint is the next.
     result["error"] = json!(error.to_string().lines().next());
     result["hint"] = json!(error.hint());
+    if let Some(nearest) = error.nearest() {
+        result["nearest"] = json!(nearest);
+    }
     result["key"] = json!(error.key());
     result["line"] = json!(error.line());
     result["meets_spec"] = json!(result["meets_spec"] == true);

@@ -28,7 +28,7 @@ pub(super) struct Arguments {
 
 pub(super) fn run(arguments: &Arguments) -> Result<()> {
     let design = read_design(&arguments.design)?;
-    if let Some(miss) = design.miss(&design.figures()) {
+    if let Some(miss) = design.miss() {
         report("warning", miss.in_file(&arguments.design));
     }
     let found = study(&design, &arguments.spread, arguments.samples as usize, arguments.seed, &|_| ())

@@ -2,15 +2,14 @@
 
 use super::Design;
 use super::deviation::Quantity;
-use super::estimate::frame::Frame;
-use super::estimate::predict::{Predictor, share};
+use super::predict::{Predictor, share};
 use super::sensitivity::Sensitivities;
 use super::travel::{Changes, Travel, change_in};
 use crate::Result;
 use crate::network::Value;
 use crate::numeric::extremes;
 use crate::parts::{threads, tolerances};
-use crate::topology::fittings::{Disc, Seat, tuning_designator};
+use crate::topology::adjusters::{Disc, Seat, tuning_designator};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Adjuster {
@@ -94,10 +93,10 @@ impl Design {
         let mut all = Vec::new();
         for (puck, travel) in travels.iter().cloned().enumerate().take(order) {
             let (designator, sets) = (tuning_designator(puck), Value::Frequency(puck));
-            all.push(match self.fittings.discs.get(puck) {
+            all.push(match self.plan.discs.get(puck) {
                 Some(disc) => Adjuster::on_rod(designator, sets, disc, travel),
                 None => {
-                    let (sizes, depth) = (&self.dimensions, self.dimensions.stations[puck].screw_depth);
+                    let (sizes, depth) = (&self.plan.row, self.plan.row.stations[puck].screw_depth);
                     let (pitch, limits) = (
                         threads::screw_pitch(sizes.screw_diameter),
                         [travel.known()[0], sizes.screw_travel[1] - depth],
@@ -106,13 +105,11 @@ impl Design {
                 }
             });
         }
-        for ((designator, _, plate), travel) in
-            self.fittings.seated(&self.plan.structure).zip(&travels[order..])
-        {
+        for ((designator, _, plate), travel) in self.plan.seated().zip(&travels[order..]) {
             all.push(Adjuster::on_rod(designator, plate.seat.sets(), &plate.disc, travel.clone()));
         }
         let fine = travels.iter().skip(all.len());
-        for ((designator, _, it), travel) in self.fittings.placed(&self.plan.structure).zip(fine) {
+        for ((designator, _, it), travel) in self.plan.placed().zip(fine) {
             let (pitch, limits, travel) =
                 (threads::screw_pitch(it.diameter), it.travel.map(|end| end - it.depth), travel.clone());
             let trimmer =
@@ -124,8 +121,8 @@ impl Design {
 
     /// Those of the pucks, from the one curve of them all.
     pub(super) fn closed_form_travels(&self, known: &Sensitivities) -> Result<Vec<Travel>> {
-        let (sizes, width) = (&self.dimensions, self.ideal_width());
-        let together = match known.effects.is_empty() && self.fittings.is_open_row() {
+        let (sizes, width) = (&self.plan.row, self.ideal_width());
+        let together = match known.effects.is_empty() && self.plan.is_open_row() {
             true => self.predicted_move()?,
             false => Changes::new(),
         };
@@ -134,7 +131,7 @@ impl Design {
             let solved = known.effect(Quantity::Screw, Some(puck));
             // Pucks of unlike heights, or in unlike rooms, differ from the curve by a nearly constant factor.
             let gain = Some(change_in(&solved, sets) * width / known.steepness(depth));
-            let gain = gain.filter(|gain| !self.fittings.is_open_row() && gain.is_normal() && *gain > 0.0);
+            let gain = gain.filter(|gain| !self.plan.is_open_row() && gain.is_normal() && *gain > 0.0);
             let gain = self.disc_gain(puck).or(gain).unwrap_or(1.0);
             let points = known.curve().iter().map(|&[at, hz]| [at - depth, gain * hz / width]).collect();
             Travel::in_proportion(
@@ -148,7 +145,7 @@ impl Design {
 
     /// How far a puck's disc moves it, over what it would move one of the usual height. `None` if it has a screw.
     fn disc_gain(&self, puck: usize) -> Option<f64> {
-        let frame = Frame::of(&self.spec, &self.dimensions).fitted(&self.fittings);
+        let frame = self.frame();
         let swing = |taller: f64| {
             let mut own = frame;
             own.stack.puck.body.height += taller;
@@ -162,11 +159,11 @@ impl Design {
 
     /// What the closed forms say that some small move of all the pucks' adjusters does.
     fn predicted_move(&self) -> Result<Changes> {
-        let (sizes, unit) = (&self.dimensions, self.ideal_width() / self.spec.filter.centre.hz());
+        let (sizes, unit) = (&self.plan.row, self.ideal_width() / self.spec.filter.centre.hz());
         let depth =
             sizes.stations.iter().map(|station| station.screw_depth).sum::<f64>() / self.network.order as f64;
         let at = |depth: f64| {
-            Predictor::at_depth(&self.spec, &self.network, sizes, &self.fittings, depth)
+            Predictor::at_depth(&self.spec, &self.network, sizes, &self.plan, depth)
                 .map(|models| models.predict(sizes, self.bias(None)))
         };
         Ok(at(depth)?.changes(&at(depth - (sizes.screw_travel[1] - sizes.screw_travel[0]) / 4.0)?, unit))

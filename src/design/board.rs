@@ -7,7 +7,7 @@ use crate::layout::{Layout, Mark};
 impl Layout {
     /// Draws the board of a design, or says which requirement keeps it from being made.
     pub fn new(design: &Design) -> Result<Self> {
-        Self::draw(&design.spec, &design.plan, &design.fittings, Mark::of(design))
+        Self::draw(&design.spec, &design.plan, Mark::of(design))
     }
 }
 

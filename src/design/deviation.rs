@@ -285,8 +285,8 @@ impl Readings {
 pub(super) fn effects(design: &Design, readings: &Readings, steepness: impl Fn(f64) -> f64) -> Vec<Effect> {
     // The loop may have moved a screw since the solution that was read, and its curve is far from straight.
     let since = |puck: usize| {
-        let now = design.dimensions.stations.get(puck)?.screw_depth;
-        let drawn = design.fittings.discs.get(puck).map_or(now, |disc| disc.depth);
+        let now = design.plan.row.stations.get(puck)?.screw_depth;
+        let drawn = design.plan.discs.get(puck).map_or(now, |disc| disc.depth);
         Some(steepness(now) / steepness(now + readings.depths.get(puck)? - drawn))
             .filter(|ratio| ratio.is_normal() && *ratio > 0.0)
     };
@@ -322,9 +322,9 @@ fn changes(design: &Design, before: &[Resonances], after: &[Resonances]) -> Vec<
             |next: usize| (wave(next - 1, 0) - wave(next, 0) + wave(next, 1) - wave(next - 1, 1)).im / 2.0;
         changes.extend((1..order).map(|next| (Value::Phase(next), phase(next))));
     } else {
-        let feeds = design.network.feeds().into_iter().enumerate();
+        let feeds = design.network.feeds.iter().enumerate();
         changes.extend(feeds.map(|(index, feed)| (Value::Feed(index), 2.0 * wave(feed.puck, feed.port).re)));
-        for (first, next) in design.coupled_pairs() {
+        for (first, next) in design.network.coupled_pairs() {
             // Only the product of the two entries is free of each puck's scale.
             let product = |state: &Resonances| state.poles[(first, next)] * state.poles[(next, first)];
             let (share, k) = ((product(b) / product(a)).ln().re / 2.0, design.circuit.coupling(first, next));
@@ -334,35 +334,23 @@ fn changes(design: &Design, before: &[Resonances], after: &[Resonances]) -> Vec<
     changes
 }
 
-impl Design {
-    /// Each puck with the next of its channel, and then those that are coupled across for a transmission zero.
-    pub(crate) fn coupled_pairs(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
-        let across = self.network.zeros.cross_couplings.iter().map(|&(first, last, _)| (first, last));
-        self.network
-            .channels()
-            .into_iter()
-            .flat_map(|pucks| pucks.skip(1))
-            .map(|next| (next - 1, next))
-            .chain(across)
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::spec::Spec;
-    use crate::topology::Fittings;
-    use crate::topology::fittings::{Disc, Partition};
+    use crate::topology::Plan;
+    use crate::topology::adjusters::Disc;
+    use crate::topology::plan::Partition;
 
     #[test]
     fn bodies_move_as_they_would_if_they_were_drawn_again() {
         const BY: f64 = 0.0625;
         let spec = Spec::from_yaml(include_str!("../../examples/bandpass-2.yaml")).unwrap();
-        let mut structure = Design::quick(&spec).unwrap().plan.structure;
+        let Plan { mut structure, row, .. } = Design::quick(&spec).unwrap().plan;
         structure.screws.clear();
         let (x, width, board) =
             (structure.housing.length / 2.0, structure.housing.width, structure.substrate.thickness);
-        let fittings = Fittings {
+        let plan = Plan {
             partitions: vec![
                 Partition { min: [x - 1.0, 0.0], max: [x + 1.0, 5.0], underside: Some(board + 2.0) },
                 Partition { min: [x - 1.0, width - 5.0], max: [x + 1.0, width], underside: None },
@@ -378,7 +366,7 @@ mod tests {
                 };
                 2
             ],
-            ..Fittings::default()
+            ..Plan::new(structure, row)
         };
         let numbers = |body: &Body| {
             let mut numbers = match &body.footprint {
@@ -398,12 +386,12 @@ mod tests {
             Quantity::Disc,
             Quantity::Windows,
         ]) {
-            let (mut moved, mut fittings) = (fittings.geometry(&structure), fittings.clone());
+            let (mut moved, mut redrawn) = (plan.geometry(), plan.clone());
             quantity.deviate(&mut moved, 1, BY);
-            match (quantity, &mut fittings.partitions[..]) {
-                (Quantity::Screw, _) => fittings.discs[1].depth += BY,
+            match (quantity, &mut redrawn.partitions[..]) {
+                (Quantity::Screw, _) => redrawn.discs[1].depth += BY,
                 (Quantity::Disc, _) => {
-                    (fittings.discs[1].diameter, fittings.discs[1].thickness) = (14.0 + BY, 2.0 + BY)
+                    (redrawn.discs[1].diameter, redrawn.discs[1].thickness) = (14.0 + BY, 2.0 + BY)
                 }
                 (Quantity::Windows, [near, far]) => {
                     (near.max[1], far.min[1]) = (5.0 - BY / 2.0, width - 5.0 + BY / 2.0)
@@ -415,14 +403,15 @@ mod tests {
                 }
                 _ => {}
             }
-            assert!((moved.adjusters()[1].1 - fittings.discs[1].depth).abs() < 1e-9, "{quantity:?}");
-            let mut drawn = fittings.geometry(&moved).bodies;
+            assert!((moved.adjusters()[1].1 - redrawn.discs[1].depth).abs() < 1e-9, "{quantity:?}");
+            let mut drawn =
+                Plan { structure: Geometry { bodies: Vec::new(), ..moved.clone() }, ..redrawn.clone() }
+                    .geometry()
+                    .bodies;
             if matches!(quantity, Quantity::Shift(_)) {
                 // A disc hangs from the lid, wherever its puck is put.
-                let hanging = drawn
-                    .iter_mut()
-                    .zip(fittings.geometry(&structure).bodies)
-                    .filter(|pair| pair.1.adjuster.is_some());
+                let hanging =
+                    drawn.iter_mut().zip(plan.geometry().bodies).filter(|pair| pair.1.adjuster.is_some());
                 hanging.for_each(|(body, unmoved)| *body = unmoved);
             }
             for (a, b) in moved.bodies.iter().zip(&drawn) {

@@ -1,24 +1,24 @@
 //! A realisation as the design loop drives it: its own parameters, and then the biases of a tunable filter.
 
-use super::Design;
+use super::{Design, Estimate};
 use crate::Result;
 use crate::layout::Layout;
 use crate::network::{Tracking, evened};
-use crate::realisation::{Brief, Chosen, Parameter};
+use crate::realisation::{Brief, Fitted, Parameter};
 use crate::refine::Drawing;
 use crate::spec::Tuning;
 use crate::structure::Geometry;
+use crate::topology::Plan;
 use crate::topology::tuners::Family;
-use crate::topology::{Fittings, Plan};
 use crate::units::Voltage;
 
 /// An end of the bias that the loop has chosen is rounded outward to this many steps in a volt. The second is for
 /// separate supplies, since the other pucks do not follow the first beyond its end.
 const STEPS_PER_VOLT: [f64; 2] = [10.0, 1000.0];
 
-pub(super) struct Realised {
-    pub chosen: Chosen,
-    pub brief: Brief,
+pub(super) struct Realised<'a> {
+    fitted: &'a Fitted,
+    brief: &'a Brief,
     parameters: Vec<Parameter>,
     /// How many of those are the realisation's.
     own: usize,
@@ -31,7 +31,8 @@ pub(super) struct Realised {
 /// The end of the bias at which the estimate absorbs more, if the spec leaves the bias open.
 fn open_end(estimate: &Design) -> Result<Option<usize>> {
     let absorbed = |step: usize| {
-        let at = estimate.band(Some(step)).map(|band| estimate.response(Some(step)).at(band.centre_hz));
+        let channel = estimate.channel(0);
+        let at = channel.band(Some(step)).map(|band| channel.response(Some(step)).at(band.centre_hz));
         at.map_or(1.0, |s| 1.0 - s.s11.norm_sqr() - s.s21.norm_sqr())
     };
     // A blocking capacitor is chosen for the span, so a new span would not be the filter that was solved.
@@ -43,10 +44,10 @@ fn open_end(estimate: &Design) -> Result<Option<usize>> {
         .map(|(tuning, _)| usize::from(absorbed(0) <= absorbed(tuning.steps - 1))))
 }
 
-impl Realised {
-    pub fn new(chosen: Chosen, estimate: &Design) -> Result<Self> {
-        let (brief, open_end) = (estimate.brief(), open_end(estimate)?);
-        let mut parameters = chosen.parameters(&brief)?;
+impl<'a> Realised<'a> {
+    pub fn new(estimate: &'a Estimate) -> Result<Self> {
+        let (fitted, open_end) = (&estimate.fitted, open_end(&estimate.design)?);
+        let (brief, mut parameters) = (&fitted.brief, fitted.parameters.clone());
         let (own, mut supplies) = (parameters.len(), Vec::new());
         if let Some(tuning) = &brief.spec.tuning {
             let span = tuning.bias.map(evened);
@@ -56,8 +57,9 @@ impl Realised {
             };
             parameters.push(setting("centre bias", evened(brief.bias)));
             parameters.extend(open_end.map(|end| setting("end of the bias", span[end])));
-            for puck in (0..brief.order()).filter(|_| brief.spec.has_separate_supplies()) {
-                let image = supplies.get(brief.order() - 1 - puck).copied().filter(|_| chosen.is_row());
+            let images = if brief.spec.has_separate_supplies() { fitted.images()? } else { Vec::new() };
+            for (puck, image) in images.into_iter().enumerate() {
+                let image = supplies.get(image).copied();
                 let place = image.unwrap_or((puck > 0).then_some(parameters.len()));
                 if place == Some(parameters.len()) {
                     let name = format!("bias of puck {}", puck + 1);
@@ -67,7 +69,7 @@ impl Realised {
                 supplies.push(place);
             }
         }
-        Ok(Self { chosen, brief, parameters, own, open_end, supplies })
+        Ok(Self { fitted, brief, parameters, own, open_end, supplies })
     }
 
     /// The values that draw the same as those of its twin with a common supply.
@@ -93,22 +95,23 @@ impl Realised {
     }
 
     /// With the first puck's varactors at a bias.
-    pub fn plan(&self, values: &[f64], bias: Voltage) -> Result<(Plan, Fittings)> {
-        let (mut plan, fittings) =
-            self.chosen.draw(&Brief { bias, ..self.brief.clone() }, &values[..self.own])?;
+    pub fn plan(&self, values: &[f64], bias: Voltage) -> Result<Plan> {
+        let mut plan = self.fitted.draw(&values[..self.own], bias)?;
         if let Some(tuning) = &self.brief.spec.tuning {
             let each =
                 self.tracking(values).into_iter().map(|own| tuning.varactor.capacitance(own.at(bias)).pf());
             plan.structure = plan.structure.with_varactors_of_pucks(&each.collect::<Vec<_>>());
         }
-        Ok((plan, fittings))
+        Ok(plan)
     }
 
     /// The bias at the centre, and at the low and the high end. A fixed filter has none.
     pub fn biases(&self, values: &[f64]) -> Option<[Voltage; 3]> {
         let mut ends = self.brief.spec.tuning.as_ref()?.bias;
         let volts = |place: usize| Voltage::from_volts(values[self.own + place].exp_m1());
-        self.open_end.iter().for_each(|&end| ends[end] = volts(1));
+        if let Some(end) = self.open_end {
+            ends[end] = volts(1);
+        }
         Some([volts(0), ends[0], ends[1]])
     }
 
@@ -129,21 +132,18 @@ impl Realised {
     }
 }
 
-impl Drawing for Realised {
+impl Drawing for Realised<'_> {
     fn parameters(&self) -> &[Parameter] {
         &self.parameters
     }
 
     fn states(&self, values: &[f64]) -> Result<Vec<Geometry>> {
         let biases = self.biases(values).map_or(vec![self.brief.bias], Vec::from);
-        biases
-            .into_iter()
-            .map(|bias| self.plan(values, bias).map(|(plan, fittings)| fittings.geometry(&plan.structure)))
-            .collect()
+        biases.into_iter().map(|bias| self.plan(values, bias).map(|plan| plan.geometry())).collect()
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {
-        let (plan, fittings) = self.plan(values, self.brief.bias)?;
-        Layout::draw(&self.brief.spec, &plan, &fittings, None).map(drop)
+        let plan = self.plan(values, self.brief.bias)?;
+        Layout::draw(&self.brief.spec, &plan, None).map(drop)
     }
 }

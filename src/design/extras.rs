@@ -3,8 +3,7 @@
 use std::f64::consts::TAU;
 
 use super::drawing::Realised;
-use super::estimate::frame::tidy;
-use super::{Design, deviation};
+use super::{Design, Estimate, deviation};
 use crate::Result;
 use crate::models::microstrip::Microstrip;
 use crate::models::wavenumber;
@@ -12,9 +11,10 @@ use crate::network::{Resonances, Scale, Value};
 use crate::numeric::{evenly, extremes};
 use crate::parts::{threads, tolerances};
 use crate::realisation::Parameter;
+use crate::realisation::sizing::frame::tidy;
 use crate::refine::{Drawing, Field};
+use crate::topology::adjusters::{Disc, Plate, Seat, Trimmer, headroom};
 use crate::topology::clearance::AIR;
-use crate::topology::fittings::{Disc, Plate, Seat, Trimmer, headroom};
 
 /// The least and the greatest diameter of a plate between two pucks, over theirs. Its effect goes as the cube of that.
 const BETWEEN: [f64; 2] = [0.2, 0.55];
@@ -42,7 +42,7 @@ const TRIMMER: [f64; 3] = [0.16, 0.2, 0.5];
 const TRIMMER_REACH: f64 = 0.0055;
 /// How far a disc moves its puck when it is a little past mid-travel, as a share, for each diameter that it goes in.
 const DISC_SLOPE: f64 = 0.22;
-/// Its least, usual and greatest depth, likewise. Deeper, its own resonance falls toward the band.
+/// Its least, usual and greatest depth, over the puck's diameter. Deeper, its own resonance falls toward the band.
 const TRIMMER_DEPTH: [f64; 3] = [0.04, 0.2, 0.3];
 
 /// One of some diameter that hangs at a depth within a travel. `None` if no rod is thin enough to carry it.
@@ -59,9 +59,8 @@ impl Design {
     /// A plate for each coupling that has room for one. It stays above the pucks, so only their adjusters and the walls
     /// limit it.
     pub(super) fn coupling_plates(&self) -> Vec<Plate> {
-        let (structure, fittings, puck) =
-            (&self.plan.structure, &self.fittings, self.dimensions.puck.diameter);
-        let beside = fittings.discs.first().map_or(self.dimensions.screw_diameter, |disc| disc.diameter);
+        let (structure, fittings, puck) = (&self.plan.structure, &self.plan, self.plan.row.puck.diameter);
+        let beside = fittings.discs.first().map_or(self.plan.row.screw_diameter, |disc| disc.diameter);
         let between = |(first, second): (usize, usize)| {
             let (seat, pair) =
                 (Seat::Between(first, second), [first, second].map(|puck| &structure.pucks[puck]));
@@ -83,14 +82,14 @@ impl Design {
             };
             plate(seat, diameter, depths).filter(|_| diameter >= BETWEEN[0] * puck)
         };
-        self.coupled_pairs().filter(|_| self.spec.takes_plates()[0]).filter_map(between).collect()
+        let is_coupled = |&(first, second): &(usize, usize)| self.network.coupling(first, second) != 0.0;
+        self.network.coupled_pairs().filter(is_coupled).filter_map(between).collect()
     }
 
     /// A trimmer for each disc that has room beside it, with or without plates. They keep any symmetry of the filter,
     /// unless that of a middle puck must stand in a corner.
     pub(super) fn trimmers(&self) -> Vec<Trimmer> {
-        let (structure, fittings, size) =
-            (&self.plan.structure, &self.fittings, self.dimensions.puck.diameter);
+        let (structure, fittings, size) = (&self.plan.structure, &self.plan, self.plan.row.puck.diameter);
         let plates = self.coupling_plates();
         let discs = structure.pucks.iter().zip(&fittings.discs).map(|(puck, disc)| (puck.at, disc.diameter));
         let round: Vec<_> = plates
@@ -142,45 +141,20 @@ impl Design {
 
     /// About how far a trimmer moves its puck each way, as a share. The field's own figure replaces this.
     pub(super) fn trimmer_reach(&self, trimmer: &Trimmer) -> f64 {
-        TRIMMER_REACH * (trimmer.diameter / self.dimensions.puck.diameter).powi(2)
+        TRIMMER_REACH * (trimmer.diameter / self.plan.row.puck.diameter).powi(2)
     }
 
     /// About how far a plate changes its coupling each way, as a share of it. The field's own figure replaces this.
     pub(super) fn coupling_reach(&self, plate: &Plate) -> f64 {
-        0.7 * (plate.disc.diameter / self.dimensions.puck.diameter).powi(3)
-    }
-
-    /// Gives an estimate's leads the phase that they will have once the loop has cut the arcs to length, by the field of
-    /// its seeds. A plate over a feed must be placed by that, and the closed form is some 20° out for a long arc.
-    pub(super) fn correct_leads(&mut self, drawing: &Realised, field: &impl Field) -> Result<()> {
-        const NUDGE: f64 = 1e-3;
-        let (parameters, mut values, centre) =
-            (drawing.parameters(), drawing.seeds(), self.spec.filter.centre.hz());
-        let arc = parameters.iter().position(|each| each.name.starts_with("feed angle"));
-        let Some(arc) = arc.filter(|_| self.spec.takes_plates()[1]) else {
-            return Ok(());
-        };
-        let states = drawing.states(&values)?;
-        values[arc] -= NUDGE;
-        let (solved, shorter) = deviation::resonances(field, &states, centre, &[drawing.states(&values)?])?;
-        let scale = Scale { fractional_bandwidth: 1.0, bias: self.bias(None) };
-        let wanted = Resonances::of(2, centre, self.circuit.clamped(scale.bias));
-        // Only the square of a wave is free of its puck's sign.
-        let over = |a: &Resonances, b: &Resonances| (a.waves[0][0] / b.waves[0][0]).powi(2).ln() / 2.0;
-        let (excess, slope) = (over(&solved[0], &wanted), over(&solved[0], &shorter[0][0]) / NUDGE);
-        let Parameter { seed, bounds: [least, most], unit, .. } = parameters[arc];
-        let longer = (-excess.re / slope.re.abs()).max(least - seed).min(most - seed).clamp(-unit, unit);
-        let delay = -(excess + slope * longer).im;
-        (0..2).for_each(|lead| self.circuit.adjust(Value::Phase(lead), delay, scale));
-        Ok(())
+        0.7 * (plate.disc.diameter / self.plan.row.puck.diameter).powi(3)
     }
 
     /// A plate over each feed, and the distance that the end walls then need from their pucks.
     pub(super) fn feed_plates(&self) -> Option<([Plate; 2], f64)> {
         let (sizes, board, centre) =
-            (&self.dimensions, &self.plan.structure.substrate, self.spec.filter.centre.hz());
+            (&self.plan.row, &self.plan.structure.substrate, self.spec.filter.centre.hz());
         let (feed, phase) = (
-            sizes.feeds[0].filter(|_| self.spec.takes_plates()[1])?,
+            sizes.feeds[0].filter(|_| self.plan.has_straight_feeds)?,
             Microstrip::new(board, sizes.line_width, wavenumber(centre)).phase,
         );
         let widest = extremes(self.plan.structure.pucks.iter().map(|puck| puck.at[1]))[0];
@@ -215,5 +189,35 @@ impl Design {
         let inset = ((end - away) * 100.0).floor() / 100.0;
         let [input, output] = [0, 1].map(|port| plate(Seat::OverFeed { port, inset }, diameter, depths));
         Some(([input?, output?], end))
+    }
+}
+
+impl Estimate {
+    /// Gives its leads the phase that they will have once the loop has cut the arcs to length, by the field of
+    /// its seeds. A plate over a feed must be placed by that, and the closed form is some 20° out for a long arc.
+    pub(super) fn correct_leads(&mut self, field: &impl Field) -> Result<()> {
+        const NUDGE: f64 = 1e-3;
+        let drawing = Realised::new(self)?;
+        let (parameters, mut values, centre) =
+            (drawing.parameters(), drawing.seeds(), self.design.spec.filter.centre.hz());
+        let arc = parameters.iter().position(|each| each.is_feed);
+        let Some(arc) = arc.filter(|_| self.design.plan.has_straight_feeds) else {
+            return Ok(());
+        };
+        let states = drawing.states(&values)?;
+        values[arc] -= NUDGE;
+        let (solved, shorter) = deviation::resonances(field, &states, centre, &[drawing.states(&values)?])?;
+        let scale = Scale { fractional_bandwidth: 1.0, bias: self.design.bias(None) };
+        let wanted = Resonances::of(2, centre, self.design.circuit.clamped(scale.bias));
+        // Only the square of a wave is free of its puck's sign.
+        let over = |a: &Resonances, b: &Resonances| (a.waves[0][0] / b.waves[0][0]).powi(2).ln() / 2.0;
+        let (excess, slope) = (over(&solved[0], &wanted), over(&solved[0], &shorter[0][0]) / NUDGE);
+        let Parameter { seed, bounds: [least, most], unit, .. } = parameters[arc];
+        let longer = (-excess.re / slope.re.abs()).max(least - seed).min(most - seed).clamp(-unit, unit);
+        let delay = -(excess + slope * longer).im;
+        for lead in 0..2 {
+            self.design.circuit.adjust(Value::Phase(lead), delay, scale);
+        }
+        Ok(())
     }
 }

@@ -1,6 +1,4 @@
-//! Makes a design of the best field solution.
-
-use std::borrow::Cow;
+//! Solves an estimate in the field, and makes a design of the best solution.
 
 use super::drawing::Realised;
 use super::launch::Launch;
@@ -9,20 +7,22 @@ use super::probe::{Channel, Probe, Setting};
 use super::sensitivity::Sensitivities;
 use super::session::Session;
 use super::solved::{Loss, Path, Solved};
-use super::{Design, Fidelity, Schedule, Step, deviation, ends, lots, wide};
+use super::{Design, Estimate, Fidelity, Schedule, Step, deviation, ends, lots, wide};
 use crate::Result;
 use crate::fullwave::Solution;
 use crate::network::Scale;
 use crate::numeric::root;
-use crate::refine::{Drawing, Refined};
+use crate::refine::{Drawing, Refined, refine};
+use crate::requirements::Quantity;
 use crate::spec::Tuning;
 use crate::units::{Voltage, round};
 
 /// The centre bias is set to this many steps in a volt.
 const STEPS_PER_VOLT: f64 = 1e3;
 
-/// A design that is solved round its band. The rest costs a third as much again, so it waits until the design is chosen.
-pub(super) struct Candidate {
+/// A design that is solved round its band, with its yield there. The rest costs a third as much again, so it waits until
+/// the design may be chosen.
+pub(crate) struct Candidate {
     pub design: Design,
     launch: Launch,
     /// Whether a spurious mode comes near the band at an end of the adjusters' travel.
@@ -30,25 +30,56 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    /// With its wide response, in every lot of ceramic that matters.
-    pub fn completed(self, session: &Session) -> Result<Design> {
-        let mut design = Design { awaits_wide: false, ..self.design };
-        wide::widen(session, &mut design, &self.launch)?;
-        lots::solve(session, &mut design, &self.launch, self.has_near_mode);
-        design.warnings.extend(design.of_each_channel(Design::narrow_passes));
-        Ok(design)
+    pub fn is_complete(&self) -> bool {
+        self.design.solved.as_ref().is_some_and(|solved| !solved.awaits_wide)
+    }
+
+    /// Solves its wide response, in every lot of ceramic that matters, and judges it whole.
+    pub fn complete(&mut self, session: &Session) -> Result<()> {
+        let design = &mut self.design;
+        if let Some(solved) = &mut design.solved {
+            solved.awaits_wide = false;
+        }
+        wide::widen(session, design, &self.launch)?;
+        lots::solve(session, design, &self.launch, self.has_near_mode);
+        if design.requirements().iter().any(|each| each.is_stated()) {
+            design.find_yield(session);
+        }
+        design.record_outcome();
+        design.warnings.extend(design.narrow_passes());
+        design.account_for_outfit();
+        Ok(())
     }
 }
 
-pub(super) fn finish(
+impl Estimate {
+    /// Drives the realisation's parameters to the target that was synthesised for its pucks' loss.
+    pub fn solve(&self, session: &Session) -> Result<Candidate> {
+        let (solver, drawing) = (session.settings_for(&self.design), Realised::new(self)?);
+        let solved_hz = solver.limits().map(|ghz| ghz * 1e9);
+        let target = self.target(solved_hz)?;
+        let mut refined = refine(&target, &drawing, (&solver, solved_hz), session.progress)?;
+
+        // Where one bias cannot keep the pucks together, one for each may, and needs no new solution.
+        if let Some(separate) = self.with_separate_supplies() {
+            let drawing = Realised::new(&separate)?;
+            if refined.is_mended_by((&target, solved_hz), &drawing, |common| drawing.sharing(common)) {
+                return finish(session, &separate, &drawing, refined);
+            }
+        }
+        finish(session, self, &drawing, refined)
+    }
+}
+
+/// The best solution gives the response at every bias, the netlist, and the slopes for `tune` and `tolerance`.
+fn finish(
     session: &Session,
-    estimate: &Design,
+    Estimate { design: estimate, synthesised, .. }: &Estimate,
     drawing: &Realised,
     refined: Refined<Solution>,
 ) -> Result<Candidate> {
     let (Refined { best, draft, failure }, mut design) = (refined, estimate.clone());
-    (design.plan, design.fittings) = drawing.plan(&best.values, estimate.bias(None))?;
-
+    design.plan = drawing.plan(&best.values, estimate.bias(None))?;
     // Neither job can keep every core busy.
     (session.progress)("finding slopes", 0.0);
     let (states, centre) = (drawing.states(&draft.values)?, estimate.spec.filter.centre.hz());
@@ -60,20 +91,16 @@ pub(super) fn finish(
     drop(draft);
 
     (session.progress)("sweeping", 0.0);
-    design
-        .spec
-        .tuning
-        .iter_mut()
-        .zip(drawing.span(&best.values))
-        .for_each(|(tuning, span)| tuning.bias = span);
+    if let (Some(tuning), Some(span)) = (&mut design.spec.tuning, drawing.span(&best.values)) {
+        tuning.bias = span;
+    }
     let bias = drawing.biases(&best.values).map_or(estimate.bias(None), |[centre, ..]| centre);
     let tracking = drawing.tracking(&best.values);
     design.track(&tracking);
     let mut probe = Probe::new(best.field, &design.circuit, Some(launch.clone()));
     let settings = sweep(&mut design, &mut probe, bias)?;
-    (design.plan, design.fittings) = drawing.plan(&best.values, settings[0].bias)?;
-    design.dimensions = drawing.chosen.row(&drawing.brief, &best.values, &design.plan, &design.fittings)?;
-    design.fittings.port_widths = Some(launch.widths);
+    design.plan = drawing.plan(&best.values, settings[0].bias)?;
+    design.plan.port_widths = Some(launch.widths);
 
     (session.progress)("fitting the netlist", 0.0);
     let scale = Scale {
@@ -102,10 +129,14 @@ pub(super) fn finish(
             error.message()
         )
     }));
-    Ok(Candidate { design: Design { awaits_wide: true, ..design }, launch, has_near_mode })
+    design.trade = design.loss_against_range(&synthesised.network).unwrap_or_default();
+    design.find_yield(session);
+    Ok(Candidate { design, launch, has_near_mode })
 }
 
-/// Gives a design its solved response at every step, and at the bias near `bias` that puts its band on the centre.
+/// Gives a design its solved response at every step, and at its centre setting. That is `bias`, or if the band is held to a
+/// centre, the bias near it that puts it there.
+///
 /// Returns that setting of each channel, and then those at both ends of any range and a few between.
 /// The probe is left at the first.
 fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Setting>> {
@@ -118,19 +149,19 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         spurious.extend(probe.spurious_hz()?);
     }
     let volts = spec.tuning.iter().flat_map(Tuning::step_volts);
-    let channel = |(own, pucks): (Cow<Design>, _)| Channel {
-        pucks,
-        centre_hz: own.spec.filter.centre.hz(),
+    let channel = |own: super::Channel| Channel {
+        pucks: design.network.channels[own.index].clone(),
+        centre_hz: own.filter.centre.hz(),
         width_hz: own.ideal_width(),
     };
-    let channels: Vec<Channel> =
-        design.channels().into_iter().zip(design.network.channels()).map(channel).collect();
+    let channels: Vec<Channel> = design.channels().into_iter().map(channel).collect();
     let steps = volts
         .map(|volts| Ok(probe.settings(Voltage::from_volts(volts), &channels)?.swap_remove(0)))
         .collect::<Result<Vec<_>>>()?;
     let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(kind)).collect();
     let mut volts = bias.volts();
-    if let Some(i) = centres.windows(2).position(|pair| pair[0] <= centre && centre <= pair[1]) {
+    let is_held = design.requirements().find(0, Quantity::Centre).is_some();
+    if let Some(i) = centres.windows(2).position(|pair| is_held && pair[0] <= centre && centre <= pair[1]) {
         let off = |volts: f64| {
             probe.centre_hz(spec, Voltage::from_volts(volts), width).map_or(f64::NAN, |hz| hz - centre)
         };
@@ -150,6 +181,12 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
         Schedule::new(middle.bias.volts(), steps.iter().zip(&centres).map(step).collect())
     });
     spurious.extend(steps.iter().chain([middle]).flat_map(|setting| &setting.spurious_hz));
+    // Only a two-port is tuned.
+    let path = |(index, centred): (usize, &Setting)| Path {
+        response: centred.response.clone(),
+        steps: steps.iter().filter(|_| index == 0).map(|setting| setting.response.clone()).collect(),
+        wide: None,
+    };
     design.fidelity = Fidelity::FullWave;
     design.solved = Some(Solved {
         meets_spec: false,
@@ -158,13 +195,11 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
             .min_by(|a, b| (a - centre).abs().total_cmp(&(b - centre).abs())),
         losses: Vec::new(),
         field_svg: None,
-        wide: None,
         port_lines_db: None,
         tuned_yield: None,
         lots: Vec::new(),
-        steps: steps.iter().map(|setting| setting.response.clone()).collect(),
-        response: middle.response.clone(),
-        others: paths[1..].iter().map(|it| Path { response: it.response.clone(), wide: None }).collect(),
+        awaits_wide: true,
+        paths: paths.iter().enumerate().map(path).collect(),
     });
     let between =
         steps.iter().take(steps.len().saturating_sub(1)).skip(1).step_by(steps.len().div_ceil(4).max(1));

@@ -25,7 +25,7 @@ pub(crate) struct Fixture {
 impl Design {
     /// That of a puck, counted from 0. All of a filter's pucks share the cavity and the post.
     pub(crate) fn fixture(&self, puck: usize) -> Fixture {
-        let (structure, sizes) = (&self.plan.structure, self.dimensions.puck);
+        let (structure, sizes) = (&self.plan.structure, self.plan.row.puck);
         let [diameter, height] = CAVITY.map(|ratio| (ratio * sizes.diameter).ceil());
         let own = structure.pucks[puck];
         let post = [own.spacer.unwrap_or(own.body).diameter, (height - sizes.height) / 2.0]
@@ -46,7 +46,7 @@ impl Design {
             let stack = Stack {
                 substrate: Substrate { thickness: 0.0, ..structure.substrate },
                 height,
-                bore: self.fittings.bore.map_or(0.0, |bore| bore - grown),
+                bore: self.plan.bore.map_or(0.0, |bore| bore - grown),
                 ..Stack::of(structure, Puck { body, spacer: Some(spacer), ..own })
             };
             hertz(Mode::new(&stack, None, diameter / 2.0).k0)

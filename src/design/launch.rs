@@ -116,7 +116,7 @@ impl Bench<'_> {
     /// Lengths of track, each with its width, from wall to wall of a box of some width and height.
     fn solve(&self, [width, height]: [f64; 2], tracks: &[[f64; 2]], bodies: Vec<Body>) -> Result<Chain> {
         let (filter, whole, gap) =
-            (&self.design.spec.filter, &self.design.plan.structure, self.design.dimensions.port_gap);
+            (&self.design.spec.filter, &self.design.plan.structure, self.design.plan.row.port_gap);
         let (length, mut x) = (tracks.iter().map(|track| track[0]).sum::<f64>(), 0.0);
         let line = |from: f64, to: f64, size: f64| Shape::Line {
             from: [from, width / 2.0],
@@ -150,7 +150,7 @@ impl Bench<'_> {
 
     /// The width and the height of the room, and its track. The field of a track reaches a few times its own size.
     fn room(&self) -> ([f64; 2], [f64; 2]) {
-        let (sizes, reach) = (&self.design.dimensions, self.line.hole.opening.max(self.roof()));
+        let (sizes, reach) = (&self.design.plan.row, self.line.hole.opening.max(self.roof()));
         let section = [
             sizes.width.min(4.0 * reach).max(1.2 * self.line.hole.opening),
             sizes.height.min(3.0 * reach).max(1.2 * self.roof()),
@@ -168,7 +168,7 @@ impl Bench<'_> {
 
     /// A length of the plain hole, beyond which a gap's own field has died away.
     fn stub(&self) -> f64 {
-        self.line.hole.opening + 2.0 * self.design.dimensions.port_gap
+        self.line.hole.opening + 2.0 * self.design.plan.row.port_gap
     }
 
     /// A stub, the hole with its two widths of track, and the room.
@@ -222,10 +222,10 @@ impl Launch {
         // A gap has about the same capacitance in the room as in the hole, which is the first guess at what to make up.
         this.mouth[1] = -gap.0[2].im;
         for _ in 0..MOST_SOLUTIONS {
-            this.widths = this.matching_widths(design.dimensions.line_width);
+            this.widths = this.matching_widths(design.plan.row.line_width);
             this.learn(gap.inverse() * bench.whole(this.widths)? * room.inverse(), bench.stub());
             let gain = this.reflection(this.widths).norm()
-                - this.reflection(this.matching_widths(design.dimensions.line_width)).norm();
+                - this.reflection(this.matching_widths(design.plan.row.line_width)).norm();
             if gain < MATCHED {
                 break;
             }

@@ -5,24 +5,19 @@
 //! in the lowest and the highest lot, tuned as `tune` would advise. Near the band, the tolerance study is the judge.
 
 use super::Design;
-use super::channels::PATHS;
-use super::figures::Figure;
+use super::channels::{Channel, HIGHEST_SOLVED, SPURIOUS_SPAN};
 use super::launch::Launch;
-use super::mask::{Clause, Finding, GREATEST_SPAN};
 use super::session::Session;
 use super::solved::LotSpot;
-use super::stored::FIRST_WITH_YIELD;
 use super::survey::{Piece, Survey};
 use super::tolerance::in_extreme_lots;
 use crate::Result;
 use crate::network::{Level, Sample};
 use crate::numeric::extremes;
 use crate::refine::sort_out;
-use crate::spec::Rejection;
-use crate::synthesis::limits::{SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
+use crate::requirements::errors::PEAK_ERROR_DB;
+use crate::requirements::{Evidence, Point, Quantity, Requirement, SPURIOUS_CLEARANCE};
 
-/// How far the field solver may be from the independent one on a spurious peak, in decibels.
-pub(super) const PEAK_ERROR_DB: f64 = 1.0;
 /// The most that a spurious mode moves from the design's lot to either limit, as a share of its frequency.
 const MODE_SHIFT: f64 = 0.05;
 /// A response that is far from any mode changes by less than this factor in amplitude, from lot to lot.
@@ -105,36 +100,31 @@ impl FarBand {
     }
 }
 
-impl Design {
-    fn beyond_the_skirts(
-        &self,
-        level: Level,
-        limit_db: f64,
-        step: Option<usize>,
-        [from, to]: [f64; 2],
-    ) -> Option<FarBand> {
-        let (centre, width) = (self.spec.filter.centre.hz() + self.slide_hz(step), self.ideal_width());
-        let away = if from > centre { 1.0 } else { -1.0 };
-        let skirt_hz = centre + away * (SKIRTS * width).min(SPURIOUS_CLEARANCE * centre);
-        let span_hz = if away > 0.0 { [from.max(skirt_hz), to] } else { [from, to.min(skirt_hz)] };
-        (span_hz[0] <= span_hz[1]).then_some(FarBand { level, limit_db, step, span_hz, away, skirt_hz })
-    }
-
-    pub(super) fn far_band(&self, clause: &Clause, step: Option<usize>) -> Option<FarBand> {
-        let limit = clause.limit.filter(|_| !clause.is_in_band(&self.spec.filter))?;
-        self.beyond_the_skirts(clause.level, limit.db(), step, self.span_hz(clause, step))
-    }
-
-    pub(super) fn far_rejections(&self, rejection: &Rejection, step: Option<usize>) -> Vec<FarBand> {
-        let at = |hz: f64| self.beyond_the_skirts(Level::Attenuation, rejection.at_least.db(), step, [hz; 2]);
-        self.rejection_hz(rejection, step).into_iter().filter_map(at).collect()
+impl Channel<'_> {
+    /// The parts of a stated level's span that lie beyond the band's own skirts at a step.
+    pub(super) fn far_bands_of(&self, requirement: &Requirement, step: Option<usize>) -> Vec<FarBand> {
+        let (Some(level), Some(limit_db), true) =
+            (requirement.level(), requirement.limit(), requirement.is_stated())
+        else {
+            return Vec::new();
+        };
+        let place = self.place(step);
+        let centre = self.filter.centre.hz() + place.slide_hz;
+        let beyond = |[from, to]: [f64; 2]| {
+            let away = if from > centre { 1.0 } else { -1.0 };
+            let skirt_hz = centre + away * (SKIRTS * self.ideal_width()).min(SPURIOUS_CLEARANCE * centre);
+            let span_hz = if away > 0.0 { [from.max(skirt_hz), to] } else { [from, to.min(skirt_hz)] };
+            (span_hz[0] <= span_hz[1]).then_some(FarBand { level, limit_db, step, span_hz, away, skirt_hz })
+        };
+        requirement.spans_hz(&place).into_iter().filter_map(beyond).collect()
     }
 
     fn far_bands(&self) -> Vec<FarBand> {
-        let (filter, mut bands) = (&self.spec.filter, Vec::new());
-        for step in self.settings() {
-            bands.extend(Clause::all(filter).iter().filter_map(|clause| self.far_band(clause, step)));
-            bands.extend(filter.rejection.iter().flat_map(|rejection| self.far_rejections(rejection, step)));
+        let mut bands = Vec::new();
+        for requirement in self.design.requirements().of_channel(self.index) {
+            bands.extend(
+                requirement.settings(self).into_iter().flat_map(|step| self.far_bands_of(requirement, step)),
+            );
         }
         bands
     }
@@ -142,8 +132,8 @@ impl Design {
     /// Whether another lot could spoil a band: if a mode is within reach of it, or it has little to spare where the
     /// tolerance study does not look.
     fn is_exposed(&self, band: &FarBand) -> bool {
-        let Some(wide) = self.solved.as_ref().and_then(|solved| solved.wide.as_ref()) else { return false };
-        let ([low, high], (studied_from, studied_to, _)) = (band.surroundings_hz(), self.grid());
+        let Some(wide) = self.path().and_then(|path| path.wide.as_ref()) else { return false };
+        let ([low, high], (studied_from, studied_to, _)) = (band.surroundings_hz(), self.design.grid());
         let is_near = |hz: f64| (low..=high).contains(&hz);
         let is_unstudied = |hz: f64| is_near(hz) && !(studied_from..=studied_to).contains(&hz);
         high > wide.span_hz()[1]
@@ -151,36 +141,28 @@ impl Design {
             || wide.samples().any(|sample| is_unstudied(sample.hz) && !band.is_safe(&sample))
     }
 
-    /// A figure, which is not met if another lot could spoil one of its bands and none was solved.
-    pub(super) fn unless_a_lot_is_unsolved(
-        &self,
-        mut figure: Figure,
-        mut bands: impl Iterator<Item = FarBand>,
-    ) -> Figure {
-        let is_unsolved = |band: FarBand| {
-            self.in_other_lots(band.span_hz, band.step).next().is_none() && self.is_exposed(&band)
-        };
-        if figure.met != Some(true) || !bands.any(is_unsolved) {
-            return figure;
-        }
-        figure.predicted += "; other lots of ceramic were not solved";
-        // An earlier format's design may well hold. A new one was tried, and could not be shown to.
-        Figure { met: (self.format >= FIRST_WITH_YIELD).then_some(false), ..figure }
+    /// Whether another lot could spoil a requirement at a step, and none was solved.
+    pub(super) fn lacks_a_lot(&self, requirement: &Requirement, step: Option<usize>) -> bool {
+        let is_unsolved =
+            |band: &FarBand| self.in_other_lots(band.span_hz, step).is_empty() && self.is_exposed(band);
+        self.far_bands_of(requirement, step).iter().any(is_unsolved)
     }
+}
 
+impl Design {
     /// The errors in the lot's permittivity, in per cent, between which every far band holds. A margin in decibels is
     /// taken to fall evenly towards each lot that was solved, which understates it on the way.
     pub(super) fn clean_lots(&self) -> [f64; 2] {
         let mut clean = [f64::NEG_INFINITY, f64::INFINITY];
         for channel in
-            self.channels().iter().filter(|own| own.solved.as_ref().is_some_and(|it| !it.lots.is_empty()))
+            self.channels().iter().filter(|_| self.solved.as_ref().is_some_and(|it| !it.lots.is_empty()))
         {
-            let drawn: Vec<Sample> = channel.wide_sweep(&[]).unwrap_or_default();
+            let drawn: Vec<Sample> = self.wide_sweep(channel.index, &[]).unwrap_or_default();
             for band in channel.far_bands() {
                 let inside = drawn.iter().filter(|sample| band.contains(sample.hz));
                 let spare =
                     inside.map(|sample| band.margin_db(sample)).reduce(f64::min).unwrap_or(0.0).max(0.0);
-                for Finding { sample, lot, .. } in channel.in_other_lots(band.span_hz, band.step) {
+                for Point { sample, lot } in channel.in_other_lots(band.span_hz, band.step) {
                     let lack = -band.margin_db(&sample);
                     if lack > 0.0 {
                         let last = lot * spare / (spare + lack);
@@ -199,8 +181,7 @@ impl Design {
 
 /// A band that another lot could spoil, and its samples in the lot that is being solved.
 struct Exposed<'a> {
-    channel: usize,
-    design: &'a Design,
+    channel: &'a Channel<'a>,
     band: FarBand,
     samples: Vec<Sample>,
 }
@@ -216,7 +197,7 @@ struct Found {
 /// at an end of the adjusters' travel. If they cannot be solved, a warning says why, and those requirements are not met.
 pub(super) fn solve(session: &Session, design: &mut Design, launch: &Launch, has_near_mode: bool) {
     // A mask says for itself where a mode may not be.
-    let seeks_modes = has_near_mode && design.channels().iter().all(|own| own.spec.filter.pass.is_empty());
+    let seeks_modes = has_near_mode && design.requirements().find(0, Quantity::Clearance).is_some();
     let centre = design.spec.filter.centre.hz();
     match in_other_lots(session, design, launch, seeks_modes) {
         Ok(Found { spots, spurious_hz }) => {
@@ -234,9 +215,9 @@ pub(super) fn solve(session: &Session, design: &mut Design, launch: &Launch, has
 
 fn in_other_lots(session: &Session, design: &Design, launch: &Launch, seeks_modes: bool) -> Result<Found> {
     let (channels, centre, mut exposed) = (design.channels(), design.spec.filter.centre.hz(), Vec::new());
-    for (channel, own) in channels.iter().enumerate() {
-        let bands = own.far_bands().into_iter().filter(|band| own.is_exposed(band));
-        exposed.extend(bands.map(|band| Exposed { channel, design: own, band, samples: Vec::new() }));
+    for channel in &channels {
+        let bands = channel.far_bands().into_iter().filter(|band| channel.is_exposed(band));
+        exposed.extend(bands.map(|band| Exposed { channel, band, samples: Vec::new() }));
     }
     let round_the_centre =
         seeks_modes.then(|| [-SPURIOUS_SPAN, SPURIOUS_SPAN].map(|share| centre * (1.0 + share)));
@@ -247,7 +228,7 @@ fn in_other_lots(session: &Session, design: &Design, launch: &Launch, seeks_mode
         return Ok(found);
     }
     let [low, high] = extremes(spans.into_iter().flatten());
-    let span_hz = [low, high.min(GREATEST_SPAN[1] * centre)];
+    let span_hz = [low, high.min(HIGHEST_SOLVED * centre)];
 
     for (lot, geometry) in in_extreme_lots(design)? {
         let doing = if lot < 0.0 { "the lowest lot of ceramic" } else { "the highest lot of ceramic" };
@@ -264,7 +245,7 @@ fn in_other_lots(session: &Session, design: &Design, launch: &Launch, seeks_mode
                     found.spurious_hz.extend(all.filter(|hz| (hz / centre - 1.0).abs() < SPURIOUS_SPAN));
                 }
                 for each in exposed.iter_mut().filter(|each| each.band.step == step) {
-                    let path = (&each.design.spec.filter, PATHS[each.channel]);
+                    let path = (each.channel.filter, [0, 1 + each.channel.index]);
                     each.samples.extend(piece.trace(
                         path,
                         each.band.solved_hz(),
@@ -275,12 +256,12 @@ fn in_other_lots(session: &Session, design: &Design, launch: &Launch, seeks_mode
             }
             Ok(())
         })?;
-        for Exposed { channel, design, band, samples } in &mut exposed {
-            let spot = |lot: f64, sample: Sample| LotSpot::new(lot, *channel, band.step, &sample);
+        for Exposed { channel, band, samples } in &mut exposed {
+            let spot = |lot: f64, sample: Sample| LotSpot::new(lot, channel.index, band.step, &sample);
             samples.sort_by(|a, b| a.hz.total_cmp(&b.hz));
             found.spots.extend(band.telling(samples).map(|sample| spot(lot, sample)));
             if band.can_be_crossed() {
-                let drawn = design.wide_sweep(&[]).unwrap_or_default();
+                let drawn = design.wide_sweep(channel.index, &[]).unwrap_or_default();
                 found.spots.extend(band.crossing([samples, &drawn]).map(|sample| spot(lot / 2.0, sample)));
             }
             samples.clear();

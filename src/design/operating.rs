@@ -5,9 +5,6 @@ use std::f64::consts::TAU;
 use serde::Serialize;
 
 use super::Design;
-use super::estimate::drift::{
-    PLASTIC_EXPANSION, ROD_EXPANSION, expand_board, expand_cover, expand_rod, expand_spacer, expansions,
-};
 use crate::layout::BYPASS_PF;
 use crate::models::microstrip::Microstrip;
 use crate::models::track::extent;
@@ -16,6 +13,9 @@ use crate::network::circuit::Node;
 use crate::network::{Swing, tuner};
 use crate::numeric::{evenly, extremes, integral, root};
 use crate::parts::Varactor;
+use crate::realisation::sizing::drift::{
+    PLASTIC_EXPANSION, ROD_EXPANSION, expand_board, expand_cover, expand_rod, expand_spacer, expansions,
+};
 use crate::spec::Tuning;
 use crate::topology::plan::ComponentKind;
 use crate::units::Voltage;
@@ -100,8 +100,8 @@ impl Design {
     fn drifts(&self) -> Vec<Drift> {
         let [cover, spacer, board, rod] = expansions(
             &self.spec,
-            &self.dimensions,
-            &self.fittings,
+            &self.plan.row,
+            &self.plan.equipment(),
             [expand_cover, expand_spacer, expand_board, expand_rod],
         );
         let (metal, ceramic) = (&self.spec.housing.metal, self.spec.resonator.temperature_coefficient);
@@ -126,7 +126,7 @@ impl Design {
             plastic("spacer", spacer),
             plastic("laminate", board),
         ];
-        if !self.fittings.discs.is_empty() {
+        if !self.plan.discs.is_empty() {
             drifts.push(drift(
                 "discs' rods",
                 format!("they grow by {ROD_EXPANSION} ppm/K"),
@@ -227,7 +227,8 @@ impl Design {
 mod tests {
     use super::*;
     use crate::spec::Spec;
-    use crate::topology::{Dimensions, Fittings};
+    use crate::topology::Dimensions;
+    use crate::topology::adjusters::Equipment;
 
     fn design(rest: &str) -> Design {
         let filter =
@@ -237,27 +238,30 @@ mod tests {
 
     #[test]
     fn a_filter_that_expands_all_alike_falls_by_the_same_fraction() {
-        let ceramic = |_: &mut Spec, dimensions: &mut Dimensions, fittings: &mut Fittings, strain: f64| {
-            for (station, disc) in dimensions.stations.iter_mut().zip(&mut fittings.discs) {
-                station.screw_depth += strain * disc.thickness;
-                (disc.diameter, disc.thickness) =
-                    (disc.diameter * (1.0 + strain), disc.thickness * (1.0 + strain));
+        let ceramic = |_: &mut Spec, dimensions: &mut Dimensions, equipment: &mut Equipment, strain: f64| {
+            if let Some(disc) = &mut equipment.disc {
+                dimensions
+                    .stations
+                    .iter_mut()
+                    .for_each(|station| station.screw_depth += strain * disc.thickness);
+                disc.diameter *= 1.0 + strain;
+                disc.thickness *= 1.0 + strain;
             }
             dimensions.puck.diameter *= 1.0 + strain;
             dimensions.puck.height *= 1.0 + strain;
             dimensions.spacer.diameter *= 1.0 + strain;
         };
         for adjusters in ["adjusters: screws", "adjusters: discs"] {
-            let Design { spec, dimensions, fittings, .. } = design(adjusters);
+            let Design { spec, plan, .. } = design(adjusters);
             let slopes = expansions(
                 &spec,
-                &dimensions,
-                &fittings,
+                &plan.row,
+                &plan.equipment(),
                 [expand_cover, expand_spacer, expand_board, expand_rod, ceramic],
             );
             assert!((slopes.iter().sum::<f64>() + 1.0).abs() < 0.01, "{slopes:?}");
             // A taller cover lifts a disc off its puck, and all else that grows lowers the frequency.
-            assert!(slopes.iter().skip(fittings.discs.len().min(1)).all(|slope| *slope <= 0.0), "{slopes:?}");
+            assert!(slopes.iter().skip(plan.discs.len().min(1)).all(|slope| *slope <= 0.0), "{slopes:?}");
         }
     }
 

@@ -1,21 +1,19 @@
 //! Chooses the cheapest set of adjusters with which enough filters, built from real parts, can be tuned into spec.
 
-use super::Design;
 use super::adjuster::Adjuster;
-use super::deviation;
 use super::drawing::Realised;
-use super::estimate::frame::Frame;
 use super::sensitivity::Sensitivities;
 use super::session::Session;
 use super::tolerance::tuned_yields;
+use super::{Design, Estimate, deviation};
 use crate::fullwave::{Accuracy, Solution};
+use crate::layout::Layout;
 use crate::network::Value;
-use crate::realisation::Chosen;
 use crate::refine::{Drawing, Solver};
-use crate::spec::{Extra, OverPucks};
+use crate::spec::Extra;
 use crate::structure::Geometry;
-use crate::topology::fittings::Seat;
-use crate::{Error, Result};
+use crate::topology::adjusters::Seat;
+use crate::{Error, Refusal, Result};
 
 /// A forecast must beat the wanted yield by the first of these, and a finished design by the second, which is its sampling error.
 const MARGINS: [f64; 2] = [0.03, 0.007];
@@ -35,7 +33,7 @@ const EXTRAS: [&str; 3] = ["plates between the pucks", "plates over the feeds", 
 
 /// A set of adjusters.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(super) struct Outfit {
+pub(crate) struct Outfit {
     pub discs: bool,
     /// Whether it has each of [`EXTRAS`].
     pub extras: [bool; 3],
@@ -43,7 +41,7 @@ pub(super) struct Outfit {
 
 impl Outfit {
     pub fn of(design: &Design) -> Self {
-        let fittings = &design.fittings;
+        let fittings = &design.plan;
         let has = |between: bool| {
             fittings.plates.iter().any(|plate| matches!(plate.seat, Seat::Between(..)) == between)
         };
@@ -61,7 +59,7 @@ impl Outfit {
         }
     }
 
-    fn name(self) -> String {
+    pub fn name(self) -> String {
         let own = if self.discs { "ceramic discs" } else { "plain screws" };
         let extras =
             EXTRAS.into_iter().zip(self.extras).filter_map(|(name, is_fitted)| is_fitted.then_some(name));
@@ -70,34 +68,12 @@ impl Outfit {
             _ => own.to_owned(),
         }
     }
-
-    /// The estimate with its extras. Its pucks' own adjusters stay as they are.
-    pub fn fit(self, session: &Session, chosen: Chosen, estimate: &Design) -> Result<Design> {
-        let (mut design, [couplings, feeds, trimmers]) = (estimate.clone(), self.extras);
-        // The forecast of a row solves no field.
-        if feeds && estimate.fittings.is_open_row() {
-            let drawing = Realised::new(chosen, estimate)?;
-            design.correct_leads(&drawing, &draft(session, &drawing, estimate)?.0)?;
-        }
-        design.fittings.trimmers = if trimmers { estimate.trimmers() } else { Vec::new() };
-        design.fittings.plates = if couplings { estimate.coupling_plates() } else { Vec::new() };
-        if let Some((plates, end)) = feeds.then(|| design.feed_plates()).flatten() {
-            design.fittings.plates.extend(plates);
-            design.move_end_walls(end);
-        }
-        if design.fittings != estimate.fittings {
-            let drawing = Realised::new(chosen, &design)?;
-            (design.plan, design.fittings) = drawing.plan(&drawing.seeds(), design.bias(None))?;
-            drawing.check(&drawing.seeds())?;
-        }
-        Ok(design)
-    }
 }
 
 impl Design {
     /// The sets that the spec allows and the design has room for, the cheapest first.
     fn outfits(&self) -> Result<Vec<Outfit>> {
-        let (spec, has_discs) = (&self.spec, !self.fittings.discs.is_empty());
+        let (spec, has_discs) = (&self.spec, !self.plan.discs.is_empty());
         let counts = [
             self.coupling_plates().len(),
             2 * usize::from(self.feed_plates().is_some()),
@@ -107,7 +83,7 @@ impl Design {
         for (kind, (asked, key)) in spec.adjusters.extras().into_iter().enumerate() {
             if asked == Some(Extra::Fitted) && counts[kind] == 0 {
                 let cause = format!("this filter has no room for {}", EXTRAS[kind]);
-                return Err(Error::infeasible(cause)
+                return Err(Error::refused(Refusal::NoRoom, cause)
                     .with_hint("remove the key; trimmers also need discs")
                     .at_key(key));
             }
@@ -119,9 +95,6 @@ impl Design {
         all.sort_by_key(|outfit| {
             outfit.extras.into_iter().zip(counts).map(|(has, count)| usize::from(has) * count).sum::<usize>()
         });
-        if has_discs && spec.over_pucks() != Some(OverPucks::Discs) && !all[0].extras[2] {
-            all.insert(0, Outfit { discs: false, ..all[0] });
-        }
         Ok(all)
     }
 
@@ -150,10 +123,9 @@ impl Design {
         adjusters.iter_mut().filter(|_| !outfit.extras[2]).for_each(|adjuster| adjuster.trimmer = None);
         let length = |[shallow, deep]: [f64; 2]| deep - shallow;
         if own.discs && !outfit.discs {
-            let reach =
-                Frame::of(&self.spec, &self.dimensions).fitted(&self.fittings).screw_reach(&self.spec)?;
+            let reach = self.frame().screw_reach(&self.spec)?;
             let screw = |sets| {
-                Adjuster::ideal(sets, reach.map(|share| share / unit), length(self.dimensions.screw_travel))
+                Adjuster::ideal(sets, reach.map(|share| share / unit), length(self.plan.row.screw_travel))
             };
             adjusters[..self.network.order].iter_mut().for_each(|each| *each = screw(each.sets));
         }
@@ -185,12 +157,8 @@ impl Design {
             if share >= self.wanted_yield() + MARGINS[0] {
                 return Some(outfit);
             }
-            // Screws are chosen only if they serve.
-            if (outfit.discs || self.fittings.discs.is_empty())
-                && best.is_none_or(|(_, most)| {
-                    share > most + WORTHWHILE || (most..share).contains(&self.least_yield())
-                })
-            {
+            let least = self.requirements().least_yield();
+            if best.is_none_or(|(_, most)| share > most + WORTHWHILE || (most..share).contains(&least)) {
                 best = Some((outfit, share));
             }
         }
@@ -198,9 +166,9 @@ impl Design {
     }
 
     /// A set with more in it that should do better, if this finished design falls short.
-    pub(super) fn better_outfit(&self) -> Option<Outfit> {
+    pub(crate) fn better_outfit(&self) -> Option<Outfit> {
         let own = Outfit::of(self);
-        if self.own_merit()? >= self.wanted_yield() + MARGINS[1] {
+        if self.merit(own, SAMPLES[1])? >= self.wanted_yield() + MARGINS[1] {
             return None;
         }
         let includes = |other: &Outfit| {
@@ -208,11 +176,6 @@ impl Design {
         };
         self.cheapest(&self.outfits().ok()?.into_iter().filter(includes).collect::<Vec<_>>())
             .filter(|other| *other != own)
-    }
-
-    /// Of a finished design, with its own set.
-    pub(super) fn own_merit(&self) -> Option<f64> {
-        self.merit(Outfit::of(self), SAMPLES[1])
     }
 
     /// Says what the adjusters buy, and warns if that is too little.
@@ -254,29 +217,43 @@ impl Design {
     }
 }
 
-/// A draft solution of an estimate's seeds, and the states that they draw.
-fn draft(session: &Session, drawing: &Realised, estimate: &Design) -> Result<(Solution, Vec<Geometry>)> {
-    let (states, told) =
-        (drawing.states(&drawing.seeds())?, |done| (session.progress)("choosing adjusters", done));
-    Ok((session.settings_for(estimate).solve(&states[0], Accuracy::Draft, &told)?, states))
-}
+impl Estimate {
+    /// A draft solution of its seeds, and the states that they draw.
+    fn draft(&self, session: &Session) -> Result<(Solution, Vec<Geometry>)> {
+        let drawing = Realised::new(self)?;
+        let (states, told) =
+            (drawing.states(&drawing.seeds())?, |done| (session.progress)("choosing adjusters", done));
+        Ok((session.settings_for(&self.design).solve(&states[0], Accuracy::Draft, &told)?, states))
+    }
 
-/// The set for an estimate, from the response that it aims at. The slopes are those of the closed forms, or else of one
-/// draft solution, which also corrects the estimate's leads.
-pub(super) fn forecast(session: &Session, chosen: Chosen, estimate: &mut Design) -> Result<Outfit> {
-    let outfits = estimate.outfits()?;
-    if let [only @ Outfit { extras: [_, false, _], .. }] = outfits[..] {
-        return Ok(only);
+    /// Fits a set of adjusters, or with `None` the set that is forecast to reach the yield. The pucks' own stay as they are.
+    pub fn fit(&mut self, session: &Session, outfit: Option<Outfit>) -> Result<()> {
+        let outfits = self.design.outfits()?;
+        let known = outfit.or(Some(outfits[0]).filter(|_| outfits.len() == 1));
+        // The closed forms give the slopes of an open row. Any other's come from a draft, which also corrects the leads.
+        let (mut forecast, mut has_leads) = (self.design.clone(), false);
+        if known.is_none() && !self.design.plan.is_open_row() {
+            let ((field, states), centre) = (self.draft(session)?, self.design.spec.filter.centre.hz());
+            let readings = deviation::read(&field, &states, centre, &deviation::all(&states[0]))?;
+            forecast.sensitivities = Some(Sensitivities::solved(&self.design, &readings)?);
+            self.correct_leads(&field)?;
+            has_leads = true;
+        }
+        let [couplings, feeds, trimmers] =
+            known.or_else(|| forecast.cheapest(&outfits)).unwrap_or(outfits[0]).extras;
+        if feeds && !has_leads {
+            self.correct_leads(&self.draft(session)?.0)?;
+        }
+
+        let (mut equipment, mut ends) = (self.fitted.brief.equipment.clone(), self.fitted.brief.row.ends);
+        equipment.trimmers = if trimmers { self.design.trimmers() } else { Vec::new() };
+        equipment.plates = if couplings { self.design.coupling_plates() } else { Vec::new() };
+        if let Some((plates, end)) = self.design.feed_plates().filter(|_| feeds) {
+            equipment.plates.extend(plates);
+            self.lengthen_leads(end);
+            ends = [end; 2];
+        }
+        self.redraw(|brief| (brief.equipment, brief.row.ends) = (equipment, ends))?;
+        Layout::new(&self.design).map(drop)
     }
-    let mut design = estimate.clone();
-    if !estimate.fittings.is_open_row() {
-        let drawing = Realised::new(chosen, estimate)?;
-        let (field, states) = draft(session, &drawing, estimate)?;
-        let readings =
-            deviation::read(&field, &states, estimate.spec.filter.centre.hz(), &deviation::all(&states[0]))?;
-        design.sensitivities = Some(Sensitivities::solved(estimate, &readings)?);
-        estimate.correct_leads(&drawing, &field)?;
-    }
-    let plain = outfits.iter().find(|outfit| outfit.discs == Outfit::of(estimate).discs);
-    Ok(design.cheapest(&outfits).or(plain.copied()).unwrap_or(outfits[0]))
 }

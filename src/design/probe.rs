@@ -4,10 +4,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::channels::PATHS;
 use super::launch::{Launch, scattering};
 use crate::fullwave::{Mode, Solution};
-use crate::network::{Circuit, Rational, Resonances, Response, Sample};
+use crate::network::{Circuit, Rational, Resonances, Response, Sample, paths};
 use crate::numeric::{Square, evenly};
 use crate::refine::{Field, sort_out};
 use crate::spec::{FilterKind, Spec};
@@ -101,7 +100,7 @@ impl Probe {
         let [low, high] = self.solution.limits().map(|ghz| ghz * 1e9);
         let nothing = Sample { hz: 0.0, s11: 0.0.into(), s21: 0.0.into(), s12: 0.0.into(), s22: 0.0.into() };
         let response = Response::new(|hz: f64| {
-            self.scattering(hz.clamp(low, high)).map_or(nothing, |s| Sample::between(PATHS[0], hz, &s))
+            self.scattering(hz.clamp(low, high)).map_or(nothing, |s| Sample::between([0, 1], hz, &s))
         });
         let near = self.pucks_hz(spec.filter.centre.hz()).iter().sum::<f64>() / self.order as f64;
         Some(response.band(spec.filter.kind, near, width_hz)?.centre_hz)
@@ -155,7 +154,7 @@ impl Probe {
                 response,
             })
         };
-        PATHS.iter().enumerate().filter(|(_, ports)| ports[1] <= channels.len()).map(setting).collect()
+        paths(1 + channels.len()).iter().enumerate().map(setting).collect()
     }
 
     /// The share of the band's loss that each part takes, at the bias last set.

@@ -4,12 +4,12 @@ use std::fmt;
 
 use serde::Serialize;
 
-use super::estimate::frame::{self, Form, Frame};
 use crate::Result;
 use crate::models::housing::{Source, Walls};
 use crate::models::track::{End, Strip, loading};
 use crate::models::{classic, hertz};
 use crate::numeric::evenly;
+use crate::realisation::sizing::frame::{self, Form, Frame};
 use crate::spec::Spec;
 use crate::structure::Shape;
 use crate::topology::dimensions::Size;
@@ -93,7 +93,7 @@ pub fn resonator_report(spec: &Spec) -> Result<ResonatorReport> {
     let arc_radius = spec
         .feed
         .arc_radius
-        .map_or(frame::tidy((super::estimate::ARC_RADIUS * diameter).max(nearest)), |r| r.mm());
+        .map_or(frame::tidy((crate::realisation::sizing::ARC_RADIUS * diameter).max(nearest)), |r| r.mm());
     let (load, strip) = (End::Load(spec.filter.impedance.ohms()), Strip::new(stack, width, source.mode.k0));
     let q = |source: &Source, walls, shape, far| {
         loading(source, &walls, [0.0; 2], &[shape], &[strip], [load, far]).external_q

@@ -6,15 +6,14 @@ use serde::{Deserialize, Serialize};
 
 use super::Design;
 use super::deviation::{self, Effect, Quantity, Readings};
-use super::estimate::frame::Frame;
-use super::estimate::predict::Predictor;
-use super::estimate::surroundings::Surroundings;
+use super::predict::Predictor;
 use super::travel::{Changes, Travel};
 use crate::Result;
 use crate::models::housing::decay;
 use crate::models::{hertz, wavenumber};
 use crate::network::Value;
 use crate::numeric::{cubic, evenly};
+use crate::realisation::sizing::surroundings::Surroundings;
 use crate::topology::Dimensions;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -36,11 +35,11 @@ pub(crate) struct Sensitivities {
 impl Sensitivities {
     pub(super) fn new(design: &Design) -> Result<Self> {
         const STEP: f64 = 0.02;
-        let (spec, dimensions) = (&design.spec, &design.dimensions);
-        let frame = Frame::of(spec, dimensions).fitted(&design.fittings);
+        let (spec, dimensions) = (&design.spec, &design.plan.row);
+        let frame = design.frame();
         // Well past a screw's travel, since that is where one may be found.
         let headroom = dimensions.height - frame.stack.faces()[1];
-        let [least, most] = match design.fittings.discs.first() {
+        let [least, most] = match design.plan.discs.first() {
             Some(_) => frame.travel,
             None => [0.01 * headroom, 0.85 * headroom],
         };
@@ -49,7 +48,7 @@ impl Sensitivities {
         let scale = spec.filter.centre.hz() / hertz(frame.mode(frame.mid_travel()).k0);
 
         let screw = hz.iter().map(|&[depth, own]| [depth, (own - hz[0][1]) * scale]).collect();
-        if !design.fittings.is_open_row() {
+        if !design.plan.is_open_row() {
             // The row's closed forms know nothing of irises. A coupling falls about as the slowest wave does.
             let decay = decay(&frame.stack, 1, wavenumber(spec.filter.centre.hz())).unwrap_or(0.0);
             return Ok(Self {
@@ -61,7 +60,7 @@ impl Sensitivities {
             });
         }
 
-        let predictor = Predictor::new(spec, &design.network, dimensions, &design.fittings)?;
+        let predictor = Predictor::new(spec, &design.network, dimensions, &design.plan)?;
         let at = |dimensions: &Dimensions| predictor.predict(dimensions, design.bias(None)).surroundings;
         let slopes = |moved: &Dimensions, values: fn(Surroundings) -> Vec<f64>| -> Vec<f64> {
             values(at(moved))
@@ -98,7 +97,7 @@ impl Sensitivities {
             let found = shifted(gap + 1, 0, Value::Coupling(gap, gap + 1));
             *slope = found.map_or(*slope, |by| by * unit / design.circuit.coupling(gap, gap + 1));
         }
-        let passes = design.dimensions.line.iter().flat_map(|line| &line.passes);
+        let passes = design.plan.row.line.iter().flat_map(|line| &line.passes);
         for (puck, (slope, pass)) in this.offsets.iter_mut().zip(passes).enumerate() {
             *slope = shifted(puck, 1, Value::Feed(puck)).map_or(*slope, |by| by * pass.side());
         }

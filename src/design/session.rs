@@ -1,14 +1,17 @@
 //! The limits and the settings of a design's field solutions.
 
+use super::channels::SPURIOUS_SPAN;
 use super::{Design, Schedule, track_loss};
 use crate::fullwave::Settings;
-use crate::network::Response;
-use crate::numeric::extremes;
-use crate::spec::{FilterKind, Spec};
-use crate::synthesis::limits::{SPURIOUS_SPAN, is_near};
+use crate::requirements::{Place, band_reach_hz};
+use crate::spec::Spec;
+
+/// Further from the centre than this share, the pucks' other modes set a level and no correction changes it. A single
+/// frequency there is solved only once.
+const NEAR: f64 = 0.15;
 
 /// What the caller of a design allows its field solutions.
-pub(super) struct Session<'a> {
+pub(crate) struct Session<'a> {
     pub memory: Option<u64>,
     pub progress: &'a (dyn Fn(&str, f64) + Sync),
 }
@@ -18,20 +21,20 @@ impl Session<'_> {
         Settings { memory: self.memory, track_loss: track_loss(spec), ..settings }
     }
 
-    /// Covers the sweeps, the rejection's nearer offsets, and the span in which spurious modes are sought.
+    /// Covers the sweeps, the nearer of the single frequencies that are judged, and the span in which spurious modes are sought.
     pub fn settings_for(&self, estimate: &Design) -> Settings {
         let (filter, (from, to, _)) = (&estimate.spec.filter, estimate.grid());
         let centre = filter.centre.hz();
-        let far = if filter.kind == FilterKind::Bandstop {
-            Response::farthest(centre, estimate.ideal_width())
-        } else {
-            0.0
-        };
-        // A tunable filter's offsets slide with its band.
+        let mut reach_hz = band_reach_hz(filter, estimate.ideal_width()).max((to - from) / 2.0);
         let slide = estimate.tuning.as_ref().map_or(0.0, Schedule::range_hz);
-        let near = filter.rejection.iter().filter(|rejection| is_near(filter, rejection));
-        let offsets = near.map(|rejection| rejection.offset.hz() + slide);
-        let reach = 1.05 * extremes(offsets.chain([(to - from) / 2.0, far]))[1] / centre;
+        for [from, to] in
+            estimate.requirements().iter().flat_map(|each| each.spans_hz(&Place::nominal(centre)))
+        {
+            if from == to && (from - centre).abs() <= NEAR * centre {
+                reach_hz = reach_hz.max((from - centre).abs() + slide);
+            }
+        }
+        let reach = 1.05 * reach_hz / centre;
         let sweep = Some([1.0 - reach, 1.0 + reach].map(|ratio| ratio * filter.centre.ghz()));
         let settings =
             Settings { span: SPURIOUS_SPAN, sweep, seamless: true, ..Settings::near(filter.centre.ghz()) };

@@ -9,36 +9,26 @@ use crate::units::round;
 /// The significant figures that are kept of a wave in the wide response.
 const FIGURES: usize = 7;
 
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone)]
 pub(crate) struct Solved {
     /// Whether every figure that is a requirement is met.
     pub meets_spec: bool,
-    /// At the centre setting.
-    pub response: Rational,
-    /// At each bias step.
-    pub steps: Vec<Rational>,
+    /// One for each of [`crate::network::paths`].
+    pub paths: Vec<Path>,
     /// The mode nearest to the centre that is not one of the band's, at any step and in any lot; `None` if the span has none.
     pub nearest_spurious_hz: Option<f64>,
     /// Where the band's power is lost, at the centre setting.
     pub losses: Vec<Loss>,
     /// A picture of the band's lowest mode.
     pub field_svg: Option<String>,
-    /// At the centre setting. With it, each response above has a spot at the worst point of each band of the mask that it
-    /// does not cover.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub wide: Option<Wide>,
     /// What the two lines from the cavity to the jacks lose at the centre. `None` if the responses end at the walls.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub port_lines_db: Option<f64>,
-    /// Of a diplexer: from port 1 to port 3, and from port 2 to port 3. Those above are from port 1 to port 2.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub others: Vec<Path>,
     /// The share of filters built from real parts that can be tuned into spec.
-    #[serde(default, rename = "yield", skip_serializing_if = "Option::is_none")]
     pub tuned_yield: Option<f64>,
     /// What other lots of ceramic do far from the band. It is empty where no lot could spoil a requirement.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub lots: Vec<LotSpot>,
+    /// Whether its wide response is still to be solved. Until then a mask is judged only near the band.
+    pub awaits_wide: bool,
 }
 
 /// A point of the response in another lot of ceramic, once the filter is tuned again.
@@ -70,29 +60,22 @@ impl LotSpot {
     }
 }
 
-/// The response between two more ports. The wide responses of all paths have the same frequencies.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+/// The response between two ports.
+#[derive(Debug, Clone)]
 pub(crate) struct Path {
+    /// At the centre setting.
     pub response: Rational,
+    /// At each bias step.
+    pub steps: Vec<Rational>,
+    /// At the centre setting, and at the same frequencies on every path. With it, each response above has a spot at the
+    /// worst point of each band of the mask that it does not cover.
     pub wide: Option<Wide>,
 }
 
-impl Solved {
+impl Path {
     /// The response at a step, or with `None` at the centre setting.
     pub fn at(&self, step: Option<usize>) -> &Rational {
         step.and_then(|i| self.steps.get(i)).unwrap_or(&self.response)
-    }
-
-    /// The near and the wide response of each path, at the centre setting.
-    pub fn paths(&self) -> impl Iterator<Item = (&Rational, &Option<Wide>)> {
-        [(&self.response, &self.wide)]
-            .into_iter()
-            .chain(self.others.iter().map(|it| (&it.response, &it.wide)))
-    }
-
-    pub fn paths_mut(&mut self) -> impl Iterator<Item = (&mut Rational, &mut Option<Wide>)> {
-        let others = self.others.iter_mut().map(|it| (&mut it.response, &mut it.wide));
-        [(&mut self.response, &mut self.wide)].into_iter().chain(others)
     }
 }
 

@@ -1,30 +1,22 @@
 //! The lines of a design's summary that tell of its spurious modes.
 
-use super::Design;
-use super::figures::{Figure, Requirement, hertz};
-use super::solved::{Peak, Solved};
+use super::channels::Channel;
+use super::figures::{Figure, hertz};
+use super::solved::Peak;
 use crate::network::Level;
-use crate::spec::FilterKind;
-use crate::synthesis::limits::{SPURIOUS_CLEARANCE, SPURIOUS_SPAN};
+use crate::requirements::{Requirement, Sense};
 
-/// A spurious peak is named if it loses less than the first of these, in decibels. If that one loses more than the second,
-/// so is the first that does not.
-const SPURIOUS_PEAK_DB: [f64; 2] = [40.0, 10.0];
-/// A bandstop's spurious notch is named if it loses more than the first of these, and so is the first that exceeds the second.
-const SPURIOUS_NOTCH_DB: [f64; 2] = [1.0, 10.0];
-
-impl Design {
+impl Channel<'_> {
     /// The nearest place at which a bandpass passes again, or a bandstop stops again.
     pub(super) fn spurious_band_figures(&self) -> Vec<Figure> {
-        let filter = &self.spec.filter;
-        let (noun, level, [slight, strong]) = match filter.kind {
-            FilterKind::Bandpass => ("passband", Level::Attenuation, SPURIOUS_PEAK_DB),
-            FilterKind::Bandstop => ("notch", Level::Loss, SPURIOUS_NOTCH_DB),
-        };
-        let name = format!("first spurious {noun}");
-        let Some(wide) = self.solved.as_ref().and_then(|solved| solved.wide.as_ref()) else {
-            let is_asked = self.solved.is_none() && !(filter.pass.is_empty() && filter.stop.is_empty());
-            let from = hertz(self.next_modes().from * filter.asked_centre().hz(), 3);
+        let filter = self.filter;
+        let sense = Sense::of(filter);
+        let (level, [slight, strong]) = (sense.outside[0], sense.spurious_db);
+        let name = format!("first spurious {}", sense.words.spurious);
+        let Some(wide) = self.path().and_then(|path| path.wide.as_ref()) else {
+            let is_asked = self.path().is_none()
+                && self.design.requirements().of_channel(self.index).any(Requirement::is_band);
+            let from = hertz(self.design.next_modes().from * filter.asked_centre().hz(), 3);
             let expected = format!("expected from about {from}; an estimate solves no spurious mode");
             return Vec::from_iter(is_asked.then(|| Figure::new(name, expected)));
         };
@@ -41,16 +33,5 @@ impl Design {
         let stronger = first(strong).filter(|peak| first(slight).is_some_and(|other| other.hz != peak.hz));
         let stronger = stronger.map(|peak| Figure::new(format!("first {side} -{strong} dB"), place(peak)));
         [Figure::new(name, first(slight).map_or_else(none, place))].into_iter().chain(stronger).collect()
-    }
-
-    pub(super) fn spurious_figure(&self, solved: &Solved) -> Figure {
-        let centre = self.spec.filter.centre.hz();
-        let offset = solved.nearest_spurious_hz.map(|hz| hz / centre - 1.0);
-        let found = offset.map_or(format!("beyond {:.0} %", 100.0 * SPURIOUS_SPAN), |offset| {
-            format!("{}, {:+.1} %", hertz(centre * (1.0 + offset), 4), 100.0 * offset)
-        });
-        let clear = offset.is_none_or(|offset| offset.abs() >= SPURIOUS_CLEARANCE);
-        let asked = format!("beyond {:.0} %", 100.0 * SPURIOUS_CLEARANCE);
-        Figure::new("nearest spurious mode", found).against(Requirement::Spurious, asked, clear)
     }
 }

@@ -3,7 +3,6 @@
 use super::Design;
 use super::schedule::Separate;
 use crate::network::Tracking;
-use crate::spec::{Supply, Tuning};
 use crate::units::Voltage;
 
 /// A bias is listed to this many steps in a volt.
@@ -20,7 +19,9 @@ impl Design {
 
     /// Gives the tuners their tracking, from the first puck's on.
     pub(super) fn track(&mut self, tracking: &[Tracking]) {
-        self.circuit.tuners_mut().zip(tracking).for_each(|(tuner, &own)| tuner.tracking = Some(own));
+        for (tuner, &own) in self.circuit.tuners_mut().zip(tracking) {
+            tuner.tracking = Some(own);
+        }
     }
 
     /// Writes each puck's bias and each varactor's capacitance into the schedule, if the supplies are separate.
@@ -42,18 +43,5 @@ impl Design {
             let separate: Vec<_> = self.settings().map(at).collect();
             self.tuning.iter_mut().for_each(|schedule| schedule.separate.clone_from(&separate));
         }
-    }
-
-    /// The estimate with a supply for each puck, if its spec leaves that open.
-    pub(super) fn with_separate_supplies(&self) -> Option<Self> {
-        let open =
-            self.spec.tuning.clone().filter(|tuning| tuning.supply.is_none() && self.network.order > 1)?;
-        let mut design = self.clone();
-        design.given.get_or_insert_with(|| Box::new(self.spec.clone()));
-        design.spec.tuning = Some(Tuning { supply: Some(Supply::Separate), ..open });
-        design
-            .choices
-            .push("a supply for each puck, since with a common one the filter misses its spec".to_owned());
-        Some(design)
     }
 }

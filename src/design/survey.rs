@@ -1,13 +1,14 @@
 //! Solves a geometry over a wide span, a piece at a time, and samples each piece on every peak.
 
+use super::channels::USUAL_SPAN;
 use super::launch::{Launch, scattering};
-use super::mask::USUAL_SPAN;
 use super::session::Session;
 use crate::Result;
 use crate::fullwave::{self, Mode, Settings, Solution};
-use crate::network::{Fineness, Level, Rational, Response, Sample};
+use crate::network::{Fineness, Rational, Response, Sample};
 use crate::numeric::{Square, evenly};
-use crate::spec::{Filter, FilterKind, Spec};
+use crate::requirements::Sense;
+use crate::spec::{Filter, Spec};
 use crate::structure::Geometry;
 
 /// The highest frequency of a piece over its lowest, up to which one factorisation serves.
@@ -36,14 +37,6 @@ pub(super) struct Piece {
 /// As a share of its frequency.
 fn linewidth(mode: &Mode) -> f64 {
     mode.q.map_or(0.0, f64::recip)
-}
-
-/// What can go wrong away from a filter's band. The first makes its spurious peaks.
-pub(super) fn levels(kind: FilterKind) -> &'static [Level] {
-    match kind {
-        FilterKind::Bandpass => &[Level::Attenuation],
-        FilterKind::Bandstop => &[Level::Loss, Level::ReturnLoss],
-    }
 }
 
 impl Piece {
@@ -98,7 +91,7 @@ impl Piece {
                 Sample::between([0, 1], hz, &Square::zeros(2))
             })
         };
-        let samples = Response::new(at).trace(&hz, levels(filter.kind), Fineness::FOLLOWING);
+        let samples = Response::new(at).trace(&hz, Sense::of(filter).outside, Fineness::FOLLOWING);
         failure.into_inner().map_or(Ok(samples), Err)
     }
 }

@@ -3,21 +3,13 @@
 use num_complex::Complex64;
 
 use super::Design;
-use super::channels::PATHS;
-use crate::network::{Response, Sample};
-use crate::numeric::{evenly, extremes};
-use crate::spec::FilterKind;
+use super::channels::ROUNDING_HZ;
+use crate::network::{self, Response, Sample};
+use crate::numeric::evenly;
+use crate::requirements::sweep_reach_hz;
 use crate::units::Voltage;
 use crate::{Error, Result};
 
-/// How far a sweep reaches beyond the tuning range, and how far at most to a requirement, in bandwidths.
-const SKIRTS: f64 = 4.0;
-const FARTHEST: f64 = 20.0;
-/// It goes this many times as far as a requirement.
-const BEYOND: f64 = 1.1;
-/// The design loop solves all of the sweep, so a wide band's stops at this share of the centre, short of the pucks'
-/// next modes.
-const WIDEST: f64 = 0.11;
 /// On each side of the centre.
 const MOST_STEPS: f64 = 2000.0;
 const STEPS_IN_BAND: f64 = 80.0;
@@ -29,11 +21,12 @@ pub(crate) type Point = (f64, Vec<Vec<Complex64>>);
 
 /// The scattering matrices that the samples along each of a design's paths make up.
 pub(crate) fn points(paths: &[Vec<Sample>]) -> Vec<Point> {
-    let ports = 1 + paths.len().min(2);
+    let ports = (2..).find(|ports| ports * (ports - 1) / 2 >= paths.len()).unwrap_or(2);
+    let pairs = network::paths(ports);
     let point = |(index, first): (usize, &Sample)| {
         let mut s = vec![vec![Complex64::ZERO; ports]; ports];
         // The first path that has a port gives its reflection.
-        for (&[a, b], samples) in PATHS.iter().zip(paths).rev() {
+        for (&[a, b], samples) in pairs.iter().zip(paths).rev() {
             let own = samples.get(index).unwrap_or(first);
             (s[a][a], s[b][a], s[a][b], s[b][b]) = (own.s11, own.s21, own.s12, own.s22);
         }
@@ -43,11 +36,12 @@ pub(crate) fn points(paths: &[Vec<Sample>]) -> Vec<Point> {
 }
 
 impl Design {
-    /// The response at a step, or with `None` at the centre setting. Every figure and file comes through here.
-    pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
+    /// The response along one of [`network::paths`] at a step, or with `None` at the centre setting. Every figure and file
+    /// comes through here.
+    pub(crate) fn response_along(&self, path: usize, step: Option<usize>) -> Response<'_> {
         match &self.solved {
-            Some(solved) => solved.at(step).response(),
-            None => self.circuit.response(self.bias(step)),
+            Some(solved) => solved.paths[path].at(step).response(),
+            None => self.circuit.between(network::paths(self.ports())[path]).response(self.bias(step)),
         }
     }
 
@@ -72,13 +66,13 @@ impl Design {
         }
     }
 
-    /// The response at any bias, and whether it is the field solution. Between the steps it is the circuit's.
-    pub(crate) fn response_at(&self, bias: Voltage) -> (Response<'_>, bool) {
+    /// The response along a path at any bias, and whether it is the field solution. Between the steps it is the circuit's.
+    pub(crate) fn response_at(&self, path: usize, bias: Voltage) -> (Response<'_>, bool) {
         let off = |step: &Option<usize>| (self.bias(*step).volts() - bias.volts()).abs();
         let nearest = self.settings().min_by(|a, b| off(a).total_cmp(&off(b)));
         match nearest.filter(|step| off(step) <= SAME_BIAS || self.tuning.is_none()) {
-            Some(step) => (self.response(step), self.solved.is_some()),
-            None => (self.circuit.response(bias), false),
+            Some(step) => (self.response_along(path, step), self.solved.is_some()),
+            None => (self.circuit.between(network::paths(self.ports())[path]).response(bias), false),
         }
     }
 
@@ -93,41 +87,8 @@ impl Design {
                 "only a full-wave design has a wide response, and only at its centre bias",
             ));
         }
-        let ((from, to, count), (response, is_solved)) = (self.grid(), self.response_at(bias));
+        let ((from, to, count), (response, is_solved)) = (self.grid(), self.response_at(0, bias));
         Ok((points(&[evenly(from, to, count).map(|hz| response.at(hz)).collect()]), is_solved))
-    }
-
-    /// How far the sweeps must go from the centre.
-    fn reach_hz(&self) -> f64 {
-        let (filter, width) = (&self.spec.filter, self.ideal_width());
-        let (centre, widest) = (filter.centre.hz(), WIDEST * filter.centre.hz());
-        if filter.is_diplexer() {
-            let wider = extremes(filter.channels.iter().map(|own| own.bandwidth.hz()))[1];
-            let stops = filter.channels.iter().flat_map(|own| &own.stop);
-            let nearer =
-                stops.map(|stop| extremes([stop.from, stop.to].map(|edge| (edge.hz() - centre).abs()))[0]);
-            let reach = filter.bandwidth.hz() / 2.0 + (SKIRTS - 1.0) * wider;
-            return nearer
-                .filter(|&offset| offset <= widest)
-                .map(|offset| BEYOND * offset)
-                .fold(reach, f64::max)
-                .min(widest);
-        }
-        let steps = self.tuning.iter().flat_map(|tuning| &tuning.steps);
-        let tuned = extremes(steps.map(|step| (step.centre_hz - centre).abs()).chain([0.0]))[1];
-        let offset = extremes(filter.rejection.iter().map(|r| r.offset.hz()).chain([0.0]))[1];
-        let reach = (tuned + SKIRTS * width).max((BEYOND * offset).min(FARTHEST * width));
-
-        let passes = filter.pass.iter().map(|pass| [pass.from, pass.to]);
-        let bands = passes.chain(filter.stop.iter().map(|stop| [stop.from, stop.to]));
-        let nearer = bands.map(|edges| extremes(edges.map(|edge| (edge.hz() - centre).abs()))[0]);
-        let near = nearer.filter(|&offset| offset <= (FARTHEST * width).min(widest));
-        let reach = near.map(|offset| (tuned + BEYOND * offset).min(widest)).fold(reach, f64::max);
-
-        // A bandstop with no mask is judged out to the end of its skirts. Format 1 had no limit.
-        let is_cut = self.format > 1 && (filter.kind == FilterKind::Bandpass || !filter.pass.is_empty());
-        let is_wide = is_cut && SKIRTS * width > widest;
-        reach.min(if is_wide { widest.max(tuned + width) } else { f64::INFINITY }).min(centre / 2.0)
     }
 
     /// The first and the last frequency of every sweep, and the number of points.
@@ -135,10 +96,11 @@ impl Design {
     /// It covers the skirts at every bias, and the spec's offsets and edges if they are near. The centre is one of its
     /// points, and the step is a round number.
     pub(crate) fn grid(&self) -> (f64, f64, usize) {
-        if let Some(grid) = self.shared_grid {
-            return grid;
-        }
-        let (centre, reach) = (self.spec.filter.centre.hz(), self.reach_hz());
+        let centre = self.spec.filter.centre.hz();
+        let steps = self.tuning.iter().flat_map(|tuning| &tuning.steps);
+        let tuned = steps.map(|step| (step.centre_hz - centre).abs()).fold(0.0, f64::max);
+        // Format 1 followed a wide band's skirts to their end.
+        let reach = sweep_reach_hz(&self.spec.filter, self.ideal_width(), tuned, self.format > 1);
         let wanted = (self.ideal_width() / STEPS_IN_BAND).max(reach / MOST_STEPS);
         let decade = 10f64.powf(wanted.log10().floor());
         let step = [1.0, 2.0, 2.5, 5.0].into_iter().find(|m| m * decade >= wanted).unwrap_or(10.0) * decade;
@@ -146,9 +108,34 @@ impl Design {
         (centre - count * step, centre + count * step, 2 * count as usize + 1)
     }
 
-    /// The response on [`Self::grid`].
-    pub(crate) fn sweep(&self, step: Option<usize>) -> Vec<Sample> {
-        let ((from, to, count), response) = (self.grid(), self.response(step));
+    /// The response along a path on [`Self::grid`].
+    pub(crate) fn sweep(&self, path: usize, step: Option<usize>) -> Vec<Sample> {
+        let ((from, to, count), response) = (self.grid(), self.response_along(path, step));
         evenly(from, to, count).map(|hz| response.at(hz)).collect()
+    }
+
+    /// The wide response along a path, with some `near` points among its own. `None` for an estimate, or a design of format 1.
+    pub(crate) fn wide_sweep(&self, path: usize, near: &[Sample]) -> Option<Vec<Sample>> {
+        // Frequencies are written to the hertz, and must rise.
+        let is_new = |sample: &Sample| {
+            let next = near.partition_point(|other| other.hz < sample.hz - 2.0 * ROUNDING_HZ);
+            near.get(next).is_none_or(|other| other.hz > sample.hz + 2.0 * ROUNDING_HZ)
+        };
+        let wide = self.solved.as_ref()?.paths[path].wide.as_ref()?;
+        let mut all: Vec<Sample> = wide.samples().filter(is_new).chain(near.iter().copied()).collect();
+        all.sort_by(|a, b| a.hz.total_cmp(&b.hz));
+        Some(all)
+    }
+
+    /// The response along each path at a step, at the frequencies of the sweep or of the `wide` response.
+    pub(crate) fn path_sweeps(&self, step: Option<usize>, wide: bool) -> Option<Vec<Vec<Sample>>> {
+        if wide {
+            self.solved.as_ref()?.paths[0].wide.as_ref()?;
+        }
+        let sweep = |path: usize| {
+            let near = self.sweep(path, step);
+            if wide { self.wide_sweep(path, &near) } else { Some(near) }
+        };
+        (0..network::paths(self.ports()).len()).map(sweep).collect()
     }
 }

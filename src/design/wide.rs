@@ -1,20 +1,18 @@
 //! Solves a filter far from its band, where the other modes of its pucks and housing let power through.
 
-use std::borrow::Cow;
-
 use super::Design;
-use super::channels::PATHS;
+use super::channels::{Channel, HIGHEST_SOLVED, USUAL_SPAN};
 use super::launch::Launch;
-use super::mask::{Clause, GREATEST_SPAN, USUAL_SPAN};
 use super::session::Session;
 use super::solved::{Peak, Wide};
-use super::survey::{Survey, levels};
-use crate::network::{Level, Rational, Sample, loss_db};
+use super::survey::Survey;
+use crate::Result;
+use crate::network::{Level, Rational, Sample, loss_db, paths};
 use crate::numeric::extremes;
-use crate::spec::channels::in_channel;
-use crate::spec::{Filter, FilterKind, Spec};
+use crate::requirements::Evidence;
+use crate::requirements::Sense;
+use crate::spec::Filter;
 use crate::units::{Frequency, round};
-use crate::{Error, Result};
 
 /// The samples so far, and the bands in which a peak would be a spurious mode's.
 #[derive(Clone, Default)]
@@ -38,45 +36,24 @@ impl Gathered {
         let peaks = self
             .samples
             .windows(3)
-            .filter(|three| levels(filter.kind)[0].peaks_in(three))
+            .filter(|three| Sense::of(filter).outside[0].peaks_in(three))
             .map(|three| three[1]);
         let peak = |sample: Sample| Peak { hz: sample.hz.round(), loss_db: round(loss_db(sample.s21), 5) };
         Wide::new(&self.samples, peaks.filter(is_spurious).map(peak).collect())
     }
 }
 
-/// Refuses a mask that goes further than is solved, which no design could be shown to meet.
-pub(super) fn check_reach(spec: &Spec) -> Result<()> {
-    for (index, own) in spec.filter.channels.iter().enumerate() {
-        let filter = Filter { centre: spec.filter.centre, ..own.clone() };
-        check_reach(&Spec { filter, ..spec.clone() }).map_err(|error| in_channel(error, index))?;
-    }
-    let slide = spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz());
-    let highest = GREATEST_SPAN[1] * spec.filter.centre.hz() - slide;
-    let Some(clause) = Clause::all(&spec.filter).into_iter().find(|clause| clause.edges[1].hz() > highest)
-    else {
-        return Ok(());
-    };
-    let (times, end) = (GREATEST_SPAN[1], Frequency::from_hz((highest / 1e6).floor() * 1e6));
-    let cause = format!(
-        "this band runs to {}, but the field is solved only to {times} times the centre",
-        clause.edges[1]
-    );
-    let remedy = match spec.filter.kind {
-        FilterKind::Bandpass => {
-            format!("end the mask at {end} or below, and leave the rest to a low-pass filter")
+/// The stated intervals of a channel at a step, each with its level.
+fn judged(channel: &Channel, step: Option<usize>) -> Vec<(Level, [f64; 2])> {
+    let mut bands = Vec::new();
+    for each in channel.design.requirements().of_channel(channel.index) {
+        if let Some(level) =
+            each.level().filter(|_| each.is_stated() && each.settings(channel).contains(&step))
+        {
+            bands.extend(each.spans_hz(&channel.place(step)).into_iter().map(|span| (level, span)));
         }
-        FilterKind::Bandstop => format!("end the mask at {end} or below"),
-    };
-    Err(Error::infeasible(cause).with_hint(remedy).at_key(clause.key() + ".to"))
-}
-
-/// The bands that are judged at a step, each with its level. A rejection's have no width.
-fn judged(design: &Design, step: Option<usize>) -> Vec<(Level, [f64; 2])> {
-    let filter = &design.spec.filter;
-    let offsets = filter.rejection.iter().flat_map(|rejection| design.rejection_hz(rejection, step));
-    let bands = Clause::all(filter).into_iter().map(|clause| (clause.level, design.span_hz(&clause, step)));
-    offsets.map(|hz| (Level::Attenuation, [hz; 2])).chain(bands).collect()
+    }
+    bands
 }
 
 /// Gives a solved design its wide response, and each of its near responses the worst point of each band that lies beyond it.
@@ -86,23 +63,23 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: &Launch) -> 
     let (spec, filter, Some(solved)) = (&design.spec, &design.spec.filter, &design.solved) else {
         return Ok(());
     };
-    let channels: Vec<Design> = design.channels().into_iter().map(Cow::into_owned).collect();
-    let wanted = |own: &Design| own.settings().map(|step| (step, judged(own, step))).collect::<Vec<_>>();
+    let (channels, paths) = (design.channels(), paths(design.ports()));
+    let wanted = |own: &Channel| design.settings().map(|step| (step, judged(own, step))).collect::<Vec<_>>();
     let wanted: Vec<_> = channels.iter().map(wanted).collect();
     let bands = || wanted.iter().flatten().flat_map(|(_, bands)| bands).map(|band| band.1);
     let edges: Vec<f64> = bands().flatten().collect();
     let [low, high] =
         extremes(edges.iter().copied().chain(USUAL_SPAN.map(|ratio| ratio * filter.centre.hz())));
-    let span_hz = [low, high.min(GREATEST_SPAN[1] * filter.centre.hz())];
+    let span_hz = [low, high.min(HIGHEST_SOLVED * filter.centre.hz())];
 
-    let nears: Vec<&Rational> = solved.paths().map(|(near, _)| near).collect();
+    let nears: Vec<&Rational> = solved.paths.iter().map(|path| &path.response).collect();
     let (mut gathered, mut spots) = (vec![Gathered::default(); nears.len()], Vec::new());
     let geometry = &design.geometry();
     let outcome = Survey { session, doing: "the wide response", spec, geometry, launch: Some(launch) }.cover(
         span_hz,
         &mut |mut piece| {
-            let trace = |(path, own): (usize, &Design)| {
-                piece.trace((&own.spec.filter, PATHS[path]), span_hz, &edges, Some(nears[path]))
+            let trace = |(path, own): (usize, &Channel)| {
+                piece.trace((own.filter, paths[path]), span_hz, &edges, Some(nears[path]))
             };
             let mut centred = channels.iter().enumerate().map(trace).collect::<Result<Vec<_>>>()?;
             if nears.len() > 1 {
@@ -113,12 +90,12 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: &Launch) -> 
                 let sampled = |(&ports, &near): (&[usize; 2], &&Rational)| {
                     hz.iter().map(|&hz| piece.sample(ports, Some(near), hz)).collect()
                 };
-                centred = PATHS.iter().zip(&nears).map(sampled).collect::<Result<_>>()?;
+                centred = paths.iter().zip(&nears).map(sampled).collect::<Result<_>>()?;
             }
             let (modes_hz, mut found) = (piece.spurious_hz(filter), Vec::new());
             for (path, (own, wanted)) in channels.iter().zip(&wanted).enumerate() {
                 for (step, bands) in wanted {
-                    let near = step.map_or(nears[path], |_| solved.at(*step));
+                    let near = solved.paths[path].at(*step);
                     let far: Vec<_> =
                         bands.iter().filter(|(_, band)| !band.iter().all(|&hz| near.covers(hz))).collect();
                     if step.is_some() && !far.is_empty() {
@@ -129,7 +106,7 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: &Launch) -> 
                     for &(level, band) in far {
                         let samples = match step {
                             None => centred[path].clone(),
-                            Some(_) => piece.trace((&own.spec.filter, PATHS[path]), band, &[], Some(near))?,
+                            Some(_) => piece.trace((own.filter, paths[path]), band, &[], Some(near))?,
                         };
                         let beyond = |sample: &Sample| {
                             (band[0]..=band[1]).contains(&sample.hz) && !near.covers(sample.hz)
@@ -149,23 +126,23 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: &Launch) -> 
         },
     );
 
-    let filters = channels.iter().map(|own| &own.spec.filter).chain([filter]);
+    let filters = channels.iter().map(|own| own.filter).chain(std::iter::repeat(filter));
     let wides: Vec<_> = gathered
         .into_iter()
         .zip(filters)
         .map(|(all, filter)| Some(all.finish(filter)).filter(Wide::is_sound))
         .collect();
     if let Some(solved) = &mut design.solved {
-        solved.paths_mut().zip(wides).for_each(|((_, wide), found)| *wide = found);
+        for (path, wide) in solved.paths.iter_mut().zip(wides) {
+            path.wide = wide;
+        }
         for (path, step, sample) in spots {
-            match step {
-                Some(step) => solved.steps[step].add_spot(&sample),
-                None => solved.paths_mut().nth(path).into_iter().for_each(|(near, _)| near.add_spot(&sample)),
-            }
+            let path = &mut solved.paths[path];
+            step.map_or(&mut path.response, |step| &mut path.steps[step]).add_spot(&sample);
         }
     }
     let Err(error) = outcome else { return Ok(()) };
-    let [low, high] = design.known_hz();
+    let [low, high] = design.channel(0).known_hz();
     if bands().any(|band| band[0] == band[1] && !(low..=high).contains(&band[0].round())) {
         return Err(error);
     }
@@ -180,6 +157,7 @@ pub(super) fn widen(session: &Session, design: &mut Design, launch: &Launch) -> 
 mod tests {
     use super::*;
     use crate::design::survey::Piece;
+    use crate::spec::Spec;
     use crate::structure::Geometry;
 
     /// The independent solver has this filter's transmission at 4.4 GHz, between two of its spurious passbands.
@@ -192,8 +170,7 @@ mod tests {
         let session = Session { memory: None, progress: &|_, _| () };
         let (filter, span_hz, mut gathered) = (&spec.filter, [3.5e9, 4.5e9], Gathered::default());
         let mut gather = |piece: Piece| {
-            gathered
-                .add(&piece.spurious_hz(filter), piece.trace((filter, PATHS[0]), span_hz, &[4.4e9], None)?);
+            gathered.add(&piece.spurious_hz(filter), piece.trace((filter, [0, 1]), span_hz, &[4.4e9], None)?);
             Ok(())
         };
         Survey { session: &session, doing: "", spec: &spec, geometry: &geometry, launch: None }
@@ -208,21 +185,5 @@ mod tests {
             let is_it = |peak: &Peak| (peak.hz / 3.26e9 - offset).abs() < 0.01 && peak.loss_db < 5.0;
             assert!(wide.is_sound() && wide.spurious.iter().any(is_it), "{:?}", wide.spurious);
         }
-    }
-
-    #[test]
-    fn a_mask_that_goes_further_than_is_solved_is_refused() {
-        let reach = |to: &str| {
-            let mask = format!(
-                "{{pass: {{from: 2990 MHz, to: 3010 MHz}}, stop: {{from: 4 GHz, to: {to}, at_least: 9 dB}}}}"
-            );
-            check_reach(&Spec::from_yaml(&format!("filter: {mask}")).unwrap())
-        };
-        let error = reach("9 GHz").unwrap_err();
-        assert!(
-            error.key() == Some("filter.stop[0].to") && error.hint().unwrap().contains("6.6 GHz"),
-            "{error}"
-        );
-        assert_eq!(reach("6.6 GHz"), Ok(()));
     }
 }

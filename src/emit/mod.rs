@@ -96,8 +96,8 @@ struct Shared {
 impl Shared {
     fn new(design: &Design) -> Self {
         let steps = design.tuning.as_ref().map_or(0, |tuning| tuning.steps.len());
-        let sweeps = (0..=steps).into_par_iter().map(|index| design.sweep(index.checked_sub(1))).collect();
-        let paths = design.spec.filter.is_diplexer().then(|| design.path_sweeps(None, false)).flatten();
+        let sweeps = (0..=steps).into_par_iter().map(|index| design.sweep(0, index.checked_sub(1))).collect();
+        let paths = (design.ports() > 2).then(|| design.path_sweeps(None, false)).flatten();
         Self { sweeps, paths: paths.unwrap_or_default(), variables: OnceLock::new() }
     }
 }

@@ -28,7 +28,7 @@ impl Sheet {
             "{what} for {}, a {}{}\n{mark}Made by {GENERATOR}. {about}\n",
             job.name(),
             job.layout.summary,
-            if job.design.spec.filter.is_diplexer() { "" } else { " filter" }
+            job.design.spec.filter.after_noun()
         ))
     }
 
@@ -146,7 +146,7 @@ fn threaded(tuner: &TuningScrew, metal: &str) -> Rows {
 }
 
 fn hardware(job: &Job) -> String {
-    let (layout, spec, glue) = (job.layout, &job.design.spec, job.design.fittings.glue);
+    let (layout, spec, glue) = (job.layout, &job.design.spec, job.design.plan.glue);
     let (mut sheet, metal) = (Sheet::new(job, "Turned and bought parts"), spec.housing.metal.stock());
     sheet.pieces(
         "spacer",

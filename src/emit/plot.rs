@@ -12,7 +12,7 @@ use super::{Artifact, Emitter, Job};
 use crate::Result;
 use crate::network::Level;
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
+use crate::requirements::Sense;
 
 pub(super) struct Plot;
 
@@ -151,7 +151,7 @@ impl Emitter for Plot {
             .map(|(chart, levels)| (chart, forbidden(&spec.filter, levels, 0.0)));
         let has_mask = masks.iter().any(|(_, regions)| !regions.is_empty());
         let legend = job.design.tuning.is_some() || !spec.filter.rejection.is_empty() || has_mask;
-        let width = job.design.spec_as_given(spec).filter.asked_bandwidth();
+        let width = job.design.given().filter.asked_bandwidth();
         let subtitle = format!("{}, {width} wide", job.layout.summary);
         let mut page = headed(job, if legend { PAGE[0] } else { RIGHT + 30.0 }, &subtitle)
             .add(panel(&upper, "|S21| (dB)", &traces, 1))
@@ -175,8 +175,7 @@ impl Emitter for Plot {
             limits.extend(shown.map(|ghz| upper.at([ghz, -rejection.at_least.db()])));
         }
         if !limits.is_empty() {
-            let what =
-                if spec.filter.kind == FilterKind::Bandpass { "Rejection asked" } else { "Depth asked" };
+            let what = &format!("{} asked", Sense::of(&spec.filter).words.rejection);
             page.append(text(what, [RIGHT + 43.0, y + 4.0], 12.0, "start"));
             limits.into_iter().chain([[RIGHT + 25.0, y + 4.0]]).for_each(|at| page.append(limit(at)));
         }

@@ -5,8 +5,8 @@ use svg::node::element::Group;
 
 use super::canvas::{ALERT, At, rectangle};
 use super::chart::Chart;
-use crate::design::Clause;
 use crate::network::Level;
+use crate::requirements::{Requirement, Source, Span, stated};
 use crate::spec::Filter;
 
 /// Opposite corners, in GHz and dB.
@@ -18,11 +18,15 @@ const SPOT: f64 = 4.0;
 
 /// What a mask's bands forbid of some levels, once it has slid by some gigahertz.
 pub(super) fn forbidden(filter: &Filter, levels: &[Level], slide: f64) -> Vec<Region> {
-    let region = |clause: &Clause| {
-        let [from, to] = clause.edges.map(|edge| edge.ghz() + slide);
-        Some([[from, -clause.limit?.db()], [to, if clause.level == Level::Loss { f64::MIN } else { 0.0 }]])
+    let region = |each: &Requirement| {
+        let (Span::Fixed(spans), Source::Pass(_) | Source::Stop(_)) = (&each.span, each.source) else {
+            return None;
+        };
+        let ([from, to], level) =
+            (spans[0].map(|hz| hz / 1e9 + slide), each.level().filter(|it| levels.contains(it))?);
+        Some([[from, -each.limit()?], [to, if level == Level::Loss { f64::MIN } else { 0.0 }]])
     };
-    Clause::all(filter).iter().filter(|clause| levels.contains(&clause.level)).filter_map(region).collect()
+    stated(filter).iter().filter_map(region).collect()
 }
 
 pub(super) fn shade(chart: &Chart, regions: &[Region], colour: &str) -> Group {

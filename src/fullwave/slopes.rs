@@ -133,7 +133,7 @@ impl Solution {
 
         let size = self.reduced.walls.len();
         let slope = |[stiffness, mass]: &[Mat<f64>; 2], driven: &Driven, changed: &Geometry| {
-            let (before, after) = (&driven.reduced.branches, branches(&changed));
+            let (before, after) = (&driven.reduced.branches, branches(changed));
             // Wᵀ dA W
             let between = |k: f64, columns: MatRef<Complex64>| {
                 let (own, s) = (&basis.inverse * columns.subrows(0, size), Complex64::new(0.0, k));

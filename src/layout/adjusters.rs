@@ -3,10 +3,10 @@
 use super::geometry::{Nm, Xy, nm, round_up, rounded};
 use super::hardware::{Disc, Screw, TuningScrew};
 use crate::parts::threads;
-use crate::structure::{Geometry, Point};
-use crate::topology::Fittings;
+use crate::structure::Point;
+use crate::topology::Plan;
+use crate::topology::adjusters::{self, headroom, tuning_designator};
 use crate::topology::clearance::AIR;
-use crate::topology::fittings::{self, headroom, tuning_designator};
 use crate::{Error, Result};
 
 /// The diameters of ISO 261 up to 52 mm, first and second choice.
@@ -20,56 +20,51 @@ const LID: Nm = nm(3.0);
 const NUT: Nm = nm(2.0);
 
 /// A rod, with its designator, its axis, and whether what it carries is metal.
-type Rod<'a> = (String, Point, &'a fittings::Disc, bool);
+type Rod<'a> = (String, Point, &'a adjusters::Disc, bool);
 
-fn rods<'a>(structure: &'a Geometry, fittings: &'a Fittings) -> impl Iterator<Item = Rod<'a>> {
-    let discs = fittings.discs.iter().zip(&structure.pucks).enumerate();
-    let plates =
-        fittings.seated(structure).map(|(designator, at, plate)| (designator, at, &plate.disc, true));
+fn rods(plan: &Plan) -> impl Iterator<Item = Rod<'_>> {
+    let structure = &plan.structure;
+    let discs = plan.discs.iter().zip(&structure.pucks).enumerate();
+    let plates = plan.seated().map(|(designator, at, plate)| (designator, at, &plate.disc, true));
     discs.map(|(index, (disc, puck))| (tuning_designator(index), puck.at, disc, false)).chain(plates)
 }
 
 /// The diameter and the pitch of each thread.
-fn threads<'a>(structure: &'a Geometry, fittings: &'a Fittings) -> impl Iterator<Item = [Nm; 2]> {
-    let metal = structure
-        .screws
-        .iter()
-        .map(|screw| screw.diameter)
-        .chain(fittings.trimmers.iter().map(|it| it.diameter));
+fn threads(plan: &Plan) -> impl Iterator<Item = [Nm; 2]> {
+    let structure = &plan.structure;
+    let metal =
+        structure.screws.iter().map(|screw| screw.diameter).chain(plan.trimmers.iter().map(|it| it.diameter));
     let screws = metal.map(|diameter| [diameter, threads::screw_pitch(diameter)]);
-    let rods = rods(structure, fittings)
-        .map(|(_, _, disc, _)| [disc.rod_diameter, threads::rod_pitch(disc.rod_diameter)]);
+    let rods = rods(plan).map(|(_, _, disc, _)| [disc.rod_diameter, threads::rod_pitch(disc.rod_diameter)]);
     screws.chain(rods).map(|sizes| sizes.map(nm))
 }
 
 /// The least lid that holds five turns of each.
-pub(super) fn lid(structure: &Geometry, fittings: &Fittings) -> Nm {
-    threads(structure, fittings).map(|[_, pitch]| 5 * pitch).fold(LID, Nm::max)
+pub(super) fn lid(plan: &Plan) -> Nm {
+    threads(plan).map(|[_, pitch]| 5 * pitch).fold(LID, Nm::max)
 }
 
 /// A warning of a thread that cannot be bought.
-pub(super) fn note(structure: &Geometry, fittings: &Fittings) -> Option<String> {
-    let [odd, _] = threads(structure, fittings).find(|[diameter, _]| !THREADS.map(nm).contains(diameter))?;
+pub(super) fn note(plan: &Plan) -> Option<String> {
+    let [odd, _] = threads(plan).find(|[diameter, _]| !THREADS.map(nm).contains(diameter))?;
     Some(format!("M{} is not a preferred thread: the tuning screws may have to be made.", rounded(odd)))
 }
 
 /// The axis and the diameter of each disc, plate and trimmer.
-pub(super) fn carried<'a>(
-    structure: &'a Geometry,
-    fittings: &'a Fittings,
-) -> impl Iterator<Item = (Point, f64)> {
-    let trimmers = fittings.placed(structure).map(|(_, at, trimmer)| (at, trimmer.diameter));
-    rods(structure, fittings).map(|(_, at, disc, _)| (at, disc.diameter)).chain(trimmers)
+pub(super) fn carried(plan: &Plan) -> impl Iterator<Item = (Point, f64)> {
+    let trimmers = plan.placed().map(|(_, at, trimmer)| (at, trimmer.diameter));
+    rods(plan).map(|(_, at, disc, _)| (at, disc.diameter)).chain(trimmers)
 }
 
 /// Refuses bores and discs that are not parts of these pucks, and plates or trimmers that would strike something.
-pub(super) fn check(structure: &Geometry, fittings: &Fittings) -> Result<()> {
-    let (pucks, discs) = (&structure.pucks, &fittings.discs);
+pub(super) fn check(plan: &Plan) -> Result<()> {
+    let structure = &plan.structure;
+    let (pucks, discs) = (&structure.pucks, &plan.discs);
     let bored = |bore: f64| {
         let carried = |puck: &crate::structure::Puck| puck.spacer.is_none_or(|spacer| bore < spacer.diameter);
         nm(bore) > 0 && pucks.iter().all(|puck| bore < puck.body.diameter && carried(puck))
     };
-    if !fittings.bore.is_none_or(bored) {
+    if !plan.bore.is_none_or(bored) {
         return Err(Error::input("the design's bore must be narrower than its pucks and their spacers"));
     }
     let is_carried = |(_, _, disc, _): Rod| {
@@ -79,16 +74,15 @@ pub(super) fn check(structure: &Geometry, fittings: &Fittings) -> Result<()> {
     };
     let hangs = discs.iter().zip(pucks).all(|(disc, puck)| nm(disc.depth) <= nm(headroom(structure, puck)));
     let is_whole = discs.is_empty() || discs.len() == pucks.len() && structure.screws.is_empty();
-    if !(hangs && is_whole && rods(structure, fittings).all(is_carried)) {
+    if !(hangs && is_whole && rods(plan).all(is_carried)) {
         return Err(Error::input(
             "the design's discs must hang between the lid and the pucks, one over each, with no screws",
         ));
     }
-    let plates = fittings
-        .seated(structure)
+    let plates = plan
+        .seated()
         .map(|(name, at, it)| (name, at, it.disc.diameter, it.disc.travel[1].max(it.disc.depth)));
-    let trimmers =
-        fittings.placed(structure).map(|(name, at, it)| (name, at, it.diameter, it.travel[1].max(it.depth)));
+    let trimmers = plan.placed().map(|(name, at, it)| (name, at, it.diameter, it.travel[1].max(it.depth)));
     for (designator, at, size, deepest) in plates.chain(trimmers) {
         let housing = structure.housing;
         let beside = pucks
@@ -96,9 +90,9 @@ pub(super) fn check(structure: &Geometry, fittings: &Fittings) -> Result<()> {
             .filter(|puck| headroom(structure, puck) < deepest)
             .map(|puck| (puck.at, puck.body.diameter));
         let screws = structure.screws.iter().map(|screw| (screw.at, screw.diameter));
-        let round = beside.chain(screws).chain(carried(structure, fittings).filter(|other| other.0 != at));
+        let round = beside.chain(screws).chain(carried(plan).filter(|other| other.0 != at));
         let gaps = round.map(|(other, diameter)| (other[0] - at[0]).hypot(other[1] - at[1]) - diameter / 2.0);
-        let walls = fittings.partitions.iter().map(|wall| wall.distance(at));
+        let walls = plan.partitions.iter().map(|wall| wall.distance(at));
         let mut gaps = gaps.chain(walls).chain([at[0], at[1], housing.length - at[0], housing.width - at[1]]);
         if size <= threads::screw_pitch(size) || gaps.any(|gap| gap < (size + AIR) / 2.0) {
             let cause = format!("the adjuster {designator} does not clear what is round it");
@@ -112,7 +106,8 @@ pub(super) fn check(structure: &Geometry, fittings: &Fittings) -> Result<()> {
 ///
 /// A screw has enough for twice the deepest setting, the lid and a lock nut. A rod has enough for its whole travel, and
 /// its own diameter more to turn it by.
-pub(super) fn draw(structure: &Geometry, fittings: &Fittings, lid: Nm) -> Vec<TuningScrew> {
+pub(super) fn draw(plan: &Plan, lid: Nm) -> Vec<TuningScrew> {
+    let structure = &plan.structure;
     let thread = |diameter: f64, pitch: f64, reach: Nm| {
         let length = round_up(reach + lid + (4 * nm(pitch)).max(NUT), nm(1.0));
         Screw { diameter: nm(diameter), pitch: nm(pitch), length }
@@ -127,8 +122,8 @@ pub(super) fn draw(structure: &Geometry, fittings: &Fittings, lid: Nm) -> Vec<Tu
             None,
         )
     });
-    let hung = rods(structure, fittings).map(|(designator, at, it, is_metal)| {
-        let alike = rods(structure, fittings).filter(|other| other.0[..2] == designator[..2]);
+    let hung = rods(plan).map(|(designator, at, it, is_metal)| {
+        let alike = rods(plan).filter(|other| other.0[..2] == designator[..2]);
         let reach = alike
             .map(|(_, _, disc, _)| nm(disc.travel[1].max(disc.depth) - disc.thickness))
             .max()
@@ -142,7 +137,7 @@ pub(super) fn draw(structure: &Geometry, fittings: &Fittings, lid: Nm) -> Vec<Tu
             Some(Disc { diameter: nm(it.diameter), thickness: nm(it.thickness), is_metal }),
         )
     });
-    let trimmers = fittings.placed(structure).map(|(designator, at, it)| {
+    let trimmers = plan.placed().map(|(designator, at, it)| {
         (
             designator,
             at,

@@ -75,13 +75,7 @@ fn mechanical(layout: &Layout, spec: &Spec) -> Vec<Item> {
     let size =
         |sizes: &[i64]| sizes.iter().map(|&size| rounded(size)).collect::<Vec<_>>().join(" x ") + " mm";
     let mut items = Vec::new();
-    // A mask's guard counts on the coefficient.
-    let has_mask = spec.filter.has_mask();
-    let drift = ceramic
-        .temperature_coefficient
-        .filter(|_| has_mask)
-        .map(|ppm| format!(", {ppm:+} ppm/K"))
-        .unwrap_or_default();
+    let drift = ceramic.temperature_coefficient.map(|ppm| format!(", {ppm:+} ppm/K")).unwrap_or_default();
     let material = format!(
         "{}permittivity {}, Qf {} GHz{drift}",
         ceramic.material.as_ref().map(|name| format!("{name}, ")).unwrap_or_default(),

@@ -12,7 +12,6 @@ use super::sketch::Sketch;
 use super::types::{Dimension, Hole, HoleKind, Pad, Part, PartKind, Rules};
 use crate::spec::Spec;
 use crate::structure::{Lumped, Shape};
-use crate::topology::Fittings;
 use crate::topology::plan::{Component, ComponentKind, ExitKind, Plan};
 use crate::topology::tuners::rating;
 use crate::{Error, Result};
@@ -143,7 +142,7 @@ pub(super) fn vias(plan: &Plan, rules: &Rules) -> Vec<Hole> {
     vias.map(|(at, drill)| Hole { kind: HoleKind::Via, at, drill, pad: drill + 2 * rules.ring }).collect()
 }
 
-pub(super) fn pucks(plan: &Plan, fittings: &Fittings) -> Vec<Puck> {
+pub(super) fn pucks(plan: &Plan) -> Vec<Puck> {
     let pucks = plan.structure.pucks.iter().enumerate().map(|(index, puck)| Puck {
         designator: format!("DR{}", index + 1),
         at: Xy::from_mm(puck.at),
@@ -151,8 +150,8 @@ pub(super) fn pucks(plan: &Plan, fittings: &Fittings) -> Vec<Puck> {
         height: nm(puck.body.height),
         spacer_diameter: puck.spacer.map_or(0, |spacer| nm(spacer.diameter)),
         spacer_height: nm(puck.lift()),
-        bore: fittings.bore.map_or(0, nm),
-        glue: fittings.glue.map_or(0, nm),
+        bore: plan.bore.map_or(0, nm),
+        glue: plan.glue.map_or(0, nm),
     });
     pucks.collect()
 }

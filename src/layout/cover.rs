@@ -7,8 +7,6 @@ use super::region::Region;
 use super::sketch::Sketch;
 use super::types::{Hole, HoleKind};
 use super::{adjusters, corners, partitions};
-use crate::structure::Geometry;
-use crate::topology::Fittings;
 use crate::topology::plan::{ExitKind, Plan};
 use crate::{Error, Result};
 
@@ -27,7 +25,6 @@ pub(super) fn default_wall(cavity: Rect) -> Nm {
 pub(super) fn draw(
     sketch: &mut Sketch,
     plan: &Plan,
-    fittings: &Fittings,
     depth: Nm,
     wavelength: Nm,
 ) -> Result<(Cover, Vec<Hole>)> {
@@ -49,12 +46,11 @@ pub(super) fn draw(
     let needed = below + diameter * 3 / 2;
     let length = STOCK_LENGTHS.map(nm).into_iter().find(|&length| length >= needed).unwrap_or(needed);
 
-    let height = round_up(depth + adjusters::lid(structure, fittings), nm(0.5));
+    let height = round_up(depth + adjusters::lid(plan), nm(0.5));
     let tapped_depth = round_up(length - below + nm(1.0), nm(0.5)).min(height);
     // A tap needs some turns of room beyond its thread.
     let drilled_depth = round_up(tapped_depth + 4 * pitch, nm(0.5));
-    let (corners, pockets) =
-        corners::choose(sketch, structure, round_parts(structure, fittings), depth, wavelength)?;
+    let (corners, pockets) = corners::choose(sketch, structure, round_parts(plan), depth, wavelength)?;
     let cover = Cover {
         outline: sketch.cover(),
         cavity: sketch.cavity,
@@ -86,18 +82,19 @@ pub(super) fn draw(
         rounded(drill),
         rounded(diameter)
     ));
-    sketch.notes.extend(adjusters::note(structure, fittings));
+    sketch.notes.extend(adjusters::note(plan));
     let holes = places.into_iter().map(|at| Hole { kind: HoleKind::Screw, at, drill, pad: head });
     Ok((cover, holes.collect()))
 }
 
 /// The axis and the diameter of each puck, spacer, and adjuster.
-fn round_parts(structure: &Geometry, fittings: &Fittings) -> Vec<(Xy, Nm)> {
+fn round_parts(plan: &Plan) -> Vec<(Xy, Nm)> {
+    let structure = &plan.structure;
     let pucks = structure.pucks.iter().flat_map(|puck| {
         [Some(puck.body), puck.spacer].into_iter().flatten().map(|solid| (puck.at, solid.diameter))
     });
     let screws = structure.screws.iter().map(|screw| (screw.at, screw.diameter));
-    let discs = adjusters::carried(structure, fittings);
+    let discs = adjusters::carried(plan);
     pucks.chain(screws).chain(discs).map(|(at, diameter)| (Xy::from_mm(at), nm(diameter))).collect()
 }
 

@@ -50,7 +50,6 @@ pub(crate) use summary::asked_centres;
 pub use types::{Copper, Dimension, Face, Hole, HoleKind, Label, Mount, Pad, Part, PartKind, Rules};
 
 use crate::spec::Spec;
-use crate::topology::Fittings;
 use crate::topology::plan::{ExitKind, GROUND, Plan};
 use crate::{Error, Result};
 use geometry::round_up;
@@ -134,30 +133,32 @@ impl Layout {
         self.holes.iter().map(|hole| (hole.at, hole.drill)).chain(pins)
     }
 
-    pub(crate) fn draw(spec: &Spec, plan: &Plan, fittings: &Fittings, mark: Option<Mark>) -> Result<Self> {
+    pub(crate) fn draw(spec: &Spec, plan: &Plan, mark: Option<Mark>) -> Result<Self> {
         let (structure, board) = (&plan.structure, &plan.structure.substrate);
         let depth = nm(structure.housing.height - board.thickness - board.copper_thickness);
-        let mut sketch = start(spec, plan, fittings, depth)?;
-        adjusters::check(structure, fittings)?;
+        let mut sketch = start(spec, plan, depth)?;
+        adjusters::check(plan)?;
         cavity::draw(&mut sketch, spec, plan)?;
         let mut port_lines = Vec::new();
         for kind in [ExitKind::Input, ExitKind::Output] {
             for exit in plan.exits.iter().filter(|exit| exit.kind == kind) {
-                port_lines.push(launch::draw(&mut sketch, spec, board, exit, depth, fittings.port_widths)?);
+                port_lines.push(launch::draw(&mut sketch, spec, board, exit, depth, plan.port_widths)?);
             }
         }
         bias::draw(&mut sketch, spec, plan, depth);
         legend::title(&mut sketch, spec, mark);
         let width = round_up(sketch.outline.width(), nm(0.5));
-        // A diplexer's far edge has a jack, and must stay where that is.
-        match spec.filter.is_diplexer() {
-            true => sketch.outline.min.y = sketch.outline.max.y - width,
-            false => sketch.outline.max.y = sketch.outline.min.y + width,
+        // A far edge that has a jack must stay where that is.
+        if plan.exits.iter().any(|exit| exit.kind != ExitKind::Bias && exit.at[1] == structure.housing.width)
+        {
+            sketch.outline.min.y = sketch.outline.max.y - width;
+        } else {
+            sketch.outline.max.y = sketch.outline.min.y + width;
         }
         fits_a_sheet(sketch.outline)?;
 
         let (cover, screws) =
-            cover::draw(&mut sketch, plan, fittings, depth, nm(spec.filter.centre.wavelength().mm()))?;
+            cover::draw(&mut sketch, plan, depth, nm(spec.filter.centre.wavelength().mm()))?;
         let mut holes = [cavity::vias(plan, &sketch.rules), screws].concat();
         let fence = fence::draw(&sketch, &mut holes, nm(board.thickness));
         let pour = |layer: &Layer| {
@@ -181,8 +182,8 @@ impl Layout {
             top: Face { copper: pour(&sketch.top), bare: top_bare },
             bottom: Face { copper: pour(&sketch.bottom), bare: bottom_bare },
             holes,
-            pucks: cavity::pucks(plan, fittings),
-            tuning_screws: adjusters::draw(structure, fittings, cover.height - cover.depth),
+            pucks: cavity::pucks(plan),
+            tuning_screws: adjusters::draw(plan, cover.height - cover.depth),
             cover,
             jig: Jig::default(),
             dimensions: cavity::dimensions(plan),
@@ -192,9 +193,6 @@ impl Layout {
             bill: Vec::new(),
             port_line: port_lines.swap_remove(0),
         };
-        layout.notes.extend(
-            mark.filter(|&mark| mark == Mark::Estimate).and(crate::topology::caveat(spec)).map(str::to_owned),
-        );
         rules::check(&layout)?;
         layout.jig = jig::draw(&layout, plan);
         layout.bill = bill::items(&layout, spec);
@@ -203,7 +201,7 @@ impl Layout {
 }
 
 /// An empty board a little wider than the cover. `depth` is that of the cover's cavity.
-fn start(spec: &Spec, plan: &Plan, fittings: &Fittings, depth: Nm) -> Result<Sketch> {
+fn start(spec: &Spec, plan: &Plan, depth: Nm) -> Result<Sketch> {
     let (fab, housing, board) = (&spec.fab, &plan.structure.housing, &plan.structure.substrate);
     let rules = Rules {
         track: nm(fab.min_track.mm()),
@@ -222,7 +220,7 @@ fn start(spec: &Spec, plan: &Plan, fittings: &Fittings, depth: Nm) -> Result<Ske
     let wall = spec.housing.wall_thickness.map_or(cover::default_wall(cavity), |wall| nm(wall.mm()));
     fits_a_sheet(cavity.grown(wall))?;
     let wavelength = nm(spec.filter.centre.wavelength().mm() / board.permittivity.sqrt());
-    let partitions = partitions::read(plan, fittings, cavity, depth)?;
+    let partitions = partitions::read(plan, cavity, depth)?;
     partitions::check(&partitions, cavity, plan, &rules)?;
     let floor = partitions::floor(cavity, &partitions);
     Ok(Sketch {

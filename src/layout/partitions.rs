@@ -6,7 +6,6 @@ use super::hardware::{Partition, Window};
 use super::region::{Region, difference};
 use super::rules::{gap, place};
 use super::types::Rules;
-use crate::topology::Fittings;
 use crate::topology::plan::{GROUND, Plan};
 use crate::{Error, Result};
 
@@ -72,7 +71,7 @@ pub(super) fn unmakeable(what: String) -> Error {
 }
 
 /// The partitions on the grid, with their heights from the cover's foot. `depth` is that of its cavity.
-pub(super) fn read(plan: &Plan, fittings: &Fittings, cavity: Rect, depth: Nm) -> Result<Vec<Partition>> {
+pub(super) fn read(plan: &Plan, cavity: Rect, depth: Nm) -> Result<Vec<Partition>> {
     let board = &plan.structure.substrate;
     let mut planes = [vec![cavity.min.x, cavity.max.x], vec![cavity.min.y, cavity.max.y]];
     let mut snap = |axis: usize, millimetres: f64| {
@@ -84,7 +83,7 @@ pub(super) fn read(plan: &Plan, fittings: &Fittings, cavity: Rect, depth: Nm) ->
         })
     };
     let mut partitions: Vec<Partition> = Vec::new();
-    for given in &fittings.partitions {
+    for given in &plan.partitions {
         let [min, max] = [given.min, given.max].map(|[x, y]| Xy::new(snap(0, x), snap(1, y)));
         let underside = given.underside.map(|height| nm(height - board.thickness - board.copper_thickness));
         let outline = Rect { min, max };

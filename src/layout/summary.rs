@@ -1,6 +1,6 @@
 //! What a filter is called: by what the user asked for, and not by the prototype that meets it.
 
-use crate::spec::{Filter, FilterKind, Spec};
+use crate::spec::{Filter, Spec};
 use crate::units::Frequency;
 
 /// The frequency that the user knows a filter by. The prototype of a mask may be centred elsewhere.
@@ -19,16 +19,12 @@ pub(super) fn asked_centre(filter: &Filter) -> Frequency {
 /// That of each channel, such as `5.745 GHz and 5.855 GHz`.
 pub(crate) fn asked_centres(spec: &Spec) -> String {
     let centres: Vec<String> =
-        spec.channels().iter().map(|own| asked_centre(&own.filter).to_string()).collect();
+        spec.filter.each_channel().iter().map(|own| asked_centre(own).to_string()).collect();
     centres.join(" and ")
 }
 
 /// What the filter is, such as `3.26 GHz tunable bandpass`.
 pub(super) fn summary(spec: &Spec) -> String {
-    let kind = match spec.filter.kind {
-        _ if spec.filter.is_diplexer() => "diplexer",
-        FilterKind::Bandpass => "bandpass",
-        FilterKind::Bandstop => "bandstop",
-    };
+    let kind = spec.filter.noun();
     format!("{} {}{kind}", asked_centres(spec), if spec.tuning.is_some() { "tunable " } else { "" })
 }

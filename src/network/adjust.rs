@@ -110,7 +110,7 @@ impl Circuit {
             return None;
         };
         let (_, k, tuner, ring) = self.tuner(self.resonators().position(|(node, _)| node == puck)?)?;
-        let port = if index == 0 { Node::Input } else { Node::Output };
+        let port = Node::Port(index.min(1));
         let at_port = self.graph.neighbors_undirected(source).find(|&node| self.graph[node] == port);
         let from = at_port.filter(|&node| self.graph.contains_edge(node, tuner)).unwrap_or(source);
         let unit = k * (ring.inductance_h * self.impedance_ohm / (external_q * TAU * self.centre_hz)).sqrt();

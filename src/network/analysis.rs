@@ -258,7 +258,7 @@ impl Netlist {
             };
             rows.join([a, b], own, -own);
         }
-        if let Some(node) = self.spare {
+        for &node in &self.spares {
             rows.add(node, node, (1.0 / self.impedance_ohm).into());
         }
         for (port, node) in [INPUT, OUTPUT].into_iter().enumerate() {

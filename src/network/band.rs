@@ -136,9 +136,4 @@ impl<'a> Response<'a> {
         let (low, high) = (crossing(low)?, crossing(high)?);
         Some(Band { centre_hz: (low + high) / 2.0, width_hz: high - low, loss_db })
     }
-
-    /// The least and the greatest loss, in dB, of a wave between two frequencies.
-    pub fn loss_range(&self, wave: impl Fn(Sample) -> Complex64, from_hz: f64, to_hz: f64) -> [f64; 2] {
-        extremes(self.at_each(evenly(from_hz, to_hz, 101)).into_iter().map(|sample| loss_db(wave(sample))))
-    }
 }

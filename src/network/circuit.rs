@@ -1,9 +1,9 @@
 //! The filter as a graph of resonators, couplings, lines and tuners.
 //!
 //! ```text
-//! bandpass   Input -line- Junction -feed- R1 -coupling- R2 -feed- Junction -line- Output
+//! bandpass   Port -line- Junction -feed- R1 -coupling- R2 -feed- Junction -line- Port
 //!
-//! bandstop   Input -line-> Tap -line-> Tap -line-> Output
+//! bandstop   Port  -line-> Tap -line-> Tap -line-> Port
 //!                           | feed      | feed
 //!                           R1 - - - -  R2     a coupling may join any two resonators
 //!                           | mutual    | mutual
@@ -14,21 +14,16 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
-use super::Ideal;
+use super::Network;
 pub(crate) use super::tuner::Loop;
 use crate::parts::Varactor;
 use crate::spec::{Filter, LumpedForm};
 
 /// A place in the circuit.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Node {
-    /// Port 1.
-    Input,
-    /// Port 2.
-    Output,
-    /// Port 3, of a diplexer.
-    Third,
+    /// Counted from 0.
+    Port(usize),
     /// The far end of a port's line, or where a diplexer's arms meet.
     Junction,
     /// A cut in a through line, where a resonator stands in series. Lines arrive on one side of it and
@@ -36,10 +31,6 @@ pub(crate) enum Node {
     Tap,
     Resonator(Resonator),
     Tuner(Loop),
-}
-
-impl Node {
-    pub const PORTS: [Self; 3] = [Self::Input, Self::Output, Self::Third];
 }
 
 /// A connection.
@@ -87,10 +78,9 @@ pub(crate) struct Line {
 }
 
 /// A filter's equivalent circuit.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(into = "Stored", try_from = "Stored")]
+#[derive(Debug, Clone)]
 pub(crate) struct Circuit {
-    /// Of both ports.
+    /// Of every port.
     pub impedance_ohm: f64,
     /// The frequency at which couplings and feeds have their stated values.
     pub centre_hz: f64,
@@ -101,10 +91,8 @@ pub(crate) struct Circuit {
     pub graph: DiGraph<Node, Edge>,
     /// For each puck of a fitted bandstop: the mode that the line's current drives, and that which its voltage does.
     pub hybrids: Vec<[Hybrid; 2]>,
-    /// Whether a bandpass's output is turned over, as the way that its feeds turn may have it.
-    pub inverted: bool,
-    /// Likewise a diplexer's port 3.
-    pub third_inverted: bool,
+    /// The ports whose waves are turned over, as the way that their feeds turn may have it.
+    pub inverted: Vec<usize>,
     /// The ports between which it is analysed, counted from 0. Any other is matched.
     pub ports: [usize; 2],
     /// Two pucks, and what their coupling gains for each unit of f / f₀ − f₀ / f. A printed link resonates not far away.
@@ -118,40 +106,54 @@ pub(crate) struct Circuit {
 impl Circuit {
     /// The circuit of a network, with given resonators and lines.
     ///
-    /// `lines` run from the input to the output: a bandpass has two, and a bandstop one more than its order.
-    pub fn new(filter: &Filter, network: &Ideal, resonators: &[Resonator], lines: &[Line]) -> Self {
+    /// A through line's `lines` run from port to port. Any other network has one from each port, and then the arms of
+    /// any junction.
+    pub fn new(filter: &Filter, network: &Network, resonators: &[Resonator], lines: &[Line]) -> Self {
+        // Capacitors that are sized at the centre couple harder at a higher frequency.
+        let ratio = |puck: usize| 1.0 + network.detunings[puck];
         let mut graph = DiGraph::new();
         let pucks: Vec<_> = resonators.iter().map(|&r| graph.add_node(Node::Resonator(r))).collect();
-        for (pair, &k) in pucks.windows(2).zip(&network.couplings) {
-            graph.add_edge(pair[0], pair[1], Edge::Coupling { k });
+        for coupling in &network.couplings {
+            let [a, b] = coupling.pucks;
+            graph.add_edge(pucks[a], pucks[b], Edge::Coupling { k: coupling.k / (ratio(a) * ratio(b)) });
         }
-        for &(first, last, k) in &network.zeros.cross_couplings {
-            graph.add_edge(pucks[first], pucks[last], Edge::Coupling { k });
-        }
-        let (input, output) = (graph.add_node(Node::Input), graph.add_node(Node::Output));
-        let mut feed = |node, puck, external_q| {
+        let ports: Vec<_> = (0..network.ports()).map(|port| graph.add_node(Node::Port(port))).collect();
+        let junction = (ports.len() > 2).then(|| graph.add_node(Node::Junction));
+        let mut fed = |node: Node, puck: usize, external_q: f64| {
             let node = graph.add_node(node);
-            graph.add_edge(node, puck, Edge::Feed { external_q });
+            graph.add_edge(node, pucks[puck], Edge::Feed { external_q });
             node
         };
-        let spans: Vec<_> = if let Some(line) = &network.line {
-            let taps = pucks.iter().zip(&line.external_q).map(|(&puck, &q)| feed(Node::Tap, puck, q));
-            let stops: Vec<_> = [input].into_iter().chain(taps).chain([output]).collect();
-            stops.windows(2).map(|pair| (pair[0], pair[1])).collect()
-        } else {
-            let first = feed(Node::Junction, pucks[0], network.external_q[0]);
-            let last = feed(Node::Junction, pucks[pucks.len() - 1], network.external_q[1]);
-            vec![(input, first), (last, output)]
-        };
+
+        let mut spans = Vec::from_iter(junction.map(|junction| (ports[0], junction)));
+        if let Some(line) = &network.line {
+            let taps = line.external_q.iter().enumerate().map(|(puck, &q)| fed(Node::Tap, puck, q));
+            let stops: Vec<_> = [ports[0]].into_iter().chain(taps).chain([ports[1]]).collect();
+            spans.extend(stops.windows(2).map(|pair| (pair[0], pair[1])));
+        }
+        for feed in &network.feeds {
+            let end = fed(Node::Junction, feed.puck, feed.external_q * ratio(feed.puck).powi(3));
+            spans.push(if feed.port == 0 {
+                (junction.unwrap_or(ports[0]), end)
+            } else {
+                (end, ports[feed.port])
+            });
+        }
         for ((from, to), &line) in spans.into_iter().zip(lines) {
             graph.add_edge(from, to, Edge::Line(line));
         }
-        // Norton's inductors couple with the other sign, which would move a zero to the other side of the band.
-        let form = if network.zeros.is_empty() { filter.lumped_form } else { LumpedForm::Inverters };
-        Self { form, ..Self::of_graph(filter, graph) }
+
+        let mut circuit = Self::of_graph(filter, graph);
+        if let Some(junction) = junction {
+            circuit.compensate_arms(junction);
+        } else if !network.has_zeros() {
+            // Norton's inductors couple with the other sign, which would move a zero to the other side of the band.
+            circuit.form = filter.lumped_form;
+        }
+        circuit
     }
 
-    pub(super) fn of_graph(filter: &Filter, graph: DiGraph<Node, Edge>) -> Self {
+    fn of_graph(filter: &Filter, graph: DiGraph<Node, Edge>) -> Self {
         Self {
             impedance_ohm: filter.impedance.ohms(),
             centre_hz: filter.centre.hz(),
@@ -159,13 +161,16 @@ impl Circuit {
             varactor: None,
             graph,
             hybrids: Vec::new(),
-            inverted: false,
-            third_inverted: false,
+            inverted: Vec::new(),
             ports: [0, 1],
             dispersions: Vec::new(),
             bypass_f: None,
             port_lines: Vec::new(),
         }
+    }
+
+    pub fn port_count(&self) -> usize {
+        self.graph.node_weights().filter(|node| matches!(node, Node::Port(_))).count()
     }
 
     pub fn feed_count(&self) -> usize {
@@ -175,7 +180,7 @@ impl Circuit {
     /// The places among its lines of those that end at a port.
     pub fn leads(&self) -> Vec<usize> {
         let lines = self.graph.edge_references().filter(|edge| matches!(edge.weight(), Edge::Line(_)));
-        let is_port = |node: NodeIndex| Node::PORTS.contains(&self.graph[node]);
+        let is_port = |node: NodeIndex| matches!(self.graph[node], Node::Port(_));
         lines
             .enumerate()
             .filter(|(_, edge)| is_port(edge.source()) || is_port(edge.target()))
@@ -214,11 +219,11 @@ impl Circuit {
     }
 
     /// Why the graph is not a circuit, if it is not.
-    fn fault(&self) -> Option<String> {
+    pub fn fault(&self) -> Option<String> {
         let positive = |x: f64| x > 0.0 && x.is_finite();
         let count = |wanted: Node| self.graph.node_weights().filter(|&&node| node == wanted).count();
-        if count(Node::Input) != 1 || count(Node::Output) != 1 || count(Node::Third) > 1 {
-            return Some("a circuit has one input, and one output or two".to_owned());
+        if (0..self.port_count().max(2)).any(|port| count(Node::Port(port)) != 1) {
+            return Some("a circuit has one input, and one output for each channel".to_owned());
         }
         if !positive(self.impedance_ohm) || !positive(self.centre_hz) || self.graph.node_count() > MAX_NODES {
             return Some("the circuit's impedance, centre or size is out of range".to_owned());
@@ -261,8 +266,7 @@ impl Circuit {
             _ => false,
         });
         let edge = self.graph.edge_references().position(|edge| {
-            let on_line =
-                |node| matches!(node, Node::Input | Node::Output | Node::Third | Node::Junction | Node::Tap);
+            let on_line = |node| matches!(node, Node::Port(_) | Node::Junction | Node::Tap);
             let sound = match (self.graph[edge.source()], *edge.weight(), self.graph[edge.target()]) {
                 (a, Edge::Line(line), b) => on_line(a) && on_line(b) && is_sound(&line),
                 (a, Edge::Feed { external_q }, Node::Resonator(_)) => on_line(a) && external_q > 1.0,
@@ -280,120 +284,3 @@ impl Circuit {
 
 /// Each puck brings a resonator, a tuner and a tap; the rest is room for ports and spurious modes.
 const MAX_NODES: usize = 8 * Filter::MAX_ORDER;
-
-/// The form in `design.json`, which does not depend on the graph library.
-#[derive(Serialize, Deserialize)]
-struct Stored {
-    impedance_ohm: f64,
-    centre_hz: f64,
-    form: LumpedForm,
-    varactor: Option<Varactor>,
-    nodes: Vec<Node>,
-    edges: Vec<StoredEdge>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    hybrids: Vec<[Hybrid; 2]>,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    inverted: bool,
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-    third_inverted: bool,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    dispersions: Vec<(usize, usize, f64)>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    bypass_f: Option<f64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    port_lines: Vec<Line>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct StoredEdge {
-    from: usize,
-    to: usize,
-    #[serde(flatten)]
-    edge: Edge,
-}
-
-impl From<Circuit> for Stored {
-    fn from(
-        Circuit {
-            impedance_ohm,
-            centre_hz,
-            form,
-            varactor,
-            graph,
-            hybrids,
-            inverted,
-            third_inverted,
-            dispersions,
-            bypass_f,
-            port_lines,
-            ..
-        }: Circuit,
-    ) -> Self {
-        let edges = graph.edge_references();
-        let edges =
-            edges.map(|e| StoredEdge { from: e.source().index(), to: e.target().index(), edge: *e.weight() });
-        let nodes = graph.node_weights().copied().collect();
-        Self {
-            impedance_ohm,
-            centre_hz,
-            form,
-            varactor,
-            nodes,
-            edges: edges.collect(),
-            hybrids,
-            inverted,
-            third_inverted,
-            dispersions,
-            bypass_f,
-            port_lines,
-        }
-    }
-}
-
-impl TryFrom<Stored> for Circuit {
-    type Error = String;
-
-    fn try_from(
-        Stored {
-            impedance_ohm,
-            centre_hz,
-            form,
-            varactor,
-            nodes,
-            edges,
-            hybrids,
-            inverted,
-            third_inverted,
-            dispersions,
-            bypass_f,
-            port_lines,
-        }: Stored,
-    ) -> Result<Self, String> {
-        let mut graph = DiGraph::new();
-        let indices: Vec<_> = nodes.into_iter().map(|node| graph.add_node(node)).collect();
-        for StoredEdge { from, to, edge } in edges {
-            let (Some(&a), Some(&b)) = (indices.get(from), indices.get(to)) else {
-                return Err(format!(
-                    "the circuit has an edge from node {from} to {to}, but {} nodes",
-                    indices.len()
-                ));
-            };
-            graph.add_edge(a, b, edge);
-        }
-        let circuit = Self {
-            impedance_ohm,
-            centre_hz,
-            form,
-            varactor,
-            graph,
-            ports: [0, 1],
-            hybrids,
-            inverted,
-            third_inverted,
-            dispersions,
-            bypass_f,
-            port_lines,
-        };
-        circuit.fault().map_or(Ok(circuit), Err)
-    }
-}

@@ -9,7 +9,7 @@ use num_complex::Complex64;
 
 use super::band::{Band, Response, Sample};
 use super::dispersion::dispersion;
-use super::ideal::Ideal;
+use super::graph::Network;
 use super::prototype::Prototype;
 use crate::numeric::Square;
 use crate::spec::{BandwidthAt, Filter, FilterKind};
@@ -32,26 +32,20 @@ pub(crate) struct CouplingMatrix {
 }
 
 impl CouplingMatrix {
-    pub fn new(filter: &Filter, network: &Ideal, unloaded_q: f64) -> Self {
-        let (order, ports) = (network.order, 1 + network.channels().len());
+    pub fn new(filter: &Filter, network: &Network, unloaded_q: f64) -> Self {
+        let (order, ports) = (network.order, network.ports());
         // The ports, the resonators, and then any nodes that do not resonate.
         let mut links = Vec::new();
         match &network.line {
             None => {
                 links.extend(
-                    network.couplings.iter().enumerate().map(|(i, &k)| (ports + i, ports + 1 + i, k)),
+                    network.couplings.iter().map(|it| (ports + it.pucks[0], ports + it.pucks[1], it.k)),
                 );
-                links.extend(
-                    network
-                        .zeros
-                        .cross_couplings
-                        .iter()
-                        .map(|&(first, last, k)| (ports + first, ports + last, k)),
-                );
-                let tuned = |puck: usize| 2.0 * network.detuning(puck).ln_1p().sinh();
+                let tuned = |puck: usize| 2.0 * network.detunings[puck].ln_1p().sinh();
                 links.extend((0..order).map(|puck| (ports + puck, ports + puck, tuned(puck))));
-                let feeds = network.feeds().into_iter().zip(network.feed_qs());
-                links.extend(feeds.map(|(feed, q)| (feed.port, ports + feed.puck, q.powf(-0.5))));
+                links.extend(
+                    network.feeds.iter().map(|it| (it.port, ports + it.puck, it.external_q.powf(-0.5))),
+                );
             }
             Some(line) => {
                 // A chain of inverters from port to port. Its inner nodes can be eliminated only if they are even in
@@ -78,10 +72,12 @@ impl CouplingMatrix {
         for (a, b, value) in links {
             (all[(a, b)], all[(b, a)]) = (value.into(), value.into());
         }
-        let is_dispersive = network.line.is_none() && !(filter.pass.is_empty() && network.zeros.is_empty());
+        // The dispersion is about one centre, which channels do not share.
+        let is_dispersive =
+            ports == 2 && !network.has_line() && (!filter.pass.is_empty() || network.has_zeros());
         Self {
             is_dispersive,
-            junction_slope: network.junction.map_or(0.0, |junction| junction.half_waves as f64 * FRAC_PI_2),
+            junction_slope: network.half_waves as f64 * FRAC_PI_2,
             ports,
             centre_hz: filter.centre.hz(),
             couplings: all.schur(ports + order),
@@ -188,7 +184,7 @@ impl Resonances {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::network::loss_db;
+    use crate::network::{Ideal, loss_db};
     use crate::spec::Spec;
 
     fn matrix(kind: &str, order: usize) -> (Filter, Ideal, CouplingMatrix) {
@@ -197,7 +193,7 @@ mod tests {
         );
         let filter = Spec::from_yaml(&yaml).unwrap().filter;
         let ideal = Ideal::of_order(&filter, order);
-        let matrix = CouplingMatrix::new(&filter, &ideal, 1e15);
+        let matrix = CouplingMatrix::new(&filter, &Network::from(&ideal), 1e15);
         (filter, ideal, matrix)
     }
 

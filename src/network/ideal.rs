@@ -1,18 +1,16 @@
 //! The couplings and external Qs that give a response, with and without an allowance for loss.
 
 use num_complex::Complex64;
-use serde::{Deserialize, Serialize};
 
 use super::dispersion::dispersion;
 use super::generalised::Normalised;
 use super::prototype::{Prototype, ladder_gain};
 use crate::numeric::{evenly, extremes, root};
-use crate::spec::{BandwidthAt, Filter, FilterKind, Rejection};
-use crate::units::Frequency;
-use crate::{Error, Result};
+use crate::spec::{BandwidthAt, Filter, FilterKind};
+use crate::{Error, Refusal, Result};
 
-/// A lossless network of resonators, all tuned to the centre.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+/// One channel's lossless resonators, from its prototype.
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Ideal {
     pub order: usize,
     /// The prototype's elements, g₀ to gₙ₊₁.
@@ -28,26 +26,10 @@ pub(crate) struct Ideal {
     pub line: Option<SteppedLine>,
     /// What a bandpass with transmission zeros has besides. Its `couplings` and `external_q` are then its own, and `g`
     /// is that of the filter with the same ripple and no zeros.
-    #[serde(default, skip_serializing_if = "Zeros::is_default")]
     pub zeros: Zeros,
-    /// What a diplexer has besides. Its pucks are then one row with a channel's port at each end, its detunings are those
-    /// in `zeros`, and `g` means nothing.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub junction: Option<Junction>,
 }
 
-/// Where the common port of a diplexer feeds the first puck of each channel.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Junction {
-    /// How many pucks come before it in the row.
-    pub after: usize,
-    /// Of the puck on each side.
-    pub external_q: [f64; 2],
-    /// In its two arms together.
-    pub half_waves: usize,
-}
-
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Zeros {
     /// Rising.
     pub hz: Vec<f64>,
@@ -58,17 +40,13 @@ pub(crate) struct Zeros {
 }
 
 impl Zeros {
-    fn is_default(&self) -> bool {
-        *self == Self::default()
-    }
-
     pub fn is_empty(&self) -> bool {
         self.hz.is_empty()
     }
 }
 
 /// A bandstop whose middle section takes up gₙ₊₁, which makes it its own mirror image.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub(crate) struct SteppedLine {
     /// Of each puck, if the line on both sides of it had the ports' impedance.
     pub external_q: Vec<f64>,
@@ -77,37 +55,6 @@ pub(crate) struct SteppedLine {
 }
 
 impl Ideal {
-    /// The network of the spec's order, or of the least order that gives its rejection.
-    pub fn new(filter: &Filter) -> Result<Self> {
-        let meets = |order| {
-            let ideal = Self::of_order(filter, order);
-            filter.rejection.iter().all(|r| ideal.rejection_db(filter, r) >= r.at_least.db())
-        };
-        let least = (filter.order.unwrap_or(1)..=Filter::MAX_ORDER).find(|&order| meets(order));
-        let tried = filter.order.unwrap_or(Filter::MAX_ORDER);
-        if let Some(order) = least.filter(|&order| order <= tried) {
-            return Ok(Self::of_order(filter, order));
-        }
-        let ideal = Self::of_order(filter, tried);
-        let shortfalls = filter.rejection.iter().map(|r| (r, ideal.rejection_db(filter, r)));
-        let worst =
-            shortfalls.map(|(r, got)| (r.at_least.db() - got, r, got)).max_by(|a, b| a.0.total_cmp(&b.0));
-        let message = worst.map_or_else(
-            || format!("the order must be 1 to {}", Filter::MAX_ORDER),
-            |(_, r, got)| {
-                format!(
-                    "order {tried} gives {got:.1} dB at {} from the centre, short of {}",
-                    r.offset, r.at_least
-                )
-            },
-        );
-        let hint = match least {
-            Some(order) => format!("raise filter.order to {order}, or relax filter.rejection"),
-            None => "relax filter.rejection, or allow more ripple".to_owned(),
-        };
-        Err(Error::infeasible(message).with_hint(hint).at_key("filter.rejection"))
-    }
-
     /// The network of a given order, whatever its rejection.
     pub fn of_order(filter: &Filter, order: usize) -> Self {
         let prototype = Prototype::new(filter.response, order);
@@ -137,16 +84,7 @@ impl Ideal {
                 (Vec::new(), q, Some(line))
             }
         };
-        Self {
-            order,
-            g,
-            fractional_bandwidth: w,
-            couplings,
-            external_q,
-            line,
-            zeros: Zeros::default(),
-            junction: None,
-        }
+        Self { order, g, fractional_bandwidth: w, couplings, external_q, line, zeros: Zeros::default() }
     }
 
     /// The bandpass whose prototype has some zeros, and maps to a ripple band of some centre and fractional width.
@@ -185,29 +123,6 @@ impl Ideal {
         self.zeros.detunings.get(puck).copied().unwrap_or(0.0)
     }
 
-    /// Whether a bandpass is the same from either end.
-    pub fn is_mirrored(&self) -> bool {
-        let (last, tolerance) = (self.order - 1, 1e-6 * self.fractional_bandwidth);
-        let reverses =
-            |values: &[f64]| values.iter().zip(values.iter().rev()).all(|(a, b)| (a - b).abs() < tolerance);
-        let crossed = &self.zeros.cross_couplings;
-        let has_twin = |(a, b): (&(usize, usize, f64), &(usize, usize, f64))| {
-            a.0 + b.1 == last && (a.2 - b.2).abs() < tolerance
-        };
-        reverses(&self.couplings)
-            && reverses(&self.zeros.detunings)
-            && crossed.iter().zip(crossed.iter().rev()).all(has_twin)
-    }
-
-    /// A bandpass with each of its couplings, to the ports too, multiplied by a factor.
-    pub fn scaled(&self, factor: f64) -> Self {
-        let mut scaled = self.clone();
-        let crossed = scaled.zeros.cross_couplings.iter_mut().map(|(.., k)| k);
-        scaled.couplings.iter_mut().chain(crossed).for_each(|k| *k *= factor);
-        scaled.external_q.iter_mut().for_each(|q| *q /= factor);
-        scaled
-    }
-
     /// The same shape of response, `factor` times as wide.
     pub fn widened(&self, filter: &Filter, factor: f64) -> Self {
         Self::of_width(filter, self.g.clone(), self.fractional_bandwidth * factor)
@@ -238,8 +153,7 @@ impl Ideal {
                 "resonators with an unloaded Q of {q:.0} cannot make a band as narrow as {}",
                 filter.bandwidth
             );
-            let hint = "widen filter.bandwidth, raise resonator.qf, or ask for less tuning";
-            return Err(Error::infeasible(message).with_hint(hint).at_key("filter.bandwidth"));
+            return Err(Error::refused(Refusal::TooLossy, message).at_key("filter.bandwidth"));
         };
         Ok(self.widened(filter, log_factor.exp()))
     }
@@ -275,14 +189,11 @@ impl Ideal {
         }
     }
 
-    /// The lossless attenuation at an offset, on the worse side.
-    pub fn rejection_db(&self, filter: &Filter, rejection: &Rejection) -> f64 {
-        let prototype = Prototype::new(filter.response, self.order);
-        let at = |offset: Frequency, side: f64| {
-            let ratio = 1.0 + side * offset.hz() / filter.centre.hz();
-            let omega = (ratio - ratio.recip()) / self.fractional_bandwidth;
-            prototype.attenuation_db(if filter.kind == FilterKind::Bandpass { omega } else { omega.recip() })
-        };
-        at(rejection.offset, -1.0).min(at(rejection.offset, 1.0))
+    /// The lossless attenuation at a frequency.
+    pub fn attenuation_db(&self, filter: &Filter, hz: f64) -> f64 {
+        let ratio = hz / filter.centre.hz();
+        let omega = (ratio - ratio.recip()) / self.fractional_bandwidth;
+        let omega = if self.line.is_some() { omega.recip() } else { omega };
+        Prototype::new(filter.response, self.order).attenuation_db(omega)
     }
 }

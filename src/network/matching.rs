@@ -153,7 +153,7 @@ mod tests {
             format!("centre: 10 GHz, bandwidth: 10 MHz, order: {order}, return_loss: {return_loss} dB");
         let filter = Spec::from_yaml(&format!("filter: {{type: bandpass, {keys}}}")).unwrap().filter;
         let (q, band) = (1.0 / (share * WIDTH), WIDTH / Prototype::new(filter.response, order).half_power());
-        let before = Ideal::new(&filter).unwrap().corrected_for_loss(&filter, &vec![q; order]).unwrap();
+        let before = Ideal::of_order(&filter, order).corrected_for_loss(&filter, &vec![q; order]).unwrap();
         let after = before.matched(&filter, q, Match { band, reflection: 0.0, spare_width });
         let [was, is] = [&before, &after].map(|network| -20.0 * network.reflection(q, band).log10());
         [was, is, after.half_power_width(&filter, &vec![q; order]) / WIDTH]

@@ -1,7 +1,7 @@
 //! From a response to a circuit, and from a circuit to its response.
 //!
 //! ```text
-//! Filter -> Prototype -> Ideal -> Circuit (graph) -> Netlist (lumped parts) -> S-parameters, SPICE
+//! Prototype -> Ideal (one channel) -> Network (N ports) -> Circuit -> Netlist (lumped parts) -> S-parameters, SPICE
 //! ```
 //!
 //! Values are in SI units. The S-parameters are those of the very parts that the SPICE file lists.
@@ -12,10 +12,11 @@ mod band;
 mod chain;
 pub(crate) mod circuit;
 mod coupling;
-mod diplexer;
 mod dispersion;
 mod generalised;
+pub(crate) mod graph;
 pub(crate) mod ideal;
+mod junction;
 mod matching;
 pub(crate) mod netlist;
 mod phasors;
@@ -36,6 +37,8 @@ pub(crate) use circuit::Circuit;
 pub(crate) use coupling::{CouplingMatrix, Resonances};
 pub(crate) use dispersion::dispersion;
 pub(crate) use generalised::{Characteristic, Section};
+pub use graph::Network;
+pub(crate) use graph::paths;
 pub(crate) use ideal::Ideal;
 pub(crate) use matching::Match;
 pub(crate) use prototype::Prototype;

@@ -91,7 +91,7 @@ pub(crate) struct Netlist {
     pub(super) tanks: Vec<usize>,
     pub(super) tank_ohm: f64,
     /// The node of a third port, which the analysis takes to be matched.
-    pub spare: Option<usize>,
+    pub spares: Vec<usize>,
 }
 
 /// A resonator on its way to becoming parts: what is left to connect from its node to ground.
@@ -103,6 +103,11 @@ struct Tank {
     /// The reciprocal of the inductance.
     reluctance: f64,
     tuner: Option<(Loop, f64)>,
+}
+
+/// What tells the nodes of one output from another's: nothing for the first, and then its number.
+fn output_suffix(port: usize) -> String {
+    if port == 1 { String::new() } else { port.to_string() }
 }
 
 impl Netlist {
@@ -118,7 +123,7 @@ impl Netlist {
             cathodes: Vec::new(),
             tanks: Vec::new(),
             tank_ohm: omega * inductance,
-            spare: None,
+            spares: Vec::new(),
         };
         let mut own = netlist.name_nodes(circuit);
         netlist.add_port_lines(circuit, &mut own);
@@ -160,13 +165,11 @@ impl Netlist {
                     tanks[b.index()].capacitance -= series * (1.0 - share);
                     let label =
                         if fed == 0 { format!("0_{second}") } else { format!("{second}_{}", order + fed) };
-                    let leads_to = |port: Node| graph.neighbors(a).any(|other| graph[other] == port);
-                    let from = match () {
-                        _ if circuit.inverted && leads_to(Node::Output) => netlist.add_inversion(ends[0], ""),
-                        _ if circuit.third_inverted && leads_to(Node::Third) => {
-                            netlist.add_inversion(ends[0], "2")
-                        }
-                        _ => ends[0],
+                    let leads_to =
+                        |port: &&usize| graph.neighbors(a).any(|other| graph[other] == Node::Port(**port));
+                    let from = match circuit.inverted.iter().find(leads_to) {
+                        Some(&port) => netlist.add_inversion(ends[0], &output_suffix(port)),
+                        None => ends[0],
                     };
                     feeds.push(from);
                     netlist.add(label, [from, ends[1]], Kind::Capacitor(series));
@@ -267,11 +270,14 @@ impl Netlist {
             *count += 1;
             *count
         };
-        let (mut junctions, mut taps, mut resonators, mut spare) = (0, 0, 0, None);
+        let (mut junctions, mut taps, mut resonators, mut spares) = (0, 0, 0, Vec::new());
         let terminals = circuit.graph.node_weights().map(|node| match node {
-            _ if *node == Node::PORTS[circuit.ports[0]] => [INPUT; 2],
-            _ if *node == Node::PORTS[circuit.ports[1]] => [OUTPUT; 2],
-            Node::Input | Node::Output | Node::Third => [*spare.insert(add("out2".to_owned())); 2],
+            _ if *node == Node::Port(circuit.ports[0]) => [INPUT; 2],
+            _ if *node == Node::Port(circuit.ports[1]) => [OUTPUT; 2],
+            Node::Port(_) => {
+                spares.push(add(format!("out{}", output_suffix(2 + spares.len()))));
+                [spares[spares.len() - 1]; 2]
+            }
             Node::Tuner(_) => [GROUND; 2],
             Node::Junction => [add(format!("feed{}", next(&mut junctions))); 2],
             Node::Resonator(_) => [add(format!("puck{}", next(&mut resonators))); 2],
@@ -281,14 +287,14 @@ impl Netlist {
             }
         });
         let terminals = terminals.collect();
-        self.spare = spare;
+        self.spares = spares;
         terminals
     }
 
     /// Puts the circuit's port lines at each port, whose terminals move to their inner end.
     fn add_port_lines(&mut self, circuit: &Circuit, terminals: &mut [[usize; 2]]) {
         for (node, terminal) in circuit.graph.node_weights().zip(terminals) {
-            let Some(port) = Node::PORTS.iter().position(|port| port == node) else { continue };
+            let Node::Port(port) = *node else { continue };
             for (index, &line) in circuit.port_lines.iter().enumerate() {
                 let label = format!("port{}_{}", port + 1, index + 1);
                 self.nodes.push(label.clone());

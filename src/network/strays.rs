@@ -54,7 +54,7 @@ impl Netlist {
         let graph = &circuit.graph;
         let pickups = graph.edge_references().filter(|edge| matches!(edge.weight(), Edge::Pickup { .. }));
         for node in pickups.map(|edge| edge.source()).filter(|&node| graph[node] != Node::Junction) {
-            let terminal = &mut terminals[node.index()][usize::from(graph[node] != Node::Output)];
+            let terminal = &mut terminals[node.index()][usize::from(graph[node] != Node::Port(1))];
             *terminal = self.add_pickup(circuit, node, *terminal).unwrap_or(*terminal);
         }
         terminals

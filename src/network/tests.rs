@@ -2,8 +2,8 @@
 
 use super::circuit::{Hybrid, Line, Loop, Resonator};
 use super::netlist::{Kind, Netlist};
-use super::{Circuit, Ideal, Prototype, Scale, Value, loss_db};
-use crate::numeric::evenly;
+use super::{Circuit, Ideal, Network, Prototype, Scale, Value, loss_db};
+use crate::numeric::{evenly, extremes};
 use crate::parts::Varactor;
 use crate::spec::{Filter, FilterKind, Spec};
 use crate::units::{Resistance, Voltage};
@@ -24,13 +24,17 @@ fn bandstop(mhz: u32, order: usize) -> Filter {
     ))
 }
 
+fn ideal(filter: &Filter) -> Ideal {
+    Ideal::of_order(filter, filter.order.unwrap())
+}
+
 /// A network with quarter-wave lines, and resonators of one Q.
 fn circuit(filter: &Filter, network: &Ideal, q: Option<f64>) -> Circuit {
     let (hz, z0) = (filter.centre.hz(), filter.impedance.ohms());
     let sections = network.line.iter().flat_map(|line| line.impedances_ohm.iter().copied());
     let line = |impedance_ohm| Line { impedance_ohm, delay_s: 0.25 / hz, loss_db: 0.0 };
     let lines: Vec<_> = [z0].into_iter().chain(sections).chain([z0]).map(line).collect();
-    Circuit::new(filter, network, &vec![Resonator { hz, q }; network.order], &lines)
+    Circuit::new(filter, &Network::from(network), &vec![Resonator { hz, q }; network.order], &lines)
 }
 
 fn response(filter: &Filter, network: &Ideal, q: Option<f64>) -> super::Response<'static> {
@@ -40,11 +44,14 @@ fn response(filter: &Filter, network: &Ideal, q: Option<f64>) -> super::Response
 #[test]
 fn section_5_4_2_orders() {
     let order = |mhz, offset| {
-        Ideal::new(&bandpass(mhz, &format!("rejection: [{{offset: {offset} MHz, at_least: 25 dB}}]")))
-            .unwrap()
-            .order
+        let filter = bandpass(mhz, "order: 1");
+        let rejects = |order: &usize| {
+            let ideal = Ideal::of_order(&filter, *order);
+            [-1e6, 1e6].iter().all(|side| ideal.attenuation_db(&filter, 3.26e9 + side * offset) >= 25.0)
+        };
+        (1..).find(rejects).unwrap()
     };
-    assert_eq!([order(14, 35), order(18, 25)], [3, 4]);
+    assert_eq!([order(14, 35.0), order(18, 25.0)], [3, 4]);
 }
 
 #[test]
@@ -73,7 +80,7 @@ fn section_5_4_2_capacitors() {
     ];
     for (mhz, order, printed) in [(12, 2, two), (14, 3, three), (18, 4, four)] {
         let filter = bandpass(mhz, &format!("order: {order}"));
-        let netlist = Netlist::new(&circuit(&filter, &Ideal::new(&filter).unwrap(), None));
+        let netlist = Netlist::new(&circuit(&filter, &ideal(&filter), None));
         for &(label, pf) in printed {
             let found = netlist.parts.iter().find_map(|part| match part.kind {
                 Kind::Capacitor(farads) if part.label == label => Some(farads * 1e12),
@@ -94,7 +101,7 @@ fn section_5_4_2_capacitors() {
 fn table_5_1_computed_bandwidths() {
     for (mhz, order, printed, exact) in [(12, 2, 39.7, 39.64), (14, 3, 26.4, 26.28), (18, 4, 26.6, 26.40)] {
         let filter = bandpass(mhz, &format!("order: {order}"));
-        let network = Ideal::new(&filter).unwrap();
+        let network = ideal(&filter);
         let ladder = network.half_power_width(&filter, &vec![f64::INFINITY; order]) * 3260.0;
         assert!((ladder - exact).abs() < 0.005, "{ladder} MHz");
         // The thesis simulated the capacitors, which are inverters only near the centre.
@@ -110,7 +117,7 @@ fn table_6_1_external_q() {
     let rows: [(u32, &[f64]); 3] =
         [(14, &[327.89, 650.56]), (20, &[201.72, 293.61, 201.72]), (25, &[154.22, 216.0, 108.87, 305.97])];
     for (mhz, printed) in rows {
-        let found = Ideal::new(&bandstop(mhz, printed.len())).unwrap().external_q;
+        let found = ideal(&bandstop(mhz, printed.len())).external_q;
         assert_eq!(found.len(), printed.len());
         assert!(found.iter().zip(printed).all(|(q, printed)| (q / printed - 1.0).abs() < 1e-4), "{found:?}");
     }
@@ -119,8 +126,11 @@ fn table_6_1_external_q() {
 #[test]
 fn table_6_1_needs_a_stepped_line_for_an_even_order() {
     let filter = bandstop(14, 2);
-    let mut network = Ideal::new(&filter).unwrap();
-    let ripple = |network: &Ideal| response(&filter, network, None).loss_range(|s| s.s21, 3.2271e9, 3.3e9)[1];
+    let mut network = ideal(&filter);
+    let ripple = |network: &Ideal| {
+        let samples = response(&filter, network, None).at_each(evenly(3.2271e9, 3.3e9, 101));
+        extremes(samples.into_iter().map(|sample| loss_db(sample.s21)))[1]
+    };
     let line = network.line.clone().unwrap();
     assert!(
         (line.impedances_ohm[0] - 70.4).abs() < 0.05
@@ -140,7 +150,7 @@ fn design_1_in_the_norton_form() {
     let filter = filter(
         "type: bandpass, response: butterworth, centre: 3270 MHz, bandwidth: 30 MHz, order: 3, lumped_form: norton",
     );
-    let network = Ideal::new(&filter).unwrap();
+    let network = ideal(&filter);
     let band = response(&filter, &network, None).band(filter.kind, 3.27e9, 30e6).unwrap();
     assert!((band.centre_hz - 3270e6).abs() < 0.2e6 && (band.width_hz - 30e6).abs() < 0.02e6, "{band:?}");
     let parts = Netlist::new(&circuit(&filter, &network, None)).parts;
@@ -155,7 +165,7 @@ fn every_order_and_form_follows_its_prototype() {
                 let filter = filter(&format!(
                     "type: {kind}, centre: 5 GHz, bandwidth: 500 kHz, {shape}, order: {order}"
                 ));
-                let network = Ideal::new(&filter).unwrap();
+                let network = ideal(&filter);
                 let (response, prototype) =
                     (response(&filter, &network, None), Prototype::new(filter.response, order));
                 for hz in evenly(4.9993e9, 5.0007e9, 24) {
@@ -185,7 +195,7 @@ fn the_loss_correction_restores_the_bandwidth() {
             let filter = filter(&format!(
                 "type: {kind}, centre: 5 GHz, bandwidth: 5 MHz, ripple: 0.1 dB, order: {order}"
             ));
-            let ideal = Ideal::new(&filter).unwrap();
+            let ideal = ideal(&filter);
             let width = |network: &Ideal| {
                 response(&filter, network, Some(5000.0)).band(filter.kind, 5e9, 5e6).unwrap().width_hz
             };
@@ -203,31 +213,16 @@ fn the_loss_correction_restores_the_bandwidth() {
 #[test]
 fn midband_loss_follows_cohns_formula() {
     let filter = filter("type: bandpass, response: butterworth, centre: 3 GHz, bandwidth: 30 MHz, order: 4");
-    let network = Ideal::new(&filter).unwrap();
+    let network = ideal(&filter);
     let cohn = 4.343 * network.g[1..=4].iter().sum::<f64>() / (network.fractional_bandwidth * 10_000.0);
     assert!((loss_db(response(&filter, &network, Some(10_000.0)).at(3e9).s21) / cohn - 1.0).abs() < 0.01);
-}
-
-#[test]
-fn a_stored_circuit_gives_the_same_response_and_a_broken_one_is_refused() {
-    let filter = bandstop(20, 3);
-    let mut circuit = circuit(&filter, &Ideal::new(&filter).unwrap(), Some(8000.0));
-    circuit.couple(0, 2, -1e-4);
-    let json = serde_json::to_string(&circuit).unwrap();
-    let at = |circuit: &Circuit| circuit.response(Voltage::from_volts(0.0)).at(3.215e9);
-    assert_eq!(at(&serde_json::from_str(&json).unwrap()), at(&circuit));
-    for (from, to) in
-        [("\"to\":2", "\"to\":99"), ("\"output\"", "\"input\""), ("8000.0", "-1.0"), ("-0.0001", "7.0")]
-    {
-        assert!(serde_json::from_str::<Circuit>(&json.replace(from, to)).is_err(), "{to}");
-    }
 }
 
 /// One puck on a matched line, with hybrid modes of some strengths at 3.7 and 4.2 GHz.
 fn with_hybrids(strengths: [f64; 2]) -> (super::Response<'static>, f64) {
     let filter =
         filter("type: bandstop, centre: 3.22 GHz, bandwidth: 3 MHz, response: butterworth, order: 1");
-    let network = Ideal::new(&filter).unwrap();
+    let network = ideal(&filter);
     let mut circuit = circuit(&filter, &network, None);
     circuit.hybrids =
         vec![[(3.7e9, strengths[0]), (4.2e9, strengths[1])].map(|(hz, strength)| Hybrid { hz, strength })];
@@ -256,7 +251,7 @@ tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}",
     )
     .unwrap();
     let (diode, bias) = (spec.tuning.unwrap().varactor, Voltage::from_volts(2.0));
-    let mut circuit = circuit(&spec.filter, &Ideal::new(&spec.filter).unwrap(), None);
+    let mut circuit = circuit(&spec.filter, &ideal(&spec.filter), None);
     let ring = Loop {
         inductance_h: 8e-9,
         resistance_ohm: 0.0,
@@ -305,7 +300,7 @@ tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}";
         across_f: None,
         tracking: None,
     };
-    let mut plain = circuit(&spec.filter, &Ideal::new(&spec.filter).unwrap(), None);
+    let mut plain = circuit(&spec.filter, &ideal(&spec.filter), None);
     plain.tune(&diode, [(ring, 0.02)]);
     let [low, high] = [0.0, 30.0].map(Voltage::from_volts);
     let across =
@@ -325,7 +320,7 @@ tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz}";
 #[test]
 fn a_list_of_frequencies_gives_the_chebyshev_response_at_each() {
     for filter in [bandpass(14, "order: 5"), bandstop(20, 3)] {
-        let network = Ideal::new(&filter).unwrap();
+        let network = ideal(&filter);
         let (response, centre) = (response(&filter, &network, None), filter.centre.hz());
         // More than are solved at once, and no multiple of that.
         let hz: Vec<f64> = evenly(centre - 21e6, centre + 23e6, 19).collect();

@@ -1,12 +1,16 @@
 //! What a realisation is given, and the parts that every filter has.
 
+use std::any::Any;
+use std::sync::Arc;
+
 use super::Parameter;
-use crate::network::CouplingMatrix;
+use crate::network::Network;
 use crate::spec::Spec;
 use crate::structure::Point;
-use crate::topology::cavities::Cavities;
+use crate::topology::adjusters::Equipment;
+use crate::topology::bandpass::{arc_limits, draw_feeds};
 use crate::topology::plan::ExitKind;
-use crate::topology::{self, Dimensions, Fittings, Plan, Site};
+use crate::topology::{self, Dimensions, Plan, Site};
 use crate::units::Voltage;
 
 /// A disc's travel is for the lot of ceramic, so the design should use no more than this share of it either way.
@@ -18,27 +22,54 @@ const DISC_PLAY: f64 = 0.02;
 pub struct Brief {
     /// What was asked, with every default filled in.
     pub spec: Spec,
-    /// The plain row of pucks that would give the response, by the closed forms. Its puck, housing, spacings and feeds
-    /// are the seeds for any other arrangement.
+    /// The row that the realisation [sized](super::Realisation::size), or else the plain one. Its puck, housing, spacings and
+    /// feeds are the seeds.
     pub row: Dimensions,
     /// The bias at which to draw any varactors.
     pub bias: Voltage,
-    pub(crate) matrix: CouplingMatrix,
-    /// The seeds of the built-in realisation that has a cavity for each puck, if that is the one to use.
-    pub(crate) cavities: Option<Cavities>,
-    /// The discs, plates and glue with which any drawing is equipped.
-    pub(crate) fittings: Fittings,
+    pub(crate) network: Network,
+    /// Of each puck, unless all have the row's.
+    pub(crate) heights: Option<Vec<f64>>,
+    pub(crate) equipment: Equipment,
+    pub(crate) own: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Brief {
     /// The number of pucks.
     pub fn order(&self) -> usize {
-        self.matrix.order()
+        self.network.order
     }
 
     /// The coupling wanted between two pucks, counted from 0.
     pub fn coupling(&self, first: usize, second: usize) -> f64 {
-        self.matrix.couplings[(self.matrix.ports + first, self.matrix.ports + second)].re
+        self.network.coupling(first, second)
+    }
+
+    /// The dimensions that the realisation kept with [`Sizing::with`](super::Sizing::with), if they are of this type.
+    pub fn own<T: Any>(&self) -> Option<&T> {
+        self.own.as_deref()?.downcast_ref()
+    }
+
+    /// The length of the arc at one end of the row, in degrees: 0 is the input's, and 1 the output's.
+    pub fn feed_angle(&self, end: usize) -> Parameter {
+        let feed = self.row.feeds[end];
+        let limits =
+            feed.map_or([0.0; 2], |feed| arc_limits(&self.spec, self.order(), self.row.line_width, &feed));
+        let angle = Parameter::new(
+            format!("feed angle {}", end + 1),
+            feed.map_or(0.0, |feed| feed.angle),
+            limits,
+            30.0,
+        );
+        Parameter { is_feed: end == 0, ..angle }
+    }
+
+    /// Adds both ports to a plan, each with its line and an arc of some angle under the first or the last puck.
+    pub fn feeds(&self, plan: &mut Plan, angles: [f64; 2]) {
+        for (feed, angle) in plan.row.feeds.iter_mut().flatten().zip(angles) {
+            feed.angle = angle;
+        }
+        draw_feeds(&self.spec, &plan.row.clone(), &plan.sites.clone(), plan);
     }
 
     /// The depth of a puck's tuning screw or disc, which keeps travel both ways if it can.
@@ -46,7 +77,7 @@ impl Brief {
         let [shallow, deep] = self.row.screw_travel;
         let within = |share: f64| [shallow + share * (deep - shallow), deep - share * (deep - shallow)];
         let (name, seed) = (format!("screw {}", puck + 1), self.row.stations[puck].screw_depth);
-        let (preferred, unit) = match self.fittings.discs.is_empty() {
+        let (preferred, unit) = match self.equipment.disc.is_none() {
             true => (within(0.2), (deep - shallow) / 2.0),
             false => {
                 ([-DISC_PLAY, DISC_PLAY].map(|play| seed + play * (deep - shallow)), (deep - shallow) / 8.0)
@@ -69,7 +100,9 @@ impl Brief {
     pub fn plan(&self, [length, width]: [f64; 2], diameter: f64, pucks: &[(Point, f64)]) -> Plan {
         let mut row = Dimensions { width, ..self.row.clone() };
         row.puck.diameter = diameter;
-        row.stations.iter_mut().zip(pucks).for_each(|(station, puck)| station.screw_depth = puck.1);
+        for (station, &(_, depth)) in row.stations.iter_mut().zip(pucks) {
+            station.screw_depth = depth;
+        }
         let sites: Vec<Site> =
             pucks.iter().zip(1..).map(|(puck, number)| Site::new(number, puck.0, 90.0)).collect();
         let mut plan = topology::bare_plan(&self.spec, &row, &sites);

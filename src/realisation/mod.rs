@@ -1,25 +1,65 @@
-//! Plug-ins that give a filter its shape. Each owns its parameters and their bounds, seeds them, and draws them.
+//! What gives a filter its shape. A realisation says which networks it can make, sizes itself from closed forms, lists
+//! its parameters, and draws its pucks, tracks and walls. Tuners and adjusters are then fitted to whatever it drew.
 //!
-//! The design loop finds what each parameter does from the solved field, so a new shape needs no formula.
-//! `examples/zigzag.rs` is a whole one.
+//! The design loop finds what each parameter does from the solved field, so a new shape needs no formula for that.
+//! `examples/zigzag.rs` is a whole one that borrows a plain row's sizes, and `examples/fins.rs` one with walls and sizes of
+//! its own.
 
 mod brief;
 mod cavities;
+mod feed;
+mod fitted;
+pub(crate) mod notch;
 mod parameter;
-mod row;
+pub(crate) mod row;
+mod row_parameters;
+pub(crate) mod sizing;
+#[cfg(test)]
+mod tests;
 
+pub use crate::network::Network;
 pub use brief::Brief;
+pub(crate) use fitted::Fitted;
 pub use parameter::Parameter;
+pub use sizing::{Cell, Sizing};
+
+use sizing::surroundings::Surroundings;
 
 use crate::registry::Registry;
-use crate::spec::{FilterKind, Spec};
-use crate::topology::{self, Dimensions, Fittings, Plan};
+use crate::spec::Spec;
+use crate::structure::Point;
+use crate::topology::{self, Dimensions, Plan, Tuner};
 use crate::{Error, Result};
 
-/// An arrangement of pucks and tracks, with parameters of its own.
+/// An arrangement of pucks, tracks and walls, with parameters of its own.
 pub trait Realisation: Sync {
     /// Its name in a spec's `filter.topology`.
     fn name(&self) -> &'static str;
+
+    /// Whether it can make a network. Unless it says otherwise, it makes two-ports that have no transmission zeros.
+    fn supports(&self, network: &Network) -> bool {
+        network.ports() == 2 && !network.has_zeros()
+    }
+
+    /// Whether it has room at each puck for a tuner, and a way out for its bias line.
+    fn takes_tuner(&self, _tuner: &dyn Tuner) -> bool {
+        true
+    }
+
+    /// Whether its pucks may be rings, whose next mode is further off. That helps only if its own modes are as far.
+    fn takes_rings(&self) -> bool {
+        false
+    }
+
+    /// Its first dimensions for a network, round one puck that is already sized. Unless it has a way of its own, they are
+    /// those of a plain row.
+    ///
+    /// # Errors
+    ///
+    /// With a [`Refusal`](crate::Refusal) if it cannot be built so. The search then tries what may mend that.
+    fn size(&self, cell: &Cell, network: &Network) -> Result<Sizing> {
+        if network.has_line() { notch::Notch.size(cell, network) } else { row::Row.size(cell, network) }
+    }
 
     /// Its parameters for a filter, or why it cannot make that one.
     ///
@@ -27,13 +67,18 @@ pub trait Realisation: Sync {
     fn parameters(&self, brief: &Brief) -> Result<Vec<Parameter>>;
 
     /// Draws it, given a value for each parameter. The pucks come in their order from the input. Where the design has
-    /// discs, one takes the place of the screw over each puck.
+    /// discs, one takes the place of the screw over each puck, and where it has tuners, one is fitted at each site.
     ///
     /// The drawing must be continuous in each value. One that is its own mirror image along x solves twice as fast.
     fn draw(&self, brief: &Brief, values: &[f64]) -> Result<Plan>;
 }
 
-static REALISATIONS: Registry<dyn Realisation> = Registry::new("topology", |each| each.name(), &[]);
+const ROW: &dyn Realisation = &row::Row;
+const NOTCH: &dyn Realisation = &notch::Notch;
+const CAVITIES: &dyn Realisation = &cavities::InCavities;
+
+static REALISATIONS: Registry<dyn Realisation> =
+    Registry::new("topology", |each| each.name(), &[ROW, NOTCH, CAVITIES]);
 
 /// Lets specs name a realisation, for the rest of the process.
 ///
@@ -47,83 +92,54 @@ pub fn register(realisation: impl Realisation + 'static) -> Result<()> {
     REALISATIONS.add(Box::leak(Box::new(realisation)))
 }
 
-/// The realisation that a spec asks for.
-#[derive(Clone, Copy)]
-pub(crate) struct Chosen(Option<&'static dyn Realisation>);
-
-impl Chosen {
-    pub fn by(spec: &Spec) -> Result<Self> {
-        let Some(name) = spec.filter.topology.as_deref() else { return Ok(Self(None)) };
-        match (REALISATIONS.find(name), topology::find_topology(name)) {
-            (Ok(found), _) => Ok(Self(Some(found))),
-            (_, Ok(_)) => Ok(Self(None)),
-            (_, Err(error)) => {
-                let others: String =
-                    REALISATIONS.all().iter().map(|each| format!(", {}", each.name())).collect();
-                let hint = error.hint().unwrap_or_default().to_owned() + &others;
-                Err(error.with_hint(hint).at_key("filter.topology"))
-            }
+/// The realisations that a spec allows, the most usual first. Which of them serves depends on the network.
+pub(crate) fn allowed(spec: &Spec) -> Result<Vec<&'static dyn Realisation>> {
+    // Irises keep the housing's modes out of a mask's stopbands. A tuner has more room in an open row.
+    let has_irises_first = spec.filter.has_mask() && spec.tuning.is_none();
+    let usual = if has_irises_first { vec![CAVITIES, ROW, NOTCH] } else { vec![ROW, CAVITIES, NOTCH] };
+    let Some(name) = spec.filter.topology.as_deref() else { return Ok(usual) };
+    let added = topology::added_topologies();
+    match (REALISATIONS.find(name), topology::find_topology(name)) {
+        (Ok(named), _) => Ok(vec![named]),
+        (_, Ok(named)) if named.kind() != spec.filter.kind => Err(does_not_make(spec)),
+        // A topology draws in place of the built-in one, from the same dimensions.
+        (_, Ok(_)) if added.contains(&name) => Ok(vec![ROW, NOTCH]),
+        (_, Ok(_)) => Ok(usual),
+        (Err(error), _) => {
+            let others: String = added.iter().map(|name| format!(", {name}")).collect();
+            let hint = error.hint().unwrap_or_default().to_owned() + &others;
+            Err(error.with_hint(hint).at_key("filter.topology"))
         }
     }
+}
 
-    /// Whether the closed forms describe what it draws.
-    pub fn is_row(self) -> bool {
-        self.0.is_none()
+/// What the walls and tracks of a plain row do to its pucks, with each a little off its place.
+pub(crate) fn surroundings(
+    cell: &Cell,
+    network: &Network,
+    row: &Dimensions,
+    shifts: &[Point],
+) -> Surroundings {
+    if network.has_line() {
+        notch::surroundings(cell, network, row, shifts)
+    } else {
+        row::surroundings(cell, row, shifts)
     }
+}
 
-    /// The spec for which the closed forms size a row.
-    pub fn for_row(self, spec: &Spec) -> Spec {
-        let mut spec = spec.clone();
-        if !self.is_row() {
-            let own = if spec.filter.kind == FilterKind::Bandpass { "bandpass" } else { "bandstop" };
-            spec.filter.topology = Some(own.to_owned());
-        }
-        spec
-    }
+/// The error of a spec whose topology makes none of the networks that it could have.
+pub(crate) fn does_not_make(spec: &Spec) -> Error {
+    let tuned = if spec.tuning.is_some() { " with this tuner" } else { "" };
+    Error::input(format!("this topology does not make this type of filter{tuned}"))
+        .with_hint("leave out filter.topology, or change filter.type")
+        .at_key("filter.topology")
+}
 
-    pub fn parameters(self, brief: &Brief) -> Result<Vec<Parameter>> {
-        let parameters = match &brief.cavities {
-            Some(seed) => cavities::parameters(brief, seed),
-            None => self.0.unwrap_or(&row::Row).parameters(brief)?,
-        };
-        parameters.iter().try_for_each(Parameter::check)?;
-        Ok(parameters)
-    }
-
-    /// Draws it, and checks that its solids clear each other.
-    pub fn draw(self, brief: &Brief, values: &[f64]) -> Result<(Plan, Fittings)> {
-        let realisation = self.0.unwrap_or(&row::Row);
-        let (mut plan, fittings) = match &brief.cavities {
-            Some(seed) => cavities::dimensions(brief, seed, values).draw(&brief.spec)?,
-            None => (realisation.draw(brief, values)?, Fittings::default()),
-        };
-        let drawn = [plan.structure.pucks.len(), plan.structure.ports.len()];
-        if drawn != [brief.order(), brief.matrix.ports] {
-            let (name, [pucks, ports]) = (realisation.name(), drawn);
-            let wanted = format!("{} and {}", brief.order(), brief.matrix.ports);
-            let message = format!("the topology {name:?} drew {pucks} pucks and {ports} ports, for {wanted}");
-            return Err(Error::input(message).at_key("filter.topology"));
-        }
-        let fittings = fittings.equipped(&brief.fittings, &brief.row, &mut plan.structure);
-        Ok((topology::complete(&brief.spec, plan)?, fittings))
-    }
-
-    /// The row that is most like what it drew.
-    pub fn row(self, brief: &Brief, values: &[f64], plan: &Plan, fittings: &Fittings) -> Result<Dimensions> {
-        if let Some(seed) = &brief.cavities {
-            return Ok(cavities::dimensions(brief, seed, values).as_row());
-        }
-        if self.is_row() {
-            return row::dimensions(brief, values);
-        }
-        let (mut row, structure) = (brief.row.clone(), &plan.structure);
-        for (index, (station, puck)) in row.stations.iter_mut().zip(&structure.pucks).enumerate() {
-            let screw = structure.screw_over(puck).map(|screw| structure.screws[screw].depth);
-            let disc =
-                fittings.discs.get(index).map(|disc| disc.depth + puck.body.height - brief.row.puck.height);
-            station.screw_depth = screw.or(disc).unwrap_or(0.0);
-            row.puck.diameter = puck.body.diameter;
-        }
-        Ok(row)
-    }
+/// Whether a spec names a plug-in, whose shapes the closed forms may not describe.
+pub(crate) fn has_plug_in(spec: &Spec) -> bool {
+    let is_added = |name: &str| {
+        topology::added_topologies().contains(&name)
+            || REALISATIONS.find(name).is_ok() && !REALISATIONS.is_built_in(name)
+    };
+    spec.filter.topology.as_deref().is_some_and(is_added) || topology::has_added_tuner(spec)
 }

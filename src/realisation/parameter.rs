@@ -19,6 +19,8 @@ pub struct Parameter {
     pub(crate) preferred: [f64; 2],
     /// Whether it changes only the values of lumped parts, which needs no new field solution.
     pub(crate) is_setting: bool,
+    /// Whether it is the length of the input's arc.
+    pub(crate) is_feed: bool,
 }
 
 impl Parameter {
@@ -36,10 +38,11 @@ impl Parameter {
             stiffness: 0.05,
             preferred: [f64::NEG_INFINITY, f64::INFINITY],
             is_setting: false,
+            is_feed: false,
         }
     }
 
-    /// The same, but it leaves its seed only for whole multiples of a step, and only for a clear gain.
+    /// This parameter, but one that leaves its seed only for whole multiples of a step, and only for a clear gain.
     pub fn in_steps_of(self, step: f64) -> Self {
         Self { grid: step, is_stepped: true, stiffness: 0.3, ..self }
     }

@@ -1,172 +1,138 @@
-//! Pucks in a row: the realisation of any [`Topology`](crate::topology::Topology), built in or registered.
-//!
-//! A topology only draws. This gives it parameters, which are the row's dimensions in mirror-image pairs. Their bounds
-//! keep them near the seeds, for which the walls and the clearances were chosen.
+//! Pucks in an open row: spacings from the couplings, and feed arcs from the external Q.
 
-use super::{Brief, Parameter, Realisation};
+use super::feed::{Fed, arc_loading, fed, standing};
+use super::sizing::refusal::no_room_for_line;
+use super::sizing::surroundings::Surroundings;
+use super::{Brief, Cell, Parameter, Realisation, Sizing, row_parameters};
 use crate::Result;
-use crate::topology::bandpass::{arc_limits, longest_head};
-use crate::topology::clearance::AIR;
-use crate::topology::tuners::{Family, Seat, margin};
-use crate::topology::{self, Dimensions, Plan};
+use crate::models::housing::Walls;
+use crate::models::track::Strip;
+use crate::network::Network;
+use crate::numeric::root;
+use crate::structure::Point;
+use crate::topology::bandpass::{BETWEEN_ARCS, Bandpass};
+use crate::topology::tuners::Family;
+use crate::topology::{Dimensions, Plan};
 
-/// A section's width moves in steps of this share of the ports' line. A finer step between two sections could not be
-/// etched, and would make slivers in any solver's mesh.
-const WIDTH_STEP: f64 = 0.1;
+/// The arcs to try in turn: the radius over the usual, and the width over the line's. The wide ones are
+/// quarter-wave transformers for a wide band or a thin board, and the last are for a very narrow band.
+const ARCS: [(f64, f64); 9] = [
+    (1.0, 1.0),
+    (1.0, 1.5),
+    (1.0, 2.2),
+    (1.0, 3.3),
+    (1.0, 5.0),
+    (1.0, 7.5),
+    (1.15, 1.0),
+    (1.3, 1.0),
+    (1.5, 1.0),
+];
+
+/// A housing wider than this many wavelengths has its lowest mode within about 5 % of the band.
+const WIDEST_IN_WAVES: f64 = 0.35;
 
 pub(super) struct Row;
-
-/// A dimension and its mirror image. Pucks and gaps count from 0.
-#[derive(Debug, Clone, Copy)]
-enum Dimension {
-    Screw(usize),
-    Spacing(usize),
-    /// Of both feeds, or of one.
-    FeedAngle(Option<usize>),
-    FeedHead,
-    Offset(usize),
-    SectionWidth(usize),
-    TunerRadius(usize),
-    TunerWidth(usize),
-    TunerArm(usize),
-    PuckDiameter,
-}
-
-impl Dimension {
-    /// Its places in some dimensions.
-    fn places(self, all: &mut Dimensions) -> Vec<&mut f64> {
-        fn pair<T>(list: &mut [T], index: usize) -> impl Iterator<Item = &mut T> {
-            let mirror = list.len() - 1 - index;
-            list.iter_mut()
-                .enumerate()
-                .filter(move |(i, _)| *i == index || *i == mirror)
-                .map(|(_, item)| item)
-        }
-        let tuners =
-            |stations, i| pair::<topology::Station>(stations, i).flat_map(|station| &mut station.tuner);
-        match self {
-            Self::Screw(i) => pair(&mut all.stations, i).map(|station| &mut station.screw_depth).collect(),
-            Self::Spacing(i) => pair(&mut all.spacings, i).collect(),
-            Self::FeedAngle(port) => {
-                let feeds = all
-                    .feeds
-                    .iter_mut()
-                    .flatten()
-                    .enumerate()
-                    .filter(|(i, _)| port.is_none_or(|port| port == *i));
-                feeds.map(|(_, feed)| &mut feed.angle).collect()
-            }
-            Self::FeedHead => all.feeds.iter_mut().flatten().flat_map(|feed| &mut feed.head).collect(),
-            Self::Offset(i) => all
-                .line
-                .iter_mut()
-                .flat_map(|line| pair(&mut line.passes, i))
-                .map(|pass| &mut pass.offset)
-                .collect(),
-            Self::SectionWidth(i) => all.line.iter_mut().flat_map(|line| pair(&mut line.widths, i)).collect(),
-            Self::TunerRadius(i) => tuners(&mut all.stations, i).map(|size| &mut size.radius).collect(),
-            Self::TunerWidth(i) => tuners(&mut all.stations, i).map(|size| &mut size.width).collect(),
-            Self::TunerArm(i) => tuners(&mut all.stations, i).map(|size| &mut size.arm).collect(),
-            Self::PuckDiameter => vec![&mut all.puck.diameter],
-        }
-    }
-}
-
-fn listed(brief: &Brief) -> Result<Vec<(Dimension, Parameter)>> {
-    let (spec, row, order, diameter) = (&brief.spec, &brief.row, brief.order(), brief.row.puck.diameter);
-    let tuning = Family::with(spec)?;
-    let tuner = tuning.zip(row.stations[0].tuner);
-    let tuners = tuner
-        .map_or(0.0, |((tuning, family), size)| 2.0 * family.reach(spec, tuning, &size)[0] + margin(spec));
-    let mut list = vec![(Dimension::PuckDiameter, brief.puck_diameter())];
-    for (i, &spacing) in row.spacings.iter().enumerate().take(order / 2) {
-        let least = (spacing - 0.4 * diameter).max(1.05 * diameter + 2.0 * AIR).max(tuners);
-        let name = format!("spacing {}-{}", i + 1, i + 2);
-        let parameter = Parameter::new(name, spacing, [least, spacing + 0.5 * diameter], 0.3 * diameter);
-        list.push((Dimension::Spacing(i), parameter));
-    }
-    if let Some(feed) = row.feeds[0] {
-        let limits = arc_limits(spec, order, row.line_width, &feed);
-        // A tuner hides more from one of two arcs that lie on either side of it.
-        let is_lopsided = order == 1 && tuner.is_some() && feed.head.is_none();
-        let ports = if is_lopsided { vec![Some(0), Some(1)] } else { vec![None] };
-        let angle = Parameter::new("feed angle", feed.angle, limits, 30.0);
-        list.extend(ports.into_iter().map(|port| (Dimension::FeedAngle(port), angle.clone())));
-        if let Some(head) = feed.head {
-            let limits = [0.0, longest_head(spec, row.line_width, &feed)];
-            list.push((Dimension::FeedHead, Parameter::new("feed head", head, limits, 20.0)));
-        }
-    }
-    // The widest that the through line may be at each puck.
-    let mut room = Vec::new();
-    for (i, station) in row.stations.iter().enumerate().take(order.div_ceil(2)) {
-        let named =
-            |name: &str, seed, bounds, unit| Parameter::new(format!("{name} {}", i + 1), seed, bounds, unit);
-        list.push((Dimension::Screw(i), brief.screw(i)));
-        let (mut inside, mut spare) = (row.spacer.diameter / 2.0 + 2.0 * AIR, 0.0);
-        if let (Some(size), Some((tuning, family))) = (station.tuner, tuning) {
-            // The tuner may grow by half the margin that parts it from the next track, and shrink toward the spacer.
-            let innermost = family.innermost(spec, row.spacer.diameter, row.line_width);
-            let (grow, shrink) =
-                (margin(spec) / 4.0, (size.radius - size.width / 2.0 - innermost).max(0.0) / 2.0);
-            let holds = |radius: &f64| Seat::new(&tuning.varactor.package, *radius).least_width <= size.width;
-            let least =
-                Some(size.radius - shrink.min(0.1 * size.radius)).filter(holds).unwrap_or(size.radius);
-            let radius = named("tuner radius", size.radius, [least, size.radius + grow], 0.1 * size.radius);
-            list.push((Dimension::TunerRadius(i), radius.with_stiffness(0.1)));
-            if tuning.track_width.is_none() {
-                let bounds = [size.width, size.width + 2.0 * grow.min(shrink)];
-                let width = named("tuner width", size.width, bounds, 0.3 * size.width);
-                list.push((Dimension::TunerWidth(i), width.with_stiffness(0.15)));
-            }
-            if size.arm > 0.0 {
-                let arm = named("tuner arm", size.arm, [0.85 * size.arm, size.arm], 0.1 * size.arm);
-                list.push((Dimension::TunerArm(i), arm.with_stiffness(0.15)));
-            }
-            if family != Family::Line {
-                (inside, spare) = (size.radius + size.width / 2.0 + margin(spec), margin(spec) / 4.0);
-            }
-        }
-        if let Some(line) = &row.line {
-            let (offset, widest) =
-                (line.passes[i].offset, line.widths.iter().fold(row.line_width, |a, &b| a.max(b)));
-            let least = (offset - 0.15 * diameter).max(inside + widest / 2.0).min(offset);
-            list.push((
-                Dimension::Offset(i),
-                named("offset", offset, [least, offset + 0.06 * diameter], 0.1 * diameter),
-            ));
-            room.push(widest.min(2.0 * (least - inside + spare)));
-        }
-    }
-    for (i, &width) in row.line.iter().flat_map(|line| &line.widths).enumerate().take(order / 2) {
-        let most = room[i..].iter().take(2).fold(1.4 * width, |a, &b| a.min(b));
-        let bounds = [(0.6 * width).max(spec.fab.min_track.mm()), most];
-        let parameter =
-            Parameter::new(format!("line width {}-{}", i + 1, i + 2), width, bounds, 0.25 * width);
-        list.push((Dimension::SectionWidth(i), parameter.in_steps_of(WIDTH_STEP * row.line_width)));
-    }
-    Ok(list)
-}
-
-/// The row that some values of its parameters give.
-pub(super) fn dimensions(brief: &Brief, values: &[f64]) -> Result<Dimensions> {
-    let mut row = brief.row.clone();
-    for ((dimension, _), &value) in listed(brief)?.into_iter().zip(values) {
-        dimension.places(&mut row).into_iter().for_each(|place| *place = value);
-    }
-    Ok(row)
-}
 
 impl Realisation for Row {
     fn name(&self) -> &'static str {
         "row"
     }
 
+    fn supports(&self, network: &Network) -> bool {
+        network.ports() == 2 && !network.has_zeros() && !network.has_line()
+    }
+
+    fn size(&self, cell: &Cell, network: &Network) -> Result<Sizing> {
+        size(cell, network)
+    }
+
     fn parameters(&self, brief: &Brief) -> Result<Vec<Parameter>> {
-        Ok(listed(brief)?.into_iter().map(|(_, parameter)| parameter).collect())
+        row_parameters::parameters(brief)
     }
 
     fn draw(&self, brief: &Brief, values: &[f64]) -> Result<Plan> {
-        topology::sketch(&brief.spec, &dimensions(brief, values)?, brief.bias)
+        row_parameters::draw(brief, &Bandpass, values)
     }
+}
+
+/// The warning for an open housing that is so wide as to have modes near the band.
+pub(super) fn doubt_of_width(cell: &Cell, width: f64) -> Vec<String> {
+    let is_wide = width > WIDEST_IN_WAVES * cell.spec.filter.centre.wavelength().mm();
+    Vec::from_iter(
+        is_wide.then(|| format!("a housing {width} mm wide may have modes of its own near the band")),
+    )
+}
+
+fn size(cell: &Cell, network: &Network) -> Result<Sizing> {
+    let (order, frame) = (network.order, cell.frame);
+    if order == 1 && cell.tuned.is_some_and(|tuned| tuned.family == Family::Line) {
+        return Err(no_room_for_line("the two feed arcs of a single puck"));
+    }
+    let fed @ Fed { feed, loading, width, end } = fed(cell, order, network.feeds[0].external_q, &ARCS)?;
+    let facing =
+        if order == 2 && feed.angle > 90.0 { 2.0 * feed.radius + feed.width + cell.margin() } else { 0.0 };
+    let least =
+        frame.least_spacing().max(facing).max(feed.radius + feed.width / 2.0 + cell.margin() + cell.inside);
+    let least = least.max(2.0 * cell.beside_tuner());
+    let mut spacings = Vec::new();
+    for (i, k) in network.couplings.iter().map(|coupling| coupling.k).enumerate() {
+        let mirror = spacings.get(order - 2 - i).copied();
+        spacings
+            .push(mirror.map_or_else(|| spacing(cell, width, end, [i == 0, i + 2 == order], least, k), Ok)?);
+    }
+    let mut dimensions = frame.dimensions(width, [end; 2], spacings);
+    dimensions.feeds = [Some(feed); 2];
+    let walls = Walls::closed(dimensions.length(), width);
+    let pull = |(i, x): (usize, f64)| {
+        let arcs = f64::from(u8::from(i == 0) + u8::from(i + 1 == order));
+        cell.source.wall_pull(&walls, [x, width / 2.0]) + arcs * loading.pull
+    };
+    let pulls = dimensions.axes().into_iter().enumerate().map(pull).collect();
+    // Each feed is taken as the input is drawn. One on the far side of a lone puck has the bias line behind it.
+    let outs =
+        if order == 1 && feed.head.is_none() { [BETWEEN_ARCS, BETWEEN_ARCS - 180.0] } else { [90.0; 2] };
+    let walls = Walls { x: [-end, dimensions.length() - end], ..Walls::guide(width) };
+    let pickups = outs
+        .into_iter()
+        .filter_map(|out| cell.pickup(&walls, ([0.0; 2], out), || standing(cell, &walls, &feed)));
+    let (pickups, doubts) = (pickups.collect(), doubt_of_width(cell, width));
+    Ok(Sizing { pickups, doubts, ..Sizing::new(dimensions, pulls, vec![fed.line(cell); 2]) })
+}
+
+/// The distance that gives a coupling. `at_end` says which of the two pucks has an end wall behind it.
+fn spacing(cell: &Cell, width: f64, end: f64, at_end: [bool; 2], least: f64, k: f64) -> Result<f64> {
+    let behind = at_end.map(|at_end| if at_end { end } else { f64::INFINITY });
+    let coupling = |d: f64| {
+        cell.source.coupling(
+            &Walls { x: [-behind[0], d + behind[1]], ..Walls::guide(width) },
+            [0.0; 2],
+            [d, 0.0],
+        )
+    };
+    root(|d| (coupling(d) / k).ln(), least, 12.0 * least, 1e-7)
+        .ok_or_else(|| cell.coupling_out_of_reach(k, coupling(least)))
+}
+
+/// What the walls and the feeds of some dimensions do, with each puck shifted from its place.
+pub(crate) fn surroundings(cell: &Cell, dimensions: &Dimensions, shifts: &[Point]) -> Surroundings {
+    let (axes, y) = (dimensions.axes(), dimensions.width / 2.0);
+    let places: Vec<Point> = axes.iter().zip(shifts).map(|(x, shift)| [x + shift[0], y + shift[1]]).collect();
+    let walls = Walls::closed(dimensions.length(), dimensions.width);
+    let mut found = Surroundings {
+        pulls: places.iter().map(|&at| cell.source.wall_pull(&walls, at)).collect(),
+        couplings: places.windows(2).map(|pair| cell.source.coupling(&walls, pair[0], pair[1])).collect(),
+        ..Surroundings::default()
+    };
+    // The output is the input's mirror image, or on a lone puck it may be the input turned half round.
+    let is_turned = axes.len() == 1 && dimensions.feeds[0].is_some_and(|feed| feed.head.is_none());
+    let ends = [(0, [1.0, 1.0]), (axes.len() - 1, [-1.0, if is_turned { -1.0 } else { 1.0 }])];
+    for (feed, (puck, signs)) in dimensions.feeds.iter().flatten().zip(ends) {
+        let walls = Walls { x: [-axes[0], dimensions.length() - axes[0]], ..Walls::guide(dimensions.width) };
+        let strip = Strip::new(&cell.frame.stack, feed.width, cell.k0);
+        let at = [0, 1].map(|axis| signs[axis] * shifts[puck][axis]);
+        let loading = arc_loading(cell, &walls, at, &strip, feed);
+        found.pulls[puck] += loading.pull;
+        found.external_q.push(loading.external_q);
+    }
+    found
 }

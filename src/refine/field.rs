@@ -98,11 +98,11 @@ impl Solver for Settings {
 
 impl Field for Solution {
     fn matrices(&self, state: &Geometry, hz: &[f64]) -> Vec<Square> {
-        self.clamped(Probe { parts: &state, ghz: &gigahertz(hz) }).iter().map(square).collect()
+        self.clamped(Probe { parts: state, ghz: &gigahertz(hz) }).iter().map(square).collect()
     }
 
     fn spurious_hz(&self, state: &Geometry) -> Result<Vec<f64>> {
-        let modes = self.modes_with(&state)?;
+        let modes = self.modes_with(state)?;
         let [_, spurious] = sort_out(&modes, state.pucks.len())?;
         Ok(spurious.into_iter().map(|mode| modes[mode].ghz * 1e9).collect())
     }
@@ -110,13 +110,13 @@ impl Field for Solution {
     fn slopes(&self, states: &[Geometry], hz: &[f64], changes: &[Vec<Geometry>]) -> Result<Vec<Vec<Slope>>> {
         let ghz = gigahertz(hz);
         let spurious = |state: &Geometry| {
-            let modes = self.modes_with(&state)?;
+            let modes = self.modes_with(state)?;
             let [_, spurious] = sort_out(&modes, state.pucks.len())?;
             Ok(spurious.into_iter().map(|mode| modes[mode].clone()).collect())
         };
         let modes = states.iter().map(spurious).collect::<Result<Vec<Vec<Mode>>>>()?;
         let probes =
-            states.iter().zip(&modes).map(|(state, modes)| (Probe { parts: &state, ghz: &ghz }, &modes[..]));
+            states.iter().zip(&modes).map(|(state, modes)| (Probe { parts: state, ghz: &ghz }, &modes[..]));
         let slope = |(slope, modes): (fullwave::Slope, &Vec<Mode>)| Slope {
             matrices: slope.matrices.iter().map(square).collect(),
             spurious_hz: modes

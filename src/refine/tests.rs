@@ -7,11 +7,11 @@ use std::cell::{Cell, RefCell};
 
 use super::field::Slope;
 use super::*;
-use crate::network::{CouplingMatrix, Ideal};
+use crate::network::{CouplingMatrix, Ideal, Network};
 use crate::numeric::Square;
 use crate::spec::Spec;
 use crate::structure::{Geometry, Screw};
-use crate::synthesis::{self, Synthesised};
+use crate::synthesis::{Aims, Synthesised};
 
 const CENTRE: f64 = 3e9;
 const BAND: [f64; 2] = [0.92 * CENTRE, 1.08 * CENTRE];
@@ -130,7 +130,7 @@ impl Drawing for Numbers {
         let empty =
             b"{housing: {length: 9, width: 9, height: 9}, substrate: {thickness: 1, permittivity: 1}}";
         let screws = values.iter().map(|&depth| Screw { at: [0.0; 2], diameter: 1.0, depth }).collect();
-        Ok(vec![Geometry { screws, ..Geometry::from_yaml(empty)? }.into()])
+        Ok(vec![Geometry { screws, ..Geometry::from_yaml(empty)? }])
     }
 
     fn check(&self, values: &[f64]) -> Result<()> {
@@ -143,13 +143,9 @@ fn target() -> Target {
     let filter =
         "type: bandpass, centre: 3 GHz, bandwidth: 15 MHz, bandwidth_at: ripple, ripple: 0.1 dB, order: 3";
     let spec = Spec::from_yaml(&format!("filter: {{{filter}}}")).unwrap();
-    let ideal = Ideal::new(&spec.filter).unwrap();
-    synthesis::target(
-        &spec,
-        &ideal,
-        (&Synthesised { network: ideal.clone(), unloaded_q: UNLOADED_Q, guard_hz: 0.0 }, 1.0),
-        BAND,
-    )
+    let network = Network::from(&Ideal::of_order(&spec.filter, 3));
+    let synthesised = Synthesised { network, unloaded_q: UNLOADED_Q, guard_hz: 0.0 };
+    Aims { spec: &spec, synthesised: &synthesised, diode_allowance: 1.0, solved_hz: BAND }.target().unwrap()
 }
 
 fn run(drawing: &Numbers, solver: &StandIn) -> Result<Refined<Matrix>> {
@@ -259,7 +255,9 @@ fn no_solved_step_breaks_a_bound_or_a_rule() {
     let solver = StandIn::default();
     let refined = run(&drawing, &solver).unwrap();
     assert!(solver.solved.borrow().iter().all(|(_, x)| (drawing.rule)(x) && x[4] >= 31.0));
-    assert!(refined.best.values[3] > 30.2 && refined.best.values[4] < 31.1, "{:?}", refined.best.values);
+    // It ends hard against the second rule, and against the bound.
+    let x = &refined.best.values;
+    assert!(x[5] + x[3] / 100.0 > 0.652 && x[3] > 30.0 && x[4] < 31.1, "{x:?}");
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use serde::Deserialize;
 
 use super::refusal::{built_in, refuse};
-use super::{Filter, OpenBoard, Substrate, Tuning};
+use super::{Filter, Substrate, Tuning};
 use crate::parts::{Connector, Fab, FabRules, Finish, Jack, Laminate, Part};
 use crate::units::{Conductivity, Frequency, Length};
 use crate::{Error, Result};
@@ -57,7 +57,6 @@ impl GivenSubstrate {
             loss_tangent,
             copper_thickness: self.copper_thickness,
             conductivity: self.conductivity,
-            open: OpenBoard { thickness: self.thickness.is_none(), connector: false },
         })
     }
 }

@@ -1,9 +1,7 @@
 //! A diplexer's two channels: checked against each other, and each as a filter of its own.
 
-use std::borrow::Cow;
-
 use super::refusal::refuse;
-use super::{Filter, Spec};
+use super::{Filter, FilterKind};
 use crate::units::Frequency;
 use crate::{Error, Result};
 
@@ -13,19 +11,60 @@ const LEAST_GAP: f64 = 0.25;
 /// junction's arms are half a wave long only between the two.
 const MOST_APART: f64 = 0.08;
 
-impl Spec {
-    /// For each channel of a diplexer, the spec of a filter that has its mask. Any other spec is its own one channel.
-    pub(crate) fn channels(&self) -> Vec<Cow<'_, Self>> {
-        let own = |filter: &Filter| Cow::Owned(Self { filter: filter.clone(), ..self.clone() });
-        if self.filter.is_diplexer() {
-            self.filter.channels.iter().map(own).collect()
-        } else {
-            vec![Cow::Borrowed(self)]
+impl Filter {
+    /// Each channel, as a filter of its own. A plain filter is its own one channel.
+    pub(crate) fn each_channel(&self) -> &[Self] {
+        if self.is_diplexer() { &self.channels } else { std::slice::from_ref(self) }
+    }
+
+    /// This filter with a response for each of its channels.
+    pub(crate) fn with_channels(&self, channels: Vec<Self>) -> Self {
+        match <[Self; 1]>::try_from(channels) {
+            Ok([only]) => only,
+            Err(channels) => Self { channels, ..self.clone() },
         }
     }
-}
 
-impl Filter {
+    /// The path in the spec of the section that has a channel's keys.
+    pub(crate) fn channel_key(&self, channel: usize) -> String {
+        if self.is_diplexer() { format!("filter.channels[{channel}]") } else { "filter".to_owned() }
+    }
+
+    /// What goes before any words about one channel, such as `channel 2: `. A plain filter needs none.
+    pub(crate) fn channel_prefix(&self, channel: usize) -> String {
+        if self.is_diplexer() { format!("channel {}: ", channel + 1) } else { String::new() }
+    }
+
+    /// What it is, such as `bandpass`.
+    pub(crate) fn noun(&self) -> &'static str {
+        match self.kind {
+            _ if self.is_diplexer() => "diplexer",
+            FilterKind::Bandpass => "bandpass",
+            FilterKind::Bandstop => "bandstop",
+        }
+    }
+
+    /// What follows that noun in a sentence, as in `a bandpass filter`.
+    pub(crate) fn after_noun(&self) -> &'static str {
+        if self.is_diplexer() { "" } else { " filter" }
+    }
+
+    /// The numbers of pucks that each channel may have, the fewest in all first.
+    pub(crate) fn orders(&self) -> Vec<Vec<usize>> {
+        let least = if self.is_diplexer() { Self::LEAST_CHANNEL_ORDER } else { 1 };
+        let mut all = vec![Vec::new()];
+        for channel in self.each_channel() {
+            let own = channel.order.map_or(least..=Self::MAX_ORDER, |order| order..=order);
+            let longer = |orders: &Vec<usize>| {
+                own.clone().map(|order| [orders, &[order][..]].concat()).collect::<Vec<_>>()
+            };
+            all = all.iter().flat_map(longer).collect();
+            all.retain(|orders| orders.iter().sum::<usize>() <= Self::MAX_ORDER);
+        }
+        all.sort_by_key(|orders| orders.iter().sum::<usize>());
+        all
+    }
+
     pub(crate) fn is_diplexer(&self) -> bool {
         !self.channels.is_empty()
     }
@@ -88,13 +127,13 @@ impl Filter {
 const OWN_KEYS: [&str; 3] = ["filter.pass", "filter.stop", "filter.order"];
 
 /// Some words about a filter's keys, as they are about those of a channel, counted from 0.
-pub(crate) fn of_channel(words: &str, index: usize) -> String {
+fn of_channel(words: &str, index: usize) -> String {
     let own = |key: &str| key.replacen("filter", &format!("filter.channels[{index}]"), 1);
     OWN_KEYS.iter().fold(words.to_owned(), |words, key| words.replace(key, &own(key)))
 }
 
-/// Likewise an error.
-pub(crate) fn in_channel(error: Error, index: usize) -> Error {
+/// An error in reading a filter's keys, as it is about those of a channel.
+pub(super) fn in_channel(error: Error, index: usize) -> Error {
     let key =
         error.key().map(|key| of_channel(if key == "filter.bandwidth" { OWN_KEYS[0] } else { key }, index));
     let hint = error.hint().map(|hint| of_channel(&hint.replace("filter.bandwidth", OWN_KEYS[0]), index));

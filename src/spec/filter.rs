@@ -81,6 +81,9 @@ impl GivenFilter {
             FilterKind::Bandpass => {
                 ("one `pass` makes a bandpass", "give a `pass` on each side of the `stop`")
             }
+            FilterKind::Bandstop if self.pass.len() == 1 => {
+                ("so wide a `pass` beside a `stop` makes a bandstop", "narrow it")
+            }
             FilterKind::Bandstop => ("a `stop` between two passbands makes a bandstop", "keep one `pass`"),
         };
         Err(refuse("filter.type", cause, format!("remove `type`, or {otherwise}")))

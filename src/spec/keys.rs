@@ -269,7 +269,7 @@ const FILTER: &[Key] = &[
          may need more pucks with it."),
     optional("sides", Kind::Choice(&[&["alternate", "type 1"], &["same", "type 2"]]),
         "The side of the line that each puck of a bandstop takes."),
-    optional("topology", Kind::Text(64), "A plug-in that places the pucks and tracks."),
+    optional("topology", Kind::Text(64), "How the pucks and tracks are placed: `row`, `cavities`, `notch` or a plug-in."),
 ];
 
 #[rustfmt::skip]

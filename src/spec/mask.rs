@@ -3,7 +3,12 @@
 use super::refusal::refuse;
 use super::{Filter, FilterKind, Passband, Stopband};
 use crate::Result;
+use crate::numeric::extremes;
 use crate::units::Frequency;
+
+/// No bandpass is wider than the first of these shares of its centre. So where a lone passband is, and its stops lie to
+/// one side within the second share, they ask for a notch.
+const ONE_SIDED_NOTCH: [f64; 2] = [0.065, 0.02];
 
 /// The band that a filter acts on.
 #[derive(Clone, Copy)]
@@ -14,11 +19,14 @@ pub(super) struct Band {
 }
 
 impl Band {
-    /// The one passband, or the gap between two. `None` for any other number.
-    pub fn of(passes: &[Passband]) -> Option<Self> {
-        let (kind, low, high) = match passes {
-            [only] => (FilterKind::Bandpass, only.from.hz(), only.to.hz()),
-            [a, b] => (FilterKind::Bandstop, a.to.hz().min(b.to.hz()), a.from.hz().max(b.from.hz())),
+    /// The one passband, or the gap that a notch lies in. `None` for any other number of passbands.
+    pub fn of(passes: &[Passband], stops: &[Stopband]) -> Option<Self> {
+        let (kind, [low, high]) = match passes {
+            [only] => match one_sided_gap(only, stops) {
+                Some(gap) => (FilterKind::Bandstop, gap),
+                None => (FilterKind::Bandpass, [only.from.hz(), only.to.hz()]),
+            },
+            [a, b] => (FilterKind::Bandstop, [a.to.hz().min(b.to.hz()), a.from.hz().max(b.from.hz())]),
             _ => return None,
         };
         Some(Self {
@@ -33,6 +41,17 @@ impl Band {
     }
 }
 
+/// From a notch's one passband to as far beyond its stops; `None` if the mask is not that of such a notch.
+fn one_sided_gap(pass: &Passband, stops: &[Stopband]) -> Option<[f64; 2]> {
+    let [low, high] = extremes(stops.iter().flat_map(|stop| [stop.from.hz(), stop.to.hz()]));
+    let ([from, to], middle) = ([pass.from.hz(), pass.to.hz()], (low + high) / 2.0);
+    let is_notch = !stops.is_empty()
+        && to - from > ONE_SIDED_NOTCH[0] * (from + to) / 2.0
+        && high - low <= ONE_SIDED_NOTCH[1] * middle;
+    let half = (middle - to).max(from - middle);
+    (is_notch && (to < low || high < from)).then_some([middle - half, middle + half])
+}
+
 impl Filter {
     pub(crate) fn has_mask(&self) -> bool {
         !(self.pass.is_empty() && self.stop.is_empty() && self.channels.is_empty())
@@ -41,12 +60,12 @@ impl Filter {
     /// The centre that the file gives or implies, from which a rejection's offset counts. For a mask, the designer may put
     /// `centre` elsewhere.
     pub(crate) fn asked_centre(&self) -> Frequency {
-        Band::of(&self.pass).map_or(self.centre, |band| band.centre)
+        Band::of(&self.pass, &self.stop).map_or(self.centre, |band| band.centre)
     }
 
-    /// Likewise the bandwidth.
+    /// The bandwidth that the file gives or implies.
     pub(crate) fn asked_bandwidth(&self) -> Frequency {
-        Band::of(&self.pass).map_or(self.bandwidth, |band| band.width)
+        Band::of(&self.pass, &self.stop).map_or(self.bandwidth, |band| band.width)
     }
 }
 
@@ -73,7 +92,7 @@ fn check_edges(key: &str, [from, to]: Edges) -> Result<()> {
 pub(super) fn check_passes(passes: &[Passband], stops: &[Stopband]) -> Result<Band> {
     let key = |i: usize| format!("filter.pass[{i}]");
     passes.iter().enumerate().try_for_each(|(i, pass)| check_edges(&key(i), [pass.from, pass.to]))?;
-    let Some(band) = Band::of(passes) else {
+    let Some(band) = Band::of(passes, stops) else {
         let remedy = "give one for a bandpass, or two with a `stop` between them for a bandstop";
         return Err(refuse(&key(2), format!("a filter cannot have {} passbands", passes.len()), remedy));
     };

@@ -50,7 +50,6 @@ fn a_mask_gives_the_kind_the_centre_and_the_width() {
         );
         assert_eq!(filter.bandwidth_at == BandwidthAt::Ripple, !filter.pass.is_empty());
         assert!(filter.pass.is_sorted_by_key(|pass| pass.from.hz()));
-        assert_eq!(spec.check_limits(), Ok(()));
     }
 }
 

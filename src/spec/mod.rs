@@ -17,12 +17,14 @@ mod notation;
 #[cfg(test)]
 mod notation_tests;
 mod open;
+mod origin;
 mod read;
 mod reference;
 mod refusal;
 mod resolve;
 mod resonator;
 mod schema;
+mod sheet;
 mod stored;
 #[cfg(test)]
 mod tests;
@@ -31,10 +33,16 @@ mod types;
 mod unused;
 
 pub(crate) use adjusters::{Adjusters, Extra, OverPucks};
+pub(crate) use open::Board;
+pub(crate) use origin::{Open, Origin};
 pub(crate) use reference::reference;
 pub(crate) use schema::json_schema;
+pub(crate) use sheet::Sheet;
+pub(crate) use stored::check_limits;
 pub(crate) use types::Supply;
 pub use types::*;
+
+use serde::Deserialize;
 
 use crate::yaml::Document;
 use crate::{Error, Result, text};
@@ -69,11 +77,12 @@ impl SpecFile {
     /// Reads and checks a file in UTF-8, UTF-16 or Windows-1252.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
         let document = Document::parse(&text::decode(bytes, Self::MAX_BYTES)?, Self::MAX_VALUES)?;
-        let given: resolve::Given = serde_json::from_value(read::read(&document)?)
-            .map_err(|error| Error::input(error.to_string()))?;
+        let values = read::read(&document)?;
+        let given = resolve::Given::deserialize(&values).map_err(|error| Error::input(error.to_string()))?;
         let passes_fall = given.passes_fall();
         let mut warnings = Vec::new();
-        let spec = given.resolve(&mut warnings).map_err(|error| locate(&document, error))?;
+        let spec =
+            given.resolve(Sheet::new(values), &mut warnings).map_err(|error| locate(&document, error))?;
         if text::is_legacy(bytes) && !spec.name.is_ascii() {
             let cause = format!("read as Windows-1252, this is `{}`", spec.name);
             warnings.push(refusal::refuse("name", cause, "if that is wrong, save the file as UTF-8"));

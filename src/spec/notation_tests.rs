@@ -65,13 +65,13 @@ fn a_yield_is_a_share_and_is_stored_only_if_it_is_stated() {
     for text in ["95 %", "95%", "95", "0.95", "≥ 95 %", "95 percent"] {
         let spec = with("yield", text).unwrap().spec;
         assert_eq!(
-            (spec.least_yield, &serde_json::json!(spec)["yield"]),
+            (spec.least_yield, &crate::design::stored::spec_value(&spec)["yield"]),
             (Some(0.95), &0.95.into()),
             "{text}"
         );
     }
     assert_eq!(with("yield", "0.5 %").unwrap().spec.least_yield, Some(0.005));
-    assert_eq!(serde_json::json!(with("name", "a").unwrap().spec).get("yield"), None);
+    assert_eq!(crate::design::stored::spec_value(&with("name", "a").unwrap().spec).get("yield"), None);
     for (text, cause) in
         [("1", "1 % or 100 %"), ("100 %", "limit of 99.9 %"), ("≤ 95 %", "the least"), ("-5 %", "below")]
     {

@@ -1,60 +1,114 @@
-//! The other boards and ceramics that a spec allows, where its file leaves them open.
+//! What a spec's file leaves open, and the boards, ceramics and diodes that it then allows.
 
 use super::board::{connector, sold_thicknesses};
-use super::{Resonator, Spec};
-use crate::parts::{Ceramic, Fab, Laminate, Part};
+use super::sheet::Sheet;
+use super::{Open, Resonator, Spec, Substrate, Tuning};
+use crate::parts::{Ceramic, Connector, Fab, Laminate, Part};
 use crate::units::Length;
 
 /// The thinnest and the thickest board to choose, in wavelengths. A thinner one loses much, and a thicker one has
 /// lines as wide as half a puck.
 const BOARDS: [f64; 2] = [1.0 / 500.0, 1.0 / 36.0];
 
+/// A board, and the jack for it.
+#[derive(Debug, Clone)]
+pub(crate) struct Board {
+    pub substrate: Substrate,
+    pub connector: Connector,
+    /// Why that jack does not suit it, unless the spec's own board had the same warnings.
+    pub warnings: Vec<String>,
+}
+
 impl Spec {
-    /// Whether the file names no jack, and no program has since put one in.
-    pub(crate) fn is_connector_open(&self) -> bool {
-        let usual =
-            connector(None, self.substrate.thickness, &self.filter, self.tuning.as_ref(), &mut Vec::new());
-        self.substrate.open.connector && usual.is_ok_and(|usual| usual == self.connector)
+    /// Its file's values, unless a program has since changed the spec.
+    pub(crate) fn sheet(&self) -> Option<Sheet> {
+        self.origin.values.clone().map(Sheet).filter(|sheet| sheet.spec().is_ok_and(|spec| spec == *self))
     }
 
-    /// This spec, and then with each other stock thickness that it allows: thicker ones rising, and thinner ones falling.
-    /// Each comes with any warnings about its jacks.
-    pub(crate) fn on_each_board(&self) -> Vec<(Self, Vec<String>)> {
-        let (board, wavelength) = (&self.substrate, self.filter.centre.wavelength().mm());
-        let laminate = board.laminate.as_deref().and_then(Laminate::find).filter(|_| board.open.thickness);
-        let sold = |laminate: &'static Laminate| {
-            Fab::find(&self.fab.name)
-                .and_then(|fab| sold_thicknesses(fab, laminate))
-                .unwrap_or(&laminate.thicknesses)
+    /// What is open. A value that a program has put in since the file was read counts as stated.
+    pub(crate) fn open(&self) -> Open {
+        let mut open = self.origin.open;
+        if let Some(Ok(read)) = self.origin.values.clone().map(|values| Sheet(values).spec()) {
+            open.thickness &= read.substrate.thickness == self.substrate.thickness;
+            open.connector &= read.connector == self.connector;
+            open.temperature_coefficient &= read.resonator == self.resonator;
+            if let (Some(read), Some(own)) = (&read.tuning, &self.tuning) {
+                open.varactor &= read.varactor == own.varactor;
+                open.tuner &= read.tuner == own.tuner;
+            }
+        }
+        open
+    }
+
+    /// Its own board, and then each other stock thickness that it allows: thicker ones rising, and thinner ones falling.
+    pub(crate) fn boards(&self, open: Open) -> Vec<Board> {
+        let (own, wavelength) = (&self.substrate, self.filter.centre.wavelength().mm());
+        let mut boards =
+            vec![Board { substrate: own.clone(), connector: self.connector.clone(), warnings: Vec::new() }];
+        let Some(laminate) = own.laminate.as_deref().and_then(Laminate::find).filter(|_| open.thickness)
+        else {
+            return boards;
         };
-        let stock = laminate
-            .map_or(&[][..], sold)
-            .iter()
-            .filter(|each| (BOARDS[0]..=BOARDS[1]).contains(&(each.mm() / wavelength)));
-        let others = stock
-            .clone()
-            .filter(|each| **each > board.thickness)
-            .chain(stock.rev().filter(|each| **each < board.thickness));
-        let named = (!self.is_connector_open()).then_some(self.connector.name.as_str());
-        let on = |&thickness: &Length| {
-            let (mut spec, mut warnings) = (self.clone(), Vec::new());
-            spec.substrate.thickness = thickness;
-            spec.connector =
-                connector(named, thickness, &self.filter, self.tuning.as_ref(), &mut warnings).ok()?;
-            let remedy = if named.is_some() { "; leave out `connector` to have one chosen" } else { "" };
-            Some((spec, warnings.iter().map(|warning| format!("{}{remedy}", warning.message())).collect()))
-        };
-        [(self.clone(), Vec::new())].into_iter().chain(others.filter_map(on)).collect()
+        let sold = Fab::find(&self.fab.name).and_then(|fab| sold_thicknesses(fab, laminate));
+        let mut stock: Vec<Length> = sold.unwrap_or(&laminate.thicknesses).to_vec();
+        stock.retain(|each| (BOARDS[0]..=BOARDS[1]).contains(&(each.mm() / wavelength)));
+        let thicker = stock.iter().filter(|each| **each > own.thickness);
+        // A tuner loses more on a thinner board, and reaches less far.
+        let thinner = stock.iter().rev().filter(|each| **each < own.thickness && self.tuning.is_none());
+
+        let named = (!open.connector).then_some(self.connector.name.as_str());
+        let remedy = if named.is_some() { "; leave out `connector` to have one chosen" } else { "" };
+        for &thickness in thicker.chain(thinner) {
+            let mut warnings = Vec::new();
+            if let Ok(connector) =
+                connector(named, thickness, &self.filter, self.tuning.as_ref(), &mut warnings)
+            {
+                let warnings =
+                    warnings.iter().map(|warning| format!("{}{remedy}", warning.message())).collect();
+                boards.push(Board { substrate: Substrate { thickness, ..own.clone() }, connector, warnings });
+            }
+        }
+        boards
+    }
+
+    /// Its own ceramic, and then those of less loss that it allows.
+    pub(crate) fn ceramics(&self) -> Vec<Resonator> {
+        let mut ceramics = vec![self.resonator.clone()];
+        if self.resonator.open {
+            ceramics.extend(Resonator::alternatives(self.filter.centre));
+            ceramics.extend(Resonator::oversized(self.filter.centre));
+        }
+        ceramics
+    }
+
+    /// Its tuning with each diode that it allows.
+    pub(crate) fn diodes(&self, open: Open) -> Vec<Tuning> {
+        match &self.tuning {
+            Some(tuning) if open.varactor => tuning.with_each_diode(&self.fab),
+            tuning => tuning.iter().cloned().collect(),
+        }
+    }
+
+    /// A design's spec without the bias, the jack's length and the ceramic that were chosen for it.
+    pub(crate) fn as_given(&self) -> Self {
+        let mut given = self.clone();
+        if let Some(tuning) = &mut given.tuning {
+            tuning.bias = tuning.bias_limits.unwrap_or(tuning.bias);
+        }
+        given.connector = given.connector.in_system(given.filter.impedance);
+        if given.resonator.open {
+            given.resonator = Resonator::usual(given.filter.centre);
+        }
+        given
     }
 }
 
 impl Resonator {
-    /// In the composition that best cancels another drift, in ppm/K, if the ceramic is left open.
-    pub(crate) fn cancelling(&self, drift: f64) -> Self {
-        let ceramic = self.material.as_deref().and_then(Ceramic::find).filter(|_| self.open);
-        let best = ceramic.map(|each| {
-            (-drift).round().clamp(each.temperature_coefficient[0], each.temperature_coefficient[1]) + 0.0
-        });
-        Self { temperature_coefficient: best.or(self.temperature_coefficient), ..self.clone() }
+    /// The temperature coefficient of the composition that best cancels another drift, both in ppm/K. `None` unless the
+    /// ceramic is a built-in one.
+    pub(crate) fn cancelling(&self, drift: f64) -> Option<f64> {
+        let [least, most] = Ceramic::find(self.material.as_deref()?)?.temperature_coefficient;
+        // Adding zero turns -0 into 0.
+        Some((-drift).round().clamp(least, most) + 0.0)
     }
 }

@@ -161,16 +161,21 @@ fn section(node: &Node, keys: &[Key], centre: &mut Option<f64>) -> Result<Value>
 }
 
 fn centre_of_passbands(passes: &Value) -> Option<f64> {
-    Some(Band::of(&serde_json::from_value::<Vec<_>>(passes.clone()).ok()?)?.centre.hz())
+    Some(Band::of(&serde_json::from_value::<Vec<_>>(passes.clone()).ok()?, &[])?.centre.hz())
 }
 
 fn with_defaults(mut values: Map<String, Value>, keys: &[Key]) -> Result<Value> {
     for key in keys {
         if let (Presence::Default(text), false) = (&key.presence, values.contains_key(key.name)) {
-            values.insert(key.name.to_owned(), plain(text, &key.kind)?);
+            values.insert(key.name.to_owned(), default_value(text, &key.kind)?);
         }
     }
     Ok(values.into())
+}
+
+/// The value of a key's default.
+pub(super) fn default_value(text: &str, kind: &Kind) -> Result<Value> {
+    plain(text, kind)
 }
 
 fn plain(text: &str, kind: &Kind) -> Result<Value> {

@@ -39,14 +39,23 @@ impl Given {
         self.filter.passes_fall()
     }
 
-    pub fn resolve(self, warnings: &mut Vec<Error>) -> Result<Spec> {
+    pub fn resolve(self, sheet: Sheet, warnings: &mut Vec<Error>) -> Result<Spec> {
+        let lacks = |place: &str| sheet.get(place).is_none();
+        let open = Open {
+            thickness: lacks("/substrate/thickness"),
+            connector: lacks("/connector"),
+            // A puck that the user has is of whatever composition it is.
+            temperature_coefficient: lacks("/resonator/temperature_coefficient")
+                && lacks("/resonator/diameter"),
+            varactor: lacks("/tuning/varactor"),
+            tuner: lacks("/tuning/tuner"),
+        };
         let stated = self.filter.stated();
         let filter = self.filter.resolve(warnings)?;
         if filter.is_diplexer() && self.tuning.is_some() {
             return Err(refuse("tuning", "a diplexer cannot be tuned by varactors", "remove the section"));
         }
-        let mut substrate = self.substrate.resolve(filter.centre, built_in(&self.fab.rules)?, warnings)?;
-        substrate.open.connector = self.connector.is_none();
+        let substrate = self.substrate.resolve(filter.centre, built_in(&self.fab.rules)?, warnings)?;
         let fab = self.fab.resolve(warnings)?;
         let resonator = self.resonator.resolve(filter.centre, warnings)?;
         let tuning = self.tuning.map(|tuning| tuning.resolve(filter.centre, &fab, warnings)).transpose()?;
@@ -67,6 +76,7 @@ impl Given {
             filter,
             substrate,
             fab,
+            origin: Origin { open, values: Some(sheet.0) },
         };
         check_used(&spec, stated)?;
         check_room(&spec)?;

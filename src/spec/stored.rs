@@ -1,44 +1,20 @@
-//! A spec as a design stores it: its limits, and what format 1 left out.
-
-use std::borrow::Cow;
+//! Holds the numbers of a stored spec to the limits of their keys.
 
 use serde_json::Value;
 
 use super::keys::{Key, Kind, SPEC};
 use super::refusal::refuse;
-use super::{Response, Spec};
 use crate::Result;
-use crate::parts::{Part, VaractorPart};
 
 /// Stored sections that hold keys of the section above them.
 const NESTED: [&str; 4] = ["size", "metal", "law", "junction"];
 
-impl Spec {
-    /// Holds each stored number to the limits of the key that it came from.
-    pub(crate) fn check_limits(&self) -> Result<()> {
-        self.channels()
-            .iter()
-            .chain([&Cow::Borrowed(self)])
-            .try_for_each(|spec| check_section("", &serde_json::json!(spec), SPEC))
+/// `stored` is a spec as `design.json` has it. Each channel there is a whole filter.
+pub(crate) fn check_limits(stored: &Value) -> Result<()> {
+    for channel in stored["filter"]["channels"].as_array().into_iter().flatten() {
+        check_section("", &serde_json::json!({"filter": channel}), SPEC)?;
     }
-
-    /// Fills in what follows from the values of format 1, so that a design's spec still equals its file's.
-    pub(crate) fn complete_format_1(&mut self) {
-        // A ripple that was worked out from a return loss has twelve decimals, and one that was typed has few.
-        let typed = |db: f64| (db * 1e6).round() / 1e6 == db;
-        self.filter.ripple_stated =
-            matches!(self.filter.response, Response::Chebyshev { ripple } if typed(ripple.db()));
-        if let Some(diode) = self.tuning.as_mut().map(|tuning| &mut tuning.varactor) {
-            let part = diode.part_number.as_deref().and_then(VaractorPart::find);
-            diode.manufacturer = part.map(|part| part.manufacturer.clone());
-        }
-    }
-
-    /// Takes out what [`Self::complete_format_1`] fills in.
-    pub(crate) fn reduce_to_format_1(&mut self) {
-        self.filter.ripple_stated = false;
-        self.tuning.iter_mut().for_each(|tuning| tuning.varactor.manufacturer = None);
-    }
+    check_section("", stored, SPEC)
 }
 
 fn check_section(path: &str, stored: &Value, keys: &[Key]) -> Result<()> {

@@ -3,8 +3,8 @@
 use serde::Deserialize;
 
 use super::refusal::{built_in, refuse};
-use super::types::{OpenTuning, Supply};
-use super::{Resonator, Spec, Tuning};
+use super::types::Supply;
+use super::{Spec, Tuning};
 use crate::numeric::evenly;
 use crate::parts::{CapacitanceLaw, FabRules, Package, Part, Varactor, VaractorPart};
 use crate::units::{Capacitance, Frequency, Inductance, Length, Power, Resistance, Voltage};
@@ -44,7 +44,6 @@ impl GivenTuning {
             let cause = format!("{width} is below the fab's limit of {}", fab.min_track);
             return Err(refuse("tuning.track_width", cause, "widen the track, or lower `fab.min_track`"));
         }
-        let open = OpenTuning { varactor: self.varactor.is_none(), tuner: self.tuner.is_none() };
         let varactor = match self.varactor {
             Some(given) => given.resolve(self.bias.map(|[_, high]| high), warnings)?,
             None => built_in::<VaractorPart>(USUAL_DIODE)?.varactor(),
@@ -53,38 +52,13 @@ impl GivenTuning {
             (bias(self.bias, &varactor)?, self.tuner.as_deref().unwrap_or(USUAL_TUNER).trim().to_lowercase());
         let bias_limits = self.bias.is_none().then_some(bias);
         let Self { range, track_width, steps, power, supply, .. } = self;
-        Ok(Tuning {
-            tuner,
-            varactor,
-            bias,
-            bias_limits,
-            range,
-            track_width,
-            steps,
-            power,
-            supply,
-            open,
-            spares_range: false,
-        })
+        Ok(Tuning { tuner, varactor, bias, bias_limits, range, track_width, steps, power, supply })
     }
 }
 
 impl Tuning {
-    /// Whether the file names no diode, and no program has since put one in.
-    pub(crate) fn is_diode_open(&self) -> bool {
-        self.open.varactor && VaractorPart::find(USUAL_DIODE).is_some_and(|it| it.varactor() == self.varactor)
-    }
-
-    /// Likewise for the tuner.
-    pub(crate) fn is_tuner_open(&self) -> bool {
-        self.open.tuner && self.tuner == USUAL_TUNER
-    }
-
-    /// This, or if the diode is open, the same with each one that takes its bias and whose pads a fab can etch.
+    /// This with each built-in diode that takes its bias, and whose pads a fab can etch.
     pub(crate) fn with_each_diode(&self, fab: &FabRules) -> Vec<Self> {
-        if !self.is_diode_open() {
-            return vec![self.clone()];
-        }
         let given = (self.bias_limits != Some(self.bias)).then_some(self.bias);
         let with = |varactor: Varactor| {
             let (Package { pad, pitch, .. }, bias) = (&varactor.package, bias(given, &varactor).ok()?);
@@ -120,23 +94,6 @@ impl Tuning {
 impl Spec {
     pub(crate) fn has_separate_supplies(&self) -> bool {
         self.tuning.as_ref().is_some_and(|tuning| tuning.supply == Some(Supply::Separate))
-    }
-
-    /// Without the designer's note that its tuner spares range.
-    pub(crate) fn with_bare_range(&self) -> Self {
-        let tuning = self.tuning.clone().map(|tuning| Tuning { spares_range: false, ..tuning });
-        Self { tuning, ..self.clone() }
-    }
-
-    /// A design's spec as its file gave it, before any bias or ceramic was chosen.
-    pub(crate) fn as_given(&self) -> Self {
-        let mut given = self.with_bare_range();
-        given.tuning.iter_mut().for_each(|tuning| tuning.bias = tuning.bias_limits.unwrap_or(tuning.bias));
-        given.connector = given.connector.in_system(given.filter.impedance);
-        if given.resonator.open {
-            given.resonator = Resonator::usual(given.filter.centre);
-        }
-        given
     }
 }
 

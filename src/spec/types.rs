@@ -3,12 +3,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::origin::Origin;
 use super::{Adjusters, OverPucks};
 use crate::parts::{Connector, FabRules, Metal, Varactor};
 use crate::units::{Conductivity, Decibels, Frequency, Length, Power, Resistance, Voltage};
 
 /// A filter to design.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Spec {
     /// The user's own text, which may hold any character. [`Spec::file_stem`] is safe in a path.
@@ -28,34 +29,22 @@ pub struct Spec {
     /// The screw over each puck.
     pub screws: Screws,
     /// What a person turns to tune it.
-    #[serde(default, skip_serializing_if = "Adjusters::is_open")]
     pub(crate) adjusters: Adjusters,
     /// The coupling to the ports.
     pub feed: Feed,
     /// The least share of built filters, from 0 to 1, that must be able to be tuned into spec, if the file states one.
-    #[serde(rename = "yield", default, skip_serializing_if = "Option::is_none")]
     pub(crate) least_yield: Option<f64>,
     /// The jack at each port.
     pub connector: Connector,
     /// The board house's limits, and the finish.
     pub fab: FabRules,
+    pub(crate) origin: Origin,
 }
 
 impl Spec {
     /// What must be over the pucks, if that is fixed. To give a screw's size is to ask for screws.
     pub(crate) fn over_pucks(&self) -> Option<OverPucks> {
         self.adjusters.pucks.or(self.screws.diameter.map(|_| OverPucks::Screws))
-    }
-
-    pub(crate) fn with_screws(&self) -> Self {
-        Self { adjusters: Adjusters { pucks: Some(OverPucks::Screws), ..self.adjusters }, ..self.clone() }
-    }
-
-    /// Whether it has places for plates between its pucks, and over its feeds. Only the built-in feeds are known to run
-    /// straight from their walls.
-    pub(crate) fn takes_plates(&self) -> [bool; 2] {
-        let is_built_in = !self.filter.has_plug_in() && !self.filter.is_diplexer();
-        [true, is_built_in].map(|has_place| has_place && self.filter.kind == FilterKind::Bandpass)
     }
 
     /// The name as a file name or an identifier: at most 64 ASCII letters, digits, `-`, `_` and `.`, which
@@ -87,20 +76,16 @@ impl Spec {
 }
 
 /// The response asked for.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Filter {
     /// The key `type`.
-    #[serde(rename = "type")]
     pub kind: FilterKind,
     /// The prototype.
-    #[serde(flatten)]
     pub response: Response,
     /// The least return loss in the passband, if the file states one, whatever the kind and the response.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub return_loss: Option<Decibels>,
     /// Whether the ripple of a Chebyshev `response` is the file's own, and not one that a return loss gave.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) ripple_stated: bool,
     /// For a tunable filter, the middle of its range.
     pub centre: Frequency,
@@ -112,16 +97,13 @@ pub struct Filter {
     pub order: Option<usize>,
     /// Each holds on both sides of the centre.
     pub rejection: Vec<Rejection>,
-    /// The passbands of a mask, rising: one for a bandpass, and two for a bandstop. With any, the file gives no
-    /// `centre` or `bandwidth`, which are then those of the one passband or of the gap between the two.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    /// The passbands of a mask, rising: one for a bandpass, and one or two for a bandstop. With any, the file gives no
+    /// `centre` or `bandwidth`, which are then those of the one passband or of the gap that the stop lies in.
     pub pass: Vec<Passband>,
     /// The stopbands of a mask. They may overlap each other, but no passband.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub stop: Vec<Stopband>,
     /// The two masks of a diplexer, each as a bandpass of its own. With these, `centre` and `bandwidth` are those of the
     /// span that holds both passbands, and `order`, `pass` and `stop` are empty.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub channels: Vec<Filter>,
     /// Of every port.
     pub impedance: Resistance,
@@ -129,7 +111,7 @@ pub struct Filter {
     pub lumped_form: LumpedForm,
     /// Where the pucks of a bandstop filter stand.
     pub sides: Option<Sides>,
-    /// The name of a topology plug-in, in lower case; `None` is the built-in one. The designer checks it.
+    /// The name of a realisation or a topology, in lower case; `None` leaves the choice among the built-in ones open.
     pub topology: Option<String>,
 }
 
@@ -145,11 +127,6 @@ impl Filter {
 
     /// The narrowest band.
     pub(crate) const LEAST_WIDTH_HZ: f64 = 1e3;
-
-    /// Whether it names a topology other than the built-in ones.
-    pub(crate) fn has_plug_in(&self) -> bool {
-        self.topology.as_deref().is_some_and(|name| !["bandpass", "bandstop"].contains(&name))
-    }
 
     /// The bandwidth over the centre frequency.
     pub fn fractional_bandwidth(&self) -> f64 {
@@ -253,7 +230,7 @@ pub enum Sides {
 }
 
 /// The ceramic, and the puck if the user has one.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Resonator {
     /// The built-in ceramic that this started from.
@@ -267,7 +244,6 @@ pub struct Resonator {
     /// A stock puck, from the keys `diameter` and `height`.
     pub size: Option<PuckSize>,
     /// Whether the file says nothing of the pucks, so that the designer may choose another ceramic.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) open: bool,
 }
 
@@ -289,7 +265,7 @@ pub struct PuckSize {
 }
 
 /// The board.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Substrate {
     /// The built-in laminate that this started from.
@@ -304,25 +280,10 @@ pub struct Substrate {
     pub copper_thickness: Length,
     /// Of the tracks and the ground plane.
     pub conductivity: Conductivity,
-    #[serde(skip)]
-    pub(crate) open: OpenBoard,
-}
-
-/// What a file leaves to the designer of its board. This is not stored, so it is no part of a spec's identity.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct OpenBoard {
-    pub thickness: bool,
-    pub connector: bool,
-}
-
-impl PartialEq for OpenBoard {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
 }
 
 /// Electronic tuning.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Tuning {
     /// The name of the tuner plug-in, in lower case. The designer checks that there is one.
@@ -333,7 +294,6 @@ pub struct Tuning {
     /// that the diode allows, and in a design the part of it that was chosen.
     pub bias: [Voltage; 2],
     /// All that the diode allows, if the file leaves the bias to the designer.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bias_limits: Option<[Voltage; 2]>,
     /// The least span of the centre frequency.
     pub range: Frequency,
@@ -342,16 +302,9 @@ pub struct Tuning {
     /// How many biases have their response written out, both ends included.
     pub steps: usize,
     /// The most that the diodes must bear at the input, at any bias.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub power: Option<Power>,
     /// `None` is common, unless the designer finds that it must be separate.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) supply: Option<Supply>,
-    #[serde(skip)]
-    pub(crate) open: OpenTuning,
-    /// Whether the tuner is being sized with range to spare for the diodes' spread. Only the designer sets it.
-    #[serde(skip)]
-    pub(crate) spares_range: bool,
 }
 
 /// Whether the pucks share one bias.
@@ -362,21 +315,8 @@ pub(crate) enum Supply {
     Separate,
 }
 
-/// What a file leaves to the designer of its tuners. Like [`OpenBoard`], it is no part of a spec's identity.
-#[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct OpenTuning {
-    pub varactor: bool,
-    pub tuner: bool,
-}
-
-impl PartialEq for OpenTuning {
-    fn eq(&self, _: &Self) -> bool {
-        true
-    }
-}
-
 /// The cover. Its length always follows from the filter.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Housing {
     /// Inside, across the filter.

@@ -4,6 +4,9 @@ use super::refusal::refuse;
 use super::{Extra, FilterKind, OverPucks, Response, Spec};
 use crate::Result;
 
+/// The built-in topologies that make a bandstop.
+const NOTCHES: [&str; 2] = ["bandstop", "notch"];
+
 /// Whether the file has each key that always has a value in a [`Spec`].
 #[derive(Clone, Copy)]
 pub(super) struct Stated {
@@ -23,7 +26,8 @@ struct Rule {
 fn rules(spec: &Spec, stated: Stated) -> Vec<Rule> {
     let filter = &spec.filter;
     let (is_bandstop, is_diplexer) = (filter.kind == FilterKind::Bandstop, filter.is_diplexer());
-    let (has_one_puck, has_plug_in) = (filter.order == Some(1), filter.has_plug_in());
+    let has_one_puck = filter.order == Some(1);
+    let has_plug_in = filter.topology.as_deref().is_some_and(|name| !NOTCHES.contains(&name));
     let is_fitted = |extra| extra == Some(Extra::Fitted);
     let rule = |key, is_stated, idle: &[_]| Rule { key, is_stated, idle: idle.to_vec() };
     vec![
@@ -69,7 +73,7 @@ fn rules(spec: &Spec, stated: Stated) -> Vec<Rule> {
             is_fitted(spec.adjusters.feeds),
             &[
                 (is_bandstop, "only a bandpass has places for these plates"),
-                (!spec.takes_plates()[1], "only the built-in bandpass has places for these plates"),
+                (is_diplexer, "a diplexer has no places for these plates"),
             ],
         ),
         rule(

@@ -124,7 +124,8 @@ impl Geometry {
             part.c_pf.map_or(Ok(()), |value| item.within("c_pf", value, 1e-6..=1e12))?;
         }
         let sides = |shape: &Shape| if let Shape::Polygon(corners) = shape { corners.len() } else { 4 };
-        let edges = self.copper.iter().chain(self.gaps()).map(sides).sum::<usize>() + 4 * self.solids().len();
+        let edges = self.copper.iter().chain(self.gaps()).map(sides).sum::<usize>()
+            + 4 * (self.solids().len() - self.bodies.len());
         if edges > MOST_EDGES {
             let fault = format!("has {edges} edges, and the limit is {MOST_EDGES}");
             return Item::new("the structure", "copper")
@@ -147,7 +148,9 @@ impl Geometry {
     }
 
     fn check_solids(&self) -> Result<()> {
-        let (solids, snap) = (self.solids(), self.snap());
+        // A body may overlap anything, and takes its place.
+        let (mut solids, snap) = (self.solids(), self.snap());
+        solids.retain(|solid| solid.item.body().is_none());
         for (i, solid) in solids.iter().enumerate() {
             let item = Item::of(solid);
             let Footprint::Circle { at, diameter } = solid.footprint else { continue };

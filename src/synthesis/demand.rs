@@ -1,136 +1,116 @@
-//! A mask as a list of requirements, and how far a response is inside each.
+//! What a network is sought for: one channel's stated requirements, with the pucks that it will be built from.
 
 use std::f64::consts::PI;
 
-use super::limits::CENTRE_ERROR;
 use crate::network::Level;
-use crate::numeric::{evenly, extremes};
-use crate::spec::{Filter, FilterKind};
+use crate::numeric::evenly;
+use crate::requirements::errors::CENTRE_ERROR;
+use crate::requirements::{Place, Requirement, Requirements, States};
+use crate::spec::{Filter, Spec};
 
 /// A skirt is followed to this many times the offset at which it starts. Further out it only falls, or stays level.
 const SKIRT: f64 = 30.0;
 /// What a network must have to spare, for what a drawn filter lacks of it: in decibels of return loss and of
 /// attenuation, and as a ratio of insertion losses.
-const SPARE_RETURN_LOSS: f64 = 2.0;
-const SPARE_ATTENUATION: f64 = 1.5;
-const SPARE_LOSS: f64 = 1.12;
-/// The share of those that is kept when no network has them all.
-const EASED: f64 = 0.35;
+const SPARE_RETURN_LOSS: f64 = 1.0;
+const SPARE_ATTENUATION: f64 = 0.75;
+const SPARE_LOSS: f64 = 1.06;
+/// A network with this much margin besides has about twice that to spare, and no better one need be sought.
+pub(crate) const AMPLE_DB: f64 = 0.9;
+/// Where another channel takes the power, a junction has about half the voltage that a lone filter's reflection would
+/// give it. A channel is counted on to gain this many decibels by that.
+const JUNCTION_GAIN_DB: f64 = 5.0;
 
-/// One level over one band.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Requirement {
-    pub level: Level,
-    pub band_hz: [f64; 2],
-    pub db: f64,
+/// How far each edge of a filter's bands is moved to its harder side, if its response may drift by some hertz.
+pub(crate) fn guard_hz(filter: &Filter, drift_hz: f64) -> f64 {
+    // No more than the adjusters would be set to anyway.
+    drift_hz + (CENTRE_ERROR / 2.0 * filter.centre.hz()).min(0.03 * filter.bandwidth.hz())
 }
 
-impl Requirement {
-    /// Those that a spec states, by its mask or otherwise.
-    pub fn all(filter: &Filter) -> Vec<Self> {
-        let mut all = Vec::new();
-        for pass in &filter.pass {
-            let band_hz = [pass.from.hz(), pass.to.hz()];
-            let matched = pass
-                .return_loss
-                .into_iter()
-                .chain(filter.return_loss)
-                .map(|least| least.db())
-                .reduce(f64::max);
-            all.extend(pass.loss.map(|most| Self { level: Level::Loss, band_hz, db: most.db() }));
-            all.extend(matched.map(|db| Self { level: Level::ReturnLoss, band_hz, db }));
-        }
-        let stop = |band_hz, db| Self { level: Level::Attenuation, band_hz, db };
-        all.extend(filter.stop.iter().map(|band| stop([band.from.hz(), band.to.hz()], band.at_least.db())));
-        for rejection in &filter.rejection {
-            let [low, high] = [-1.0, 1.0].map(|side| filter.centre.hz() + side * rejection.offset.hz());
-            let bands = if filter.kind == FilterKind::Bandpass {
-                vec![[low; 2], [high; 2]]
-            } else {
-                vec![[low, high]]
-            };
-            all.extend(bands.into_iter().map(|band| stop(band, rejection.at_least.db())));
-        }
-        all
-    }
-
-    /// The same, over a band that reaches further each way.
-    pub fn widened(self, by_hz: f64) -> Self {
-        Self { band_hz: [self.band_hz[0] - by_hz, self.band_hz[1] + by_hz], ..self }
-    }
-
-    /// The same within some frequencies, if any of it is.
-    pub fn within(self, [low, high]: [f64; 2]) -> Option<Self> {
-        let band_hz = [self.band_hz[0].max(low), self.band_hz[1].min(high)];
-        (band_hz[0] <= band_hz[1]).then_some(Self { band_hz, ..self })
-    }
-
-    /// Where to sample the response of a filter of some order: most closely where its ripples and lobes crowd.
-    pub fn frequencies(&self, centre_hz: f64, order: usize) -> Vec<f64> {
-        let [low, high] = self.band_hz.map(|hz| hz.max(centre_hz / SKIRT) - centre_hz);
-        if low == high {
-            return vec![centre_hz + low];
-        }
-        if low * high <= 0.0 {
-            let across = |angle: f64| centre_hz + (high + low - (high - low) * angle.cos()) / 2.0;
-            return evenly(0.0, PI, 1 + 4 * order).map(across).collect();
-        }
-        let [near, far] = if low > 0.0 { [low, high] } else { [high, low] };
-        evenly(0.0, 1.0, 20).map(|t| centre_hz + near * (far / near).min(SKIRT).powf(t * t)).collect()
-    }
-
-    /// Its figure in decibels, from |S11|² and |S21|².
-    pub fn figure(&self, [back, through]: [f64; 2]) -> f64 {
-        -10.0 * if self.level == Level::ReturnLoss { back } else { through }.max(1e-30).log10()
-    }
-
-    /// The worst of some of its figures.
-    pub fn worst(&self, figures: impl IntoIterator<Item = f64>) -> f64 {
-        extremes(figures)[usize::from(self.level == Level::Loss)]
-    }
-}
-
-/// What a network is sought for.
 #[derive(Debug, Clone)]
-pub(crate) struct Demand {
-    pub filter: Filter,
+pub(crate) struct Demand<'a> {
+    pub filter: &'a Filter,
+    /// The levels that the spec states for the channel, at the centre setting.
+    pub requirements: Vec<Requirement>,
+    /// The other channels on its port.
+    others: Vec<&'a Filter>,
     pub unloaded_q: f64,
     /// What the tracks lose at every frequency.
     pub line_loss_db: f64,
-    /// How far the whole response may move with temperature.
-    pub drift_hz: f64,
-    /// The share of the usual margins to keep.
-    pub care: f64,
+    pub guard_hz: f64,
 }
 
-impl Demand {
-    /// With no room for drift, and small margins.
-    pub fn eased(&self) -> Self {
-        Self { drift_hz: 0.0, care: EASED, ..self.clone() }
+impl<'a> Demand<'a> {
+    /// For lossless pucks and tracks that do not drift.
+    pub fn new(spec: &'a Spec, channel: usize) -> Self {
+        let channels = spec.filter.each_channel();
+        // What is stated does not depend on the order.
+        let all = Requirements::new(spec, &vec![1; channels.len()]);
+        let is_wanted =
+            |it: &&Requirement| it.is_stated() && it.states == States::Centre && it.bound.is_some();
+        Self {
+            filter: &channels[channel],
+            requirements: all.of_channel(channel).filter(is_wanted).cloned().collect(),
+            others: channels
+                .iter()
+                .enumerate()
+                .filter(|(index, _)| *index != channel)
+                .map(|it| it.1)
+                .collect(),
+            unloaded_q: f64::INFINITY,
+            line_loss_db: 0.0,
+            guard_hz: 0.0,
+        }
     }
 
-    /// How far each edge of the mask is moved to its harder side.
-    pub fn guard_hz(&self) -> f64 {
-        // No more than the screws would be set to anyway.
-        self.drift_hz
-            + (self.care * CENTRE_ERROR * self.filter.centre.hz()).min(0.03 * self.filter.bandwidth.hz())
+    /// Whether it leaves its network any freedom. A prototype leaves only the order.
+    pub fn is_free(&self) -> bool {
+        self.filter.has_mask()
+    }
+
+    /// A requirement's intervals, for a band that is where the spec has it.
+    pub(super) fn spans_hz(&self, requirement: &Requirement) -> Vec<[f64; 2]> {
+        requirement.spans_hz(&Place::nominal(self.filter.centre.hz()))
+    }
+
+    /// The share of a lone filter's transmitted power that is left at a frequency, once the other channels load its port.
+    pub(super) fn junction_share(&self, hz: f64) -> f64 {
+        let load = |other: &&Filter| {
+            let half_widths = 2.0 * (hz - other.centre.hz()) / other.bandwidth.hz();
+            (10f64.powf(JUNCTION_GAIN_DB / 10.0) - 1.0) / half_widths.powi(2).max(1.0)
+        };
+        (1.0 + self.others.iter().map(load).sum::<f64>()).recip()
     }
 
     /// The level that can be promised of a filter whose network has some figure.
-    pub fn promised(&self, level: Level, figure: f64) -> f64 {
+    pub(super) fn promised(&self, level: Level, figure: f64) -> f64 {
         match level {
-            Level::Loss => (figure + self.line_loss_db) * SPARE_LOSS.powf(self.care),
-            Level::ReturnLoss => figure - self.care * SPARE_RETURN_LOSS,
-            Level::Attenuation => figure - self.care * SPARE_ATTENUATION,
+            Level::Loss => (figure + self.line_loss_db) * SPARE_LOSS,
+            Level::ReturnLoss => figure - SPARE_RETURN_LOSS,
+            Level::Attenuation => figure - SPARE_ATTENUATION,
         }
     }
 
-    /// How far that is inside a requirement, in decibels. For a loss it is the ratio of the two, as if of voltages.
-    pub fn margin(&self, requirement: &Requirement, figure: f64) -> f64 {
-        let promised = self.promised(requirement.level, figure);
-        match requirement.level {
-            Level::Loss => 20.0 * (requirement.db / promised.max(1e-6)).log10(),
-            _ => promised - requirement.db,
+    /// How far that is inside a limit, in decibels. For a loss it is the ratio of the two, as if of voltages.
+    pub(super) fn margin(&self, level: Level, limit_db: f64, figure: f64) -> f64 {
+        let promised = self.promised(level, figure);
+        match level {
+            Level::Loss => 20.0 * (limit_db / promised.max(1e-6)).log10(),
+            Level::ReturnLoss | Level::Attenuation => promised - limit_db,
         }
     }
+}
+
+/// Where in an interval to sample the response of a filter of some order: most closely where its ripples and lobes crowd.
+pub(super) fn frequencies(span_hz: [f64; 2], centre_hz: f64, order: usize) -> Vec<f64> {
+    let [low, high] = span_hz.map(|hz| hz.max(centre_hz / SKIRT) - centre_hz);
+    if low == high {
+        return vec![centre_hz + low];
+    }
+    if low * high <= 0.0 {
+        let across = |angle: f64| centre_hz + (high + low - (high - low) * angle.cos()) / 2.0;
+        return evenly(0.0, PI, 1 + 4 * order).map(across).collect();
+    }
+    let [near, far] = if low > 0.0 { [low, high] } else { [high, low] };
+    evenly(0.0, 1.0, 20).map(|t| centre_hz + near * (far / near).min(SKIRT).powf(t * t)).collect()
 }

@@ -1,13 +1,14 @@
-//! What a spec asks of the response, and the coupling matrix that gives it. Nothing here knows a dimension.
+//! The networks that meet a list of requirements, and the design loop's target. Nothing here knows a dimension.
 
-pub(crate) mod demand;
-pub(crate) mod diplexer;
-pub(crate) mod limits;
-mod mask;
-mod rematch;
-pub(crate) mod search;
-mod stated;
+mod aims;
+mod demand;
+mod proposal;
+mod responses;
 pub(crate) mod target;
+mod zeros;
 
-pub(crate) use mask::{SPARE_RANGE, target};
-pub(crate) use rematch::{Rematch, Synthesised, best_reflection};
+pub(crate) use aims::{Aims, SPARE_RANGE};
+pub(crate) use demand::{AMPLE_DB, Demand, guard_hz};
+pub(crate) use proposal::{Aim, Proposal, propose};
+pub(crate) use responses::{Responses, Synthesised};
+pub(crate) use zeros::Zeros;

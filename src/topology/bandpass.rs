@@ -14,8 +14,9 @@
 //! The arcs mirror each other. Two long ones round one puck would meet, so there the output's takes the other side. If that
 //! puck has a tuner, they face each other where they can: both then run away from the tuner's middle, where it hides most.
 
+use super::clearance::margin;
 use super::plan::ExitKind;
-use super::tuners::{bias_width, margin};
+use super::tuners::bias_width;
 use super::{Dimensions, Feed, Plan, Site, Topology, port, towards};
 use crate::spec::{FilterKind, Spec};
 use crate::structure::Shape;
@@ -27,7 +28,7 @@ const LONGEST: f64 = 160.0;
 /// With a longer head, the port's line would run back beside the arc and undo its coupling.
 const LONGEST_HEAD: f64 = 50.0;
 
-pub(super) struct Bandpass;
+pub(crate) struct Bandpass;
 
 /// The radius of the outer of two arcs that share a puck, one on each side.
 fn shared_radius(dimensions: &Dimensions) -> Option<f64> {
@@ -85,21 +86,37 @@ impl Topology for Bandpass {
     }
 
     fn draw(&self, spec: &Spec, dimensions: &Dimensions, sites: &[Site], plan: &mut Plan) {
-        let output_turn = if shared_radius(dimensions).is_some() { 1.0 } else { -1.0 };
-        let ends = [
-            (ExitKind::Input, "IN", sites.first(), 180.0, 1.0),
-            (ExitKind::Output, "OUT", sites.last(), 0.0, output_turn),
-        ];
-        for ((kind, net, site, start, turn), feed) in ends.into_iter().zip(dimensions.feeds) {
-            let (Some(site), Some(feed)) = (site, feed) else { continue };
-            let (centre, radius, width) = (site.at, feed.radius, dimensions.line_width);
-            let to = towards(centre, radius, feed.joint(start, turn));
-            let from = port(spec, dimensions, kind, to[1], net, plan);
-            plan.copper(net, Shape::Line { from, to, width });
-            plan.copper(net, feed.arc(centre, width, start, turn));
-            if kind == ExitKind::Input {
-                plan.dimension("feed radius", centre, towards(centre, radius, start + feed.angle / 2.0));
-            }
+        // Where the sites' bias lines leave is for a topology that builds on this one to change.
+        let usual: Vec<Site> =
+            sites.iter().map(|site| Site { way_out: site.way_out.abs(), ..*site }).collect();
+        draw_feeds(spec, dimensions, &usual, plan);
+    }
+}
+
+/// Which way the arcs of a puck turn from the input's side: 1 toward less y, which leaves the far wall to a bias line, or
+/// −1 where that line makes for the near wall.
+pub(super) fn arc_turn(site: &Site) -> f64 {
+    site.way_out.signum()
+}
+
+/// Adds the ports, each with its line and its arc under the first or the last of some sites.
+pub(crate) fn draw_feeds(spec: &Spec, dimensions: &Dimensions, sites: &[Site], plan: &mut Plan) {
+    let output_turn = if shared_radius(dimensions).is_some() { 1.0 } else { -1.0 };
+    let ends = [
+        (ExitKind::Input, "IN", sites.first(), 180.0, 1.0),
+        (ExitKind::Output, "OUT", sites.last(), 0.0, output_turn),
+    ];
+    plan.has_straight_feeds = true;
+    for ((kind, net, site, start, turn), feed) in ends.into_iter().zip(dimensions.feeds) {
+        let (Some(site), Some(feed)) = (site, feed) else { continue };
+        let (centre, radius, width, turn) =
+            (site.at, feed.radius, dimensions.line_width, turn * arc_turn(site));
+        let to = towards(centre, radius, feed.joint(start, turn));
+        let from = port(spec, dimensions, kind, to[1], net, plan);
+        plan.copper(net, Shape::Line { from, to, width });
+        plan.copper(net, feed.arc(centre, width, start, turn));
+        if kind == ExitKind::Input {
+            plan.dimension("feed radius", centre, towards(centre, radius, start + turn * feed.angle / 2.0));
         }
     }
 }

@@ -19,7 +19,7 @@ use crate::structure::Shape;
 
 const NET: &str = "RF";
 
-pub(super) struct Bandstop;
+pub(crate) struct Bandstop;
 
 impl Topology for Bandstop {
     fn name(&self) -> &'static str {

@@ -8,22 +8,23 @@
 //!   +-----------+---------+---------+-----------+
 //! ```
 
-use super::bandpass::Bandpass;
+use super::bandpass::draw_feeds;
 use super::clearance::AIR;
 use super::dimensions::Feed;
-use super::fittings::Partition;
-use super::plan::GROUND;
+use super::plan::{GROUND, Partition};
 use super::tee::Tee;
-use super::{Dimensions, Fittings, Plan, Site, Topology, bare_plan, towards};
+use super::{Dimensions, Plan, Site, bare_plan, towards};
 use crate::spec::Spec;
-use crate::structure::curve::{Xy, xy};
 use crate::structure::{Point, Shape, Via};
-use crate::{Error, Result};
+use crate::{Error, Refusal, Result};
 
 /// The least wall beside a window, over a cavity's width. It leaves room for a cutter's radius.
 const JAMB: f64 = 0.1;
 /// The length of a triplet's middle cavity, over its width. It has a window to each of the two below.
 const STRADDLE: f64 = 1.2;
+/// The width of the slot by which a junction's line crosses the upper row, over the line's own. Narrower walls would
+/// lower its impedance.
+const SLOT: f64 = 3.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Cavities {
@@ -31,9 +32,6 @@ pub(crate) struct Cavities {
     pub row: Dimensions,
     /// Of each puck.
     pub heights: Vec<f64>,
-    /// Whether each has a height of its own.
-    pub unlike: bool,
-    pub bore: Option<f64>,
     /// From each puck to the next, and then across each fold.
     pub gaps: Vec<Gap>,
     pub spans: Vec<Span>,
@@ -85,7 +83,7 @@ pub(crate) struct Link {
 pub(crate) enum LinkForm {
     /// Grounded at both ends, which turn the same way. It couples as an iris does.
     U,
-    /// Likewise, but the ends turn opposite ways, and the coupling is negative.
+    /// Grounded at both ends, which turn opposite ways, so that the coupling is negative.
     Z,
     /// A U whose ends are open, which also makes the coupling negative. It is weaker than a Z, but symmetric.
     Open,
@@ -116,7 +114,8 @@ pub(crate) enum Dimension {
 
 /// A puck's axis and its cavity.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cavity {
+pub struct Cavity {
+    /// The puck's axis.
     pub at: Point,
     /// The least and the greatest x, and then y.
     pub walls: [[f64; 2]; 2],
@@ -145,7 +144,7 @@ impl Cavities {
         };
         let gap = |pucks| Gap { pucks, span: place(pucks), opening: Opening::Iris(row.width / 2.0) };
         let (gaps, heights) = (pairs.map(gap).collect(), vec![row.puck.height; order]);
-        Self { row, heights, unlike: false, bore: None, gaps, spans: vec![span; order], mirrored: false }
+        Self { row, heights, gaps, spans: vec![span; order], mirrored: false }
     }
 
     pub fn order(&self) -> usize {
@@ -160,6 +159,12 @@ impl Cavities {
 
     pub fn folds(&self) -> &[Gap] {
         &self.gaps[self.order() - 1..]
+    }
+
+    /// Puts a junction in a gap of the row.
+    pub fn join(&mut self, gap: usize, tee: Tee) {
+        self.gaps[gap].opening = Opening::Tee(tee);
+        self.spans[self.gaps[gap].span].pitch = tee.pitch();
     }
 
     /// Any junction, with the puck on each side.
@@ -286,7 +291,7 @@ impl Cavities {
                     let up = |mm: f64| (mm * 10.0).ceil() / 10.0;
                     let copper = spec.substrate.copper_thickness.mm();
                     (
-                        up(link.width + 2.0 * super::tuners::margin(spec)),
+                        up(link.width + 2.0 * super::clearance::margin(spec)),
                         Some(board + copper + up(1.3 * board + AIR)),
                     )
                 }
@@ -302,12 +307,18 @@ impl Cavities {
         }
         let Some(fold) = self.folds().first() else { return partitions };
         let upper = cavities[fold.pucks[0] + 1].walls[1];
+        let slot = self.tee().map(|(tee, [first, _])| {
+            let half = SLOT * self.row.line_width / 2.0;
+            [-half, half].map(|by| cavities[first].at[0] + tee.arms[0].reach + by)
+        });
         let reach =
             |fold: &Gap| [cavities[fold.pucks[0] + 1].walls[0][0], cavities[fold.pucks[1] - 1].walls[0][1]];
-        for (y, openings) in [
+        for (y, mut openings) in [
             ([cavities[0].walls[1][1], upper[0]], windows),
             (upper, self.folds().iter().map(reach).collect()),
         ] {
+            openings.extend(slot);
+            openings.sort_by(|a, b| a[0].total_cmp(&b[0]));
             let edges: Vec<f64> =
                 [0.0].into_iter().chain(openings.into_iter().flatten()).chain([length]).collect();
             let solid = edges.chunks_exact(2).filter(|x| x[1] - x[0] > 1e-9);
@@ -316,18 +327,25 @@ impl Cavities {
         partitions
     }
 
-    pub fn draw(&self, spec: &Spec) -> Result<(Plan, Fittings)> {
+    /// The way out of a cavity for a bias line: to the far wall, unless the upper row is in the way.
+    fn way_out(&self, spec: &Spec, cavity: &Cavity) -> f64 {
+        let is_under_a_fold = !self.folds().is_empty() && cavity.walls[1][0] == 0.0;
+        if is_under_a_fold && spec.tuning.is_some() { -90.0 } else { 90.0 }
+    }
+
+    pub fn draw(&self, spec: &Spec) -> Result<Plan> {
         let cavities = self.cavities();
-        let sites: Vec<Site> =
-            cavities.iter().zip(1..).map(|(cavity, number)| Site::new(number, cavity.at, 90.0)).collect();
-        let mut plan = bare_plan(spec, &self.row, &sites);
+        let site =
+            |(cavity, number): (&Cavity, usize)| Site::new(number, cavity.at, self.way_out(spec, cavity));
+        let sites: Vec<Site> = cavities.iter().zip(1..).map(site).collect();
+        let mut plan = bare_plan(spec, &self.as_row(), &sites);
         plan.dimensions.retain(|dimension| dimension.from != dimension.to);
         let (structure, far) =
             (&mut plan.structure, |axis: usize| cavities.iter().map(move |each| each.walls[axis][1]));
         [structure.housing.length, structure.housing.width] =
             [0, 1].map(|axis| far(axis).fold(0.0, f64::max));
         structure.pucks.iter_mut().zip(&self.heights).for_each(|(puck, &height)| puck.body.height = height);
-        Bandpass.draw(spec, &self.row, &sites, &mut plan);
+        draw_feeds(spec, &self.row, &sites, &mut plan);
         if let Some((tee, pucks)) = self.tee() {
             tee.draw(spec, &self.row, pucks.map(|puck| cavities[puck].at), &mut plan);
         }
@@ -341,38 +359,18 @@ impl Cavities {
                 draw_link(&link, ends, index + 1, &mut plan);
             }
         }
-        let fittings =
-            Fittings { partitions: self.partitions(spec, &cavities), bore: self.bore, ..Fittings::default() };
-        self.check(spec, &cavities, &plan, &fittings)?;
-        Ok((plan, fittings))
-    }
-
-    /// Refuses a wall that is too near to a puck or a track, or that a window all but cuts away.
-    fn check(&self, spec: &Spec, cavities: &[Cavity], plan: &Plan, fittings: &Fittings) -> Result<()> {
-        let room = |point: Xy| {
-            let walls = fittings.partitions.iter().filter(|wall| wall.underside.is_none());
-            walls.map(|wall| wall.distance([point.re, point.im])).fold(f64::INFINITY, f64::min)
+        let is_cut = |gap: &Gap| match gap.opening {
+            Opening::Iris(width) => width > self.doorway(&cavities, gap).widest + JAMB * self.row.width / 4.0,
+            _ => false,
         };
-        let solid = [self.row.puck.diameter, self.row.spacer.diameter, self.row.screw_diameter]
-            .into_iter()
-            .fold(0.0, f64::max);
-        let edges = plan.structure.copper.iter().flat_map(Shape::edges);
-        let mut outline = edges.flat_map(|edge| (0..16).map(move |i| edge.at(f64::from(i) / 16.0)));
-        let is_cut = |gap: &Gap| matches!(gap.opening, Opening::Iris(width) if width > self.doorway(cavities, gap).widest + JAMB * self.row.width / 4.0);
-        let what = if cavities.iter().any(|cavity| room(xy(cavity.at)) < solid / 2.0 + AIR - 1e-9) {
-            "a puck"
-        } else if outline
-            .any(|point| room(point) < (super::tuners::margin(spec) / 2.0).max(spec.fab.min_space.mm()))
-        {
-            "a track"
-        } else if self.gaps.iter().any(is_cut) {
-            "a window"
-        } else {
-            return Ok(());
-        };
-        Err(Error::infeasible(format!("the walls between the pucks leave no room for {what}"))
-            .with_hint("narrow filter.bandwidth, or leave out the sizes of the housing and the board")
-            .at_key("filter.bandwidth"))
+        if self.gaps.iter().any(is_cut) {
+            return Err(Error::refused(
+                Refusal::NoRoom,
+                "the walls between the pucks leave no room for a window",
+            ));
+        }
+        plan.partitions = self.partitions(spec, &cavities);
+        Ok(plan)
     }
 }
 

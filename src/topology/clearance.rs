@@ -1,9 +1,10 @@
 //! The checks in three dimensions, which a board's rules cannot see.
 
 use super::Plan;
+use crate::spec::Spec;
 use crate::structure::curve::{Xy, distance_to, xy};
 use crate::structure::{Puck, Shape};
-use crate::{Error, Result};
+use crate::{Error, Refusal, Result};
 
 /// The least air between two solids, in mm. Over a component it also allows for the solder under it.
 pub(crate) const AIR: f64 = 0.1;
@@ -11,8 +12,13 @@ pub(crate) const AIR: f64 = 0.1;
 /// Lengths that should be equal may differ by rounding.
 const SLACK: f64 = 1e-6;
 
+/// The space between tracks, or from a track to a wall, that keeps them from coupling much.
+pub(crate) fn margin(spec: &Spec) -> f64 {
+    spec.substrate.thickness.mm().max(2.0 * spec.fab.min_space.mm())
+}
+
 /// Refuses a plan whose solids touch.
-pub(super) fn check(plan: &Plan) -> Result<()> {
+pub(super) fn check(spec: &Spec, plan: &Plan) -> Result<()> {
     let structure = &plan.structure;
     let housing = structure.housing;
     let to_wall = |[x, y]: [f64; 2]| x.min(y).min(housing.length - x).min(housing.width - y);
@@ -52,7 +58,27 @@ pub(super) fn check(plan: &Plan) -> Result<()> {
             wider,
         )?;
     }
-    Ok(())
+    check_walls(spec, plan)
+}
+
+/// Refuses a wall that is too near to a puck or a track.
+fn check_walls(spec: &Spec, plan: &Plan) -> Result<()> {
+    let room = |point: Xy| {
+        let walls = plan.partitions.iter().filter(|wall| wall.underside.is_none());
+        walls.map(|wall| wall.distance([point.re, point.im])).fold(f64::INFINITY, f64::min)
+    };
+    let widest = plan.row.puck.diameter.max(plan.row.spacer.diameter).max(plan.row.screw_diameter);
+    let beside_tracks = (margin(spec) / 2.0).max(spec.fab.min_space.mm());
+    let edges = plan.structure.copper.iter().filter(|_| !plan.partitions.is_empty()).flat_map(Shape::edges);
+    let mut outline = edges.flat_map(|edge| (0..16).map(move |i| edge.at(f64::from(i) / 16.0)));
+    let what = if plan.structure.pucks.iter().any(|puck| room(xy(puck.at)) < widest / 2.0 + AIR - SLACK) {
+        "a puck"
+    } else if outline.any(|point| room(point) < beside_tracks) {
+        "a track"
+    } else {
+        return Ok(());
+    };
+    Err(Error::refused(Refusal::NoRoom, format!("the walls between the pucks leave no room for {what}")))
 }
 
 /// Components must be lower than the spacer, and the spacer must stand on bare board.
@@ -90,5 +116,5 @@ fn require(gap: f64, one: &str, other: &str, (key, hint): (&str, &str)) -> Resul
         return Ok(());
     }
     let message = format!("{one} does not clear {other}: the gap is {gap:.2} mm, and the least is {AIR} mm");
-    Err(Error::infeasible(message).with_hint(hint).at_key(key))
+    Err(Error::refused(Refusal::NoRoom, message).with_hint(hint).at_key(key))
 }

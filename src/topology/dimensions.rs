@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::structure::{Point, Shape};
 
 /// The geometry of a filter, or of a cell cut from one.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Dimensions {
     /// The ceramic of every puck.
@@ -49,7 +49,7 @@ impl Dimensions {
 }
 
 /// An upright cylinder.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Size {
     /// Its diameter.

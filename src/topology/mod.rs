@@ -2,28 +2,29 @@
 //!
 //! Drawing is a pure function of the dimensions, and continuous in each of them. It chooses nothing.
 
+pub(crate) mod adjusters;
 pub(crate) mod bandpass;
 pub(crate) mod bandstop;
 pub(crate) mod bias_feed;
 pub(crate) mod cavities;
 pub(crate) mod clearance;
 pub(crate) mod dimensions;
-pub(crate) mod fittings;
+mod equip;
 pub mod plan;
 pub(crate) mod tee;
 #[cfg(test)]
 mod tests;
 pub(crate) mod tuners;
 
+pub use cavities::Cavity;
 pub use dimensions::{Dimensions, Feed, Pass, Size, Station, ThroughLine, TunerSize};
-pub(crate) use fittings::Fittings;
-pub use plan::Plan;
+pub use plan::{Plan, Site};
 
+use crate::Result;
 use crate::registry::Registry;
 use crate::spec::{FilterKind, Spec, Tuning};
 use crate::structure::{Cylinder, Geometry, Housing, Point, Port, Puck, Screw, Shape, Substrate};
 use crate::units::Voltage;
-use crate::{Error, Result};
 use plan::{Exit, ExitKind};
 use tuners::Family;
 
@@ -66,7 +67,7 @@ pub trait Tuner: Sync {
 
 static TOPOLOGIES: Registry<dyn Topology> =
     Registry::new("topology", |each| each.name(), &[&bandpass::Bandpass, &bandstop::Bandstop]);
-static TUNERS: Registry<dyn Tuner> = Registry::new(
+pub(crate) static TUNERS: Registry<dyn Tuner> = Registry::new(
     "tuner",
     |each| each.name(),
     &[&Family::Loop, &Family::OneDiodeLoop, &Family::FourDiodeLoop, &Family::Arc, &Family::Line],
@@ -102,37 +103,14 @@ pub fn find_tuner(name: &str) -> Result<&'static dyn Tuner> {
     TUNERS.find(name)
 }
 
-/// A puck's place, and the way out for its bias line.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Site {
-    /// From 1 at the input.
-    pub number: usize,
-    /// The puck's axis.
-    pub at: Point,
-    /// A direction, in degrees, that is free of tracks. Its sign names the long wall to make for.
-    pub way_out: f64,
-    /// How far from the axis the bias line must keep to that direction.
-    pub clear_at: f64,
+/// The topology that a spec names, or else a `usual` one. A name that is a realisation's is not one of these.
+pub(crate) fn named_or(spec: &Spec, usual: &'static dyn Topology) -> &'static dyn Topology {
+    spec.filter.topology.as_deref().and_then(|name| find_topology(name).ok()).unwrap_or(usual)
 }
 
-impl Site {
-    /// A place whose bias line may make straight for a long wall: `way_out` is 90 or −90.
-    pub fn new(number: usize, at: Point, way_out: f64) -> Self {
-        Self { number, at, way_out, clear_at: 0.0 }
-    }
-}
-
-/// The topology that a spec names, or else the first of its kind.
-fn topology(spec: &Spec) -> Result<&'static dyn Topology> {
-    let named = spec.filter.topology.as_deref().map(find_topology).transpose();
-    let named = named.map_err(|error| error.at_key("filter.topology"))?;
-    let choices = named.map_or_else(|| TOPOLOGIES.all(), |named| vec![named]);
-    choices.into_iter().find(|topology| topology.kind() == spec.filter.kind).ok_or_else(|| {
-        Error::input("this topology does not make this type of filter")
-            .with_hint("leave out filter.topology, or change filter.type")
-            .at_key("filter.topology")
-    })
+/// The names of the topologies that were registered by a program.
+pub(crate) fn added_topologies() -> Vec<&'static str> {
+    TOPOLOGIES.all().iter().map(|each| each.name()).filter(|name| !TOPOLOGIES.is_built_in(name)).collect()
 }
 
 /// The tuner that a spec names.
@@ -140,28 +118,34 @@ pub(crate) fn tuner(tuning: &Tuning) -> Result<&'static dyn Tuner> {
     find_tuner(&tuning.tuner).map_err(|error| error.at_key("tuning.tuner"))
 }
 
-/// What to tell the user of an estimate whose spec names a registered plug-in.
-pub(crate) fn caveat(spec: &Spec) -> Option<&'static str> {
-    let added = spec.filter.topology.as_ref().is_some_and(|name| !TOPOLOGIES.is_built_in(name))
-        || spec.tuning.as_ref().is_some_and(|tuning| !TUNERS.is_built_in(&tuning.tuner));
-    added.then_some("A plug-in drew this filter, but the estimated response is that of the built-in shapes.")
+/// Whether a spec names a tuner that a program has registered.
+pub(crate) fn has_added_tuner(spec: &Spec) -> bool {
+    spec.tuning.as_ref().is_some_and(|tuning| !TUNERS.is_built_in(&tuning.tuner))
 }
 
-/// Draws a filter with its varactors at `bias`, and checks that its solids clear each other.
-pub(crate) fn draw(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Result<Plan> {
-    complete(spec, sketch(spec, dimensions, bias)?)
+/// Fits the spec's tuner at each site of a plan whose station has a size for one, with its varactors at `bias`.
+pub(crate) fn fit_tuners(spec: &Spec, bias: Voltage, plan: &mut Plan) -> Result<()> {
+    let Some(tuning) = &spec.tuning else { return Ok(()) };
+    let tuner = tuner(tuning)?;
+    for (site, station) in plan.sites.clone().iter().zip(plan.row.stations.clone()) {
+        if let Some(size) = &station.tuner {
+            tuner.draw(spec, tuning, size, site, bias, plan);
+        }
+    }
+    Ok(())
 }
 
 /// Checks that the solids of a plan clear each other, and makes its bias feeds those that are built.
 pub(crate) fn complete(spec: &Spec, mut plan: Plan) -> Result<Plan> {
-    clearance::check(&plan)?;
+    clearance::check(spec, &plan)?;
     bias_feed::complete(&mut plan, spec.filter.centre);
     Ok(plan)
 }
 
 /// The housing, pucks and screws, with the distances that place them.
 pub(crate) fn bare_plan(spec: &Spec, dimensions: &Dimensions, sites: &[Site]) -> Plan {
-    let mut plan = Plan::new(solids(spec, dimensions, sites));
+    let mut plan = Plan::new(solids(spec, dimensions, sites), dimensions.clone());
+    plan.sites = sites.to_vec();
     for pair in sites.windows(2) {
         let name = format!("spacing {}-{}", pair[0].number, pair[1].number);
         plan.dimension(name, pair[0].at, [pair[1].at[0], pair[0].at[1]]);
@@ -172,21 +156,12 @@ pub(crate) fn bare_plan(spec: &Spec, dimensions: &Dimensions, sites: &[Site]) ->
     plan
 }
 
-/// What the spec's topology and tuner draw, before it is [`complete`].
-pub(crate) fn sketch(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Result<Plan> {
-    let topology = topology(spec)?;
+/// What a topology draws, before any tuners or adjusters are fitted.
+pub(crate) fn sketch(spec: &Spec, topology: &dyn Topology, dimensions: &Dimensions) -> Plan {
     let sites = topology.sites(dimensions);
     let mut plan = bare_plan(spec, dimensions, &sites);
     topology.draw(spec, dimensions, &sites, &mut plan);
-    if let Some(tuning) = &spec.tuning {
-        let tuner = tuner(tuning)?;
-        for (site, station) in sites.iter().zip(&dimensions.stations) {
-            if let Some(size) = &station.tuner {
-                tuner.draw(spec, tuning, size, site, bias, &mut plan);
-            }
-        }
-    }
-    Ok(plan)
+    plan
 }
 
 /// The board that a spec describes.

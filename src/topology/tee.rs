@@ -41,6 +41,7 @@ impl Tee {
             plan.nets.iter_mut().filter(|net| **net == exit.net).for_each(|net| *net = (*name).to_owned());
             (exit.kind, exit.net) = (ExitKind::Output, (*name).to_owned());
         }
+        plan.has_straight_feeds = false;
         let (net, width, wall) = (NETS[0], row.line_width, plan.structure.housing.width);
         let [x, y] = [pucks[0][0] + self.arms[0].reach, pucks[0][1]];
         let [at, inside] = [wall, wall - row.port_gap].map(|y| [x, y]);

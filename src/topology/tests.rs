@@ -30,6 +30,13 @@ fn three_poles() -> Dimensions {
     }
 }
 
+fn draw(spec: &Spec, dimensions: &Dimensions, bias: Voltage) -> Result<Plan> {
+    let topology = TOPOLOGIES.all().into_iter().find(|each| each.kind() == spec.filter.kind).unwrap();
+    let mut plan = sketch(spec, topology, dimensions);
+    fit_tuners(spec, bias, &mut plan)?;
+    complete(spec, plan)
+}
+
 fn drawn(kind: &str, change: impl FnOnce(&mut Dimensions)) -> Result<Plan> {
     let mut dimensions = three_poles();
     change(&mut dimensions);

@@ -108,7 +108,7 @@ impl Advice {
             (change * unit).exp_m1() * design.spec.filter.centre.hz()
         });
         let measured: Vec<Option<f64>> =
-            alignment.values.iter().map(|&value| diagnosis.known(design, value)).collect();
+            alignment.values.iter().map(|&value| diagnosis.known(&design.circuit, value)).collect();
         let errors = position.errors(alignment, &measured);
         let is_within = |widths: f64| {
             measured[..order].iter().all(|change| change.is_some_and(|change| change.abs() < widths))

@@ -1,13 +1,14 @@
 //! Diagnoses a diplexer one channel at a time. Each is fitted with the other as it was last found, since that loads it.
 
+use std::borrow::Cow;
+
 use super::diagnosis::{Diagnosis, Finding};
 use super::locate::Locator;
 use super::{data, identity};
-use crate::design::Design;
+use crate::design::{Channel, Design};
 use crate::measure::{Sweep, Trace};
 use crate::network::{Scale, Value};
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
 use crate::units::Frequency;
 use crate::{Error, Result};
 
@@ -89,44 +90,46 @@ fn from_common_port(sweep: &Sweep, other: &Sweep, [low, high]: [f64; 2]) -> Swee
 }
 
 fn band_hz(design: &Design, sweep: &Sweep) -> Option<f64> {
-    data::band_hz(sweep, FilterKind::Bandpass, design.spec.filter.centre, design.ideal_width())
+    data::band_hz(sweep, &design.spec.filter, design.ideal_width())
 }
 
 /// A finding in a channel's own terms, in those of the whole.
 fn of_whole(design: &Design, channel: usize, own: Scale, whole: Scale, finding: Finding) -> Finding {
-    let pucks = design.network.channels().swap_remove(channel);
-    let puck = |own: usize| if channel == 0 { pucks.end - 1 - own } else { pucks.start + own };
+    let pucks = design.network.outward(channel);
+    let puck = |own: usize| pucks[own];
     let widths = own.fractional_bandwidth / whole.fractional_bandwidth;
     let (value, factor) = match finding.value {
         Value::Frequency(own) => (Value::Frequency(puck(own)), widths),
         Value::Coupling(a, b) => (Value::Coupling(puck(a).min(puck(b)), puck(a).max(puck(b))), widths),
         Value::Damping(own) => (Value::Damping(puck(own)), 1.0),
-        Value::Feed(end) => (Value::Feed(channel + 2 * (1 - end)), 1.0),
+        Value::Feed(end) => (Value::Feed(design.network.feeds_of(channel)[end]), 1.0),
         other => (other, 1.0),
     };
     Finding { value, change: factor * finding.change, doubt: factor * finding.doubt, widths }
 }
 
 /// That of the whole, from the sweep of each channel. `scale` is the whole's.
-pub(super) fn diagnose(whole: &Locator, sweeps: &[Sweep], scale: Scale) -> Result<Diagnosis> {
-    let (design, channels) = (whole.design, whole.design.channels());
-    let shifted = |((own, sweep), pucks): ((&std::borrow::Cow<Design>, &Sweep), std::ops::Range<usize>)| {
-        let by = band_hz(design, sweep).map_or(0.0, |hz| (hz / own.spec.filter.centre.hz()).ln());
-        pucks.map(|puck| (Value::Frequency(puck), by / scale.fractional_bandwidth)).collect::<Vec<_>>()
+pub(super) fn diagnose(design: &Design, reach_hz: f64, sweeps: &[Sweep], scale: Scale) -> Result<Diagnosis> {
+    let channels = design.channels();
+    let shifted = |(own, sweep): (&Channel, &Sweep)| {
+        let by = band_hz(design, sweep).map_or(0.0, |hz| (hz / own.filter.centre.hz()).ln());
+        design.network.channels[own.index]
+            .clone()
+            .map(|puck| (Value::Frequency(puck), by / scale.fractional_bandwidth))
+            .collect::<Vec<_>>()
     };
-    let mut changes: Vec<_> =
-        channels.iter().zip(sweeps).zip(design.network.channels()).map(shifted).collect();
+    let mut changes: Vec<_> = channels.iter().zip(sweeps).map(shifted).collect();
     let mut found: [Result<Diagnosis>; 2] = [0, 1].map(|_| Err(Error::infeasible("it was not fitted")));
     for (round, index) in (0..ROUNDS).flat_map(|round| [(round, 0), (round, 1)]) {
-        let mut own = channels[index].clone().into_owned();
+        let mut own = channels[index].clone();
         let loaded = design.circuit.adjusted(changes[1 - index].iter().copied(), scale);
-        own.circuit = loaded.channel(&design.network, index).into_owned();
+        own.circuit = Cow::Owned(loaded.channel(&design.network, index).into_owned());
         let mut sweep = sweeps[index].clone();
         // The other channel's pucks show in the common port's reflection, and are not yet known.
         if (round == 0 || found[1 - index].is_err()) && sweep.s(2, 2).is_some() {
             sweep.traces.retain(|trace| trace.ports != [1, 1]);
         }
-        let locator = Locator { design: &own, ..*whole };
+        let locator = Locator { channel: &own, reach_hz };
         found[index] = locator.diagnosis(&sweep, scale.bias).map(|diagnosis| {
             let findings =
                 diagnosis.findings.iter().map(|&it| of_whole(design, index, diagnosis.scale, scale, it));
@@ -138,9 +141,8 @@ pub(super) fn diagnose(whole: &Locator, sweeps: &[Sweep], scale: Scale) -> Resul
         }
     }
     let named = |index: usize, error: Error| {
-        let renamed = if error.kind() == crate::ErrorKind::Input { Error::input } else { Error::infeasible };
-        let cause: String = format!("in channel {}, {}", index + 1, error.message());
-        error.hint().into_iter().fold(renamed(cause), Error::with_hint)
+        let cause = format!("in channel {}, {}", index + 1, error.message());
+        error.with_message(cause)
     };
     // A channel that passes nothing spoils the fit of the other, so it is blamed first.
     for (index, sweep) in sweeps.iter().enumerate() {

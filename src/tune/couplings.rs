@@ -6,7 +6,6 @@ use super::diagnosis::{Diagnosis, Finding};
 use crate::Result;
 use crate::design::Design;
 use crate::network::Value;
-use crate::spec::FilterKind;
 
 /// A coupling that is out by less than this fraction is not worth moving a puck for.
 const TOLERABLE: f64 = 0.03;
@@ -37,19 +36,15 @@ pub(super) fn judge(
     diagnosis: &Diagnosis,
     tuned: bool,
 ) -> Result<(Vec<Coupling>, Vec<Shift>)> {
-    let (order, bandpass) = (design.network.order, design.spec.filter.kind == FilterKind::Bandpass);
+    let (order, fed) = (design.network.order, design.network.fed_pucks());
     let (mut couplings, mut excesses) = (Vec::new(), Vec::new());
     for &Finding { value, change, doubt, .. } in &diagnosis.findings {
         let (pucks, error, doubt) = match value {
-            Value::Coupling(a, b) if bandpass => {
+            Value::Coupling(a, b) if design.network.coupling(a, b) != 0.0 => {
                 let share = diagnosis.scale.fractional_bandwidth / design.circuit.coupling(a, b);
                 (vec![a + 1, b + 1], change * share, doubt * share.abs())
             }
-            Value::Feed(i) => (
-                vec![if bandpass { 1 + design.network.feeds()[i].puck } else { i + 1 }],
-                change.exp_m1(),
-                change.exp() * doubt.exp_m1(),
-            ),
+            Value::Feed(i) => (vec![1 + fed[i]], change.exp_m1(), change.exp() * doubt.exp_m1()),
             _ => continue,
         };
         let off = tuned && error.abs() > TOLERABLE.max(doubt);
@@ -57,12 +52,12 @@ pub(super) fn judge(
         couplings.push(Coupling { pucks, error, uncertainty: doubt, off });
     }
     // Behind an iris or beside a link, a puck that is moved changes more than the one coupling.
-    if excesses.is_empty() || !design.fittings.is_open_row() || !design.network.zeros.is_empty() {
+    if excesses.is_empty() || !design.plan.is_open_row() || design.network.has_zeros() {
         return Ok((couplings, Vec::new()));
     }
     let (known, mut moves) = (design.sensitivities()?, vec![[0.0; 2]; order]);
     for (value, excess) in excesses {
-        match (value, &design.dimensions.line) {
+        match (value, &design.plan.row.line) {
             (Value::Coupling(a, b), _) if a < known.spacings.len() => {
                 moves[b..].iter_mut().for_each(|m| m[0] -= excess / known.spacings[a])
             }

@@ -5,8 +5,10 @@ use num_complex::Complex64;
 use super::cable::Cable;
 use super::model::Waves;
 use crate::measure::{Sweep, Trace, noise};
+use crate::network::Level;
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
+use crate::requirements::Sense;
+use crate::spec::Filter;
 use crate::units::Frequency;
 use crate::{Error, Result};
 
@@ -77,10 +79,11 @@ fn remove_delays(hz: &[f64], traces: &mut [Trace]) {
 
 /// Where the response lies that is nearest to being the filter's: the centroid of the power that a bandpass passes or
 /// takes in, or that a bandstop stops or reflects.
-pub(super) fn band_hz(sweep: &Sweep, kind: FilterKind, centre: Frequency, width_hz: f64) -> Option<f64> {
+pub(super) fn band_hz(sweep: &Sweep, filter: &Filter, width_hz: f64) -> Option<f64> {
+    let centre = filter.centre;
     let near = sweep.between(centre.hz() * (1.0 - WRONG_PUCK), centre.hz() * (1.0 + WRONG_PUCK));
     let trace = sweep.transmission().or(sweep.reflection())?;
-    let is_peak = (kind == FilterKind::Bandpass) == sweep.transmission().is_some();
+    let is_peak = (Sense::of(filter).inside == Level::Loss) == sweep.transmission().is_some();
     let powers: Vec<f64> = trace.values[near.clone()].iter().map(|s| s.norm_sqr()).collect();
     let ([least, most], hz) = (extremes(powers.iter().copied()), &sweep.hz[near]);
     // Squared, so that a passband's ripple and a stopband's noise count for little.

@@ -11,8 +11,8 @@ use super::data::Data;
 use super::model::Model;
 use super::problem::{Problem, Trial, length};
 use super::search;
-use crate::design::Design;
-use crate::network::{Scale, Value};
+use crate::design::Channel;
+use crate::network::{Circuit, Scale, Value};
 
 /// A puck's frequency is sure within this many bandwidths, or within this share of its detuning, and else gets no advice.
 const SURE: f64 = 0.04;
@@ -74,14 +74,14 @@ pub(super) struct Diagnosis {
 
 impl Diagnosis {
     /// The change in a value, if that is known well enough to act on.
-    pub fn known(&self, design: &Design, value: Value) -> Option<f64> {
+    pub fn known(&self, circuit: &Circuit, value: Value) -> Option<f64> {
         let finding = self.findings.iter().find(|finding| finding.value == value)?;
         let most = match value {
             Value::Frequency(_) => {
                 (SURE * finding.widths).max(f64::from(self.is_complete) * ROUGHLY * finding.change.abs())
             }
             Value::Coupling(a, b) => {
-                SURE_SHARE * design.circuit.coupling(a, b).abs() / self.scale.fractional_bandwidth
+                SURE_SHARE * circuit.coupling(a, b).abs() / self.scale.fractional_bandwidth
             }
             _ => SURE_SHARE,
         };
@@ -112,19 +112,19 @@ struct Weighed<'a> {
 }
 
 impl<'a> Weighed<'a> {
-    fn new(design: &Design, scale: Scale, problem: &Problem<'a>, misfit: f64) -> Self {
+    fn new(channel: &Channel, scale: Scale, problem: &Problem<'a>, misfit: f64) -> Self {
         let noise = problem.data.noise.min(misfit).powi(2);
         let smooth = misfit * misfit - noise + UNSEEN_MISFIT.powi(2);
         let unit = (noise / problem.data.count() as f64 + smooth / INDEPENDENT).sqrt();
         let spread = |value: &Value| match *value {
             Value::Coupling(a, b) => {
-                (SPREADS[0] * design.circuit.coupling(a, b) / scale.fractional_bandwidth).hypot(STRAY_SPREAD)
+                (SPREADS[0] * channel.circuit.coupling(a, b) / scale.fractional_bandwidth).hypot(STRAY_SPREAD)
             }
             Value::Feed(_) => SPREADS[1],
             _ => SPREADS[2],
         };
         let stiffness =
-            problem.model.values[design.network.order..].iter().map(|value| unit / spread(value)).collect();
+            problem.model.values[channel.network.order..].iter().map(|value| unit / spread(value)).collect();
         Self { problem: Problem { stiffness, ..problem.clone() }, unit }
     }
 
@@ -166,9 +166,14 @@ impl<'a> Weighed<'a> {
 }
 
 /// The error is the misfit, if it is too large.
-pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sought) -> Result<Diagnosis, f64> {
+pub(super) fn diagnose(
+    channel: &Channel,
+    data: &Data,
+    scale: Scale,
+    sought: Sought,
+) -> Result<Diagnosis, f64> {
     let (order, (points, detunings)) = (
-        design.network.order,
+        channel.network.order,
         match sought {
             Sought::Alike(middle) | Sought::Together(middle) => {
                 (POINTS[0], [middle - IN_ONE_BAND, middle + IN_ONE_BAND])
@@ -177,7 +182,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
         },
     );
     let thinned = points.map(|most| data.thinned(most));
-    let models = thinned.each_ref().map(|data| Model::new(design, scale, &data.hz));
+    let models = thinned.each_ref().map(|data| Model::new(channel, scale, &data.hz));
     let [coarse, problem] =
         [0, 1].map(|i| Problem { model: &models[i], data: &thinned[i], detunings, stiffness: Vec::new() });
     let values = &problem.model.values;
@@ -191,7 +196,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
         .iter()
         .take(if data.is_complete() { 4 } else { 8 })
         .filter(|trial| trial.1 < 4.0 * rough[0].1 + POOR);
-    let loose = Weighed::new(design, scale, &problem, data.noise).problem;
+    let loose = Weighed::new(channel, scale, &problem, data.noise).problem;
     let mut first = loose.descend(close.map(|trial| trial.0.clone()).collect(), &[]);
     // A buried puck shows less than an error in a coupling does, so it is sought again once those are fitted.
     if let (Sought::Apart(_, effort), false) = (sought, first.is_empty()) {
@@ -203,7 +208,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
         return Err(least);
     }
 
-    let weighed = Weighed::new(design, scale, &problem, least);
+    let weighed = Weighed::new(channel, scale, &problem, least);
     let mut starts: Vec<_> =
         first.iter().filter(|trial| trial.1 < 3.0 * first[0].1).map(|trial| trial.0.clone()).collect();
     if !data.is_complete() {
@@ -222,7 +227,7 @@ pub(super) fn diagnose(design: &Design, data: &Data, scale: Scale, sought: Sough
             _ if i < order && detunings.contains(&best.0[i]) => f64::INFINITY,
             _ if is_open => doubt.max(weighed.profiled(best, i)),
             Value::Coupling(a, b) => {
-                doubt + drift * design.circuit.coupling(a, b).abs() / scale.fractional_bandwidth
+                doubt + drift * channel.circuit.coupling(a, b).abs() / scale.fractional_bandwidth
             }
             Value::Feed(_) => doubt + drift,
             _ => doubt,

@@ -4,11 +4,11 @@ use std::f64::consts::FRAC_1_SQRT_2;
 
 use super::diagnosis::{Diagnosis, Finding};
 use crate::Error;
-use crate::design::Design;
+use crate::design::Channel;
 use crate::measure::{Sweep, UNCONNECTED, noise};
 use crate::network::Value;
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
+use crate::requirements::Sense;
 use crate::units::Frequency;
 
 /// The sizes of noise alone never spread over so many standard deviations.
@@ -25,8 +25,8 @@ pub(super) fn shows_band(sweep: &Sweep) -> bool {
 }
 
 /// The error for a sweep that shows neither a band nor a puck. `span` is the sweep that would show every puck.
-pub(super) fn no_band(design: &Design, sweep: &Sweep, [low, high]: [Frequency; 2]) -> Error {
-    let band = if design.spec.filter.kind == FilterKind::Bandpass { "passband" } else { "stopband" };
+pub(super) fn no_band(channel: &Channel, sweep: &Sweep, [low, high]: [Frequency; 2]) -> Error {
+    let band = Sense::of(channel.filter).words.band;
     Error::infeasible(format!("the sweep, {}, shows no {band}", sweep.span())).with_hint(format!(
         "check that the filter is connected at both ports and has its pucks and its cover; \
          then measure S11, S21 and S22 with their phases, from {low:.5} to {high:.5}"
@@ -45,12 +45,11 @@ pub(super) fn poor_fit(misfit: f64, [low, high]: [Frequency; 2]) -> Error {
 }
 
 /// The error for a fit that took every coupling far from the design's, as a filter of another bandwidth does.
-pub(super) fn another_width(design: &Design, diagnosis: &Diagnosis) -> Option<Error> {
-    let is_bandpass = design.spec.filter.kind == FilterKind::Bandpass;
+pub(super) fn another_width(channel: &Channel, diagnosis: &Diagnosis) -> Option<Error> {
     // The least and the greatest that each coupling may be, over the design's.
     let ratios = |&Finding { value, change, doubt, .. }: &Finding| match value {
-        Value::Coupling(a, b) if is_bandpass => {
-            let share = diagnosis.scale.fractional_bandwidth / design.circuit.coupling(a, b);
+        Value::Coupling(a, b) if channel.network.coupling(a, b) != 0.0 => {
+            let share = diagnosis.scale.fractional_bandwidth / channel.circuit.coupling(a, b);
             Some([-doubt, doubt].map(|by| 1.0 + change * share + by * share.abs()))
         }
         Value::Feed(_) => Some([-doubt, doubt].map(|by| (change + by).exp())),

@@ -34,10 +34,10 @@ pub(crate) use position::Depths;
 use crate::design::Design;
 use crate::design::alignment::{Alignment, Judge};
 use crate::measure::Sweep;
-use crate::network::{Scale, Value};
+use crate::network::{Level, Scale, Value};
 use crate::numeric::extremes;
 use crate::parts::tolerances;
-use crate::spec::FilterKind;
+use crate::requirements::Sense;
 use crate::units::Voltage;
 use crate::{Error, Result};
 use locate::Locator;
@@ -59,7 +59,7 @@ impl<'a> Bench<'a> {
     pub fn new(design: &'a Design, depths: &Depths) -> Result<Self> {
         design.require_true_circuit()?;
         let judge = Judge::new(design).ok_or_else(|| Error::infeasible("the design itself has no band"))?;
-        let couplings = design.coupled_pairs().map(|(first, next)| Value::Coupling(first, next));
+        let couplings = design.network.coupled_pairs().map(|(first, next)| Value::Coupling(first, next));
         let measured = couplings.chain((0..design.network.order.max(2)).map(Value::Feed));
         let alignment = Alignment::new(design, &judge, design.adjusters()?, measured);
         Ok(Self {
@@ -70,23 +70,22 @@ impl<'a> Bench<'a> {
         })
     }
 
-    fn locator(&self) -> Locator<'a> {
+    /// How far out a puck can be, by its lot and by its adjuster.
+    fn reach_hz(&self) -> f64 {
         let (design, pucks) = (self.design, &self.alignment.adjusters[..self.design.network.order]);
         let turned = extremes(pucks.iter().flat_map(|adjuster| adjuster.reach().map(f64::abs)))[1];
-        let reach_hz =
-            turned * design.ideal_width() + tolerances::LOT / 200.0 * design.spec.filter.centre.hz();
-        Locator { design, reach_hz }
+        turned * design.ideal_width() + tolerances::LOT / 200.0 * design.spec.filter.centre.hz()
     }
 
     /// The frequencies between which an analyser's two-port sweep shows every puck, at any bias.
     pub fn span_hz(&self) -> Result<[f64; 2]> {
-        if self.design.spec.filter.is_diplexer() {
+        if self.design.ports() > 2 {
             return Err(Error::input("an analyser is swept through two ports, and a diplexer has three")
                 .with_hint(
                     "have the analyser save a three-port file, and follow that with `drfilter tune --watch`",
                 ));
         }
-        Ok(self.locator().span_hz())
+        Ok(Locator { channel: &self.design.channel(0), reach_hz: self.reach_hz() }.span_hz())
     }
 
     /// The largest step of a sweep that shows the band.
@@ -108,10 +107,12 @@ impl<'a> Bench<'a> {
         let sweeps = measured.iter().map(|sweep| self.sound(sweep.clone(), &mut warnings));
         let sweeps = sweeps.collect::<Result<Vec<_>>>()?;
         let diagnosis = match &sweeps[..] {
-            [only] => self.locator().diagnosis(only, bias)?,
+            [only] => {
+                Locator { channel: &design.channel(0), reach_hz: self.reach_hz() }.diagnosis(only, bias)?
+            }
             each => {
                 let fractional_bandwidth = design.ideal_width() / design.spec.filter.centre.hz();
-                channels::diagnose(&self.locator(), each, Scale { fractional_bandwidth, bias })?
+                channels::diagnose(design, self.reach_hz(), each, Scale { fractional_bandwidth, bias })?
             }
         };
         let mut advice = Advice::new(design, &self.judge, &self.alignment, &mut self.position, &diagnosis)?;
@@ -139,7 +140,7 @@ impl<'a> Bench<'a> {
         warnings.append(&mut sweep.warnings);
         let (mended, strays) = sweep.without_strays().unzip();
         let sweep = mended.unwrap_or(sweep);
-        let misnamed = filter.kind == FilterKind::Bandpass && sweep.is_lone_peak();
+        let misnamed = Sense::of(filter).inside == Level::Loss && sweep.is_lone_peak();
         let (renamed, renaming) = misnamed.then(|| sweep.as_transmission()).flatten().unzip();
         warnings.extend(strays.into_iter().chain(renaming));
         Ok(renamed.unwrap_or(sweep))

@@ -4,10 +4,9 @@
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use crate::design::Design;
+use crate::design::Channel;
 use crate::network::{Circuit, Scale, Value};
 use crate::numeric::Square;
-use crate::spec::FilterKind;
 
 /// The logarithm of a feed that is as good as gone.
 const UNFED: f64 = -20.0;
@@ -33,7 +32,8 @@ pub(super) struct Model {
     pub order: usize,
     /// The pucks' frequencies come first, in order.
     pub values: Vec<Value>,
-    is_bandpass: bool,
+    /// The puck of each feed.
+    fed: Vec<usize>,
     /// The fractional bandwidth.
     unit: f64,
     /// Of each puck, over their values at the centre: its capacitance, and its conductance.
@@ -55,11 +55,11 @@ struct Changed<'a> {
 }
 
 impl Model {
-    pub fn new(design: &Design, scale: Scale, hz: &[f64]) -> Self {
-        let (order, circuit, is_bandpass) =
-            (design.network.order, &design.circuit, design.spec.filter.kind == FilterKind::Bandpass);
-        let feeds = (0..if is_bandpass { 2 } else { order }).map(Value::Feed);
-        let couplings = design.coupled_pairs().map(|(first, next)| Value::Coupling(first, next));
+    pub fn new(channel: &Channel, scale: Scale, hz: &[f64]) -> Self {
+        let (order, circuit, fed_pucks) =
+            (channel.network.order, &channel.circuit, channel.network.fed_pucks());
+        let feeds = (0..fed_pucks.len()).map(Value::Feed);
+        let couplings = channel.network.coupled_pairs().map(|(first, next)| Value::Coupling(first, next));
         let values: Vec<Value> = (0..order)
             .map(Value::Frequency)
             .chain(couplings)
@@ -95,7 +95,7 @@ impl Model {
         };
         Self {
             order,
-            is_bandpass,
+            fed: fed_pucks,
             unit: scale.fractional_bandwidth,
             tanks: circuit.resonators().take(order).map(|(_, puck)| tank(puck.hz, puck.q)).collect(),
             signs: values.iter().map(sign).collect(),
@@ -106,10 +106,11 @@ impl Model {
 
     /// A feed's puck, its share in that puck's lines, and its share in the puck's wave at each port.
     fn feed(&self, feed: usize) -> (usize, f64, [f64; 2]) {
-        match (self.is_bandpass, self.order) {
-            (true, 1) => (0, 0.5, [0, 1].map(|port| f64::from(port == feed))),
-            (true, order) => (feed * (order - 1), 1.0, [1.0; 2]),
-            (false, _) => (feed, 1.0, [1.0; 2]),
+        let puck = self.fed[feed];
+        if self.fed.iter().filter(|&&other| other == puck).count() > 1 {
+            (puck, 0.5, [0, 1].map(|port| f64::from(port == feed)))
+        } else {
+            (puck, 1.0, [1.0; 2])
         }
     }
 
@@ -268,6 +269,7 @@ impl Changed<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::design::Design;
     use crate::numeric::evenly;
     use crate::spec::Spec;
 
@@ -284,7 +286,7 @@ mod tests {
             let (centre, width) = (design.spec.filter.centre.hz(), design.ideal_width());
             let scale = Scale { fractional_bandwidth: width / centre, bias: design.bias(None) };
             let hz: Vec<f64> = evenly(centre - 2.0 * width, centre + 2.0 * width, 23).collect();
-            let model = Model::new(&design, scale, &hz);
+            let model = Model::new(&design.channel(0), scale, &hz);
             let changes: Vec<f64> = (0..model.values.len())
                 .map(|i| (i as f64 + 1.0).sin() * if i < model.order { 0.7 } else { 0.05 })
                 .collect();

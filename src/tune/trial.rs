@@ -125,7 +125,7 @@ type Tally = [usize; 3];
 /// The tallies of one filter's detunings and of its couplings.
 fn trial(design: &Design, way: usize, draws: &mut Draws) -> [Tally; 2] {
     let (order, width, centre) = (design.network.order, design.ideal_width(), design.spec.filter.centre.hz());
-    let bandpass = design.spec.filter.kind == FilterKind::Bandpass;
+    let bandpass = !design.network.has_line();
     // Pucks from one batch err together, and a filter may be nearly tuned or far from it.
     let common = if draws.chance(0.2) { draws.between(-2.0, 2.0) } else { 0.0 };
     let spread = draws.decades(0.05, 1.0);
@@ -216,7 +216,7 @@ fn lead_in(specs: &[&str]) {
         let design = Design::quick(&Spec::from_yaml(spec).unwrap()).unwrap();
         let (order, width, centre) =
             (design.network.order, design.ideal_width(), design.spec.filter.centre.hz());
-        let (bandpass, mut rounds) = (design.spec.filter.kind == FilterKind::Bandpass, Vec::new());
+        let (bandpass, mut rounds) = (!design.network.has_line(), Vec::new());
         for _ in 0..12 {
             let mut factors =
                 |count: usize| (0..count).map(|_| draws.between(-0.04, 0.04).exp()).collect::<Vec<_>>();

@@ -10,10 +10,12 @@ use rayon::prelude::*;
 
 use super::trial::swept;
 use super::*;
+use crate::design::Channel;
 use crate::measure::trial::Draws;
 use crate::network::{Circuit, loss_db};
 use crate::numeric::{evenly, root};
-use crate::spec::{Filter, Spec};
+use crate::requirements::{Place, Quantity, States};
+use crate::spec::{Filter, FilterKind, Spec};
 
 const RESPONSES: usize = 200;
 const SPECS: [&str; 7] = [
@@ -81,7 +83,7 @@ impl<'a> Unit<'a> {
     /// The size of its fault is drawn from `least` to 1.
     fn new(design: &'a Design, fault: Fault, least: f64, draws: &mut Draws) -> Self {
         let channel = &design.channels()[0];
-        let (filter, order, width) = (&channel.spec.filter, design.network.order, design.ideal_width());
+        let (filter, order, width) = (channel.filter, design.network.order, design.ideal_width());
         let scale = Scale { fractional_bandwidth: width / filter.centre.hz(), bias: design.bias(None) };
         let mut changes: Vec<_> =
             (0..order).map(|puck| (Value::Frequency(puck), draws.between(-0.004, 0.004))).collect();
@@ -100,7 +102,7 @@ impl<'a> Unit<'a> {
                 changes.extend((0..order).map(|puck| (Value::Frequency(puck), sign * size)))
             }
             Fault::OnePuckDetuned => changes.push((Value::Frequency(order - 1), 0.4 * sign * size)),
-            Fault::Couplings => changes.extend(design.coupled_pairs().map(|(a, b)| {
+            Fault::Couplings => changes.extend(design.network.coupled_pairs().map(|(a, b)| {
                 (
                     Value::Coupling(a, b),
                     0.2 * sign * size * design.circuit.coupling(a, b) / scale.fractional_bandwidth,
@@ -138,9 +140,9 @@ impl<'a> Unit<'a> {
     }
 
     /// The centre, the 3 dB width and the least loss.
-    fn band(&self, channel: usize, own: &Design, bias: Voltage) -> [f64; 3] {
-        let (filter, waves, width) = (&own.spec.filter, self.waves(channel, bias), own.ideal_width());
-        let reach = 2.5 * width + own.tuning.as_ref().map_or(0.0, |it| it.range_hz() / 2.0);
+    fn band(&self, own: &Channel, bias: Voltage) -> [f64; 3] {
+        let (filter, waves, width) = (own.filter, self.waves(own.index, bias), own.ideal_width());
+        let reach = 2.5 * width + own.design.tuning.as_ref().map_or(0.0, |it| it.range_hz() / 2.0);
         let grid = evenly(filter.centre.hz() - reach, filter.centre.hz() + reach, 4001);
         let losses: Vec<[f64; 2]> = grid.map(|hz| [hz, loss_db(waves(hz)[1])]).collect();
         let far = evenly(-5.0, 5.0, 41).chain([-20.0, 20.0]).map(|by| filter.centre.hz() + by * width);
@@ -155,18 +157,18 @@ impl<'a> Unit<'a> {
     }
 
     /// The requirements that a channel misses at the bias of its sweep.
-    fn misses(&self, channel: usize, own: &Design) -> Vec<&'static str> {
-        let (filter, waves, limits) = (&own.spec.filter, self.waves(channel, self.bias), own.limits());
+    fn misses(&self, own: &Channel) -> Vec<&'static str> {
+        let (design, filter, waves) = (own.design, own.filter, self.waves(own.index, self.bias));
         let losses = |wave: usize, [from, to]: [f64; 2]| {
             extremes(evenly(from, to, 1501).map(|hz| loss_db(waves(hz)[wave])))
         };
         let matched = |span: [f64; 2]| losses(0, span)[0].min(losses(2, span)[0]);
-        let [centre, width, best] = self.band(channel, own, self.bias);
+        let [centre, width, best] = self.band(own, self.bias);
         if let Some((schedule, tuning)) =
-            own.tuning.as_ref().zip(own.spec.tuning.as_ref()).filter(|_| self.bias != own.bias(None))
+            design.tuning.as_ref().zip(design.spec.tuning.as_ref()).filter(|_| self.bias != design.bias(None))
         {
             let [low, high] =
-                [0, schedule.steps.len() - 1].map(|step| self.band(channel, own, own.bias(Some(step)))[0]);
+                [0, schedule.steps.len() - 1].map(|step| self.band(own, design.bias(Some(step)))[0]);
             return Vec::from_iter((high - low < tuning.range.hz()).then_some("range"));
         }
         let mut checks = Vec::new();
@@ -179,7 +181,7 @@ impl<'a> Unit<'a> {
             checks.push(("attenuation", losses(1, [stop.from.hz(), stop.to.hz()])[0] >= stop.at_least.db()));
         }
         for rejection in &filter.rejection {
-            let from = if own.tuning.is_some() { centre } else { filter.centre.hz() };
+            let from = if design.tuning.is_some() { centre } else { filter.centre.hz() };
             let [low, high] = [-1.0, 1.0].map(|side| from + side * rejection.offset.hz());
             let got = match filter.kind {
                 FilterKind::Bandpass => loss_db(waves(low)[1]).min(loss_db(waves(high)[1])),
@@ -188,20 +190,26 @@ impl<'a> Unit<'a> {
             checks.push(("rejection", got >= rejection.at_least.db()));
         }
         if filter.pass.is_empty() {
-            let sides =
-                |[near, far]: [f64; 2]| [[centre - far, centre - near], [centre + near, centre + far]];
-            let is_matched = |least: f64| sides(limits.matched_hz).iter().all(|&span| matched(span) >= least);
-            checks.extend([
-                ("spurious mode", self.mode.1 == 0.0),
-                ("centre", (centre / filter.centre.hz() - 1.0).abs() <= limits.centre),
-                ("bandwidth", (width / filter.bandwidth.hz() - 1.0).abs() <= limits.width),
-                ("return loss", limits.return_loss_db.is_none_or(is_matched)),
-            ]);
-            if filter.kind == FilterKind::Bandstop {
-                let [least, most] =
-                    extremes(sides(limits.passband_hz).into_iter().flat_map(|span| losses(1, span)));
-                checks.push(("depth", loss_db(waves(centre)[1]) - best >= limits.depth_db));
-                checks.push(("ripple", most - least <= limits.ripple_db));
+            checks.push(("spurious mode", self.mode.1 == 0.0));
+            // Only the bounds and the spans are taken from the design's own list.
+            let requirements = design.requirements();
+            let implied = requirements
+                .of_channel(own.index)
+                .filter(|it| !it.is_stated() && it.states == States::Centre);
+            for requirement in implied {
+                let spans = requirement.spans_hz(&Place::nominal(centre)).into_iter();
+                let (name, value) = match requirement.quantity {
+                    Quantity::Centre => ("centre", centre),
+                    Quantity::Width => ("bandwidth", width),
+                    Quantity::Level(_) => ("return loss", extremes(spans.map(matched))[0]),
+                    Quantity::Depth => ("depth", loss_db(waves(centre)[1]) - best),
+                    Quantity::Ripple => {
+                        let [least, most] = extremes(spans.flat_map(|span| losses(1, span)));
+                        ("ripple", most - least)
+                    }
+                    _ => continue,
+                };
+                checks.push((name, requirement.bound.is_none_or(|bound| bound.margin(value) >= 0.0)));
             }
         }
         checks.into_iter().filter(|check| !check.1).map(|check| check.0).collect()
@@ -210,7 +218,7 @@ impl<'a> Unit<'a> {
     /// Each channel over its whole mask, through cables that lose 0.9 dB.
     fn sweeps(&self, draws: &mut Draws) -> Vec<Sweep> {
         let (channels, centre) = (self.design.channels(), self.design.spec.filter.centre.hz());
-        let edges = channels.iter().flat_map(|own| mask_hz(&own.spec.filter)).flatten();
+        let edges = channels.iter().flat_map(|own| mask_hz(own.filter)).flatten();
         let [low, high] = extremes(edges.chain([0.95 * centre, 1.05 * centre]));
         let count = (25.0 * (high - low) / self.design.ideal_width()).max(1001.0) as usize;
         let hz: Vec<f64> = evenly(0.999 * low, 1.001 * high, count).collect();
@@ -234,12 +242,7 @@ fn no_filter_that_misses_is_said_to_meet_its_spec() {
         // Each design first has each fault in full, and then in any degree.
         let least = if index < designs.len() * FAULTS.len() { 0.6 } else { 0.1 };
         let unit = Unit::new(design, fault, least, &mut draws);
-        let misses: Vec<&str> = design
-            .channels()
-            .iter()
-            .enumerate()
-            .flat_map(|(channel, own)| unit.misses(channel, own))
-            .collect();
+        let misses: Vec<&str> = design.channels().iter().flat_map(|own| unit.misses(own)).collect();
         let mut bench = Bench::new(design, &Depths::Unknown).unwrap();
         let advice = bench.advise(&unit.sweeps(&mut draws), Some(unit.bias.volts()));
         let says_met = advice.as_ref().is_ok_and(|advice| advice.meets_spec == Some(true));

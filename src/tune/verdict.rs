@@ -3,12 +3,11 @@
 
 use super::data::NEAR;
 use super::levels::{Curve, Levels};
-use crate::design::{Clause, Design};
+use crate::design::{Channel, Design, Outcome};
 use crate::measure::Sweep;
 use crate::network::{Band, Circuit, Level, Response, Sample, loss_db};
-use crate::numeric::extremes;
-use crate::spec::{BandwidthAt, FilterKind};
-use crate::synthesis::limits::{END_WIDTH, SPURIOUS_CLEARANCE, reflection};
+use crate::numeric::{evenly, extremes};
+use crate::requirements::{Evidence, Place, Point, Quantity, Requirement, States, amplitude};
 use crate::units::{Frequency, Voltage, round};
 
 /// A point that is this many standard deviations of the noise beyond a limit is not there by chance, in any sweep.
@@ -25,6 +24,8 @@ const MODE_HEIGHT: f64 = 0.008;
 const MODE_SHARE: f64 = 0.05;
 /// Its sides are sought within this share of its frequency.
 const SIDES: f64 = 0.003;
+/// The points of an interval from which a quantity other than a level is read.
+const POINTS: usize = 101;
 
 /// What the measured points say. Each line names a requirement.
 #[derive(Debug, Default)]
@@ -48,17 +49,13 @@ impl Verdict {
             let (order, width_hz) = (own.network.order, own.ideal_width());
             let near_hz = (0..order).map(|puck| circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
             let fitted = circuit.response(bias);
-            let judge = Judge {
-                design: own,
-                prefix: if channels.len() > 1 { format!("channel {}: ", index + 1) } else { String::new() },
-                levels: Levels::new(sweep, &fitted, [-NEAR, NEAR].map(|by| near_hz + by * width_hz)),
-                fitted,
-                near_hz,
-                is_centred: is_at(None),
-                step: (0..design.tuning.as_ref().map_or(0, |it| it.steps.len()))
-                    .find(|&step| is_at(Some(step))),
-            };
-            judge.all(&mut verdict);
+            let levels = Levels::new(sweep, &fitted, [-NEAR, NEAR].map(|by| near_hz + by * width_hz));
+            let steps = design.settings().skip(1).flatten();
+            let (is_centred, step) = (is_at(None), steps.into_iter().find(|&step| is_at(Some(step))));
+            let mut measured =
+                Measured { channel: own, levels, fitted, near_hz, is_centred, step, band: None };
+            measured.band = measured.find_band();
+            measured.judge(&mut verdict);
         }
         if design.tuning.is_some() {
             verdict.uncovered.push(format!("the tuning range, and every bias but {bias}"));
@@ -75,11 +72,11 @@ impl Verdict {
     }
 
     /// Adds a figure that exceeds its limit by some amount, and may be out by another.
-    fn add(&mut self, words: impl FnOnce() -> String, excess: f64, doubt: f64) {
+    fn add(&mut self, words: String, excess: f64, doubt: f64) {
         if excess > doubt {
-            self.missed.push(words());
+            self.missed.push(words);
         } else if excess > -doubt {
-            self.doubtful.push(format!("{}, too near its limit to tell", words()));
+            self.doubtful.push(format!("{words}, too near its limit to tell"));
         }
     }
 }
@@ -94,11 +91,9 @@ struct Limit {
     is_assured: bool,
 }
 
-/// The judge of a filter, or of one channel of a diplexer.
-struct Judge<'a> {
-    design: &'a Design,
-    /// Names the channel.
-    prefix: String,
+/// What was measured of one channel, at one bias.
+struct Measured<'a> {
+    channel: &'a Channel<'a>,
     levels: Levels,
     fitted: Response<'a>,
     /// The mean frequency of its pucks.
@@ -107,40 +102,96 @@ struct Judge<'a> {
     is_centred: bool,
     /// The bias step at which it was measured, if it was at one.
     step: Option<usize>,
+    band: Option<Band>,
 }
 
 fn hertz(hz: f64) -> String {
     format!("{:.5}", Frequency::from_hz(hz))
 }
 
-impl Judge<'_> {
-    fn all(&self, verdict: &mut Verdict) {
-        let (filter, response) = (&self.design.spec.filter, self.response());
-        let band = response.band(filter.kind, self.near_hz, self.design.ideal_width());
-        let centre_hz = band.map_or(self.near_hz, |band| band.centre_hz);
-        let tuned_by = centre_hz - self.design.band(None).map_or(filter.centre.hz(), |own| own.centre_hz);
-        let slide = match self.step {
+/// To the judge, a bias other than the centre's is the only step there is, and the design stands for the centre setting.
+impl Evidence for Measured<'_> {
+    fn steps(&self) -> Vec<usize> {
+        Vec::from_iter(self.setting())
+    }
+
+    fn place(&self, step: Option<usize>) -> Place {
+        if step != self.setting() {
+            return self.channel.place(step);
+        }
+        let centre_hz = self.band.map_or(self.near_hz, |band| band.centre_hz);
+        let slide_hz = match self.step {
             _ if self.is_centred => 0.0,
-            Some(_) => self.design.held_to_range(self.step, tuned_by),
-            None => tuned_by,
+            Some(_) => self.channel.slide_hz(self.step, centre_hz),
+            None => self.tuned_by_hz(centre_hz),
         };
-        if !self.is_centred && slide != tuned_by {
+        Place { band: self.band, centre_hz, slide_hz }
+    }
+
+    fn points(&self, requirement: &Requirement, step: Option<usize>) -> Vec<Point> {
+        let hz = requirement
+            .spans_hz(&self.place(step))
+            .into_iter()
+            .flat_map(|[from, to]| evenly(from, to, POINTS));
+        self.response().at_each(hz).into_iter().map(Point::from).collect()
+    }
+}
+
+impl Measured<'_> {
+    fn setting(&self) -> Option<usize> {
+        (!self.is_centred).then_some(0)
+    }
+
+    fn tuned_by_hz(&self, centre_hz: f64) -> f64 {
+        centre_hz - self.channel.band(None).map_or(self.channel.filter.centre.hz(), |own| own.centre_hz)
+    }
+
+    fn find_band(&self) -> Option<Band> {
+        self.response().band(self.channel.filter.kind, self.near_hz, self.channel.ideal_width())
+    }
+
+    fn judge(&self, verdict: &mut Verdict) {
+        let (requirements, place) = (self.channel.design.requirements(), self.place(self.setting()));
+        let tuned_by = self.tuned_by_hz(place.centre_hz);
+        if !self.is_centred && place.slide_hz != tuned_by {
             // One sweep cannot tell weak diodes from pucks that are a little off.
-            let (reached, wanted) = (hertz(centre_hz), hertz(centre_hz + slide - tuned_by));
+            let (reached, wanted) =
+                (hertz(place.centre_hz), hertz(place.centre_hz + place.slide_hz - tuned_by));
             verdict.doubtful.push(format!("the tuning range, since this end is at {reached}, for {wanted}"));
         }
-        for limit in self.limits(centre_hz, slide) {
-            self.hold(&limit, verdict);
+        let mut of_shape = Vec::new();
+        for requirement in requirements.of_channel(self.channel.index) {
+            let Some(db) = requirement.limit() else { continue };
+            // A spurious mode must keep away at every bias.
+            if (requirement.states == States::Centre) != self.is_centred
+                && requirement.quantity != Quantity::Clearance
+            {
+                continue;
+            }
+            match requirement.quantity {
+                Quantity::Level(level) => {
+                    let name = Requirement { states: States::Centre, ..requirement.clone() }
+                        .name(&self.channel.design.spec.filter);
+                    let is_assured = !requirement.is_stated()
+                        || self
+                            .channel
+                            .judged(requirement)
+                            .is_some_and(|judged| judged.outcome == Outcome::Meets);
+                    self.hold(
+                        &Limit { name, level, db, spans_hz: requirement.spans_hz(&place), is_assured },
+                        verdict,
+                    );
+                }
+                Quantity::Range | Quantity::Power | Quantity::Yield => {}
+                _ => of_shape.push(requirement),
+            }
         }
-        if !filter.pass.is_empty() {
-            return;
-        }
-        match (band, &self.levels.stopped) {
+        match (self.band, &self.levels.stopped) {
+            _ if of_shape.is_empty() => {}
             (_, None) => verdict.uncovered.push("the centre and the bandwidth, for want of S21".to_owned()),
             (None, _) => verdict.missed.push("there is no band".to_owned()),
             (Some(band), Some(curve)) => {
-                self.hold_band(&response, band, curve, verdict);
-                self.seek_spurious_mode(curve, verdict);
+                of_shape.into_iter().for_each(|each| self.hold_shape(each, band, curve, verdict))
             }
         }
     }
@@ -154,47 +205,9 @@ impl Judge<'_> {
         })
     }
 
-    /// The mask, the rejections and the match of a filter whose band has some centre, and whose mask has slid some way.
-    fn limits(&self, centre_hz: f64, slide: f64) -> Vec<Limit> {
-        let (design, filter, mut limits) = (self.design, &self.design.spec.filter, Vec::new());
-        for (clause, figure) in Clause::all(filter).into_iter().zip(design.mask_figures(false)) {
-            limits.extend(clause.limit.map(|limit| Limit {
-                name: clause.name(),
-                level: clause.level,
-                db: limit.db(),
-                spans_hz: vec![clause.edges.map(|edge| edge.hz() + slide)],
-                is_assured: figure.met == Some(true),
-            }));
-        }
-        let follows_band = design.tuning.is_some() && filter.pass.is_empty();
-        let from = if follows_band { centre_hz } else { filter.asked_centre().hz() + slide };
-        for (rejection, figure) in filter.rejection.iter().zip(design.rejection_figures(false)) {
-            let [low, high] = [-1.0, 1.0].map(|side| from + side * rejection.offset.hz());
-            limits.push(Limit {
-                name: figure.name,
-                level: Level::Attenuation,
-                db: rejection.at_least.db(),
-                spans_hz: match filter.kind {
-                    FilterKind::Bandpass => vec![[low; 2], [high; 2]],
-                    FilterKind::Bandstop => vec![[low, high]],
-                },
-                is_assured: figure.met == Some(true),
-            });
-        }
-        let own = design.limits();
-        let least = if self.is_centred { own.return_loss_db } else { own.end_return_loss_db };
-        if let Some(db) = least.filter(|_| filter.pass.is_empty()) {
-            let [near, far] = own.matched_hz;
-            let spans_hz = vec![[centre_hz - far, centre_hz - near], [centre_hz + near, centre_hz + far]];
-            let name = "return loss".to_owned();
-            limits.push(Limit { name, level: Level::ReturnLoss, db, spans_hz, is_assured: true });
-        }
-        limits
-    }
-
     fn is_fine(&self, [before, after]: [f64; 2]) -> bool {
         let offset = (before - self.near_hz).abs().min((after - self.near_hz).abs());
-        after - before <= (STEP_IN_WIDTHS * self.design.ideal_width()).max(STEP_IN_OFFSETS * offset)
+        after - before <= (STEP_IN_WIDTHS * self.channel.ideal_width()).max(STEP_IN_OFFSETS * offset)
     }
 
     /// The magnitude at the edge of a band and how far out it may be, if the sweep is fine enough there to tell.
@@ -221,7 +234,7 @@ impl Judge<'_> {
     }
 
     fn hold(&self, limit: &Limit, verdict: &mut Verdict) {
-        let (levels, name) = (&self.levels, format!("{}{}", self.prefix, limit.name));
+        let (levels, name) = (&self.levels, &limit.name);
         let curves = match limit.level {
             Level::Loss => vec![("S21", &levels.passed)],
             Level::Attenuation => vec![("S21", &levels.stopped)],
@@ -239,7 +252,7 @@ impl Judge<'_> {
         }
 
         // Each point is a frequency, a magnitude and its doubt. Among many points, noise only makes the worst worse.
-        let (sign, most) = (if limit.level == Level::Loss { -1.0 } else { 1.0 }, reflection(limit.db));
+        let (sign, most) = (if limit.level == Level::Loss { -1.0 } else { 1.0 }, amplitude(limit.db));
         let (mut points, mut noise) = (Vec::new(), 0.0_f64);
         for curve in curves.iter().filter_map(|(_, curve)| curve.as_ref()) {
             for &span in &limit.spans_hz {
@@ -274,57 +287,53 @@ impl Judge<'_> {
 
     /// Whether the fitted circuit has no part in a miss at some frequency, beyond the points that it was fitted to.
     fn is_unexplained(&self, limit: &Limit, hz: f64) -> bool {
-        (hz - self.near_hz).abs() > NEAR * self.design.ideal_width()
+        (hz - self.near_hz).abs() > NEAR * self.channel.ideal_width()
             && limit.level.margin_db(limit.level.db(&self.fitted.at(hz)), limit.db) >= 0.0
     }
 
-    /// What a spec with no mask asks of the band's place and shape.
-    fn hold_band(&self, response: &Response, band: Band, curve: &Curve, verdict: &mut Verdict) {
-        let (design, filter, limits) = (self.design, &self.design.spec.filter, self.design.limits());
+    /// A requirement on the band's place or shape, with the doubt that the noise leaves of it.
+    fn hold_shape(&self, requirement: &Requirement, band: Band, curve: &Curve, verdict: &mut Verdict) {
+        let limit = requirement.limit().unwrap_or_default();
+        if requirement.quantity == Quantity::Clearance {
+            return self.seek_spurious_mode(curve, limit, verdict);
+        }
+        let Some(found) = requirement.judge_at(self, self.setting()) else { return };
         // A skirt falls by about the order times the passband's level in one bandwidth.
-        let noise = BEYOND_NOISE * curve.noise / reflection(band.loss_db);
-        let doubt_hz = noise * band.width_hz / design.network.order as f64;
-        let wanted_hz = match filter.bandwidth_at {
-            BandwidthAt::ThreeDb => filter.bandwidth.hz(),
-            BandwidthAt::Ripple => design.band(None).map_or(band.width_hz, |own| own.width_hz),
-        };
-        let tolerance = if self.is_centred { limits.width } else { END_WIDTH };
-        verdict.add(
-            || format!("the 3 dB bandwidth is {}, for {}", hertz(band.width_hz), hertz(wanted_hz)),
-            (band.width_hz - wanted_hz).abs() - tolerance * wanted_hz,
-            doubt_hz,
-        );
-        if !self.is_centred {
-            return;
-        }
-        verdict.add(
-            || format!("the centre is {}, for {}", hertz(band.centre_hz), filter.centre),
-            (band.centre_hz - filter.centre.hz()).abs() - limits.centre * filter.centre.hz(),
-            doubt_hz / 2.0,
-        );
-        if filter.kind == FilterKind::Bandpass {
-            return;
-        }
-        let leak = response.at(band.centre_hz).s21.norm() / reflection(band.loss_db);
-        verdict.add(
-            || format!("the depth is {:.1} dB, for {} dB", loss_db(leak.into()), limits.depth_db),
-            leak - reflection(limits.depth_db),
-            noise / 2.0,
-        );
-        let ripple = limits.ripple(response, band.centre_hz);
-        // Noise can only add to a ripple.
+        let (value, noise) = (found.value, BEYOND_NOISE * curve.noise / amplitude(band.loss_db));
+        let doubt_hz = noise * band.width_hz / self.channel.network.order as f64;
         let noise_db = loss_db((1.0 - noise / 2.0).max(0.0).into());
-        verdict.add(
-            || format!("the passband ripple is {ripple:.2} dB, for {:.2} dB", limits.ripple_db),
-            ripple - limits.ripple_db - noise_db,
-            noise_db,
-        );
+        let width = |wanted_hz: f64| {
+            format!("the 3 dB bandwidth is {}, for {}", hertz(band.width_hz), hertz(wanted_hz))
+        };
+        let (words, excess, doubt) = match requirement.quantity {
+            Quantity::Centre => (
+                format!("the centre is {}, for {}", hertz(value), Frequency::from_hz(limit)),
+                -found.margin,
+                doubt_hz / 2.0,
+            ),
+            Quantity::Width => (width(limit), -found.margin, doubt_hz),
+            Quantity::WidthRatio => (width(band.width_hz / value), -found.margin, doubt_hz / band.width_hz),
+            Quantity::Depth => (
+                format!("the depth is {value:.1} dB, for {limit} dB"),
+                amplitude(value) - amplitude(limit),
+                noise / 2.0,
+            ),
+            // Noise can only add to a spread of levels.
+            _ => {
+                let name = requirement.name(&self.channel.design.spec.filter);
+                (
+                    format!("the {name} is {value:.2} dB, for {limit:.2} dB"),
+                    -found.margin - noise_db,
+                    noise_db,
+                )
+            }
+        };
+        verdict.add(words, excess, doubt);
     }
 
     /// A resonance beside the band that is nearer to the centre than a spurious mode may be.
-    fn seek_spurious_mode(&self, curve: &Curve, verdict: &mut Verdict) {
-        let span =
-            [-1.0, 1.0].map(|side| self.design.spec.filter.centre.hz() * (1.0 + side * SPURIOUS_CLEARANCE));
+    fn seek_spurious_mode(&self, curve: &Curve, clearance: f64, verdict: &mut Verdict) {
+        let span = [-1.0, 1.0].map(|side| self.channel.filter.centre.hz() * (1.0 + side * clearance));
         let points = curve.between([span[0] * (1.0 - SIDES), span[1] * (1.0 + SIDES)]);
         let fitted = self.fitted.at_each(points.iter().map(|point| point[0]));
         let departures: Vec<f64> =
@@ -340,13 +349,13 @@ impl Judge<'_> {
         };
         let is_beside = |&index: &usize| {
             let hz = points[index][0];
-            (span[0]..=span[1]).contains(&hz) && (hz - self.near_hz).abs() > self.design.ideal_width()
+            (span[0]..=span[1]).contains(&hz) && (hz - self.near_hz).abs() > self.channel.ideal_width()
         };
         let heights = (0..points.len()).filter(is_beside).map(|index| (points[index][0], height(index)));
         let Some((hz, height)) = heights.max_by(|a, b| a.1.total_cmp(&b.1)) else { return };
         // The height is the difference of two points, and noise may take both its way.
         if height > MODE_HEIGHT + 1.5 * BEYOND_NOISE * curve.noise {
-            let per_cent = 100.0 * SPURIOUS_CLEARANCE;
+            let per_cent = 100.0 * clearance;
             verdict
                 .missed
                 .push(format!("a spurious mode lies at {}, within {per_cent} % of the centre", hertz(hz)));

@@ -40,7 +40,8 @@ impl New {
     }
 }
 
-fn scalar(text: &str) -> String {
+/// Text as one YAML value, which is quoted unless it is plain.
+pub(crate) fn scalar(text: &str) -> String {
     // A minus sign is safe unless a space follows it.
     let is_plain = text.strip_prefix('-').unwrap_or(text).starts_with(char::is_alphanumeric)
         && text.ends_with(char::is_alphanumeric)

@@ -8,7 +8,7 @@ mod tree;
 
 use std::sync::Arc;
 
-pub(crate) use edit::{New, edit};
+pub(crate) use edit::{New, edit, scalar};
 pub(crate) use tree::MAX_DEPTH;
 use tree::{Entry, Tree, Value};
 

@@ -1,6 +1,6 @@
 //! The design loop, against a filter that was dimensioned with the independent solver, and against a spec.
 
-use drfilter::design::{Design, Fidelity, full_wave};
+use drfilter::design::{Design, Fidelity};
 use drfilter::fullwave::{Settings, solve};
 use drfilter::spec::Spec;
 use drfilter::structure::{Geometry, Shape};
@@ -19,7 +19,7 @@ yield: 40 %
 
 #[test]
 fn it_finds_the_dimensions_that_the_independent_solver_did() {
-    let design = full_wave(&Spec::from_yaml(SPEC).unwrap(), None, &|_, _| ()).unwrap();
+    let design = Design::build(&Spec::from_yaml(SPEC).unwrap(), None, &|_, _| ()).unwrap();
     assert_eq!(design.fidelity, Fidelity::FullWave);
     assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
 
@@ -49,7 +49,7 @@ tuning: {tuner: loop, varactor: SMV2019, range: 14 MHz}
 adjusters: screws
 yield: 20 %
 ";
-    let design = full_wave(&Spec::from_yaml(spec).unwrap(), None, &|_, _| ()).unwrap();
+    let design = Design::build(&Spec::from_yaml(spec).unwrap(), None, &|_, _| ()).unwrap();
     assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
     let ([first, .., last], [low, high]) =
         (&design.tuning.as_ref().unwrap().steps[..], design.spec.tuning.as_ref().unwrap().bias)
@@ -88,7 +88,7 @@ fn a_mask_with_one_steep_side_gets_a_triplet_and_the_thesis_puck_gets_discs() {
     for yaml in
         [include_str!("../../examples/mask-triplet.yaml"), include_str!("../../examples/thesis-puck.yaml")]
     {
-        let design = full_wave(&Spec::from_yaml(yaml).unwrap(), None, &|_, _| ()).unwrap();
+        let design = Design::build(&Spec::from_yaml(yaml).unwrap(), None, &|_, _| ()).unwrap();
         assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:#?}", design.figures());
         assert_eq!(design.plan.structure.pucks.len(), 3);
     }
@@ -97,7 +97,7 @@ fn a_mask_with_one_steep_side_gets_a_triplet_and_the_thesis_puck_gets_discs() {
 /// With screws, which bring in few lots of ceramic, but are solved several times as fast as discs and leave the plan's structure whole.
 fn designed(filter: &str) -> Design {
     let yaml = format!("filter: {{type: bandpass, {filter}}}\nadjusters: screws\nyield: 1 %");
-    full_wave(&Spec::from_yaml(&yaml).unwrap(), None, &|_, _| ()).unwrap()
+    Design::build(&Spec::from_yaml(&yaml).unwrap(), None, &|_, _| ()).unwrap()
 }
 
 /// The rows of the design's Touchstone file: hertz, |S11| and |S21|.

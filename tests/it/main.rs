@@ -10,6 +10,7 @@ mod imports;
 mod measure;
 mod outputs;
 mod platforms;
+mod search;
 mod serve;
 mod stored;
 mod structure;

@@ -39,7 +39,8 @@ fn a_tunable_filter_and_a_diplexer_of_format_2_open_whole() {
         let [new, old] = [&design.to_json(), &json].map(|text| serde_json::from_str::<Value>(text).unwrap());
         assert!(holds(&new, &old), "{name}");
         let spec = Spec::from_yaml(&read("spec.yaml")).unwrap();
-        assert!(old["given"].is_object() && holds(&serde_json::json!(spec), &old["given"]), "{name}");
+        let again: Value = serde_json::from_str(&Design::quick(&spec).unwrap().to_json()).unwrap();
+        assert!(old["given"].is_object() && holds(&again["given"], &old["given"]), "{name}");
         // The file rounds the design's values, so it is compared with one that is written now.
         let files = drfilter::emit::emit_all(&design).unwrap();
         let written = files.iter().find(|file| file.path() == "structure.yaml").unwrap();

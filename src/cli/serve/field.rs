@@ -13,7 +13,8 @@ use crate::cli::files::report;
 use crate::cli::folder::Folder;
 use crate::cli::memory::free_memory;
 use crate::cli::task::{Report, Task};
-use crate::design::Design;
+use crate::design::Session;
+use crate::driver::{self, Effort};
 use crate::spec::Spec;
 use crate::{Error, Result};
 
@@ -37,7 +38,12 @@ fn build(spec: &Spec, results: &Mutex<Results>, output: &Path, progress: Report)
         Some((known, _)) if known.shown()?.miss.is_none() => known,
         _ => match saved_design(spec, &folder) {
             Some((_, saved)) => Known::new(saved),
-            None => Known::new(Design::build_with(spec, false, free_memory(), progress)?),
+            None => {
+                let session = Session { memory: free_memory(), progress };
+                let built = driver::build(spec, Effort::FullWave { session: &session, keep_failing: false });
+                built.miss.map_or(Ok(()), Err)?;
+                Known::new(built.design?)
+            }
         },
     };
     if let Some(miss) = &known.shown()?.miss {

@@ -26,7 +26,7 @@ const REMEMBERED: usize = 16;
 
 /// A spec's identity, which two texts share if they differ only in their comments or their units.
 pub(super) fn spec_id(spec: &Spec) -> String {
-    sha256(serde_json::json!(spec).to_string().as_bytes())
+    sha256(crate::design::stored::spec_value(spec).to_string().as_bytes())
 }
 
 /// A design that was stored or solved.

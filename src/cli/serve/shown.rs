@@ -44,6 +44,6 @@ impl Shown {
             "preview": preview?, "figures": figures.iter().map(row).collect::<Vec<_>>(),
             "choices": design.choices, "warnings": warnings.map(worded).collect::<Vec<_>>(),
         });
-        Ok(Self { json, miss: design.miss(&figures) })
+        Ok(Self { json, miss: design.miss() })
     }
 }

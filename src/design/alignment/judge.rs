@@ -1,292 +1,272 @@
 //! Holds a circuit to the design's requirements, with few enough frequencies to do so ten thousand times.
 //!
-//! What the design's own circuit misses of its field solution, or these few frequencies miss of a fine sweep, is
-//! measured once and added to every reading.
-
-use std::borrow::Cow;
+//! The design's own worst points are among them, and each has what the design's circuit misses of the field added to
+//! it. So perfect parts get the design's own verdict.
 
 use num_complex::Complex64;
 
-use super::super::Design;
-use super::gauge::Gauge;
-use crate::network::{Circuit, Ideal, Response, Sample, loss_db};
-use crate::numeric::{evenly, extremes};
-use crate::spec::{BandwidthAt, FilterKind};
-use crate::synthesis::limits::{END_WIDTH, Limits, reflection};
-use crate::units::Voltage;
+use crate::design::{Channel, Design};
+use crate::network::{Band, Circuit, Network, Response, Sample};
+use crate::numeric::evenly;
+use crate::requirements::Sense;
+use crate::requirements::{Evidence, Place, Point, Requirement, Span};
 
-/// A tuning range that is 1 % short counts for as much as a reflection that is this many per cent over.
-const RANGE_POWER: i32 = 10;
+/// Where a band on the skirts is sampled: bandwidths beyond its nearer edge. Lobes between zeros lie within these.
+const SKIRT: [f64; 10] = [0.0, 0.04, 0.09, 0.16, 0.25, 0.4, 0.6, 0.9, 1.4, 2.2];
+/// The samples across the filter's own band, for each puck and besides.
+const ACROSS: usize = 4;
 
-/// A filter at one bias.
-#[derive(Debug, Clone, Copy, Default)]
+/// One channel at the centre setting.
+#[derive(Debug, Clone, Copy)]
 pub(crate) struct Reading {
     pub centre_hz: f64,
     pub width_hz: f64,
-    /// The worst reflection in a bandpass's matched band, or what leaks through a bandstop's centre.
-    pub leak: f64,
-    /// The worst reflection where the filter must be matched.
-    pub reflection: f64,
-    /// Of a bandstop's passband.
-    pub ripple_db: f64,
-    /// The least by which any rejection is exceeded.
-    pub spare_db: f64,
-}
-
-impl Reading {
-    fn with(self, other: Self, sign: f64) -> Self {
-        Self {
-            centre_hz: self.centre_hz + sign * other.centre_hz,
-            width_hz: self.width_hz + sign * other.width_hz,
-            leak: self.leak + sign * other.leak,
-            reflection: self.reflection + sign * other.reflection,
-            ripple_db: self.ripple_db + sign * other.ripple_db,
-            spare_db: self.spare_db + sign * other.spare_db,
-        }
-    }
-
-    /// The return loss of a bandpass, or the depth of a bandstop.
-    pub fn leak_db(&self) -> f64 {
-        -20.0 * self.leak.abs().max(1e-6).log10()
-    }
+    /// The worst return loss of a passband, or the depth of a notch.
+    pub leak_db: f64,
 }
 
 pub(crate) struct Verdict {
-    /// Of each channel, at the centre bias; `None` if it has no band, or there is no such channel.
-    pub readings: [Option<Reading>; 2],
-    /// The first requirement that is missed.
+    /// Of each channel; `None` if it has no band.
+    pub readings: Vec<Option<Reading>>,
+    /// The first kind of requirement that is missed.
     pub missed: Option<&'static str>,
 }
 
 pub(crate) struct Judge<'a> {
-    network: &'a Ideal,
-    channels: Vec<Channel<'a>>,
+    network: &'a Network,
+    gauges: Vec<Gauge<'a>>,
 }
 
 impl<'a> Judge<'a> {
     /// `None` if the design itself has no band.
     pub fn new(design: &'a Design) -> Option<Self> {
-        let channels = design.channels().into_iter().map(Channel::new).collect::<Option<_>>()?;
-        Some(Self { network: &design.network, channels })
+        let gauges = design.channels().into_iter().map(Gauge::new).collect::<Option<_>>()?;
+        Some(Self { network: &design.network, gauges })
     }
 
     /// Each requirement at each of its points, as a share of its limit. Unlike a verdict, these are smooth in the circuit.
     pub(super) fn shares(&self, circuit: &Circuit) -> Option<Vec<Complex64>> {
-        let of = |(index, own): (usize, &Channel)| own.shares(&circuit.channel(self.network, index));
-        Some(self.channels.iter().enumerate().map(of).collect::<Option<Vec<_>>>()?.concat())
-    }
-
-    /// Of a response of its first channel, whose band is near a frequency.
-    #[cfg(test)]
-    pub fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
-        self.channels[0].read(response, near_hz)
+        let mut shares = Vec::new();
+        for (index, gauge) in self.gauges.iter().enumerate() {
+            let built = gauge.read(&circuit.channel(self.network, index))?;
+            shares.extend(gauge.requirements.iter().flat_map(|each| each.smooth_shares(&built)));
+        }
+        Some(shares)
     }
 
     pub fn verdict(&self, circuit: &Circuit) -> Verdict {
-        let mut verdict = Verdict { readings: [None; 2], missed: None };
-        for (index, own) in self.channels.iter().enumerate() {
-            let (reading, missed) = own.verdict(&circuit.channel(self.network, index));
-            (verdict.readings[index], verdict.missed) = (reading, verdict.missed.or(missed));
+        let mut verdict = Verdict { readings: Vec::new(), missed: None };
+        for (index, gauge) in self.gauges.iter().enumerate() {
+            let built = gauge.read(&circuit.channel(self.network, index));
+            verdict.readings.push(built.as_ref().map(Built::reading));
+            verdict.missed = verdict.missed.or_else(|| built.map_or(Some("a band"), |built| built.missed()));
         }
         verdict
     }
 }
 
-/// The judge of a filter, or of one channel of a diplexer.
-struct Channel<'a> {
-    design: Cow<'a, Design>,
-    limits: Limits,
-    /// The centre setting, then any ends of the range: each bias, and what to add to a reading there.
-    settings: Vec<(Voltage, Reading)>,
-    /// The mask at each of those.
-    masks: Vec<Mask>,
-    /// The 3 dB width that is wanted.
-    width_hz: f64,
-    ideal_width: f64,
+/// One channel's requirements, and the design's own response at the points that stand for them.
+struct Gauge<'a> {
+    channel: Channel<'a>,
+    requirements: Vec<Requirement>,
+    /// The first whose span the design itself was not solved all through.
+    unknown: Option<&'static str>,
+    /// The centre setting, and then any ends of the range.
+    settings: Vec<Setting>,
 }
 
-/// A mask at one setting, as the design has it.
-struct Mask {
-    gauge: Gauge,
+struct Setting {
     step: Option<usize>,
-    /// Where the design has its band at the centre setting, and how far from that its mask is at this one.
-    centre_hz: f64,
-    slide_hz: f64,
+    /// As the design has it.
+    place: Place,
+    /// As the design has it, and as its circuit does.
+    bands: [Band; 2],
+    probes: Vec<Probe>,
+    /// For each requirement, the places of its probes. A passband's loss and its return loss share most of theirs.
+    uses: Vec<Vec<usize>>,
 }
 
-impl Mask {
-    /// How far it must be moved for a built filter whose band has some centre. At the centre setting it is not moved.
-    fn shift_hz(&self, design: &Design, centre_hz: f64) -> f64 {
-        design.held_to_range(self.step, centre_hz - self.centre_hz) - self.slide_hz
+/// A frequency of a requirement.
+struct Probe {
+    /// What the design gives.
+    own: Sample,
+    /// What its circuit gives; `None` beyond the sweep, where errors in the circuit say nothing.
+    drawn: Option<Sample>,
+    follows_band: bool,
+}
+
+/// The band of a channel's circuit at a step, and its response.
+fn rough_band(
+    channel: &Channel,
+    circuit: &Circuit,
+    step: Option<usize>,
+) -> Option<(Band, Response<'static>)> {
+    let (order, bias) = (channel.network.order, channel.design.bias(step));
+    let mean = (0..order).map(|puck| circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
+    let response = circuit.response(bias);
+    Some((response.rough_band(channel.filter.kind, mean, channel.ideal_width())?, response))
+}
+
+impl<'a> Gauge<'a> {
+    fn new(channel: Channel<'a>) -> Option<Self> {
+        let channel = channel.at_ends();
+        let requirements: Vec<Requirement> =
+            channel.design.requirements().of_channel(channel.index).cloned().collect();
+        let is_unknown = |each: &&Requirement| {
+            let is_known = each.settings(&channel).into_iter().all(|step| channel.knows(each, step));
+            each.bound.is_some() && channel.path().is_some() && !is_known
+        };
+        let unknown = requirements.iter().find(is_unknown).map(Requirement::noun);
+        let steps = [None].into_iter().chain(channel.steps().into_iter().map(Some));
+        let settings =
+            steps.map(|step| Setting::new(&channel, &requirements, step)).collect::<Option<_>>()?;
+        Some(Self { channel, requirements, unknown, settings })
+    }
+
+    /// What a circuit shows; `None` if it has no band at some setting.
+    fn read(&self, circuit: &Circuit) -> Option<Built<'_>> {
+        let states = self
+            .settings
+            .iter()
+            .map(|setting| setting.read(&self.channel, circuit))
+            .collect::<Option<_>>()?;
+        Some(Built { gauge: self, states })
     }
 }
 
-impl<'a> Channel<'a> {
-    fn new(design: Cow<'a, Design>) -> Option<Self> {
-        let filter = &design.spec.filter;
-        let width_hz = match filter.bandwidth_at {
-            BandwidthAt::ThreeDb => filter.bandwidth.hz(),
-            BandwidthAt::Ripple => design.band(None)?.width_hz,
-        };
-        let (limits, ideal_width) = (design.limits(), design.ideal_width());
-        let mut this = Self {
-            design: design.clone(),
-            limits,
-            settings: Vec::new(),
-            masks: Vec::new(),
-            width_hz,
-            ideal_width,
-        };
-        let ends = design.tuning.iter().flat_map(|tuning| [Some(0), Some(tuning.steps.len() - 1)]);
-        for step in [None].into_iter().chain(ends) {
-            let (bias, band) = (design.bias(step), design.band(step)?);
-            let solved = this.read(&design.response(step), band.centre_hz)?;
-            let solved = Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, ..solved };
-            this.settings.push((bias, solved.with(this.read_circuit(&design.circuit, bias)?.0, -1.0)));
-            let (centre_hz, slide_hz) = (design.band(None)?.centre_hz, design.slide_hz(step));
-            this.masks.push(Mask { gauge: Gauge::new(&design, step), step, centre_hz, slide_hz });
-        }
-        Some(this)
-    }
-
-    fn read_circuit(&self, circuit: &Circuit, bias: Voltage) -> Option<(Reading, Response<'static>)> {
-        let order = self.design.network.order;
-        let mean = (0..order).map(|puck| circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
-        let response = circuit.response(bias);
-        Some((self.read(&response, mean)?, response))
-    }
-
-    fn read(&self, response: &Response, near_hz: f64) -> Option<Reading> {
-        let (filter, limits) = (&self.design.spec.filter, &self.limits);
-        let band = response.rough_band(filter.kind, near_hz, self.ideal_width)?;
-        let (centre_hz, loss) = (band.centre_hz, |hz: f64| loss_db(response.at(hz).s21));
-        let mut reading = Reading { centre_hz, width_hz: band.width_hz, ..Reading::default() };
-        if limits.return_loss_db.is_some() && filter.pass.is_empty() {
-            let matched = response.at_each(self.matched_offsets().map(|offset| centre_hz + offset));
-            reading.reflection = extremes(matched.into_iter().map(Sample::reflection))[1];
-        }
-        match filter.kind {
-            FilterKind::Bandpass => reading.leak = reading.reflection,
-            FilterKind::Bandstop => {
-                let offsets = evenly(limits.passband_hz[0], limits.passband_hz[1], 3);
-                let [least, most] = extremes(offsets.flat_map(|by| [-by, by]).map(|by| loss(centre_hz + by)));
-                reading.ripple_db = most - least;
-                reading.leak = 10f64.powf((band.loss_db - loss(centre_hz)) / 20.0);
+impl Setting {
+    fn new(channel: &Channel, requirements: &[Requirement], step: Option<usize>) -> Option<Self> {
+        let (place, (drawn_band, drawn)) =
+            (channel.place(step), rough_band(channel, &channel.circuit, step)?);
+        let (response, (low, high, _)) = (channel.response(step), channel.design.grid());
+        let (mut probes, mut uses) = (Vec::<Probe>::new(), Vec::new());
+        for requirement in requirements {
+            let (follows_band, mut own) = (matches!(requirement.span, Span::AboutBand(_)), Vec::new());
+            let is_swept = |hz: &f64| follows_band && !requirement.is_stated() || (low..=high).contains(hz);
+            let spans = requirement
+                .spans_hz(&place)
+                .into_iter()
+                .filter(|_| requirement.settings(channel).contains(&step));
+            for span in spans {
+                let near = frequencies(channel, span, &place, follows_band).into_iter().filter(is_swept);
+                let worst = requirement.level().and_then(|level| channel.worst(level, span, step));
+                for sample in near.map(|hz| response.at(hz)).chain(worst) {
+                    let known = probes
+                        .iter()
+                        .position(|it| it.own.hz == sample.hz && it.follows_band == follows_band);
+                    own.push(known.unwrap_or_else(|| {
+                        probes.push(Probe {
+                            own: sample,
+                            drawn: is_swept(&sample.hz).then(|| drawn.at(sample.hz)),
+                            follows_band,
+                        });
+                        probes.len() - 1
+                    }));
+                }
             }
+            uses.push(own);
         }
-        reading.spare_db = self.spares_db(response, centre_hz).reduce(f64::min).unwrap_or(0.0);
-        Some(reading)
+        Some(Self { step, place, bands: [place.band?, drawn_band], probes, uses })
     }
 
-    fn shares(&self, circuit: &Circuit) -> Option<Vec<Complex64>> {
-        let (spec, limits, filter) = (&self.design.spec, &self.limits, &self.design.spec.filter);
-        let (mut all, mut centres, is_mask) = (Vec::new(), Vec::new(), !filter.pass.is_empty());
-        let one = Complex64::from;
-        for (setting, (&(bias, missing), mask)) in self.settings.iter().zip(&self.masks).enumerate() {
-            let ((own, response), is_end) = (self.read_circuit(circuit, bias)?, setting > 0);
-            let found = own.with(missing, 1.0);
-            centres.push(found.centre_hz);
-            all.extend(mask.gauge.shares(&response, mask.shift_hz(&self.design, found.centre_hz)));
-            all.extend(
-                self.spares_db(&response, own.centre_hz).map(|db| one(reflection(db + missing.spare_db))),
-            );
-            if is_mask {
-                continue;
-            }
-            all.push(one(
-                (found.width_hz / self.width_hz - 1.0) / if is_end { END_WIDTH } else { limits.width }
-            ));
-            if let Some(least) = if is_end { limits.end_return_loss_db } else { limits.return_loss_db } {
-                let samples = self.matched_offsets().map(|offset| response.at(own.centre_hz + offset));
-                let most = (reflection(least) - missing.reflection).max(1e-3);
-                all.extend(samples.flat_map(|sample| [sample.s11 / most, sample.s22 / most]));
-            }
-            if !is_end {
-                all.push(one((found.centre_hz / filter.centre.hz() - 1.0) / limits.centre));
-            }
-            if !is_end && filter.kind == FilterKind::Bandstop {
-                all.push(response.at(own.centre_hz).s21 / reflection(limits.depth_db));
-                all.push(one((found.ripple_db - limits.ripple_db).exp()));
-            }
-        }
-        if let (Some(tuning), [_, low, high]) = (&spec.tuning, &centres[..]) {
-            all.push(one((tuning.range.hz() / (high - low)).powi(RANGE_POWER)));
-        }
-        Some(all)
-    }
-
-    fn matched_offsets(&self) -> impl Iterator<Item = f64> + use<> {
-        self.limits.matched_offsets(2 + 2 * self.design.network.order)
-    }
-
-    /// By how much each rejection is exceeded at each of its points, for a band with some centre.
-    fn spares_db(&self, response: &Response, centre_hz: f64) -> impl Iterator<Item = f64> {
-        let filter = &self.design.spec.filter;
-        let shares: &[f64] =
-            if filter.kind == FilterKind::Bandpass { &[-1.0, 1.0] } else { &[-1.0, 0.0, 1.0] };
-        // A tunable filter's offsets slide with its band, which the bias can put on the centre.
-        let slide = if self.design.tuning.is_some() { centre_hz - filter.centre.hz() } else { 0.0 };
-        let from = filter.asked_centre().hz() + slide;
-        filter.rejection.iter().flat_map(move |rejection| {
-            let at = move |share: &f64| (from + share * rejection.offset.hz()).max(1e-3 * centre_hz);
-            shares.iter().map(at).map(move |hz| loss_db(response.at(hz).s21) - rejection.at_least.db())
-        })
-    }
-
-    /// Its reading, and the first requirement that it misses.
-    fn verdict(&self, circuit: &Circuit) -> (Option<Reading>, Option<&'static str>) {
-        let at = |&(bias, missing): &(Voltage, Reading)| {
-            self.read_circuit(circuit, bias).map(|(own, response)| (own.with(missing, 1.0), response))
+    fn read(&self, channel: &Channel, circuit: &Circuit) -> Option<State> {
+        let ((now, response), [own, drawn]) = (rough_band(channel, circuit, self.step)?, self.bands);
+        let band = Band {
+            centre_hz: own.centre_hz + now.centre_hz - drawn.centre_hz,
+            width_hz: own.width_hz + now.width_hz - drawn.width_hz,
+            loss_db: own.loss_db + now.loss_db - drawn.loss_db,
         };
-        let Some((mut found, response)) = at(&self.settings[0]) else {
-            return (None, Some("a band"));
+        let place = Place {
+            band: Some(band),
+            centre_hz: band.centre_hz,
+            slide_hz: channel.slide_hz(self.step, band.centre_hz),
         };
-        let (spec, limits) = (&self.design.spec, &self.limits);
-        let (bandpass, centre) = (spec.filter.kind == FilterKind::Bandpass, spec.filter.centre.hz());
-        let out = |reading: &Reading| (reading.width_hz / self.width_hz - 1.0).abs();
-        let is_matched = |reading: &Reading, least: Option<f64>| {
-            least.is_none_or(|least| reading.reflection <= reflection(least))
+        let moved = |probe: &Probe| {
+            probe.own.hz
+                + if probe.follows_band {
+                    band.centre_hz - own.centre_hz
+                } else {
+                    place.slide_hz - self.place.slide_hz
+                }
         };
-        let first =
-            |checks: &[(&'static str, bool)]| checks.iter().find(|check| !check.1).map(|check| check.0);
-        let masked = |setting: usize, reading: &Reading, response: &Response| {
-            let mask = &self.masks[setting];
-            mask.gauge.read(response, mask.shift_hz(&self.design, reading.centre_hz))
-        };
-        let (outcome, is_mask) = (masked(0, &found, &response), !spec.filter.pass.is_empty());
-        if is_mask && bandpass {
-            found.leak = outcome.reflection;
-        }
-        let missed = first(&[
-            ("centre", (found.centre_hz / centre - 1.0).abs() <= limits.centre),
-            ("bandwidth", out(&found) <= limits.width),
-            ("return loss", is_matched(&found, limits.return_loss_db)),
-            ("depth", bandpass || found.leak_db() >= limits.depth_db),
-            ("ripple", found.ripple_db <= limits.ripple_db),
-        ]);
-        let missed =
-            missed.filter(|_| !is_mask).or(outcome.missed).or(first(&[("rejection", found.spare_db >= 0.0)]));
-        let over_range = || {
-            spec.tuning.as_ref()?;
-            let Some(((low, below), (high, above))) = at(&self.settings[1]).zip(at(&self.settings[2])) else {
-                return Some("a band");
+        let mut found =
+            response.at_each(self.probes.iter().filter(|it| it.drawn.is_some()).map(moved)).into_iter();
+        let sample =
+            |&Probe { own, drawn, .. }: &Probe| match drawn.and_then(|drawn| Some((drawn, found.next()?))) {
+                Some((drawn, now)) => Sample {
+                    s11: own.s11 + now.s11 - drawn.s11,
+                    s21: own.s21 + now.s21 - drawn.s21,
+                    s22: own.s22 + now.s22 - drawn.s22,
+                    ..own
+                },
+                None => own,
             };
-            first(&[
-                ("tuning range", self.design.covers_range([low.centre_hz, high.centre_hz])),
-                ("bandwidth over the range", is_mask || out(&low).max(out(&high)) <= END_WIDTH),
-                (
-                    "return loss over the range",
-                    is_mask
-                        || is_matched(&low, limits.end_return_loss_db)
-                            && is_matched(&high, limits.end_return_loss_db),
-                ),
-                (
-                    "mask over the range",
-                    masked(1, &low, &below).missed.or(masked(2, &high, &above).missed).is_none(),
-                ),
-                ("rejection over the range", low.spare_db.min(high.spare_db) >= 0.0),
-            ])
-        };
-        (Some(found), missed.or_else(over_range))
+        Some(State { place, samples: self.probes.iter().map(sample).collect() })
+    }
+}
+
+/// The few frequencies that stand for an interval.
+fn frequencies(channel: &Channel, [from, to]: [f64; 2], place: &Place, follows_band: bool) -> Vec<f64> {
+    let (width, is_above) = (channel.ideal_width(), from > place.centre_hz);
+    if from == to {
+        vec![from]
+    } else if follows_band || from < place.centre_hz + width / 2.0 && to > place.centre_hz - width / 2.0 {
+        evenly(from, to, ACROSS * (channel.network.order + 1) + 1).collect()
+    } else {
+        let (edge, away) = if is_above { (from, 1.0) } else { (to, -1.0) };
+        SKIRT.map(|widths| (edge + away * widths * width).clamp(from, to)).into()
+    }
+}
+
+/// What one circuit shows of one channel.
+struct Built<'a> {
+    gauge: &'a Gauge<'a>,
+    /// At each of the gauge's settings.
+    states: Vec<State>,
+}
+
+struct State {
+    place: Place,
+    /// At each probe.
+    samples: Vec<Sample>,
+}
+
+impl Built<'_> {
+    fn setting(&self, step: Option<usize>) -> usize {
+        self.gauge.settings.iter().position(|setting| setting.step == step).unwrap_or(0)
+    }
+
+    fn missed(&self) -> Option<&'static str> {
+        let is_missed = |each: &&Requirement| each.judge(self).is_some_and(|found| !found.is_met());
+        self.gauge.unknown.or_else(|| self.gauge.requirements.iter().find(is_missed).map(Requirement::noun))
+    }
+
+    fn reading(&self) -> Reading {
+        let (gauge, state) = (self.gauge, &self.states[0]);
+        let is_leak = |each: &&Requirement| Sense::of(gauge.channel.filter).leaks.contains(&each.quantity);
+        let mut leaks =
+            gauge.requirements.iter().filter(is_leak).filter_map(|each| each.judge_at(self, None));
+        Reading {
+            centre_hz: state.place.centre_hz,
+            width_hz: state.place.band.map_or(0.0, |band| band.width_hz),
+            leak_db: leaks.next().map_or(0.0, |found| found.value),
+        }
+    }
+}
+
+impl Evidence for Built<'_> {
+    fn steps(&self) -> Vec<usize> {
+        self.gauge.settings.iter().filter_map(|setting| setting.step).collect()
+    }
+
+    fn place(&self, step: Option<usize>) -> Place {
+        self.states[self.setting(step)].place
+    }
+
+    fn points(&self, requirement: &Requirement, step: Option<usize>) -> Vec<Point> {
+        let (setting, own) =
+            (self.setting(step), self.gauge.requirements.iter().position(|each| each == requirement));
+        let places = own.into_iter().flat_map(|own| &self.gauge.settings[setting].uses[own]);
+        places.map(|&place| self.states[setting].samples[place].into()).collect()
     }
 }

@@ -3,7 +3,6 @@
 //! Each adjuster first puts its own value back. What none of them sets may still be out, so they then give way to each
 //! other until every requirement keeps the margin that it needs, or else until they share the shortfall.
 
-mod gauge;
 mod judge;
 
 use num_complex::Complex64;

@@ -11,7 +11,6 @@ use super::probe::Setting;
 use crate::network::circuit::{Hybrid, Loop, Node};
 use crate::network::{Circuit, Sample, Scale, Value, loss_db};
 use crate::numeric::{evenly, extremes, least_squares};
-use crate::spec::FilterKind;
 
 /// How firmly a fit holds each kind of value.
 #[derive(Clone, Copy)]
@@ -56,7 +55,8 @@ const ROUNDS: usize = 4;
 
 pub(super) struct Fitted {
     circuit: Circuit,
-    kind: FilterKind,
+    /// Whether the pucks stand beside a through line.
+    has_line: bool,
     order: usize,
     /// Whether each value is fitted together with its mirror image. A bandpass that is not is *lopsided*.
     mirrored: bool,
@@ -87,35 +87,34 @@ impl Fitted {
     }
 
     fn new(estimate: &Design, centred: &Setting) -> Self {
-        let (kind, mut circuit) = (estimate.spec.filter.kind, estimate.circuit.clone());
-        if kind == FilterKind::Bandstop {
+        let (has_line, mut circuit) = (estimate.network.has_line(), estimate.circuit.clone());
+        if has_line {
             let mode = Hybrid { hz: HYBRID * circuit.centre_hz, strength: 1.0 };
             circuit.hybrids = vec![[mode; 2]; estimate.network.order];
         }
         let is_balanced = |ring: &mut Loop| ring.diodes == 2 && ring.shunt_f.is_none();
         let band = evenly(-0.5, 0.5, 21)
             .map(|x| centred.response.at(centred.mean_hz() + x * estimate.ideal_width()));
-        let is_plain = estimate.fittings.partitions.is_empty()
-            && estimate.fittings.bore.is_none()
-            && estimate.network.zeros.is_empty()
-            && estimate.network.junction.is_none();
-        let mirrored = kind == FilterKind::Bandstop
+        let is_plain = estimate.plan.partitions.is_empty()
+            && estimate.plan.bore.is_none()
+            && !estimate.network.has_zeros()
+            && estimate.network.ports() == 2;
+        let mirrored = has_line
             || is_plain
                 && extremes(band.map(|s| (s.s11 - s.s22).norm()))[1]
                     < MIRRORED[usize::from(estimate.tuning.is_some())];
         Self {
             mirrored,
-            pairs: estimate.coupled_pairs().collect(),
+            pairs: estimate.network.coupled_pairs().collect(),
             order: estimate.network.order,
-            fringes: (kind == FilterKind::Bandstop || estimate.network.order == 1)
-                && circuit.tuners_mut().any(is_balanced),
+            fringes: (has_line || estimate.network.order == 1) && circuit.tuners_mut().any(is_balanced),
             circuit,
-            kind,
+            has_line,
             inverted: false,
-            stiffness: match kind {
-                FilterKind::Bandstop => Stiffness::BANDSTOP,
-                FilterKind::Bandpass if mirrored => Stiffness::BANDPASS,
-                FilterKind::Bandpass => Stiffness::LOPSIDED,
+            stiffness: match has_line {
+                true => Stiffness::BANDSTOP,
+                false if mirrored => Stiffness::BANDPASS,
+                false => Stiffness::LOPSIDED,
             },
             drift: Vec::new(),
         }
@@ -165,7 +164,7 @@ impl Fitted {
         mirrored(lines, &Value::Attenuation, 0.01);
         let feeds = self.circuit.feed_count();
         mirrored(feeds, &Value::Feed, held.feed);
-        for reach in 1..order.min(if self.kind == FilterKind::Bandpass { 4 } else { 2 }) {
+        for reach in 1..order.min(if !self.has_line { 4 } else { 2 }) {
             mirrored(order - reach, &|i| Value::Coupling(i, i + reach), held.coupling);
         }
         if self.circuit.varactor.is_some() {
@@ -190,12 +189,12 @@ impl Fitted {
         if self.circuit.varactor.is_some() {
             mirrored(feeds, &Value::Pickup, 0.003);
             // A bandstop's pucks are too far apart for this.
-            mirrored(if self.kind == FilterKind::Bandpass { order - 1 } else { 0 }, &Value::Neighbour, 0.01);
+            mirrored(if !self.has_line { order - 1 } else { 0 }, &Value::Neighbour, 0.01);
         }
         let across = self.pairs.iter().filter(|(first, last)| last - first > 1);
         unknowns.extend(across.map(|&(first, last)| (vec![Value::Dispersion(first, last)], LINK_STIFFNESS)));
         // A link passes both feeds, and two feeds that share a puck pass each other.
-        if self.pairs.len() >= order || order == 1 && self.kind == FilterKind::Bandpass {
+        if self.pairs.len() >= order || order == 1 && !self.has_line {
             unknowns.push((vec![Value::Bypass], LINK_STIFFNESS));
         }
         unknowns
@@ -206,22 +205,22 @@ impl Fitted {
     fn targets(&self, setting: &Setting, on_modes: bool) -> Vec<Sample> {
         let (middle, width_hz, count) =
             (setting.mean_hz(), setting.width_hz, 17 + 4 * setting.pucks_hz.len());
-        let skirts: Vec<f64> = match self.kind {
-            FilterKind::Bandpass => evenly(1.0, 3.0, 7).map(|x| x * x).collect(),
-            FilterKind::Bandstop => evenly(1.0, 4.5, 15).collect(),
+        let skirts: Vec<f64> = match self.has_line {
+            false => evenly(1.0, 3.0, 7).map(|x| x * x).collect(),
+            true => evenly(1.0, 4.5, 15).collect(),
         };
         let shoulders = evenly(SHOULDERS[0], SHOULDERS[1], if self.mirrored { 0 } else { 12 });
         let offsets =
             evenly(-0.75, 0.75, count).chain(skirts.into_iter().chain(shoulders).flat_map(|x| [-x, x]));
-        let matters = |sample: &Sample| match self.kind {
+        let matters = |sample: &Sample| match self.has_line {
             _ if !self.mirrored && (sample.hz - middle).abs() > SHOULDERS[0] * width_hz => {
                 let is_near = (sample.hz - middle).abs() < SHOULDERS[1] * width_hz;
                 setting.response.covers(sample.hz)
                     && setting.is_clear(sample.hz)
                     && (is_near || loss_db(sample.s21) < 38.0)
             }
-            FilterKind::Bandpass => (sample.hz - middle).abs() < 1.1 * width_hz || loss_db(sample.s21) < 38.0,
-            FilterKind::Bandstop => on_modes || setting.is_clear(sample.hz),
+            false => (sample.hz - middle).abs() < 1.1 * width_hz || loss_db(sample.s21) < 38.0,
+            true => on_modes || setting.is_clear(sample.hz),
         };
         offsets.map(|offset| self.seen(setting, middle + offset * width_hz)).filter(matters).collect()
     }
@@ -266,7 +265,7 @@ impl Fitted {
         let bounds: Vec<_> = unknowns.iter().map(|(values, _)| [least(values[0]), 1.0]).collect();
         let best = least_squares(residuals, &bounds);
         self.circuit = moved(&best);
-        if self.kind == FilterKind::Bandstop || !self.mirrored {
+        if self.has_line || !self.mirrored {
             self.drift.iter_mut().zip(best).for_each(|(drift, by)| *drift += by);
         }
     }

@@ -8,7 +8,6 @@ use super::Fitted;
 use crate::design::probe::Setting;
 use crate::network::{Circuit, Sample, Scale, Value};
 use crate::numeric::{evenly, extremes};
-use crate::spec::FilterKind;
 
 /// Where a tuner's diodes are first taken to resonate in parallel, over the centre, if the solution has no such mode.
 const COMMON_MODE: f64 = 1.2;
@@ -39,7 +38,7 @@ impl Fitted {
         self.place_common_mode(settings);
         if !self.mirrored {
             channels.iter().for_each(|channel| self.start_leads(channel, scale));
-        } else if self.kind == FilterKind::Bandpass {
+        } else if !self.has_line {
             let middle = settings[0].mean_hz();
             let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
                 let (response, band) = (
@@ -89,8 +88,8 @@ impl Fitted {
                 self.circuit = best;
             }
         }
-        let is_turned = overlap(&self.circuit, |s| s.s21).re < 0.0;
-        *if setting.ports[1] == 1 { &mut self.circuit.inverted } else { &mut self.circuit.third_inverted } ^=
-            is_turned;
+        if overlap(&self.circuit, |s| s.s21).re < 0.0 {
+            self.circuit.inverted.push(setting.ports[1]);
+        }
     }
 }

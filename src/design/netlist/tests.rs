@@ -5,9 +5,9 @@ use faer::linalg::solvers::DenseSolveCore;
 use num_complex::Complex64;
 
 use super::*;
-use crate::network::Rational;
 use crate::network::circuit::Resonator;
 use crate::network::ideal::Zeros;
+use crate::network::{Ideal, Network, Rational};
 use crate::spec::Spec;
 use crate::units::Frequency;
 
@@ -67,15 +67,23 @@ fn a_wide_lopsided_filter_with_a_zero_is_fitted_with_its_own_couplings_and_signs
         // A triplet of the last three pucks, which is not quite as it was designed.
         let (main, cross) = ([0.91, 0.62, 0.83].map(|m| m * WIDTH), side * 0.35 * WIDTH);
         let detunings = [0.05, 0.1, -0.45, 0.05].map(|m| side * m * WIDTH / 2.0);
-        let network = &mut design.network;
-        (network.couplings, network.external_q) = (main.map(|k| 1.04 * k).into(), vec![18.0; 2]);
-        network.zeros = Zeros {
-            hz: vec![CENTRE],
-            cross_couplings: vec![(1, 3, 0.9 * cross)],
-            detunings: detunings.into(),
+        let ideal = Ideal {
+            couplings: main.map(|k| 1.04 * k).into(),
+            external_q: vec![18.0; 2],
+            zeros: Zeros {
+                hz: vec![CENTRE],
+                cross_couplings: vec![(1, 3, 0.9 * cross)],
+                detunings: detunings.into(),
+            },
+            ..Ideal::of_order(&design.spec.filter, 4)
         };
-        design.circuit =
-            Circuit::new(&design.spec.filter, network, &[Resonator { hz: CENTRE, q: Some(Q) }; 4], &lines);
+        design.network = Network::from(&ideal);
+        design.circuit = Circuit::new(
+            &design.spec.filter,
+            &design.network,
+            &[Resonator { hz: CENTRE, q: Some(Q) }; 4],
+            &lines,
+        );
 
         let mut all: Vec<_> = (0..3).map(|i| (i, i + 1, main[i])).chain([(1, 3, cross)]).collect();
         all.extend((0..4).map(|i| (i, i, detunings[i])));

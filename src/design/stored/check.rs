@@ -5,10 +5,11 @@
 
 use serde_json::Value;
 
+use super::file::File;
 use crate::design::Design;
-use crate::design::solved::Solved;
 use crate::network::circuit::Node;
-use crate::spec::{Filter, FilterKind};
+use crate::network::paths;
+use crate::spec::{Filter, FilterKind, check_limits};
 use crate::{Error, Result};
 
 /// No length in millimetres, angle in degrees or permittivity of a filter comes near this.
@@ -21,91 +22,78 @@ const ELECTRICAL: [&str; 5] = ["conductivity", "_ohm", "_pf", "_nh", "_hz"];
 const SIZES: [&str; 9] =
     ["diameter", "radius", "length", "width", "height", "thickness", "permittivity", "size", "_pad"];
 
-impl Design {
-    /// `stored` is the JSON that it was read from.
-    pub(super) fn check(&self, stored: &Value) -> Result<()> {
+/// The design of a file, which was read from the JSON that is `stored`.
+pub(super) fn opened(file: File, stored: &Value) -> Result<Design> {
+    let sound = || {
+        for spec in ["spec", "given"] {
+            let worded =
+                |error: Error| format!("{spec}.{}: {}", error.key().unwrap_or_default(), error.message());
+            check_limits(&stored[spec]).map_err(worded)?;
+        }
+        let design = file.open()?;
         let geometry = |pointer: &&str| impossible(pointer, stored.pointer(pointer)?);
-        let fault = match self.spec.check_limits() {
-            Err(error) => Some(format!("spec.{}: {}", error.key().unwrap_or_default(), error.message())),
-            Ok(()) => self.miscount().map(str::to_owned).or_else(|| GEOMETRY.iter().find_map(geometry)),
-        };
-        fault.map_or(Ok(()), |fault| {
-            Err(Error::input(format!("this design is not possible: {fault}"))
-                .with_hint("build it again from its spec"))
-        })
-    }
+        design
+            .miscount()
+            .map(str::to_owned)
+            .or_else(|| GEOMETRY.iter().find_map(geometry))
+            .map_or(Ok(design), Err)
+    };
+    sound().map_err(|fault: String| {
+        Error::input(format!("this design is not possible: {fault}"))
+            .with_hint("build it again from its spec")
+    })
+}
 
-    /// Whether the spec, the network, the circuit and the solution agree on having two channels, or on having one.
-    fn is_diplexer_throughout(&self) -> bool {
-        let (channels, ideal) = (&self.spec.filter.channels, &self.network);
-        let has_third = self.circuit.graph.node_weights().any(|&node| node == Node::Third);
-        let others = self.solved.as_ref().map(|solved| solved.others.len());
-        let Some(junction) = ideal.junction else {
-            return channels.is_empty() && !has_third && others.is_none_or(|count| count == 0);
-        };
+impl Design {
+    /// Whether the spec, the network, the circuit and the solution agree on the number of channels.
+    fn agrees_on_channels(&self) -> bool {
+        let (network, channels) = (&self.network, &self.spec.filter.channels);
         let is_bandpass =
             |own: &Filter| own.kind == FilterKind::Bandpass && own.pass.len() == 1 && !own.is_diplexer();
-        (1..ideal.order).contains(&junction.after)
-            && channels.len() == 2
-            && channels.iter().all(is_bandpass)
-            && has_third
-            && self.circuit.feed_count() == 4
-            && others.is_none_or(|count| count == 2)
-            && self.spec.tuning.is_none()
-            && ideal.line.is_none()
+        let is_junction =
+            channels.iter().all(is_bandpass) && self.spec.tuning.is_none() && self.circuit.feed_count() == 4;
+        self.spec.filter.each_channel().len() == network.channels.len()
+            && self.circuit.port_count() == network.ports()
+            && self.solved.as_ref().is_none_or(|solved| solved.paths.len() == paths(network.ports()).len())
+            && if network.ports() == 2 { channels.is_empty() } else { is_junction }
     }
 
     /// The first list whose length disagrees with the rest of the design.
     fn miscount(&self) -> Option<&'static str> {
-        let (order, sizes, structure) = (self.network.order, &self.dimensions, &self.plan.structure);
+        let (order, sizes, structure) = (self.network.order, &self.plan.row, &self.plan.structure);
         let pucks = [sizes.stations.len(), sizes.spacings.len() + 1, self.circuit.resonators().count()];
         let line = sizes.line.as_ref().map(|line| [line.passes.len(), line.widths.len() + 1]);
-        let ideal = &self.network;
         let steps = self.tuning.as_ref().map(|tuning| tuning.steps.len());
         let tunable = self.spec.tuning.is_some();
         let rules = [
             (pucks == [order; 3] && !structure.pucks.is_empty(), "its lists disagree on the number of pucks"),
             (
                 self.sensitivities.as_ref().is_none_or(|known| {
-                    known.suits(order, self.fittings.plates.len() + self.fittings.trimmers.len())
+                    known.suits(order, self.plan.plates.len() + self.plan.trimmers.len())
                 }),
                 "its sensitivities are of another filter",
             ),
             (
                 self.solved
                     .iter()
-                    .flat_map(Solved::paths)
-                    .flat_map(|(_, wide)| wide)
+                    .flat_map(|solved| &solved.paths)
+                    .flat_map(|path| &path.wide)
                     .all(|wide| wide.is_sound()),
                 "its wide response is not one of a filter",
             ),
+            ([0, order].contains(&self.plan.discs.len()), "its discs are of another order"),
             (
-                ideal.zeros.cross_couplings.iter().all(|&(first, last, _)| first < last && last < order)
-                    && [ideal.zeros.detunings.len(), self.fittings.discs.len()]
-                        .iter()
-                        .all(|count| [0, order].contains(count)),
-                "its zeros or its discs are of another order",
-            ),
-            (
-                self.fittings.plates.len() <= 2 * order + 2
-                    && self.fittings.seated(structure).count() == self.fittings.plates.len()
-                    && self.fittings.trimmers.is_sorted_by(|a, b| a.puck < b.puck)
-                    && self.fittings.trimmers.iter().all(|trimmer| trimmer.puck < self.fittings.discs.len()),
+                self.plan.plates.len() <= 2 * order + 2
+                    && self.plan.seated().count() == self.plan.plates.len()
+                    && self.plan.trimmers.is_sorted_by(|a, b| a.puck < b.puck)
+                    && self.plan.trimmers.iter().all(|trimmer| trimmer.puck < self.plan.discs.len()),
                 "its plates or its trimmers are of another filter",
             ),
-            (self.is_diplexer_throughout(), "it is a diplexer only in part"),
-            (order <= Filter::MAX_ORDER, "it has too many pucks"),
+            (self.agrees_on_channels(), "it is a diplexer only in part"),
             (line.is_none_or(|counts| counts == [order; 2]), "its line does not pass each puck once"),
-            (ideal.g.len().checked_sub(2) == Some(order), "its prototype is of another order"),
             (
-                match &ideal.line {
-                    Some(line) => [line.external_q.len(), line.impedances_ohm.len() + 1] == [order; 2],
-                    None => ideal.couplings.len() + 1 == order && ideal.external_q.len() == 2,
-                },
-                "its network is of another order",
-            ),
-            (
-                [ideal.line.is_some(), line.is_some()] == [self.spec.filter.kind == FilterKind::Bandstop; 2],
+                [self.network.has_line(), line.is_some()]
+                    == [self.spec.filter.kind == FilterKind::Bandstop; 2],
                 "it is not of the type that its spec asks for",
             ),
             (

@@ -1,16 +1,25 @@
 //! `design.json`: a design as text, and back.
 //!
-//! Each format is a superset of the one before. A field that a format adds is optional, is not written when it
-//! is absent, and then means what it meant before there was such a field.
+//! The file has types of its own, here, so that the program's are free to change. Each format is a superset of the one
+//! before: a key that a format adds is optional, is not written when it is absent, and then means what it meant before
+//! there was such a key. Plain values, such as a length, a shape or a diode, are stored as the program has them, and the
+//! files in `tests/stored` hold those to their released form.
 
 mod check;
+mod file;
+mod network;
+mod plan;
 mod seal;
+mod spec;
 
 use serde::Deserialize;
 use serde_json::Value;
 
 use super::Design;
+use crate::spec::Spec;
 use crate::{Error, Result};
+use file::File;
+use spec::StoredSpec;
 
 /// More unknown keys than these are counted, not named.
 const MOST_NAMED: usize = 8;
@@ -23,7 +32,7 @@ impl Design {
 
     /// The text of `design.json`, in the format that the design was made in.
     pub fn to_json(&self) -> String {
-        seal::sealed(&self.as_stored()).expect("a design has no map with keys that are not text")
+        seal::sealed(&File::of(self)).expect("a design has no map with keys that are not text")
     }
 
     /// Reads the text of `design.json`, which must not have been edited.
@@ -42,16 +51,13 @@ impl Design {
         let mut stored: Value = serde_json::from_str(json).map_err(unreadable)?;
         let intact = seal::unseal(&mut stored);
         // An edit is the likelier cause of a value that cannot be read, so it is the one to report.
-        let mut design = match Self::deserialize(&stored) {
-            Ok(design) => design,
+        let file = match File::deserialize(&stored) {
+            Ok(file) => file,
             Err(error) => return intact.and(Err(unreadable(error))),
         };
-        design.refuse_unknown_keys(&stored)?;
+        refuse_unknown_keys(&stored, &file)?;
         intact?;
-        design.check(&stored)?;
-        if format == 1 {
-            design.spec.complete_format_1();
-        }
+        let mut design = check::opened(file, &stored)?;
         if format < FIRST_WITH_YIELD {
             design.estimate_yield();
         }
@@ -66,31 +72,29 @@ impl Design {
         seal::sealed(&stored).ok()
     }
 
-    /// Without what [`Self::from_json`] adds to an earlier format.
-    fn as_stored(&self) -> Self {
-        let mut design = self.clone();
-        if self.format == 1 {
-            design.spec.reduce_to_format_1();
-        }
-        if let Some(solved) = design.solved.as_mut().filter(|_| self.format < FIRST_WITH_YIELD) {
-            solved.tuned_yield = None;
-        }
-        design
+    /// The values of `design.json`, without its checksum.
+    pub(crate) fn to_value(&self) -> Value {
+        serde_json::json!(File::of(self))
     }
+}
 
-    /// A key that would not be written back was not understood. Serde's own check cannot see through a
-    /// flattened field, and would have to be asked for on every type.
-    fn refuse_unknown_keys(&self, stored: &Value) -> Result<()> {
-        let mut unknown = Vec::new();
-        lost_keys("", stored, &serde_json::to_value(self.as_stored()).map_err(unreadable)?, &mut unknown);
-        let more = match unknown.len() {
-            0 => return Ok(()),
-            1..=MOST_NAMED => String::new(),
-            count => format!(" and {} more", count - MOST_NAMED),
-        };
-        let named = unknown[..unknown.len().min(MOST_NAMED)].join("`, `");
-        Err(newer(format!("this design was edited or is from a newer version: unknown key `{named}`{more}")))
-    }
+/// A spec as `design.json` would have it.
+pub(crate) fn spec_value(spec: &Spec) -> Value {
+    serde_json::json!(StoredSpec::of(spec, Design::FORMAT))
+}
+
+/// A key that would not be written back was not understood. Serde's own check cannot see through a flattened field, and
+/// would have to be asked for on every type.
+fn refuse_unknown_keys(stored: &Value, file: &File) -> Result<()> {
+    let mut unknown = Vec::new();
+    lost_keys("", stored, &serde_json::to_value(file).map_err(unreadable)?, &mut unknown);
+    let more = match unknown.len() {
+        0 => return Ok(()),
+        1..=MOST_NAMED => String::new(),
+        count => format!(" and {} more", count - MOST_NAMED),
+    };
+    let named = unknown[..unknown.len().min(MOST_NAMED)].join("`, `");
+    Err(newer(format!("this design was edited or is from a newer version: unknown key `{named}`{more}")))
 }
 
 /// Adds the path of each key of `stored` that `kept` lacks.

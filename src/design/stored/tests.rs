@@ -25,7 +25,7 @@ fn what_later_formats_add_is_kept() {
     )
     .unwrap();
     let design = Design::from_json(&Design::quick(&spec).unwrap().to_json()).unwrap();
-    assert_eq!((design.format, design.spec), (Design::FORMAT, spec));
+    assert_eq!((design.format, design.given()), (Design::FORMAT, spec));
 }
 
 #[test]

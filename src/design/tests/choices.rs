@@ -25,8 +25,7 @@ fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_
         (format!("{BELOW}, {ABOVE}"), 4, [-1.0]),
     ] {
         let design = estimated(&format!("filter: {{{PASS}, stop: [{stops}]}}")).unwrap();
-        let found: Vec<f64> =
-            design.network.zeros.cross_couplings.iter().map(|&(.., k)| k.signum()).collect();
+        let found: Vec<f64> = design.network.cross_couplings().map(|coupling| coupling.k.signum()).collect();
         assert_eq!((design.network.order, &found[..]), (order, &signs[..]), "{stops}");
         let is_printed = design.plan.nets.iter().any(|net| net == GROUND || net.starts_with("LINK"));
         assert!(meets(&design) && (is_printed || signs[0] > 0.0), "{stops}: {:#?}", design.figures());
@@ -36,14 +35,11 @@ fn the_sign_of_a_cross_coupling_follows_the_side_of_its_zero_and_a_negative_one_
 }
 
 #[test]
-fn discs_over_pucks_of_unlike_heights_keep_the_same_gaps_when_drawn_again() {
-    let design = estimated(include_str!("../../../examples/mask-triplet.yaml")).unwrap();
-    let drawing =
-        drawing::Realised::new(crate::realisation::Chosen::by(&design.spec).unwrap(), &design).unwrap();
-    let (plan, fittings) = drawing.plan(&drawing.seeds(), design.bias(None)).unwrap();
-    let sizes = &design.dimensions;
+fn discs_over_pucks_of_unlike_heights_keep_the_same_gaps() {
+    let plan = estimated(include_str!("../../../examples/mask-triplet.yaml")).unwrap().plan;
+    let sizes = &plan.row;
     assert!(plan.structure.pucks.iter().any(|puck| (puck.body.height - sizes.puck.height).abs() > 0.1));
-    for (puck, disc) in plan.structure.pucks.iter().zip(&fittings.discs) {
+    for (puck, disc) in plan.structure.pucks.iter().zip(&plan.discs) {
         assert!((puck.body.height + disc.travel[1] - sizes.puck.height - sizes.screw_travel[1]).abs() < 1e-9);
     }
 }
@@ -54,9 +50,9 @@ fn what_the_spec_fixes_stays_fixed() {
     let spec =
         Spec::from_yaml(&format!("filter: {{{PASS}, stop: [{BELOW}, {ABOVE}], order: 6}}\n{fixed}")).unwrap();
     let design = Design::quick(&spec).unwrap();
-    assert!(meets(&design) && design.network.order == 6 && design.network.zeros.is_empty());
+    assert!(meets(&design) && design.network.order == 6 && !design.network.has_zeros());
     assert_eq!((&design.spec.resonator, &design.spec.substrate), (&spec.resonator, &spec.substrate));
-    assert_eq!((design.plan.structure.housing.height, design.spec_as_given(&spec)), (15.0, spec));
+    assert_eq!((design.plan.structure.housing.height, design.given_like(&spec)), (15.0, spec));
 }
 
 #[test]
@@ -65,23 +61,23 @@ fn a_shallow_notch_gets_a_better_ceramic_unless_the_spec_names_one() {
     let named = format!("{open}\nresonator: {{material: '(Zr,Sn)TiO4'}}\nspacer: {{height: 0.44 mm}}");
     let [open, named] = [open, &named].map(|yaml| estimated(yaml).unwrap());
     assert!(meets(&open) && !meets(&named) && named.spec.resonator.qf < open.spec.resonator.qf);
-    assert!(open.warnings.iter().any(|warning| warning.contains("with a depth of")), "{:?}", open.warnings);
+    assert!(open.choices.iter().any(|choice| choice.contains("the depth is tight")), "{:?}", open.choices);
 }
 
 #[test]
 fn a_board_that_was_chosen_does_not_pass_for_one_that_the_spec_names() {
     let open = include_str!("../../../examples/mask-3500.yaml");
     let (design, usual) = (estimated(open).unwrap(), Spec::from_yaml(open).unwrap());
-    assert!(design.spec.substrate.thickness > usual.substrate.thickness && design.fittings.bore.is_some());
+    assert!(design.spec.substrate.thickness > usual.substrate.thickness && design.plan.bore.is_some());
     let named =
         Spec::from_yaml(&format!("{open}substrate: {{thickness: {}}}", usual.substrate.thickness)).unwrap();
-    assert!(design.spec_as_given(&usual) == usual && design.spec_as_given(&named) != named);
+    assert!(design.given_like(&usual) == usual && design.given_like(&named) != named);
     let named = Spec::from_yaml(&format!("{open}connector: {}", usual.connector.name)).unwrap();
-    assert!(design.spec.connector != usual.connector && design.spec_as_given(&named) != named);
+    assert!(design.spec.connector != usual.connector && design.given_like(&named) != named);
     let own =
         Spec::from_yaml(&format!("{open}substrate: {{thickness: {}}}", design.spec.substrate.thickness))
             .unwrap();
-    assert_eq!(design.spec_as_given(&own), own);
+    assert_eq!(design.given_like(&own), own);
 }
 
 #[test]
@@ -114,45 +110,13 @@ fn a_stop_from_dc_and_a_stop_of_one_frequency_are_built() {
 }
 
 #[test]
-fn a_mask_that_no_order_meets_is_refused_with_one_that_is_met() {
-    for (loss, edges) in [
-        ("1.5 dB", ["3608 MHz", "3632 MHz"]),
-        ("1 dB", ["3603 MHz", "3637 MHz"]),
-        ("0.1 dB", ["3550 MHz", "3690 MHz"]),
-    ] {
-        let mut bands = [
-            [("from", "3610 MHz"), ("to", "3630 MHz"), ("loss", loss), ("return_loss", "15 dB")].to_vec(),
-            [("from", "3400 MHz"), ("to", edges[0]), ("at_least", "90 dB")].to_vec(),
-            [("from", edges[1]), ("to", "3850 MHz"), ("at_least", "90 dB")].to_vec(),
-        ];
-        let mask = |bands: &[Vec<(&str, &str)>; 3]| {
-            let [pass, below, above] = bands
-                .clone()
-                .map(|band| band.iter().map(|(key, value)| format!("{key}: {value}, ")).collect::<String>());
-            estimated(&format!("filter: {{pass: {{{pass}}}, stop: [{{{below}}}, {{{above}}}]}}"))
-        };
-        let error = mask(&bands).unwrap_err();
-        assert!(error.message().contains("up to order 12"), "{error}");
-        let words: Vec<&str> = error.hint().unwrap().split('`').skip(1).collect();
-        for change in words.chunks(2) {
-            let band = ["from 3.61 GHz", "from 3.4 GHz", "to 3.85 GHz"]
-                .iter()
-                .position(|edge| change[1].contains(edge));
-            let (key, value) = change[0].split_once(": ").unwrap();
-            bands[band.unwrap()].iter_mut().find(|entry| entry.0 == key).unwrap().1 = value;
-        }
-        assert!(mask(&bands).is_ok(), "{error:?}");
-    }
-}
-
-#[test]
 fn a_stop_beside_a_centre_keeps_the_3_db_points() {
     let design =
         estimated(&format!("filter: {{type: bandpass, centre: 3620 MHz, bandwidth: 24 MHz, stop: {ABOVE}}}"))
             .unwrap();
     let band = design.band(None).unwrap();
     assert!(
-        !design.network.zeros.is_empty()
+        design.network.has_zeros()
             && (band.centre_hz - 3620e6).abs() < 0.2e6
             && (band.width_hz - 24e6).abs() < 0.2e6,
         "{band:?}"
@@ -167,22 +131,5 @@ fn a_filter_that_holds_its_shape_with_one_tuner_is_not_given_up_when_the_tuner_i
         let design = estimated(&format!("{filter}\ntuning: {{range: 54.5 MHz{tuner}}}")).unwrap();
         assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:?}", design.warnings);
         assert!(design.choices.iter().any(|choice| choice.starts_with("a board 1.575 mm thick")));
-    }
-}
-
-/// The field design of the first meets its spec, and that of the second misses by 6 dB.
-#[test]
-fn only_a_miss_beyond_the_error_of_the_estimate_is_refused_beforehand() {
-    for (filter, range, is_refused) in [
-        ("response: butterworth, centre: 6.203 GHz, bandwidth: 13.1 MHz, order: 2", 93.0, false),
-        (
-            "response: chebyshev, ripple: 0.01 dB, centre: 4.441 GHz, bandwidth: 10.9 MHz, order: 1",
-            59.3,
-            true,
-        ),
-    ] {
-        let yaml = format!("filter: {{type: bandpass, {filter}}}\ntuning: {{range: {range} MHz}}");
-        let strain = estimated(&yaml).unwrap().strain();
-        assert!(strain.is_hopeless() && strain.is_beyond_doubt() == is_refused, "{strain:?}");
     }
 }

@@ -39,12 +39,6 @@ fn a_mask_alone_is_judged_and_in_full() {
 
     let design = masked(0.1, 25.0);
     assert_eq!(missed(&design), ["loss, 3.25 GHz to 3.27 GHz", "attenuation, 3.29 GHz to 3.5 GHz"]);
-    let warning = design.predicted_miss(None).unwrap();
-    for remedy in
-        ["raise `loss` of filter.pass", "set filter.order to 4", "lower `at_least` of filter.stop[0] to 2"]
-    {
-        assert!(warning.contains(remedy), "{warning}");
-    }
 }
 
 #[test]

@@ -6,9 +6,23 @@ mod tuners;
 
 use super::*;
 use crate::ErrorKind;
+use crate::network::{Band, Ideal, Response};
 use crate::numeric::extremes;
 use crate::structure::curve::Xy;
 use crate::structure::{Puck, Shape};
+use crate::topology::Dimensions;
+
+impl Design {
+    /// That of its first channel.
+    pub(crate) fn response(&self, step: Option<usize>) -> Response<'_> {
+        self.response_along(0, step)
+    }
+
+    /// That of its first channel.
+    pub(crate) fn band(&self, step: Option<usize>) -> Option<Band> {
+        self.channel(0).band(step)
+    }
+}
 
 const BOARD: &str = "substrate: {permittivity: 2.17, thickness: 0.794 mm, loss_tangent: 0.0009}";
 const THESIS_PUCK: &str = ", diameter: 17.145 mm, height: 7.722 mm";
@@ -29,7 +43,7 @@ fn the_estimate_is_near_the_filter_that_was_tuned_with_a_field_solver() {
     let rest = "housing: {width: 28 mm, height: 17 mm}\nspacer: {height: 1 mm, diameter: 6 mm, permittivity: 2.2}\nfeed: {arc_radius: 8.8 mm}";
     let design =
         Design::quick(&spec(&three_poles("3.26 GHz"), ", diameter: 18.07 mm, height: 8 mm", rest)).unwrap();
-    let Dimensions { spacings, stations, feeds, .. } = &design.dimensions;
+    let Dimensions { spacings, stations, feeds, .. } = &design.plan.row;
     assert!(spacings.iter().all(|spacing| (spacing - 34.069).abs() < 0.3), "{spacings:?}");
     assert!(feeds.iter().all(|feed| (feed.unwrap().angle - 101.068).abs() < 3.0), "{feeds:?}");
     let depths = stations.iter().zip([2.6, 3.082, 2.6]);
@@ -108,7 +122,7 @@ tuning: {{varactor: SMV1400, tuner: loop, range: 8 MHz{bias}}}"
 #[test]
 fn a_free_puck_leaves_its_screws_near_mid_travel() {
     let dimensions =
-        Design::quick(&spec(&three_poles("3.26 GHz"), "", "adjusters: screws")).unwrap().dimensions;
+        Design::quick(&spec(&three_poles("3.26 GHz"), "", "adjusters: screws")).unwrap().plan.row;
     let [least, most] = dimensions.screw_travel;
     assert!(
         dimensions
@@ -128,59 +142,7 @@ fn the_thesis_puck_cannot_reach_3_05_ghz_and_can_reach_the_range_that_the_refusa
     assert!(ghz[0] < 3.26 && ghz[1] > 3.42, "{range}");
     for centre in [ghz[0] + 0.02, ghz[1] - 0.04] {
         let design = Design::quick(&spec(&three_poles(&format!("{centre} GHz")), THESIS_PUCK, "")).unwrap();
-        assert_eq!(design.dimensions.puck.diameter, 17.145);
-    }
-}
-
-#[test]
-fn each_refusal_names_the_requirement_to_relax() {
-    let band = |kind: &str, rest: &str| format!("type: {kind}, centre: 3.26 GHz, {rest}");
-    let usual = three_poles("3.26 GHz");
-    let cases = [
-        (
-            band("bandpass", "bandwidth: 14 MHz, order: 2, rejection: [{offset: 20 MHz, at_least: 30 dB}]"),
-            "",
-            "filter.rejection",
-            "raise filter.order to 3",
-        ),
-        (band("bandpass", "bandwidth: 400 MHz, order: 3"), "", "filter.bandwidth", "narrow filter.bandwidth"),
-        (band("bandpass", "bandwidth: 100 kHz, order: 3"), "", "filter.bandwidth", "widen filter.bandwidth"),
-        (
-            band("bandstop", "bandwidth: 200 MHz, order: 3"),
-            "",
-            "filter.bandwidth",
-            "raise substrate.thickness",
-        ),
-        (
-            usual.clone(),
-            "tuning: {varactor: SMV1405, tuner: loop, range: 300 MHz}",
-            "tuning.range",
-            "lower tuning.range",
-        ),
-        (
-            usual.clone(),
-            "tuning: {varactor: SMV1405, tuner: loop, range: 10 MHz, track_width: 0.3 mm}",
-            "tuning.track_width",
-            "raise tuning.track_width",
-        ),
-        (
-            usual.clone(),
-            "tuning: {varactor: SMV1405, tuner: loop, range: 10 MHz}\nspacer: {height: 0.5 mm}",
-            "spacer.height",
-            "raise spacer.height to 0.80 mm",
-        ),
-        (usual.clone(), "tuning: {range: 10 MHz, tuner: magnet}", "tuning.tuner", "loop"),
-        (usual.clone(), "housing: {height: 9 mm}", "housing.height", "housing.height"),
-        (usual.clone(), "housing: {height: 60 mm}", "housing.height", "lower housing.height"),
-        (usual.clone(), "housing: {width: 17 mm}", "housing.width", "housing.width"),
-        (usual, "feed: {arc_radius: 3 mm}", "feed.arc_radius", "raise feed.arc_radius"),
-    ];
-    for (filter, rest, key, hint) in cases {
-        let error = Design::quick(&spec(&filter, "", rest)).unwrap_err();
-        assert!(
-            error.key() == Some(key) && error.hint().unwrap().contains(hint),
-            "{filter} {rest}: {error:?}"
-        );
+        assert_eq!(design.plan.row.puck.diameter, 17.145);
     }
 }
 
@@ -191,7 +153,7 @@ fn loss_in_a_notch_raises_a_free_order_beyond_the_ideals() {
         "",
         "",
     );
-    assert_eq!(Ideal::new(&spec.filter).unwrap().order, 1);
+    assert!(Ideal::of_order(&spec.filter, 1).attenuation_db(&spec.filter, 3.26e9 + 1.0) > 30.0);
     let design = Design::quick(&spec).unwrap();
     assert!(design.network.order == 2 && design.figures().iter().all(|figure| figure.met != Some(false)));
 }
@@ -236,7 +198,6 @@ fn the_resonator_report_takes_a_stock_puck_at_its_own_frequency() {
 fn a_spacer_with_its_glue_mixed_in_has_the_frequency_and_the_q_of_the_layers() {
     use crate::fullwave::{Accuracy, Settings, solve};
     use crate::structure::Geometry;
-    use crate::topology::Fittings;
 
     let bare = "housing: {length: 28, width: 28, height: 17}
 substrate: {thickness: 0.8, permittivity: 2.2}
@@ -249,7 +210,8 @@ pucks:
 - {circle: {x: 14, y: 14, diameter: 12}, bottom: 1.75, top: 1.8, permittivity: 3, loss_tangent: 0.02}";
     let [bare, layered] =
         [bare.to_owned(), bare.to_owned() + layers].map(|yaml| Geometry::from_yaml(yaml.as_bytes()).unwrap());
-    let mixed = Fittings { glue: Some(0.05), ..Fittings::default() }.geometry(&bare);
+    let row = Design::quick(&spec(&three_poles("3.26 GHz"), "", "")).unwrap().plan.row;
+    let mixed = Plan { glue: Some(0.05), ..Plan::new(bare.clone(), row) }.geometry();
     let [bare, layered, mixed] = [bare, layered, mixed].map(|geometry| {
         let settings = Settings { span: 0.08, accuracy: Accuracy::Draft, ..Settings::near(3.25) };
         let solution = solve(&geometry, &settings, &|_| ()).unwrap();

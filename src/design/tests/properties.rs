@@ -3,12 +3,13 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 
+use crate::ErrorKind;
 use crate::design::*;
 use crate::layout::Layout;
 use crate::network::circuit::{Edge, Node};
 use crate::network::{Prototype, loss_db};
 use crate::numeric::evenly;
-use crate::{ErrorKind, spec::Filter};
+use crate::spec::{Filter, FilterKind};
 
 /// Ordinary runs draw this many specs of each sort. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` draw others.
 const CASES: u32 = 24;
@@ -109,7 +110,7 @@ fn wild() -> impl Strategy<Value = String> {
 fn check_response(design: &Design) -> std::result::Result<(), TestCaseError> {
     let (filter, width) = (&design.spec.filter, design.ideal_width());
     let figures = design.figures();
-    prop_assert_eq!(design.miss(&figures), None);
+    prop_assert_eq!(design.miss(), None);
     let is_warned_of = |figure: &Figure| design.warnings.iter().any(|warning| warning.contains(&figure.name));
     prop_assert!(
         figures.iter().all(|figure| figure.met != Some(false) || is_warned_of(figure)),

@@ -17,11 +17,6 @@ fn misses(design: &Design) -> bool {
     missed
 }
 
-/// The bandwidth that a warning recommends.
-fn recommended(warning: &str) -> &str {
-    warning.split_once("widen filter.bandwidth to ").unwrap().1.split(',').next().unwrap()
-}
-
 #[test]
 fn a_stated_return_loss_is_the_requirement_for_every_kind_of_filter_and_at_every_bias() {
     for (keys, rest) in [
@@ -73,26 +68,20 @@ fn an_estimate_that_loss_keeps_from_its_match_says_so_and_names_a_band_that_serv
         ),
     ] {
         let design = estimated(&format!("filter: {{type: bandpass, {band}}}\n{rest}"));
-        assert!(misses(&design) && design.miss(&design.figures()).is_none(), "{band}");
+        assert!(misses(&design) && design.miss().is_none(), "{band}");
         assert_eq!(figure(&design, "return loss").met, Some(false));
-        let warning = design.warnings.last().unwrap();
-        assert!(warning.contains("the loss in the resonators"), "{warning}");
-        let wider = format!("{}: {}", band.rsplit_once(':').unwrap().0, recommended(warning));
-        let design = estimated(&format!("filter: {{type: bandpass, {wider}}}\n{rest}"));
-        assert_eq!(figure(&design, "return loss").met, Some(true), "{wider}");
+        let spec = Spec::from_yaml(&format!("filter: {{type: bandpass, {band}}}\n{rest}")).unwrap();
+        let mut search = crate::search::Search::new(&spec).unwrap();
+        search.best().unwrap();
+        let refusal = search.refusal();
+        assert!(refusal.message().contains("return loss"), "{refusal}");
+        assert!(design.warnings.last().unwrap().contains("return loss"), "{:?}", design.warnings);
+        assert_eq!(
+            figure(&estimated(refusal.nearest().unwrap()), "return loss").met,
+            Some(true),
+            "{refusal}"
+        );
     }
-}
-
-#[test]
-fn a_high_return_loss_that_the_3_db_width_holds_back_is_met_once_that_is_freed() {
-    let with = |band: &str| {
-        let filter = format!("type: bandpass, centre: 10 GHz, order: 3, return_loss: 30 dB, {band}");
-        estimated(&format!("filter: {{{filter}}}\nresonator: {{material: ZST}}"))
-    };
-    let held = with("bandwidth: 40 MHz");
-    assert!(misses(&held));
-    let band = held.warnings[0].split_once("which is now ").unwrap().1;
-    assert!(!misses(&with(&format!("bandwidth_at: ripple, bandwidth: {band}"))));
 }
 
 #[test]
@@ -100,11 +89,11 @@ fn a_band_that_loss_has_made_too_wide_is_blamed_on_the_loss() {
     let filter = "filter: {type: bandpass, centre: 3.3 GHz, bandwidth: 6 MHz, order: 1}";
     let mut design = estimated(&format!("{filter}\ntuning: {{range: 30 MHz}}"));
     design.circuit.tuners_mut().for_each(|tuner| tuner.resistance_ohm += 1.0);
-    let miss = design.miss(&design.figures()).unwrap();
+    let miss = design.miss().unwrap();
     assert!(miss.message().contains("3 dB bandwidth"), "{miss}");
     let hint = miss.hint().unwrap();
     assert!(
-        hint.contains("the loss") && hint.contains("lower tuning.range") && !hint.contains("narrow"),
+        hint.contains("lose too much") && hint.contains("lower tuning.range") && !hint.contains("narrow"),
         "{hint}"
     );
 }
@@ -115,8 +104,9 @@ fn a_ceramic_that_is_left_out_loses_little_enough_for_the_match() {
         Spec::from_yaml("filter: {type: bandpass, centre: 9.9 GHz, bandwidth: 10 MHz, order: 2}").unwrap();
     let design = Design::quick(&spec).unwrap();
     assert!(!misses(&design) && design.spec.resonator.qf > spec.resonator.qf);
-    assert!(design.warnings[0].contains(design.spec.resonator.material.as_ref().unwrap()));
-    assert_eq!(Design::from_json(&design.to_json()).unwrap().spec.as_given(), spec);
+    let chosen = format!("pucks of {}", design.spec.resonator.material.as_ref().unwrap());
+    assert!(design.choices.iter().any(|choice| choice.starts_with(&chosen)), "{:?}", design.choices);
+    assert_eq!(Design::from_json(&design.to_json()).unwrap().given(), spec);
 }
 
 #[test]
@@ -126,7 +116,10 @@ fn a_free_order_clears_its_rejection_by_more_than_the_solvers_error() {
         estimated(&format!("filter: {{type: bandpass, centre: 3.5 GHz, bandwidth: 20 MHz, {rejection}}}"))
     };
     let ample = with(28.0);
-    let got = ample.rejection_db(&ample.spec.filter.rejection[0], None);
+    let got = [3.47e9, 3.53e9]
+        .map(|hz| crate::network::loss_db(ample.response(None).at(hz).s21))
+        .into_iter()
+        .fold(f64::INFINITY, f64::min);
     assert_eq!((ample.network.order, with(got - 0.2).network.order), (3, 4));
 }
 

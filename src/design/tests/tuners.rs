@@ -1,6 +1,7 @@
 //! What is chosen for a tuning range and a power, and what is left alone.
 
 use crate::design::*;
+use crate::driver::{Effort, build};
 use crate::units::Power;
 
 const FILTER: &str = "filter: {type: bandpass, centre: 3.26 GHz, bandwidth: 20 MHz, order: 2}";
@@ -33,7 +34,11 @@ fn a_power_is_read_in_any_unit_and_the_bias_leaves_room_for_it() {
     assert!(meets(&design) && design.figures().iter().any(|figure| figure.name == "power limit"));
 
     let fixed = spec(FILTER, "range: 15 MHz, power: 10 dBm, varactor: SMV1405, bias: [0 V, 30 V]");
-    assert_eq!(Design::quick(&fixed).unwrap_err().key(), Some("tuning.power"));
+    let error = Design::quick(&fixed).unwrap_err();
+    assert!(
+        error.message().contains("dBm") && error.hint().unwrap().contains("leave out tuning.bias"),
+        "{error}"
+    );
 }
 
 #[test]
@@ -44,11 +49,11 @@ fn a_diode_that_is_left_out_suits_the_band_and_one_that_is_named_stays() {
     // An SC-79 resonates with half a picofarad at 8.5 GHz.
     assert!(meets(&design) && design.spec.tuning.as_ref().unwrap().varactor.inductance.nh() < 0.7);
     let named = spec(filter, "range: 65 MHz, varactor: SMV1405");
-    assert!(design.spec_as_given(&open) == open && design.spec_as_given(&named) != named);
+    assert!(design.given_like(&open) == open && design.given_like(&named) != named);
 
     let mut set = spec(FILTER, "range: 5 MHz");
     let tuning = spec(FILTER, "range: 5 MHz, varactor: SMV2020, tuner: arc").tuning.unwrap();
-    set.tuning = Some(crate::spec::Tuning { open: set.tuning.as_ref().unwrap().open, ..tuning });
+    set.tuning = Some(tuning);
     let kept = Design::quick(&set).unwrap().spec.tuning.unwrap();
     assert_eq!((&kept.varactor.name[..], &kept.tuner[..]), ("SMV2020", "arc"));
 }
@@ -56,8 +61,7 @@ fn a_diode_that_is_left_out_suits_the_band_and_one_that_is_named_stays() {
 #[test]
 fn a_range_that_cannot_be_had_is_refused_with_one_that_can() {
     let error = Design::quick(&spec(FILTER, "range: 400 MHz, varactor: SMV1405, tuner: loop")).unwrap_err();
-    let offer = error.hint().unwrap().strip_prefix("lower tuning.range to ").unwrap().split(',').next();
-    let offered = spec(FILTER, &format!("range: {}, varactor: SMV1405, tuner: loop", offer.unwrap()));
+    let offered = Spec::from_yaml(error.nearest().unwrap()).unwrap();
     assert!(meets(&Design::quick(&offered).unwrap()) && offered.tuning.unwrap().range.mhz() > 20.0);
 }
 
@@ -78,13 +82,14 @@ fn a_range_over_which_the_band_would_lose_its_shape_is_refused_before_any_field_
     let filter = "filter: {type: bandstop, centre: 3.3 GHz, bandwidth: 50 MHz, order: 1}\nsubstrate: {thickness: 1.575 mm}";
     let with = |range: &str| spec(filter, &format!("range: {range}, varactor: SMV1400, tuner: loop"));
     let told = |step: &str, _| assert_eq!(step, "the estimate");
-    let error = Design::build_with(&with("58 MHz"), false, None, &told).unwrap_err();
+    let effort =
+        Effort::FullWave { session: &Session { memory: None, progress: &told }, keep_failing: false };
+    let error = build(&with("58 MHz"), effort).design.unwrap_err();
     assert!(
         error.key() == Some("tuning.range") && error.message().contains("bandwidth over the range"),
         "{error}"
     );
-    let offer = error.hint().unwrap().strip_prefix("lower tuning.range to ").unwrap().split(',').next();
-    let offered = with(offer.unwrap());
+    let offered = Spec::from_yaml(error.nearest().unwrap()).unwrap();
     assert!(meets(&Design::quick(&offered).unwrap()) && offered.tuning.unwrap().range.mhz() > 15.0);
 }
 
@@ -96,7 +101,7 @@ fn the_estimate_narrows_a_band_with_its_bias_as_the_field_does() {
         [("bandpass", "arc"), ("bandpass", "loop"), ("bandstop", "arc"), ("bandstop", "loop")]
     {
         let filter = format!(
-            "filter: {{type: {kind}, centre: 3.3 GHz, bandwidth: 22 MHz, order: 1}}\nadjusters: screws"
+            "filter: {{type: {kind}, centre: 3.3 GHz, bandwidth: 22 MHz, order: 1}}\nadjusters: screws\nsubstrate: {{thickness: 0.787 mm}}"
         );
         let tuning = format!("range: 36 MHz, varactor: SMV1400, tuner: {tuner}");
         let design = Design::quick(&spec(&filter, &tuning)).unwrap();

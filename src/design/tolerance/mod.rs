@@ -280,7 +280,7 @@ pub(crate) fn study(
         (0..workshop.causes.len()).map(|cause| workshop.blame(cause, &seeds[..samples.min(ALONE)])).collect();
     let harm = |blame: &Blame| [blame.fails_after_tuning, blame.fails_as_assembled, blame.detuning_hz];
     blames.sort_by(|a, b| harm(b).partial_cmp(&harm(a)).unwrap_or(std::cmp::Ordering::Equal));
-    let stage = |i: usize| Stage::new(&design.spec.filter, built.iter().map(|built| &built.0[i]));
+    let stage = |i: usize| Stage::new(design, built.iter().map(|built| &built.0[i]));
     Ok(Study {
         fidelity: design.fidelity,
         samples,

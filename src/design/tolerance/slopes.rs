@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::super::Design;
-use super::super::estimate::predict::{Prediction, Predictor, share};
+use super::super::predict::{Prediction, Predictor, share};
 use super::super::travel::Changes;
 use super::causes::{Cause, Quantity};
 use crate::network::Value;
@@ -30,16 +30,16 @@ struct Row<'a> {
 
 impl<'a> Row<'a> {
     fn new(design: &'a Design) -> Result<Self> {
-        let sizes = &design.dimensions;
+        let sizes = &design.plan.row;
         let depth = sizes.stations.iter().map(|station| station.screw_depth).sum::<f64>()
             / design.network.order as f64;
-        let predictor = Predictor::at_depth(&design.spec, &design.network, sizes, &design.fittings, depth)?;
+        let predictor = Predictor::at_depth(&design.spec, &design.network, sizes, &design.plan, depth)?;
         Ok(Self { design, depth, drawn: predictor.predict(sizes, design.bias(None)), predictor })
     }
 
     /// What one unit of a quantity does, for each of some pucks.
     fn effects(&self, quantity: Quantity, pucks: &[Option<usize>]) -> Result<Vec<Changes>> {
-        let Design { spec, dimensions, network, fittings, .. } = self.design;
+        let (Design { spec, network, plan, .. }, dimensions) = (self.design, &self.design.plan.row);
         let (bias, unit) = (self.design.bias(None), self.design.ideal_width() / spec.filter.centre.hz());
         let per = |step: f64, found: &Prediction| -> Changes {
             self.drawn.changes(found, unit).into_iter().map(|(value, by)| (value, by / step)).collect()
@@ -52,7 +52,7 @@ impl<'a> Row<'a> {
             quantity.apply(step, &mut spec, &mut moved);
             whole = per(
                 step,
-                &Predictor::at_depth(&spec, network, &moved, fittings, self.depth)?.predict(&moved, bias),
+                &Predictor::at_depth(&spec, network, &moved, plan, self.depth)?.predict(&moved, bias),
             );
         }
         let effect = |&puck: &Option<usize>| match (quantity, puck) {
@@ -72,13 +72,13 @@ impl<'a> Row<'a> {
 pub(super) fn variables(design: &Design, causes: &[Cause], adjusters: usize) -> Result<Vec<Variable>> {
     let known = design.sensitivities()?;
     let (is_solved, is_row) =
-        (!known.effects.is_empty(), design.fittings.is_open_row() && design.network.zeros.is_empty());
+        (!known.effects.is_empty(), design.plan.is_open_row() && !design.network.has_zeros());
     if !is_solved && !is_row {
         let cause = "an estimate cannot say what errors do to a filter with irises, rings or links";
         return Err(Error::infeasible(cause).with_hint("build it without --quick, and study that design"));
     }
     // The coupling matrix does not show the impedance of a through line, for which the closed form is exact enough.
-    let row = (!is_solved || design.dimensions.line.is_some()).then(|| Row::new(design)).transpose()?;
+    let row = (!is_solved || design.plan.row.line.is_some()).then(|| Row::new(design)).transpose()?;
     let of = |(index, cause, quantity): (usize, &Cause, Quantity)| -> Result<Vec<Variable>> {
         let is_depth = matches!(quantity, Quantity::Screw | Quantity::Trim);
         let count = if is_depth { adjusters } else { design.network.order };

@@ -8,7 +8,8 @@ use serde::Serialize;
 use super::super::Fidelity;
 use super::super::alignment::{Reading, Verdict};
 use super::Cause;
-use crate::spec::{Filter, FilterKind};
+use crate::design::Design;
+use crate::requirements::{self, Sense};
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Study {
@@ -66,7 +67,7 @@ pub(crate) struct Blame {
 
 impl Stage {
     pub(super) fn new<'a>(
-        filter: &Filter,
+        design: &Design,
         verdicts: impl ExactSizeIterator<Item = &'a Verdict> + Clone,
     ) -> Self {
         let (count, mut misses) = (verdicts.len(), BTreeMap::<_, usize>::new());
@@ -81,20 +82,22 @@ impl Stage {
             let last = all.len().checked_sub(1)?;
             Some([0.05, 0.5, 0.95].map(|share| all[(share * last as f64).round() as usize]))
         };
+        let is_depth = Sense::of(&design.spec.filter).leaks.contains(&requirements::Quantity::Depth);
         let spreads = |channel: usize| {
-            let leak = percentiles(channel, Reading::leak_db);
+            let leak = percentiles(channel, |reading| reading.leak_db);
             Spreads {
                 centre_hz: percentiles(channel, |reading| reading.centre_hz),
                 bandwidth_3db_hz: percentiles(channel, |reading| reading.width_hz),
-                return_loss_db: leak.filter(|_| filter.kind == FilterKind::Bandpass),
-                depth_db: leak.filter(|_| filter.kind == FilterKind::Bandstop),
+                return_loss_db: leak.filter(|_| !is_depth),
+                depth_db: leak.filter(|_| is_depth),
             }
         };
+        let has_channels = design.network.channels.len() > 1;
         Self {
             passed: (count - misses.values().sum::<usize>()) as f64 / count as f64,
             misses: misses.into_iter().map(|(name, times)| (name, times as f64 / count as f64)).collect(),
-            own: if filter.is_diplexer() { Spreads::default() } else { spreads(0) },
-            channels: (0..filter.channels.len()).map(spreads).collect(),
+            own: if has_channels { Spreads::default() } else { spreads(0) },
+            channels: (0..design.network.channels.len()).filter(|_| has_channels).map(spreads).collect(),
         }
     }
 }

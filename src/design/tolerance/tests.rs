@@ -1,7 +1,9 @@
 use super::*;
 use crate::design::alignment::Reading;
 use crate::fullwave::{self, Settings};
-use crate::network::{Response, Sample};
+use crate::network::{Level, Response, Sample};
+use crate::numeric::evenly;
+use crate::requirements::{Place, Quantity as Asked, Requirement, amplitude};
 use crate::spec::Spec;
 
 fn example(name: &str) -> Spec {
@@ -41,7 +43,9 @@ fn a_lot_spreads_the_centre_by_half_its_permittivity_and_the_screws_bring_it_bac
     assert_eq!(found.causes[0].cause.name, "ceramic-lot");
 
     // A lot's standard deviation is 0.47 % in frequency. Discs reach three of them, and screws about one.
-    let screws = Design::quick(&example("bandpass-3").with_screws()).unwrap();
+    let mut spec = example("bandpass-3");
+    spec.adjusters.pucks = Some(crate::spec::OverPucks::Screws);
+    let screws = Design::quick(&spec).unwrap();
     let [discs, screws] =
         [design, screws].map(|design| study(&design, &only(&["ceramic-lot=2.8"]), 400, 7, &|_| ()).unwrap());
     assert!(discs.out_of_travel == 0.0 && (0.2..0.45).contains(&screws.out_of_travel), "{discs}{screws}");
@@ -93,8 +97,16 @@ impl Workshop<'_> {
 
     fn reading(&self, response: &Response, near_hz: f64) -> Reading {
         let band = response.band(self.design.spec.filter.kind, near_hz, self.design.ideal_width()).unwrap();
-        let leak = self.judge.read(response, near_hz).unwrap().leak;
-        Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, leak, ..Reading::default() }
+        // The requirement's own span, at many more frequencies than the study's.
+        let requirements = self.design.requirements();
+        let is_leak =
+            |each: &&Requirement| matches!(each.quantity, Asked::Depth | Asked::Level(Level::ReturnLoss));
+        let leak = requirements.iter().find(is_leak).unwrap();
+        let level = leak.level().unwrap_or(Level::Attenuation);
+        let spans = leak.spans_hz(&Place::nominal(band.centre_hz)).into_iter();
+        let worst =
+            level.worst(response.at_each(spans.flat_map(|[from, to]| evenly(from, to, 101)))).unwrap();
+        Reading { centre_hz: band.centre_hz, width_hz: band.width_hz, leak_db: level.db(&worst) }
     }
 }
 
@@ -119,13 +131,13 @@ fn the_prediction_agrees_with_direct_solutions_of_five_samples() {
             let (geometry, near) = (workshop.geometry(&errors, &built.moves[index]), predicted.centre_hz);
             let solved = workshop.solved(&geometry, near, |response| workshop.reading(response, near));
             let cells =
-                [predicted, solved].map(|r| [(r.centre_hz - centre) / 1e6, r.width_hz / 1e6, r.leak_db()]);
+                [predicted, solved].map(|r| [(r.centre_hz - centre) / 1e6, r.width_hz / 1e6, r.leak_db]);
             let cells: String =
                 (0..3).map(|i| format!(" {:.2} | {:.2} |", cells[0][i], cells[1][i])).collect();
             println!("| {number} | {stage} |{cells}");
             agree &= (predicted.centre_hz - solved.centre_hz).abs() < 0.05 * width
                 && (predicted.width_hz / solved.width_hz - 1.0).abs() < 0.03
-                && (predicted.leak - solved.leak).abs() < 0.06;
+                && (amplitude(predicted.leak_db) - amplitude(solved.leak_db)).abs() < 0.06;
         }
     }
     assert!(agree);

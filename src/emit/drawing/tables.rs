@@ -120,9 +120,9 @@ pub(super) fn title_block(job: &Job, [[left, top], [right, bottom]]: Area) -> Gr
         Group::new().add(border([left, top], [right, bottom])).add(name.set("font-weight", "bold"));
     let laminate =
         spec.substrate.laminate.clone().unwrap_or_else(|| format!("εr {}", spec.substrate.permittivity));
-    let asked = job.design.spec_as_given(spec);
+    let asked = job.design.given();
     let widths: Vec<_> =
-        asked.channels().iter().map(|own| own.filter.asked_bandwidth().to_string()).collect();
+        asked.filter.each_channel().iter().map(|own| own.asked_bandwidth().to_string()).collect();
     let fields = [
         ("FILTER", layout.summary.clone()),
         ("BANDWIDTH", widths.join(", ")),

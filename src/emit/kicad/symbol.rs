@@ -16,6 +16,8 @@ pub(super) struct Symbol {
     pub name: &'static str,
     /// How its references start.
     prefix: String,
+    /// Whether it is the filter itself, and not a part that is bought.
+    is_filter: bool,
     options: &'static str,
     items: Vec<String>,
 }
@@ -26,7 +28,7 @@ pub(super) type Terminal<'a> = (&'a str, [i32; 2]);
 impl Symbol {
     fn new(name: &'static str, prefix: impl ToString) -> Self {
         let options = "(pin_numbers (hide yes)) (pin_names (offset 0) (hide yes))";
-        Self { name, prefix: prefix.to_string(), options, items: Vec::new() }
+        Self { name, prefix: prefix.to_string(), is_filter: false, options, items: Vec::new() }
     }
 
     fn figure(mut self, shape: String, fill: &str) -> Self {
@@ -157,7 +159,8 @@ impl Symbol {
         };
         let below = (0..count).map(|index| ([3 * index - 3 * (count - 1) / 2, -tall - 2], 90));
 
-        let mut symbol = Self { options: "(pin_names (offset 1.016))", ..Self::new("Filter", "FL") };
+        let mut symbol =
+            Self { is_filter: true, options: "(pin_names (offset 1.016))", ..Self::new("Filter", "FL") };
         symbol = symbol.block([wide, tall].map(f64::from), "background");
         // The shape of the response.
         let [skirt, band] = if ports.len() == 1 { [5.5, 2.5] } else { [2.5, 5.5] };
@@ -175,15 +178,15 @@ impl Symbol {
         self.prefix.starts_with('#')
     }
 
-    /// Whether a bill of materials lists it. The filter is copper, and its footprint is left out likewise.
+    /// Whether a bill of materials lists it. The filter is copper, and its footprint is left out too.
     pub fn in_bill(&self) -> &'static str {
-        if self.name == "Filter" { "no" } else { "yes" }
+        if self.is_filter { "no" } else { "yes" }
     }
 
     /// Its definition. In a schematic its name starts with `library`, which is otherwise empty.
     pub fn definition(&self, job: &Job, library: &str) -> String {
         let (name, power) = (self.name, if self.is_power() { "(power) " } else { "" });
-        let (value, footprint) = if name == "Filter" {
+        let (value, footprint) = if self.is_filter {
             (job.name(), format!("{0}:{0}", job.stem()))
         } else {
             (name.to_owned(), String::new())
@@ -201,7 +204,7 @@ impl Symbol {
             self.in_bill()
         );
         for (row, (key, value, hidden)) in (0..).zip(fields) {
-            let top = if name == "Filter" { [-8, 13 - 2 * row] } else { [5, 1 - 2 * row] };
+            let top = if self.is_filter { [-8, 13 - 2 * row] } else { [5, 1 - 2 * row] };
             let (value, at, hide) = (quoted(value), grid(top), if hidden { " (hide yes)" } else { "" });
             text += &format!("  (property \"{key}\" {value} (at {at} 0) (effects {TEXT}{hide}))\n");
         }

@@ -88,7 +88,7 @@ fn trace(design: &Design, bias: Voltage, measured: &[Measured]) -> Document {
     // Each curve's points and colour, and whether it was measured.
     let mut curves: Vec<(Vec<[f64; 2]>, &str, bool)> = Vec::new();
     for (index, (channel, (hz, waves))) in design.channels().iter().zip(measured).enumerate() {
-        let target = channel.response_at(bias).0.at_each(evenly(from, to, count));
+        let target = design.response_at(channel.index, bias).0.at_each(evenly(from, to, count));
         // The channels share the common port's reflection.
         for (is_path, colour) in [(false, ORANGE), (true, diplexer::COLOURS[index])].into_iter().skip(index) {
             let level = |s: &Sample| [s.hz / 1e9, decibels(if is_path { s.s21 } else { s.s11 })];

@@ -58,10 +58,7 @@ pub(super) fn all(job: &Job, settings: &[Setting], field: &str) -> [(&'static st
         ("trade", trade::trade(job, settings).map(|picture| picture.to_string()).unwrap_or_default()),
         ("layout", board.to_string()),
         ("section", section.to_string()),
-        (
-            "network",
-            network::graph(&job.design.circuit, &job.design.network.zeros.cross_couplings).to_string(),
-        ),
+        ("network", network::graph(&job.design.circuit, &job.design.network).to_string()),
         ("field", image(field, "The electric field")),
     ]
 }

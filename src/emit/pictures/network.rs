@@ -30,7 +30,7 @@ fn places(circuit: &Circuit) -> Vec<At> {
     let next_to =
         |node: NodeIndex, wanted: Node| graph.neighbors_undirected(node).any(|other| graph[other] == wanted);
     // A diplexer's row has a gap for its junction, under the common port.
-    let tee = graph.node_indices().find(|&node| has(Node::Third) && next_to(node, Node::Input));
+    let tee = graph.node_indices().find(|&node| has(Node::Port(2)) && next_to(node, Node::Port(0)));
     let arms = tee
         .into_iter()
         .flat_map(|tee| graph.neighbors(tee))
@@ -41,11 +41,11 @@ fn places(circuit: &Circuit) -> Vec<At> {
         let beside = graph.neighbors_undirected(node).find_map(column).unwrap_or(0.0);
         match (graph[node], column(node)) {
             (_, Some(column)) => [spaced(column), 0.0],
-            (Node::Input, _) => [split + TEE / 2.0, -1.0],
-            (Node::Output, _) => [-lead, 0.0],
-            (Node::Third, _) => [spaced(last) + lead, 0.0],
+            (Node::Port(0), _) => [split + TEE / 2.0, -1.0],
+            (Node::Port(1), _) => [-lead, 0.0],
+            (Node::Port(2), _) => [spaced(last) + lead, 0.0],
             _ if Some(node) == tee => [split + TEE / 2.0, 0.0],
-            _ if next_to(node, Node::Output) || beside > split && !next_to(node, Node::Third) => {
+            _ if next_to(node, Node::Port(1)) || beside > split && !next_to(node, Node::Port(2)) => {
                 [spaced(beside) - 0.85, 0.0]
             }
             _ => [spaced(beside) + 0.85, 0.0],
@@ -56,10 +56,10 @@ fn places(circuit: &Circuit) -> Vec<At> {
             return in_diplexer(node, split);
         }
         let beside = graph.neighbors_undirected(node).find_map(column).unwrap_or(0.0);
-        let after_input = next_to(node, Node::Input);
+        let after_input = next_to(node, Node::Port(0));
         match graph[node] {
-            Node::Input => [-lead, row],
-            Node::Output => [last + lead, row],
+            Node::Port(0) => [-lead, row],
+            Node::Port(1) => [last + lead, row],
             Node::Junction => [if after_input { -0.85 } else { last + 0.85 }, row],
             Node::Tap => [beside, row],
             _ => column(node).map_or([beside, 1.0], |column| [column, 0.0]),
@@ -90,9 +90,7 @@ fn symbol(node: Node, [x, y]: At, ports: [&str; 3], number: usize) -> Group {
         |colour: &str| rectangle([x - 22.0, y - 13.0], [x + 22.0, y + 13.0]).set("rx", 4).set("fill", colour);
     let aside = |words: String, row: f64| text(&words, [x + 7.0, y + RADIUS + 13.0 * row], SMALL, "start");
     match node {
-        Node::Input => Group::new().add(block(INK)).add(named(ports[0])),
-        Node::Output => Group::new().add(block(INK)).add(named(ports[1])),
-        Node::Third => Group::new().add(block(INK)).add(named(ports[2])),
+        Node::Port(port) => Group::new().add(block(INK)).add(named(ports[port])),
         Node::Resonator(puck) => Group::new()
             .add(disc([x, y], 2.0 * RADIUS).set("fill", BLUE))
             .add(named(&number.to_string()))
@@ -104,7 +102,7 @@ fn symbol(node: Node, [x, y]: At, ports: [&str; 3], number: usize) -> Group {
 }
 
 /// Those of its couplings that are `designed` to make zeros stand out from the stray ones.
-pub(super) fn graph(circuit: &Circuit, designed: &[(usize, usize, f64)]) -> Document {
+pub(super) fn graph(circuit: &Circuit, designed: &crate::network::Network) -> Document {
     let (graph, places) = (&circuit.graph, places(circuit));
     let [[left, right], [top, bottom]] =
         [0, 1].map(|axis| crate::numeric::extremes(places.iter().map(|at| at[axis])));
@@ -124,7 +122,7 @@ pub(super) fn graph(circuit: &Circuit, designed: &[(usize, usize, f64)]) -> Docu
         let [x, y] = [0, 1].map(|axis| (a[axis] + b[axis]) / 2.0);
         let stroke = line(&[a, b], INK, if matches!(edge.weight(), Edge::Line(_)) { 3.0 } else { 1.2 });
         let columns = [edge.source(), edge.target()].map(|node| places[node.index()][0] as usize);
-        let is_designed = designed.iter().any(|&(first, last, _)| [first, last] == columns);
+        let is_designed = designed.cross_couplings().any(|it| it.pucks == columns);
         if a[0] == b[0] {
             picture = picture.add(stroke).add(text(&words, [x - 6.0, y + 4.0], SMALL, "end"));
         } else if (a[0] - b[0]).abs() < 1.5 * PITCH[0] {

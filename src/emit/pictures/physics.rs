@@ -52,16 +52,16 @@ pub(in crate::emit) fn physics(design: &Design) -> Physics {
 fn estimated(design: &Design) -> Physics {
     let structure = &design.plan.structure;
     let Some(&puck) = structure.pucks.first() else { return Physics::default() };
-    let (housing, disc) = (structure.housing, design.fittings.discs.first());
-    let stack = Stack::of(structure, puck)
-        .with(design.fittings.bore, disc.map(|disc| [disc.diameter, disc.thickness]));
+    let (housing, disc) = (structure.housing, design.plan.discs.first());
+    let stack =
+        Stack::of(structure, puck).with(design.plan.bore, disc.map(|disc| [disc.diameter, disc.thickness]));
     let screw = structure.screws.iter().copied().find(|screw| screw.at == puck.at);
     let screw =
         screw.or(disc.map(|disc| Screw { at: puck.at, diameter: disc.rod_diameter, depth: disc.depth }));
     let mode = Mode::new(
         &stack,
         screw,
-        Walls::guide(housing.width.min(design.dimensions.width)).can_radius(&stack, [0.0; 2]),
+        Walls::guide(housing.width.min(design.plan.row.width)).can_radius(&stack, [0.0; 2]),
     );
 
     let mut losses = [dampings(&mode, screw), tuner_dampings(design)].concat();

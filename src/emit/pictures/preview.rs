@@ -108,7 +108,7 @@ impl Preview {
     /// The axes of a response on the page, with only the mask on them.
     pub fn mask_alone(spec: &Spec) -> String {
         let filter = &spec.filter;
-        let widths = if filter.is_diplexer() { 1.0 } else { BARE_REACH };
+        let widths = if filter.each_channel().len() > 1 { 1.0 } else { BARE_REACH };
         let (centre, reach) = (filter.asked_centre().ghz(), widths * filter.asked_bandwidth().ghz());
         let spans = [[(centre - reach).max(0.0), centre + reach], [floor(spec), 0.0]];
         let chart = Chart { frame: frame(PAGE_SIZE), spans };

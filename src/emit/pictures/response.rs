@@ -1,21 +1,19 @@
 //! The response at each bias with the spec's mask, and how the band follows the bias.
 
-use std::borrow::Cow;
-
 use svg::node::element::Group;
 use svg::{Document, Node};
 
 use super::legend::Legend;
 use super::mask::shaded;
 use super::{BLUE, ORANGE, diplexer, frame, picture};
-use crate::design::Design;
 use crate::emit::Job;
 use crate::emit::canvas::{ALERT, At, INK, disc, line};
 use crate::emit::chart::{Chart, decibels, floor};
 use crate::emit::shading::{Region, forbidden};
 use crate::network::{Band, Level};
 use crate::numeric::extremes;
-use crate::spec::{BandwidthAt, Filter, FilterKind};
+use crate::requirements::{Evidence, Quantity, Sense};
+use crate::spec::{BandwidthAt, Filter};
 
 /// The filter at one bias, or one channel of a diplexer.
 pub(in crate::emit) struct Setting {
@@ -32,26 +30,17 @@ pub(in crate::emit) struct Setting {
 
 /// The centre setting and the bias steps, in rising order of bias.
 pub(in crate::emit) fn settings(job: &Job) -> Vec<Setting> {
-    let design = job.design;
-    if job.paths().is_some() {
-        let own = |(index, own): (usize, Cow<Design>)| Setting {
-            channel: Some(index),
-            step: None,
-            bias_v: None,
-            band: own.band(None),
-            depth_db: None,
-        };
-        return design.channels().into_iter().enumerate().map(own).collect();
+    let (design, mut settings) = (job.design, Vec::new());
+    for own in design.channels() {
+        let channel = (design.ports() > 2).then_some(own.index);
+        for step in design.settings().skip(1).chain([None]) {
+            let (bias_v, band) = (design.tuning.as_ref().map(|_| design.bias(step).volts()), own.band(step));
+            let notch = band.filter(|_| Sense::of(own.filter).merit == Quantity::Depth);
+            let depth_db =
+                notch.map(|band| -decibels(own.response(step).at(band.centre_hz).s21) - band.loss_db);
+            settings.push(Setting { channel, step, bias_v, band, depth_db });
+        }
     }
-    let setting = |step| {
-        let (bias_v, band) = (design.tuning.as_ref().map(|_| design.bias(step).volts()), design.band(step));
-        let notch = band.filter(|_| design.spec.filter.kind == FilterKind::Bandstop);
-        let depth_db =
-            notch.map(|band| -decibels(design.response(step).at(band.centre_hz).s21) - band.loss_db);
-        Setting { channel: None, step, bias_v, band, depth_db }
-    };
-    let steps = design.tuning.iter().flat_map(|tuning| 0..tuning.steps.len()).map(Some);
-    let mut settings: Vec<_> = steps.chain([None]).map(setting).collect();
     settings.sort_by(|a, b| a.bias_v.unwrap_or(0.0).total_cmp(&b.bias_v.unwrap_or(0.0)));
     settings
 }
@@ -63,11 +52,11 @@ fn mask(filter: &Filter, centre: f64, loss_db: Option<f64>) -> Vec<Region> {
         [-1.0, 1.0].map(|side| [[centre + side * offset, a], [side * f64::MAX, b]]).to_vec()
     };
     let (stops, passes): (&dyn Fn(_, _) -> _, &dyn Fn(_, _) -> _) =
-        if filter.kind == FilterKind::Bandpass { (&beyond, &within) } else { (&within, &beyond) };
+        if Sense::of(filter).inside == Level::Loss { (&beyond, &within) } else { (&within, &beyond) };
     let rejections =
         filter.rejection.iter().flat_map(|each| stops(each.offset.ghz(), [0.0, -each.at_least.db()]));
     // Loss rounds off the edges of a ripple band, so the spec sets no level there.
-    let loss_db = loss_db.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb && filter.pass.is_empty());
+    let loss_db = loss_db.filter(|_| filter.bandwidth_at == BandwidthAt::ThreeDb);
     let passband = loss_db.map(|loss| passes(filter.bandwidth.ghz() / 2.0, [-loss - 3.0, f64::MIN]));
     rejections.chain(passband.into_iter().flatten()).collect()
 }
@@ -83,11 +72,12 @@ pub(super) fn response(job: &Job, settings: &[Setting], size: At) -> Document {
     if let Some(paths) = job.paths() {
         return diplexer::response(spec, paths, size, "Both channels, the reflection and the isolation");
     }
-    let (mut legend, is_mask) = (Legend::over(frame(size)), !spec.filter.pass.is_empty());
+    let (mut legend, has_centre) =
+        (Legend::over(frame(size)), job.design.requirements().find(0, Quantity::Centre).is_some());
     legend.trace("|S21|", BLUE);
     legend.trace("|S11|", ORANGE);
     legend.shading("Where |S21| must not go", ALERT);
-    if !is_mask {
+    if has_centre {
         legend.styled("Band asked", INK, |it| it.set("stroke-width", 1).set("stroke-dasharray", 4));
     } else if !forbidden(&spec.filter, &[Level::ReturnLoss], 0.0).is_empty() {
         legend.styled("Limit of |S11|", ORANGE, |it| it.set("stroke-dasharray", "6 3"));
@@ -109,16 +99,17 @@ pub(super) fn response(job: &Job, settings: &[Setting], size: At) -> Document {
     for setting in settings {
         let tuned = setting.step.and(setting.band).map(|band| band.centre_hz / 1e9);
         let centre = tuned.unwrap_or(spec.filter.centre.ghz());
-        let slide = job.design.slide_hz(setting.step) / 1e9;
-        let centre = if is_mask { spec.filter.asked_centre().ghz() + slide } else { centre };
-        let mut regions = mask(&spec.filter, centre, setting.band.map(|band| band.loss_db));
+        let slide = job.design.channel(0).place(setting.step).slide_hz / 1e9;
+        let centre = if has_centre { centre } else { spec.filter.asked_centre().ghz() + slide };
+        let mut regions =
+            mask(&spec.filter, centre, setting.band.filter(|_| has_centre).map(|band| band.loss_db));
         regions.extend(forbidden(&spec.filter, &[Level::Loss, Level::Attenuation], slide));
         let mut group = Group::new().set("class", "setting").add(shaded(&chart, &regions, ALERT));
         for [from, to] in forbidden(&spec.filter, &[Level::ReturnLoss], slide) {
             let ends = [from, [to[0], from[1]]].map(|end| chart.at(end));
             group.append(line(&ends, ORANGE, 2.0).set("stroke-dasharray", "6 3"));
         }
-        for side in [-0.5, 0.5].into_iter().filter(|_| !is_mask) {
+        for side in [-0.5, 0.5].into_iter().filter(|_| has_centre) {
             let [x, _] = chart.at([centre + side * spec.filter.bandwidth.ghz(), 0.0]);
             group.append(line(&[[x, frame[0][1]], [x, frame[1][1]]], INK, 0.7).set("stroke-dasharray", 4));
         }
@@ -135,9 +126,8 @@ pub(super) fn response(job: &Job, settings: &[Setting], size: At) -> Document {
 /// The centre, the width, and the loss or the depth, against the bias.
 pub(super) fn tuning(job: &Job, settings: &[Setting]) -> Option<Document> {
     job.design.tuning.as_ref()?;
-    let stops = job.design.spec.filter.kind == FilterKind::Bandstop;
-    let names =
-        ["Centre (GHz)", "3 dB bandwidth (MHz)", if stops { "Depth (dB)" } else { "Insertion loss (dB)" }];
+    let merit = format!("{} (dB)", Sense::of(&job.design.spec.filter).words.merit);
+    let names = ["Centre (GHz)", "3 dB bandwidth (MHz)", &merit];
     let mut picture = picture([960.0, 260.0], "The band against the bias");
     for (index, name) in names.into_iter().enumerate() {
         let point = |setting: &Setting| {

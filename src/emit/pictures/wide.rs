@@ -10,7 +10,7 @@ use crate::emit::chart::{Chart, decibels, floor};
 use crate::emit::shading::{forbidden, swatch};
 use crate::network::Level;
 use crate::numeric::extremes;
-use crate::spec::FilterKind;
+use crate::requirements::Sense;
 
 /// A bandpass's chart goes at least this far down, in dB, to show what lies between its spurious peaks.
 const FLOOR: f64 = -100.0;
@@ -22,9 +22,10 @@ pub(super) fn wide(job: &Job) -> Option<Document> {
         let paths = job.design.path_sweeps(None, true)?;
         return Some(diplexer::response(spec, &paths, [960.0, 384.0], "Both channels far from their bands"));
     }
-    let samples = job.design.wide_sweep(job.sweep(None))?;
+    let samples = job.design.wide_sweep(0, job.sweep(None))?;
     let points: Vec<_> = samples.iter().map(|sample| [sample.hz / 1e9, decibels(sample.s21)]).collect();
-    let floor = if filter.kind == FilterKind::Bandpass { floor(spec).min(FLOOR) } else { floor(spec) };
+    let stops_outside = Sense::of(filter).outside.contains(&Level::Attenuation);
+    let floor = if stops_outside { floor(spec).min(FLOOR) } else { floor(spec) };
     let spans = [extremes(points.iter().map(|point| point[0])), [floor, 0.0]];
     let chart = Chart { frame: [[62.0, 34.0], [944.0, 334.0]], spans };
     let mut picture =
@@ -34,7 +35,7 @@ pub(super) fn wide(job: &Job) -> Option<Document> {
 
     let mut regions = forbidden(filter, &[Level::Loss, Level::Attenuation], 0.0);
     // A bandpass's rejection holds only at its offset.
-    for rejection in filter.rejection.iter().filter(|_| filter.kind == FilterKind::Bandpass) {
+    for rejection in filter.rejection.iter().filter(|_| stops_outside) {
         let ends = [-1.0, 1.0].map(|side| filter.asked_centre().ghz() + side * rejection.offset.ghz());
         regions.extend(ends.map(|ghz| [[ghz, 0.0], [ghz, -rejection.at_least.db()]]));
     }

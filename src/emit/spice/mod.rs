@@ -66,8 +66,8 @@ fn supply_pins(supplies: &[(String, Voltage)]) -> String {
 fn subcircuit(job: &Job, name: &str) -> Vec<String> {
     let circuit = &job.design.circuit;
     let (netlist, diode) = (Netlist::new(circuit), circuit.varactor.as_ref());
-    let (pins, named) = match netlist.spare {
-        Some(third) => (vec!["in", "out", &netlist.nodes[third]], "common, channel 1, channel 2"),
+    let (pins, named) = match netlist.spares.first() {
+        Some(&third) => (vec!["in", "out", &netlist.nodes[third]], "common, channel 1, channel 2"),
         None => (vec!["in", "out"], "input, output"),
     };
     let (supplies, is_separate) = (supplies(job), job.design.spec.has_separate_supplies());
@@ -82,7 +82,8 @@ fn subcircuit(job: &Job, name: &str) -> Vec<String> {
         ));
         lines.extend(is_separate.then(|| "* bias.csv gives the others.".to_owned()));
     }
-    lines.extend(job.design.network.zeros.cross_couplings.iter().map(|&(first, last, _)| {
+    lines.extend(job.design.network.cross_couplings().map(|coupling| {
+        let [first, last] = coupling.pucks;
         let (k, first, last) = (circuit.coupling(first, last), first + 1, last + 1);
         format!("* C{first}_{last} is a cross coupling of {k:+.5}, and has its sign.")
     }));

@@ -75,7 +75,7 @@ pub(super) fn of(job: &Job) -> Value {
     let size = |rect: Rect, height| json!({"length": length(rect.length()), "width": length(rect.width()), "height": length(height)});
     let data = json!({
         "name": design.spec.name, "stem": job.stem(), "summary": layout.summary, "mark": job.mark(),
-        "generator": GENERATOR, "ports": design.ports(), "reference_planes": design.reference_planes(), "design": design, "notes": layout.notes, "finish": design.spec.fab.finish.name,
+        "generator": GENERATOR, "ports": design.ports(), "reference_planes": design.reference_planes(), "design": design.to_value(), "notes": layout.notes, "finish": design.spec.fab.finish.name,
         "figures": list(design.figures(), |figure| json!({
             "name": figure.name, "asked": figure.asked, "achieved": figure.predicted, "met": figure.met,
             "unjudged": figure.is_unjudged(),

@@ -362,7 +362,7 @@ pub(super) fn draw(
 
     let jack = jack(sketch, spec, &exit.net, point(reach, 0), rotation, at_jack);
     let legs = nm(spec.connector.ground_offset.mm() + spec.connector.ground_pad[1].mm() / 2.0);
-    let name = if spec.filter.is_diplexer() {
+    let name = if spec.filter.each_channel().len() > 1 {
         &exit.net
     } else if input {
         "IN"

@@ -4,13 +4,13 @@ use super::super::pocket::{self, Side};
 use super::super::{flank, partitions};
 use super::*;
 use crate::structure::{Puck as Resonator, Screw as Plunger};
-use crate::topology::fittings::{Disc as Hung, Partition as Block};
+use crate::topology::adjusters::Disc as Hung;
+use crate::topology::plan::Partition as Block;
 
 pub(crate) struct Sample {
     pub name: &'static str,
     pub spec: Spec,
     pub plan: Plan,
-    pub fittings: Fittings,
     /// Counted from the sketch: the whole fillets, the reliefs, and the height of each step too low for a fillet.
     pub fillets: usize,
     pub reliefs: usize,
@@ -84,28 +84,19 @@ impl Sample {
             travel: [0.1 * room, 0.2 * room],
             rod_diameter: (room / 7.0).ceil(),
         };
-        let fittings =
-            Fittings { bore: Some(0.25 * room), discs: vec![disc; pucks.len()], ..Fittings::default() };
-        Self {
-            name,
-            spec: Spec::from_yaml(&yaml).unwrap(),
-            plan,
-            fittings,
-            fillets: 0,
-            reliefs: 0,
-            steps: Vec::new(),
-        }
+        (plan.bore, plan.discs) = (Some(0.25 * room), vec![disc; pucks.len()]);
+        Self { name, spec: Spec::from_yaml(&yaml).unwrap(), plan, fillets: 0, reliefs: 0, steps: Vec::new() }
     }
 
     fn with(mut self, blocks: &[[f64; 4]]) -> Self {
         let block = |&[x0, x1, y0, y1]: &[f64; 4]| Block { min: [x0, y0], max: [x1, y1], underside: None };
-        self.fittings.partitions.extend(blocks.iter().map(block));
+        self.plan.partitions.extend(blocks.iter().map(block));
         self
     }
 
     /// A roof from x = 28 to 30, and a grounded U that passes under it.
     fn linked(mut self) -> Self {
-        self.fittings.partitions.push(Block { min: [28.0, 12.0], max: [30.0, 16.0], underside: Some(2.8) });
+        self.plan.partitions.push(Block { min: [28.0, 12.0], max: [30.0, 16.0], underside: Some(2.8) });
         add(&mut self.plan, GROUND, line([22.5, 14.0], [35.5, 14.0], 1.0));
         for x in [23.0, 35.0] {
             add(&mut self.plan, GROUND, line([x, 14.0], [x, 20.6], 1.0));
@@ -115,7 +106,7 @@ impl Sample {
     }
 
     pub fn layout(&self) -> Result<Layout> {
-        Layout::draw(&self.spec, &self.plan, &self.fittings, None)
+        Layout::draw(&self.spec, &self.plan, None)
     }
 }
 
@@ -165,7 +156,7 @@ fn tiny() -> Sample {
         Sample::new("tiny", 26.0, 3.4, [7.4, 3.4], 0.254, &[[1.7, 1.7], [5.7, 1.7]], 0.75).with(&stubs);
     let screw = |puck: &Resonator| Plunger { at: puck.at, diameter: 1.2, depth: 0.3 };
     sample.plan.structure.screws = sample.plan.structure.pucks.iter().map(screw).collect();
-    sample.fittings.discs.clear();
+    sample.plan.discs.clear();
     Sample { fillets: 6, reliefs: 2, ..sample }
 }
 
@@ -185,7 +176,7 @@ pub(crate) fn samples() -> [Sample; 5] {
 fn the_cavity_gains_the_feet_of_the_partitions_and_no_other_copper() {
     for sample in samples() {
         let (layout, name) = (sample.layout().unwrap(), sample.name);
-        let feet = sample.fittings.partitions.iter().filter(|block| block.underside.is_none());
+        let feet = sample.plan.partitions.iter().filter(|block| block.underside.is_none());
         let feet: f64 = feet.map(|Block { min, max, .. }| (max[0] - min[0]) * (max[1] - min[1])).sum();
         // The U is three strips, which overlap by half a square millimetre at each corner.
         let link = if sample.plan.structure.vias.is_empty() { 0.0 } else { 13.0 + 2.0 * 6.6 - 1.0 };
@@ -236,10 +227,10 @@ fn the_cutter_passes_the_narrowest_window_and_fits_the_shortest_stub() {
     // The rooms are 16.8 and 2 mm deep, which cutters of 4 and 0.5 mm reach.
     assert_eq!([cutter(&row()), cutter(&tiny())], [4.0, 0.5]);
     let (mut narrow, mut short) = (row(), row());
-    narrow.fittings.partitions[3].min[1] = 14.9;
-    short.fittings.partitions[0].max[1] = 2.0;
+    narrow.plan.partitions[3].min[1] = 14.9;
+    short.plan.partitions[0].max[1] = 2.0;
     assert_eq!([cutter(&narrow), cutter(&short)], [3.0, 3.0]);
-    narrow.fittings.partitions[3].min[1] = 12.0;
+    narrow.plan.partitions[3].min[1] = 12.0;
     assert!(narrow.layout().unwrap_err().message().contains("window, of 1 mm"));
 }
 
@@ -271,15 +262,15 @@ fn the_bill_has_a_line_for_each_size_of_ring_and_a_rod_that_reaches_the_lowest()
 fn fittings_that_cannot_be_made_are_refused() {
     type Fault = fn(&mut Sample);
     let faults: [(Fault, &str); 9] = [
-        (|it| it.fittings.partitions[0].max[0] = 28.5, "no room for a via"),
-        (|it| it.fittings.partitions[0].max[1] = 13.0, "inside another"),
-        (|it| it.fittings.partitions[2].max[1] = 59.0, "outside the cavity"),
-        (|it| it.fittings.partitions[0].max[1] = 8.0, "reaches a corner or a window"),
-        (|it| it.fittings.partitions[7].underside = None, "a grounded track"),
-        (|it| it.fittings.partitions[7].underside = Some(0.5), "between the board and the lid"),
+        (|it| it.plan.partitions[0].max[0] = 28.5, "no room for a via"),
+        (|it| it.plan.partitions[0].max[1] = 13.0, "inside another"),
+        (|it| it.plan.partitions[2].max[1] = 59.0, "outside the cavity"),
+        (|it| it.plan.partitions[0].max[1] = 8.0, "reaches a corner or a window"),
+        (|it| it.plan.partitions[7].underside = None, "a grounded track"),
+        (|it| it.plan.partitions[7].underside = Some(0.5), "between the board and the lid"),
         (|it| it.plan.structure.pucks[1].at[0] = 24.0, "hits a wall"),
-        (|it| it.fittings.bore = Some(10.0), "narrower than"),
-        (|it| it.fittings.discs[0].depth = 9.0, "between the lid and the pucks"),
+        (|it| it.plan.bore = Some(10.0), "narrower than"),
+        (|it| it.plan.discs[0].depth = 9.0, "between the lid and the pucks"),
     ];
     for (fault, words) in faults {
         let mut sample = quadruplet();

@@ -22,30 +22,26 @@ fn spec(extra: &str) -> Spec {
 /// A through line, and on each side of it a diode from a bias track to a grounded pad.
 fn plan() -> Plan {
     let body = Cylinder { diameter: 12.0, height: 5.0, permittivity: 36.0, loss_tangent: 0.0 };
-    let mut plan = Plan {
-        structure: Geometry {
-            housing: Housing { length: 40.0, width: 30.0, height: 15.0, conductivity: None },
-            substrate: Substrate {
-                thickness: 0.8,
-                permittivity: 2.2,
-                loss_tangent: 0.0,
-                conductivity: None,
-                copper_thickness: 0.035,
-            },
-            pucks: vec![crate::structure::Puck { at: [28.0, 23.0], body, spacer: None }],
-            screws: Vec::new(),
-            copper: vec![line([0.3, 15.0], [39.7, 15.0], 2.4)],
-            vias: Vec::new(),
-            ports: Vec::new(),
-            lumped: Vec::new(),
-            bodies: Vec::new(),
-            screw_adjusters: Vec::new(),
+    let structure = Geometry {
+        housing: Housing { length: 40.0, width: 30.0, height: 15.0, conductivity: None },
+        substrate: Substrate {
+            thickness: 0.8,
+            permittivity: 2.2,
+            loss_tangent: 0.0,
+            conductivity: None,
+            copper_thickness: 0.035,
         },
-        nets: vec!["RF".to_owned()],
-        components: Vec::new(),
-        exits: Vec::new(),
-        dimensions: Vec::new(),
+        pucks: vec![crate::structure::Puck { at: [28.0, 23.0], body, spacer: None }],
+        screws: Vec::new(),
+        copper: vec![line([0.3, 15.0], [39.7, 15.0], 2.4)],
+        vias: Vec::new(),
+        ports: Vec::new(),
+        lumped: Vec::new(),
+        bodies: Vec::new(),
+        screw_adjusters: Vec::new(),
     };
+    let mut plan = Plan::new(structure, Design::quick(&spec("")).unwrap().plan.row);
+    plan.nets.push("RF".to_owned());
     for (kind, wall, track) in [(ExitKind::Input, 0.0, 0.3), (ExitKind::Output, 40.0, 39.7)] {
         plan.structure.ports.push(Port { gap: line([wall, 15.0], [track, 15.0], 2.4), impedance: 50.0 });
         plan.exits.push(Exit { kind, net: "RF".to_owned(), at: [wall, 15.0], width: 2.4 });
@@ -77,13 +73,13 @@ fn add(plan: &mut Plan, net: &str, shape: Shape) {
 }
 
 fn layout() -> Layout {
-    Layout::draw(&spec(""), &plan(), &Fittings::default(), None).unwrap()
+    Layout::draw(&spec(""), &plan(), None).unwrap()
 }
 
 fn refusal(extra: &str, fault: impl FnOnce(&mut Plan)) -> Error {
     let mut plan = plan();
     fault(&mut plan);
-    let error = Layout::draw(&spec(extra), &plan, &Fittings::default(), None).unwrap_err();
+    let error = Layout::draw(&spec(extra), &plan, None).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::Infeasible, "{error}");
     assert!(error.hint().is_some(), "{error}");
     error
@@ -196,7 +192,6 @@ fn the_legend_gives_the_bias_to_a_fraction_of_a_volt() {
     let layout = Layout::draw(
         &spec("tuning: {varactor: SMV1405, tuner: loop, range: 5 MHz, bias: [0.3 V, 7.6 V]}"),
         &plan(),
-        &Fittings::default(),
         None,
     )
     .unwrap();
@@ -234,7 +229,7 @@ fn a_size_under_the_fabs_limit_names_the_rule_and_both_sizes() {
     for fault in [&narrow as &dyn Fn(&mut Plan), &close] {
         let mut plan = plan();
         fault(&mut plan);
-        Layout::draw(&spec("fab: jlcpcb-rogers"), &plan, &Fittings::default(), None).unwrap();
+        Layout::draw(&spec("fab: jlcpcb-rogers"), &plan, None).unwrap();
     }
 }
 
@@ -262,7 +257,7 @@ fn strips_that_meet_end_to_end_are_one_piece_at_any_angle() {
         let arc = |centre, radius, from, to, width| Shape::Arc { centre, radius, from, to, width };
         add(&mut plan, "X", arc([25.0, 4.0], 3.1, 0.0, angle, 1.0));
         add(&mut plan, "X", arc([25.0 + 5.3 * cos, 4.0 + 5.3 * sin], 2.2, angle + 120.0, angle + 180.0, 0.6));
-        let layout = Layout::draw(&spec(""), &plan, &Fittings::default(), None).unwrap();
+        let layout = Layout::draw(&spec(""), &plan, None).unwrap();
         let pieces = copper(&layout.top, |net| net == "X");
         let expected = 3.1 * angle.to_radians() + 2.2 * 0.6 * 60f64.to_radians();
         assert!(pieces.len() == 1 && (area(&pieces) - expected).abs() < 2e-3);
@@ -278,8 +273,7 @@ fn a_cover_standing_on_the_copper_puts_the_lid_where_the_structure_has_it() {
 fn a_jack_whose_legs_outreach_its_pin_keeps_its_ground_on_a_thick_board() {
     let mut plan = plan();
     plan.structure.substrate.thickness = 3.0;
-    let layout =
-        Layout::draw(&spec("connector: SMA-J-P-X-ST-EM1"), &plan, &Fittings::default(), None).unwrap();
+    let layout = Layout::draw(&spec("connector: SMA-J-P-X-ST-EM1"), &plan, None).unwrap();
     assert!(layout.outline.min.x + nm(4.2 + 1.0) <= layout.cover.outline.min.x);
 }
 
@@ -291,14 +285,13 @@ fn a_port_line_that_cannot_be_matched_is_noted() {
     high.filter.impedance = crate::units::Resistance::from_ohms(150.0);
     let mut thin = plan();
     thin.structure.substrate.thickness = 0.1;
-    assert!(noted(Layout::draw(&high, &thin, &Fittings::default(), None).unwrap()) && !noted(layout()));
+    assert!(noted(Layout::draw(&high, &thin, None).unwrap()) && !noted(layout()));
 }
 
 #[test]
 fn the_covers_corners_are_relieved_if_a_track_is_in_one() {
     let mut plan = plan();
-    let corners =
-        |plan: &Plan| Layout::draw(&spec(""), plan, &Fittings::default(), None).unwrap().cover.corners;
+    let corners = |plan: &Plan| Layout::draw(&spec(""), plan, None).unwrap().cover.corners;
     // The cavity is 14.2 mm deep, which a 3 mm cutter reaches.
     let rounded = Corners { cutter: nm(3.0), radius: nm(1.75), relieved: false };
     assert_eq!(corners(&plan), rounded);

@@ -13,7 +13,7 @@ fn added(text: &str, kind: BandKind, channel: Option<usize>) -> String {
 /// In megahertz, once the whole spec has been read.
 fn stops(text: &str, channel: usize) -> Vec<[f64; 2]> {
     let spec = Spec::from_yaml(text).unwrap_or_else(|error| panic!("{error}\n{text}"));
-    spec.channels()[channel].filter.stop.iter().map(|stop| [stop.from.mhz(), stop.to.mhz()]).collect()
+    spec.filter.each_channel()[channel].stop.iter().map(|stop| [stop.from.mhz(), stop.to.mhz()]).collect()
 }
 
 #[test]

@@ -8,7 +8,7 @@ mod ring;
 
 use std::f64::consts::TAU;
 
-use super::clearance::AIR;
+use super::clearance::{AIR, margin};
 use super::dimensions::TunerSize;
 use super::plan::{BIAS, Component, ComponentKind, Exit, ExitKind, GROUND};
 use super::{Plan, Site, Tuner, towards};
@@ -36,8 +36,6 @@ pub(crate) enum Family {
 
 impl Family {
     pub const ALL: [Self; 5] = [Self::Loop, Self::OneDiodeLoop, Self::FourDiodeLoop, Self::Arc, Self::Line];
-    /// Those that cancel their second harmonic, from the least likely to have a resonance near the band.
-    pub const QUIETEST: [Self; 4] = [Self::Arc, Self::Line, Self::Loop, Self::FourDiodeLoop];
 
     /// The built-in tuner whose closed forms size the one that a spec names.
     pub fn of(tuning: &Tuning) -> Result<Self> {
@@ -164,11 +162,6 @@ pub(crate) fn chip() -> &'static Package {
 /// The voltage that a capacitor on the bias must be rated for.
 pub(crate) fn rating(highest_bias: f64) -> f64 {
     [50.0, 100.0].into_iter().find(|rating| *rating >= 1.5 * highest_bias).unwrap_or(200.0)
-}
-
-/// The space between tracks, or from a track to a wall, that keeps them from coupling much.
-pub(crate) fn margin(spec: &Spec) -> f64 {
-    spec.substrate.thickness.mm().max(2.0 * spec.fab.min_space.mm())
 }
 
 /// The space between two pieces of one tuner.

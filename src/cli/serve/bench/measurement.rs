@@ -100,7 +100,7 @@ pub(super) struct Read {
 
 /// Whether some sweeps are of only one channel of a diplexer.
 pub(super) fn is_half(design: &Design, sweeps: &[Sweep]) -> bool {
-    design.spec.filter.is_diplexer() && matches!(sweeps, [only] if only.ports <= 2)
+    matches!(sweeps, [only] if only.ports.max(2) < design.ports())
 }
 
 impl Measurement {

@@ -1,0 +1,228 @@
+//! A whole design, from its spec. Start here to follow a build.
+
+use crate::design::{Candidate, Design, Estimate, HIGHEST_SOLVED, Outcome, Session};
+use crate::requirements::{Place, Requirements};
+use crate::search::{Choice, Fault, Search, eased_for, offer};
+use crate::spec::Spec;
+use crate::units::Frequency;
+use crate::{Error, Result};
+
+/// The most choices to solve in full for one spec, and the most to look at for spurious modes before each.
+const MOST_DESIGNS: usize = 4;
+const MOST_SCREENINGS: usize = 8;
+
+/// How far a build goes.
+#[derive(Clone, Copy)]
+pub(crate) enum Effort<'a> {
+    /// The closed forms alone.
+    Estimate,
+    /// With the field solver in the loop. Unless it is to keep a design that misses its spec, that is refused.
+    FullWave { session: &'a Session<'a>, keep_failing: bool },
+}
+
+/// What a build gives.
+pub(crate) struct Built {
+    /// It may miss its spec.
+    pub design: Result<Design>,
+    /// Why it must not be used, if so.
+    pub miss: Option<Error>,
+    /// What was tried, a line each.
+    pub attempts: Vec<String>,
+}
+
+impl Design {
+    /// Designs a filter with the closed-form models, as `drfilter build --quick` does.
+    ///
+    /// The result is a starting point: `docs/figures.md` gives each model's error.
+    ///
+    /// # Errors
+    ///
+    /// If the filter cannot be built, with the requirement to relax and the [nearest](Error::nearest) spec that builds.
+    pub fn quick(spec: &Spec) -> Result<Self> {
+        build(spec, Effort::Estimate).design
+    }
+
+    /// Designs a filter with the field solver in the loop, as `drfilter build` does.
+    ///
+    /// `memory` limits the bytes that a solve may take, and `progress` is told the step in hand and the fraction of it
+    /// that is done. A design that misses its spec is still returned: see [`Design::figures`].
+    ///
+    /// # Errors
+    ///
+    /// If the filter cannot be built at all, with the requirement to relax and the [nearest](Error::nearest) spec that builds.
+    pub fn build(spec: &Spec, memory: Option<u64>, progress: &(dyn Fn(&str, f64) + Sync)) -> Result<Self> {
+        build(spec, Effort::FullWave { session: &Session { memory, progress }, keep_failing: true }).design
+    }
+}
+
+pub(crate) fn build(spec: &Spec, effort: Effort) -> Built {
+    let mut search = match Search::new(spec) {
+        Ok(search) => search,
+        Err(error) => return Built { design: Err(error), miss: None, attempts: Vec::new() },
+    };
+    let design = match effort {
+        Effort::Estimate => estimate(&mut search),
+        Effort::FullWave { session, keep_failing } => {
+            check_reach(spec).and_then(|()| full_wave(&mut search, session, keep_failing))
+        }
+    };
+    let mut miss = design.as_ref().ok().and_then(Design::miss);
+    if let (Ok(design), Effort::FullWave { session, keep_failing: false }) = (&design, effort) {
+        miss = miss.map(|miss| with_nearest(spec, design, miss, session));
+    }
+    Built { design, miss, attempts: search.explain() }
+}
+
+fn estimate(search: &mut Search) -> Result<Design> {
+    let (_, estimate) = search.best()?.ok_or_else(|| search.refusal())?;
+    let mut design = estimate.into_design()?;
+    design.warnings.extend(search.caveats());
+    if let Some(miss) = design.missing("the estimate misses its spec", &design.misses()) {
+        let remedy =
+            Some(search.refusal()).filter(|refusal| refusal.nearest().is_some()).unwrap_or(miss.clone());
+        design.warnings.push(format!("{}; {}", miss.message(), remedy.hint().unwrap_or_default()));
+    }
+    Ok(design)
+}
+
+/// Solves the search's best choice, and tells it what the field shows, until a design has no fault or none is left to try.
+fn full_wave(search: &mut Search, session: &Session, keep_failing: bool) -> Result<Design> {
+    (session.progress)("the estimate", 0.0);
+    match search.best()? {
+        Some((choice, _)) if keep_failing || !search.is_hopeless(choice) => {}
+        _ => return Err(search.refusal()),
+    }
+    let (mut candidates, mut failures) = (Vec::<Candidate>::new(), Vec::new());
+    while candidates.len() + failures.len() < MOST_DESIGNS {
+        let Some((choice, estimate)) = screened(search, session, &mut failures)? else { break };
+        match solved(&estimate, session) {
+            Ok((candidate, faults)) if faults.is_empty() => return Ok(candidate.design),
+            Ok((candidate, faults)) => {
+                // Once a design meets its spec, another is worth trying only while each improves on the last.
+                let has_stalled = candidates
+                    .iter()
+                    .any(|known| meets(&known.design) && rank(&known.design) <= rank(&candidate.design));
+                search.learn(choice, faults, shortcoming(&candidate.design));
+                candidates.push(candidate);
+                if has_stalled {
+                    break;
+                }
+            }
+            Err(error) => {
+                search.learn_failure(choice, &estimate, &error);
+                failures.push(error);
+            }
+        }
+    }
+    // What lies far from the band can only lower a design's rank.
+    loop {
+        candidates.sort_by_key(|candidate| rank(&candidate.design));
+        match candidates.first_mut() {
+            None => return Err(failures.into_iter().next().unwrap_or_else(|| search.refusal())),
+            Some(best) if best.is_complete() => break,
+            Some(best) => best.complete(session)?,
+        }
+    }
+    let mut best = candidates.swap_remove(0).design;
+    best.warnings.extend(
+        failures.iter().map(|error| format!("another choice could not be solved: {}", error.message())),
+    );
+    Ok(best)
+}
+
+/// The best estimate that has no spurious mode near its band, or else the one that comes nearest, with its adjusters.
+fn screened(
+    search: &mut Search,
+    session: &Session,
+    failures: &mut Vec<Error>,
+) -> Result<Option<(Choice, Estimate)>> {
+    let mut clearest: Option<(f64, Choice, Estimate)> = None;
+    for _ in 0..MOST_SCREENINGS {
+        (session.progress)("the estimate", 0.0);
+        let Some((choice, mut estimate)) = search.best()? else { break };
+        let screening = estimate.fit(session, search.outfit(choice)).and_then(|()| estimate.screen(session));
+        match screening {
+            Ok(None) => return Ok(Some((choice, estimate))),
+            Ok(Some(mode)) => {
+                let (clearance, words) = (
+                    mode.clearance,
+                    format!("a spurious mode lies {:.1} % from the centre", 100.0 * mode.clearance),
+                );
+                search.learn(choice, vec![Fault::NearMode(mode)], words);
+                if clearest.as_ref().is_none_or(|(most, ..)| clearance > *most) {
+                    clearest = Some((clearance, choice, estimate));
+                }
+            }
+            Err(error) => {
+                search.learn_failure(choice, &estimate, &error);
+                failures.push(error);
+            }
+        }
+    }
+    search.bear_near_modes();
+    Ok(clearest.map(|(_, choice, estimate)| (choice, estimate)))
+}
+
+/// The design of an estimate, with its faults. It is solved far from its band only if it has none near it.
+fn solved(estimate: &Estimate, session: &Session) -> Result<(Candidate, Vec<Fault>)> {
+    let mut candidate = estimate.solve(session)?;
+    let mut faults = Fault::of_design(&candidate.design);
+    if faults.is_empty() {
+        candidate.complete(session)?;
+        faults = Fault::of_design(&candidate.design);
+    }
+    Ok((candidate, faults))
+}
+
+fn meets(design: &Design) -> bool {
+    Outcome::of(&design.figures()) == Outcome::Meets
+}
+
+/// The less, the better: by what it misses, by whether it has the yield that is wanted, by its pucks, and by its yield.
+fn rank(design: &Design) -> (usize, bool, usize, u32) {
+    let (share, misses) = (
+        design.tuned_yield().unwrap_or(0.0),
+        design.judged().into_iter().filter(|it| it.outcome == Outcome::Misses).count(),
+    );
+    let pucks = if misses == 0 { design.network.order } else { 0 };
+    (misses, share < design.wanted_yield(), pucks, (1e4 * (1.0 - share)) as u32)
+}
+
+/// What is wrong with a solved design, in words.
+fn shortcoming(design: &Design) -> String {
+    let per_cent = (100.0 * design.tuned_yield().unwrap_or(0.0)).floor();
+    design.miss().map_or(format!("its yield is {per_cent} %"), |miss| miss.message().to_owned())
+}
+
+/// The miss of a design, with the spec that asks no more than it reached, if a design of that spec meets it.
+fn with_nearest(spec: &Spec, design: &Design, miss: Error, session: &Session) -> Error {
+    let faults = Fault::of_misses(design);
+    let Some(sheet) = spec.sheet() else { return miss };
+    let Some(eased) = eased_for(&sheet, &faults, 0) else { return miss };
+    let progress = |doing: &str, done: f64| (session.progress)(&format!("the nearest spec: {doing}"), done);
+    let session = Session { progress: &progress, ..*session };
+    let built = eased.spec().and_then(|nearer| full_wave(&mut Search::new(&nearer)?, &session, true));
+    if built.is_ok_and(|design| meets(&design)) { offer(spec, miss, [&sheet, &eased], None) } else { miss }
+}
+
+/// Refuses a requirement that goes further than is solved, which no design could be shown to meet.
+fn check_reach(spec: &Spec) -> Result<()> {
+    let (filter, slide) = (&spec.filter, spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz()));
+    let highest = HIGHEST_SOLVED * filter.centre.hz() - slide;
+    for requirement in Requirements::new(spec, &vec![1; filter.each_channel().len()]).iter() {
+        let top = requirement
+            .spans_hz(&Place::nominal(filter.centre.hz()))
+            .into_iter()
+            .flatten()
+            .fold(0.0, f64::max);
+        if let Some(key) = requirement.key(filter).filter(|_| top > highest) {
+            let [top, end] = [top, (highest / 1e6).floor() * 1e6].map(Frequency::from_hz);
+            let cause = format!(
+                "this band runs to {top}, but the field is solved only to {HIGHEST_SOLVED} times the centre"
+            );
+            let remedy = format!("end the mask at {end} or below, and leave the rest to a low-pass filter");
+            return Err(Error::infeasible(cause).with_hint(remedy).at_key(key + ".to"));
+        }
+    }
+    Ok(())
+}

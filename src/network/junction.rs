@@ -1,0 +1,290 @@
+//! Bandpass channels on one port, as a network and as a circuit.
+//!
+//! ```text
+//!                              port 1
+//!                                |
+//!   port 2 -- 0 -- 1 -- 2 --arm--+--arm-- 3 -- 4 -- 5 -- port 3
+//! ```
+//!
+//! Each arm is an open line of whole half waves that passes under its puck. Off that puck's resonance it looks open, and
+//! leaves the other channels alone.
+
+use std::borrow::Cow;
+use std::f64::consts::{PI, TAU};
+
+use num_complex::Complex64;
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use super::circuit::{Circuit, Edge, Node};
+use super::graph::{Coupling, Feed};
+use super::{CouplingMatrix, Ideal, Network};
+use crate::numeric::{evenly, least_squares};
+use crate::spec::Filter;
+
+/// How firmly the synthesis holds each value to that of the lone channel.
+const STIFFNESS: f64 = 0.003;
+/// The other channels are brought in by so many stages, since their whole load may be far from a small change.
+const STAGES: usize = 4;
+
+impl Network {
+    /// A filter's channels as they would be alone, on a junction whose arms have some half waves in all.
+    pub(crate) fn side_by_side(filter: &Filter, ideals: &[Ideal], half_waves: usize) -> Self {
+        if let [only] = ideals {
+            return only.into();
+        }
+        let order = ideals.iter().map(|ideal| ideal.order).sum();
+        let mut whole = Self {
+            channels: Vec::new(),
+            couplings: Vec::new(),
+            feeds: Vec::new(),
+            half_waves,
+            fractional_bandwidth: ideals
+                .iter()
+                .map(|it| it.fractional_bandwidth)
+                .fold(f64::INFINITY, f64::min),
+            ..(&Ideal::of_order(filter, order)).into()
+        };
+        let mut inner_feeds = Vec::new();
+        for (channel, (asked, ideal)) in filter.each_channel().iter().zip(ideals).enumerate() {
+            let (own, first) = (Self::from(ideal), whole.channels.last().map_or(0, |pucks| pucks.end));
+            let place = |puck: usize| first + if channel == 0 { own.order - 1 - puck } else { puck };
+            whole.channels.push(first..first + own.order);
+            for (puck, detuning) in own.detunings.iter().enumerate() {
+                whole.detunings[place(puck)] =
+                    asked.centre.hz() * (1.0 + detuning) / filter.centre.hz() - 1.0;
+            }
+            for coupling in &own.couplings {
+                let [a, b] = coupling.pucks.map(place);
+                whole.couplings.push(Coupling { pucks: [a.min(b), a.max(b)], ..*coupling });
+            }
+            let [inner, outer] =
+                [0, 1].map(|end| Feed { puck: place(own.feeds[end].puck), ..own.feeds[end] });
+            whole.feeds.push(Feed { port: 1 + channel, ..outer });
+            inner_feeds.push(inner);
+            whole.zeros_hz.extend(&own.zeros_hz);
+        }
+        whole.feeds.extend(inner_feeds);
+        whole.couplings.sort_by_key(|each| (each.is_across(), each.pucks));
+        whole.zeros_hz.sort_by(f64::total_cmp);
+        whole
+    }
+
+    /// The network in which each channel has, across its own band, the response that it would have alone.
+    ///
+    /// Each is loaded by the others and by the arms, which its first pucks and their couplings take up. Every value is
+    /// fitted so that the ratio of reflection to transmission is the lone channel's, but for a phase and a delay.
+    pub(crate) fn joined(filter: &Filter, ideals: &[Ideal], half_waves: usize) -> Self {
+        let alone = Self::side_by_side(filter, ideals, half_waves);
+        if ideals.len() == 1 {
+            return alone;
+        }
+        let ratio = |matrix: &CouplingMatrix, channel: usize, hz: f64| {
+            let s = matrix.clamped(hz).schur(matrix.ports);
+            s[(0, 0)] / s[(1 + channel, 0)]
+        };
+        // For each channel: places across its band from -1 to 1, their frequencies, and the ratio wanted there.
+        let mut wanted = Vec::new();
+        for (channel, own) in filter.each_channel().iter().enumerate() {
+            let matrix = alone.loaded(filter, channel, 0.0);
+            let point = |angle: f64| {
+                let hz = own.centre.hz() + angle.cos() * own.bandwidth.hz() / 2.0;
+                (angle.cos(), hz, ratio(&matrix, channel, hz))
+            };
+            wanted.push(evenly(0.0, PI, 1 + 4 * ideals[channel].order).map(point).collect::<Vec<_>>());
+        }
+
+        // The unknowns are the network's values, and then each channel's phase and delay.
+        let values = alone.order + alone.couplings.len() + alone.feeds.len();
+        let (mut network, mut phases) = (alone, vec![0.0; 2 * ideals.len()]);
+        for share in evenly(0.0, 1.0, 1 + STAGES).skip(1) {
+            let residuals = |x: &[f64]| {
+                let (moved, mut residuals) =
+                    (network.moved(filter, x), Vec::from_iter(x.iter().map(|by| STIFFNESS * by)));
+                for (channel, points) in wanted.iter().enumerate() {
+                    let matrix = moved.loaded(filter, channel, share);
+                    let [phase, delay] =
+                        [0, 1].map(|i| phases[2 * channel + i] + x[values + 2 * channel + i]);
+                    for &(at, hz, wanted) in points {
+                        let miss = ratio(&matrix, channel, hz) - wanted * Complex64::cis(phase + delay * at);
+                        residuals.extend([miss.re, miss.im]);
+                    }
+                }
+                residuals
+            };
+            let best = least_squares(residuals, &vec![[-1.0, 1.0]; values + phases.len()]);
+            network = network.moved(filter, &best);
+            for (phase, by) in phases.iter_mut().zip(&best[values..]) {
+                *phase += by;
+            }
+        }
+        network
+    }
+
+    /// Its matrix as one channel has it, with the others and the arms at some share of their load.
+    fn loaded(&self, filter: &Filter, channel: usize, share: f64) -> CouplingMatrix {
+        let mut matrix = CouplingMatrix::new(filter, self, f64::INFINITY);
+        for feed in self.feeds.iter().filter(|feed| feed.port == 0 && self.channel_of(feed.puck) != channel) {
+            let other = matrix.ports + feed.puck;
+            let coupling = matrix.couplings[(0, other)] * share.sqrt();
+            (matrix.couplings[(0, other)], matrix.couplings[(other, 0)]) = (coupling, coupling);
+        }
+        matrix.junction_slope *= share;
+        matrix
+    }
+
+    /// With each puck detuned by some of its channel's widths, and then each coupling and feed changed by a logarithm.
+    fn moved(&self, filter: &Filter, changes: &[f64]) -> Self {
+        let (mut moved, mut changes) = (self.clone(), changes.iter());
+        for ((puck, detuning), by) in moved.detunings.iter_mut().enumerate().zip(&mut changes) {
+            *detuning += by * filter.each_channel()[self.channel_of(puck)].fractional_bandwidth();
+        }
+        for (coupling, by) in moved.couplings.iter_mut().zip(&mut changes) {
+            coupling.k *= by.exp();
+        }
+        for (feed, by) in moved.feeds.iter_mut().zip(changes) {
+            feed.external_q *= by.exp();
+        }
+        moved
+    }
+}
+
+impl Circuit {
+    /// Each feed's capacitor lengthens its arm of a junction. In its own channel the arm is not quite whole half waves,
+    /// which pulls its puck. This makes up for both.
+    pub(super) fn compensate_arms(&mut self, junction: NodeIndex) {
+        let (omega, z0) = (TAU * self.centre_hz, self.impedance_ohm);
+        let tank_ohm = omega * super::netlist::inductance(self);
+        let arms: Vec<_> = self.graph.edges(junction).map(|edge| (edge.id(), edge.target())).collect();
+        for (arm, end) in arms {
+            let Some((&Edge::Feed { external_q }, puck)) =
+                self.graph.edges(end).next().map(|it| (it.weight(), it.target()))
+            else {
+                continue;
+            };
+            let (Edge::Line(mut line), Node::Resonator(mut own)) = (self.graph[arm], self.graph[puck]) else {
+                continue;
+            };
+            own.hz *= 1.0 + line.delay_s * (TAU * own.hz - omega) / (2.0 * external_q);
+            line.delay_s -= (z0 / tank_ohm / external_q).sqrt() / omega;
+            (self.graph[arm], self.graph[puck]) = (Edge::Line(line), Node::Resonator(own));
+        }
+    }
+
+    /// The same circuit, analysed between two of its ports with any other matched. They count from 0.
+    pub fn between(&self, ports: [usize; 2]) -> Cow<'_, Self> {
+        if ports == self.ports { Cow::Borrowed(self) } else { Cow::Owned(Self { ports, ..self.clone() }) }
+    }
+
+    /// The same circuit as one of a network's channels sees it. That channel's pucks and feeds come first, and count
+    /// from the common port.
+    pub fn channel(&self, network: &Network, index: usize) -> Cow<'_, Self> {
+        if network.ports() == 2 {
+            return Cow::Borrowed(self);
+        }
+        let channels = [index].into_iter().chain((0..network.channels.len()).filter(|&other| other != index));
+        let pucks: Vec<NodeIndex> = self.resonators().map(|(node, _)| node).collect();
+        let in_turn = channels.clone().flat_map(|channel| network.outward(channel)).map(|puck| pucks[puck]);
+        let others = self.graph.node_indices().filter(|node| !pucks.contains(node));
+        let mut graph = DiGraph::with_capacity(self.graph.node_count(), self.graph.edge_count());
+        let mut renamed = vec![NodeIndex::end(); self.graph.node_count()];
+        for node in in_turn.chain(others) {
+            renamed[node.index()] = graph.add_node(self.graph[node]);
+        }
+        let (feeds, rest): (Vec<_>, Vec<_>) =
+            self.graph.edge_references().partition(|edge| matches!(edge.weight(), Edge::Feed { .. }));
+        let feeds =
+            channels.flat_map(|channel| network.feeds_of(channel)).filter_map(|place| feeds.get(place));
+        for edge in feeds.chain(&rest) {
+            let mut ends = [edge.source(), edge.target()].map(|node| renamed[node.index()]);
+            if matches!(edge.weight(), Edge::Coupling { .. }) {
+                ends.sort();
+            }
+            graph.add_edge(ends[0], ends[1], *edge.weight());
+        }
+        Cow::Owned(Self { graph, ports: [0, 1 + index], ..self.clone() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::circuit::{Line, Resonator};
+    use crate::network::{Prototype, loss_db};
+    use crate::spec::Spec;
+    use crate::units::Voltage;
+
+    fn filter(passes: [[u32; 2]; 2], orders: [usize; 2]) -> Filter {
+        let [a, b] = [0, 1].map(|i| {
+            format!(
+                "{{pass: {{from: {} MHz, to: {} MHz}}, order: {}}}",
+                passes[i][0], passes[i][1], orders[i]
+            )
+        });
+        Spec::from_yaml(&format!("filter: {{return_loss: 20 dB, channels: [{a}, {b}]}}")).unwrap().filter
+    }
+
+    fn ideals(filter: &Filter) -> Vec<Ideal> {
+        filter.channels.iter().map(|own| Ideal::of_order(own, own.order.unwrap())).collect()
+    }
+
+    /// The band of equal ripple, whose edges have the centre as their geometric mean.
+    fn across(own: &Filter) -> impl Iterator<Item = f64> {
+        let half = own.bandwidth.hz() / 2.0;
+        let middle = own.centre.hz().hypot(half);
+        evenly(middle - half, middle + half, 81)
+    }
+
+    #[test]
+    fn each_channel_keeps_its_chebyshev_return_loss_beside_the_other() {
+        for (passes, orders) in [
+            ([[5730, 5760], [5840, 5870]], [3, 3]),
+            ([[3090, 3102], [2900, 2945]], [2, 4]),
+            ([[2000, 2030], [2040, 2070]], [6, 5]),
+        ] {
+            let filter = filter(passes, orders);
+            let worst = |network: &Network, own: &Filter| {
+                let matrix = CouplingMatrix::new(&filter, network, f64::INFINITY);
+                across(own)
+                    .map(|hz| loss_db(matrix.clamped(hz).schur(3)[(0, 0)]))
+                    .fold(f64::INFINITY, f64::min)
+            };
+            let (apart, together) = (
+                Network::side_by_side(&filter, &ideals(&filter), 2),
+                Network::joined(&filter, &ideals(&filter), 2),
+            );
+            for own in &filter.channels {
+                let exact = Prototype::new(own.response, 3).return_loss_db();
+                assert!((worst(&together, own) - exact).abs() < 0.7, "{passes:?}: {}", worst(&together, own));
+            }
+            assert!(filter.channels.iter().any(|own| worst(&apart, own) < 18.0), "{passes:?}");
+        }
+    }
+
+    #[test]
+    fn the_circuit_responds_as_the_matrix_does_from_any_port_and_in_either_channel_s_order() {
+        let filter = filter([[5730, 5760], [5840, 5870]], [3, 4]);
+        let network = Network::joined(&filter, &ideals(&filter), 2);
+        let line =
+            |waves: f64| Line { impedance_ohm: 50.0, delay_s: waves / filter.centre.hz(), loss_db: 0.0 };
+        let resonator =
+            |detuning: &f64| Resonator { hz: filter.centre.hz() * (1.0 + detuning), q: Some(5000.0) };
+        let resonators: Vec<Resonator> = network.detunings.iter().map(resonator).collect();
+        let circuit = Circuit::new(&filter, &network, &resonators, &[0.3, 0.2, 0.4, 0.5, 0.5].map(line));
+        let (matrix, bias) = (CouplingMatrix::new(&filter, &network, 5000.0), Voltage::from_volts(0.0));
+        let mut worst: f64 = 0.0;
+        for hz in filter.channels.iter().flat_map(across) {
+            let s = matrix.clamped(hz).schur(3);
+            let circuits = [[0, 1], [0, 2], [1, 2]].map(|ports| circuit.between(ports));
+            for seen in circuits.into_iter().chain([0, 1].map(|index| circuit.channel(&network, index))) {
+                let ([a, b], found) = (seen.ports, seen.response(bias).at(hz));
+                for (found, exact) in [(found.s11, s[(a, a)]), (found.s21, s[(b, a)]), (found.s22, s[(b, b)])]
+                {
+                    worst = worst.max((found.norm() - exact.norm()).abs());
+                }
+            }
+        }
+        // The circuit's capacitors match the matrix's couplings at one frequency, and the channels are 1 % from it.
+        assert!(worst < 0.02, "{worst}");
+    }
+}

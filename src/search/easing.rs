@@ -1,0 +1,71 @@
+//! Changes a spec's values toward a filter that does not have some faults.
+
+use super::fault::{Fault, Shortfall};
+use crate::Refusal;
+use crate::requirements::States;
+use crate::requirements::easing::{Easing, SPARE, STRIDE};
+use crate::spec::Sheet;
+
+const RANGE: &str = "/tuning/range";
+/// After so many steps that shorten a range, what else may be the cause is eased too.
+const PATIENCE: usize = 2;
+
+/// A sheet after one step of easing; `None` if nothing in it bears on the faults. `repeats` counts the steps before it
+/// that made the same change in vain, and lengthens this one.
+pub(crate) fn eased_for(sheet: &Sheet, faults: &[Fault], repeats: usize) -> Option<Sheet> {
+    let mut eased = sheet.clone();
+    for _ in 0..=repeats / PATIENCE {
+        let Ok(spec) = eased.spec() else { break };
+        let mut easing = Easing { spec: &spec, sheet: eased.clone() };
+        for_shortfalls(&mut easing, faults, repeats);
+        for fault in faults {
+            if easing.sheet == eased {
+                for_refusal(&mut easing, fault, repeats);
+            }
+        }
+        if easing.sheet.spec().is_ok() {
+            eased = easing.sheet;
+        }
+    }
+    Some(eased).filter(|eased| eased != sheet)
+}
+
+fn for_shortfalls(easing: &mut Easing, faults: &[Fault], repeats: usize) {
+    let shortfalls: Vec<&Shortfall> = faults.iter().flat_map(Fault::shortfalls).collect();
+    let is_by_range = |it: &&Shortfall| {
+        it.is_by_tuners && it.is_lossy
+            || it.requirement.states != States::Centre && !it.requirement.is_stated()
+    };
+    if shortfalls.iter().any(is_by_range) {
+        easing.scale(RANGE, 1.0 / STRIDE.powi(2));
+        if repeats < PATIENCE {
+            return;
+        }
+    }
+    for Shortfall { requirement, value, is_lossy, clear_to, .. } in shortfalls {
+        match clear_to.zip(easing.place(requirement)) {
+            Some((edge, band)) => easing.put(&format!("{band}/{}", edge.key()), edge.at.hz()),
+            None => easing.ease_to(requirement, *value, *is_lossy),
+        }
+    }
+}
+
+fn for_refusal(easing: &mut Easing, fault: &Fault, repeats: usize) {
+    use Refusal::*;
+    match *fault {
+        Fault::Refused(WeakFeed { times } | WeakCoupling { times }) => easing.widen(1.0 / (SPARE * times)),
+        Fault::Refused(ShortRange { times }) => easing.scale(RANGE, 1.0 / (SPARE * times)),
+        Fault::Refused(ShortPower) => easing.shift("/tuning/power", -6.0),
+        Fault::Refused(TunerMisfit) | Fault::NearMode(_) => easing.scale(RANGE, 1.0 / STRIDE),
+        Fault::Refused(TooLossy) => {
+            easing.scale(RANGE, 1.0 / STRIDE);
+            if easing.spec.tuning.is_none() || repeats >= PATIENCE {
+                easing.widen(STRIDE);
+            }
+        }
+        Fault::Refused(TooNarrow) => easing.widen(STRIDE),
+        Fault::Refused(WeakLink) | Fault::NoNetwork { .. } | Fault::ThinMargin => easing.part_all(STRIDE),
+        Fault::Refused(_) | Fault::Doubt | Fault::NoJack => easing.widen(1.0 / STRIDE),
+        _ => {}
+    }
+}
