@@ -11,7 +11,6 @@ the highest lot, with the spread of parts within one, tuned by `drfilter tune`, 
 import json
 import math
 import random
-import re
 import subprocess
 import sys
 import tempfile
@@ -45,7 +44,8 @@ def draw(chance: random.Random) -> dict[str, Any]:
 def build(drfilter: str, spec: dict[str, Any], folder: Path) -> subprocess.CompletedProcess[str]:
     file = folder.with_suffix(".yaml")
     file.write_text(yaml.safe_dump(spec, sort_keys=False))
-    return subprocess.run([drfilter, "build", str(file), "-o", str(folder)], capture_output=True, text=True)
+    command = [drfilter, "build", str(file), "-o", str(folder), "--json"]
+    return subprocess.run(command, capture_output=True, text=True)
 
 
 def least_db(drfilter: str, folder: Path, lot: float, seed: int) -> float:
@@ -74,11 +74,11 @@ def check(drfilter: str, folder: Path, chance: random.Random) -> tuple[list[str]
     spurious = next(peak["hz"] / 1e6 for peak in peaks if peak["loss_db"] < 20 and peak["hz"] > 1e6 * start)
     stop["to"] = f"{spurious * (1 - gap):.0f} MHz"
     cells, built = [f"{spurious:.0f} MHz", stop["to"]], build(drfilter, spec, folder)
-    offer = re.search(r"set `to` of filter.stop\[0\] to ([\d.]+ [MG]Hz)", built.stderr)
-    if built.returncode and offer:
-        stop["to"] = offer[1]
+    nearest = json.loads(built.stdout).get("nearest")
+    if nearest:
+        spec = yaml.safe_load(nearest)
         built = build(drfilter, spec, folder)
-    cells.append(offer[1] if offer else "Met as asked")
+    cells.append(spec["filter"]["stop"][0]["to"] if nearest else "Met as asked")
     if built.returncode:
         return [*cells, f"**Refused:** {built.stderr.splitlines()[-2]}"], False
     found = [least_db(drfilter, folder, lot, seed) for lot in (-LOT, LOT)]

@@ -1,10 +1,8 @@
 //! A whole design, from its spec. Start here to follow a build.
 
-use crate::design::{Candidate, Design, Estimate, HIGHEST_SOLVED, Outcome, Session};
-use crate::requirements::{Place, Requirements};
+use crate::design::{Candidate, Design, Estimate, Outcome, Session, check_reach};
 use crate::search::{Choice, Fault, Search, eased_for, offer};
 use crate::spec::Spec;
-use crate::units::Frequency;
 use crate::{Error, Result};
 
 /// The most choices to solve in full for one spec, and the most to look at for spurious modes before each.
@@ -16,7 +14,8 @@ const MOST_SCREENINGS: usize = 8;
 pub(crate) enum Effort<'a> {
     /// The closed forms alone.
     Estimate,
-    /// With the field solver in the loop. Unless it is to keep a design that misses its spec, that is refused.
+    /// With the field solver in the loop. With `keep_failing`, even a hopeless estimate is solved, and no nearer spec is
+    /// sought for a design that misses.
     FullWave { session: &'a Session<'a>, keep_failing: bool },
 }
 
@@ -96,15 +95,17 @@ fn full_wave(search: &mut Search, session: &Session, keep_failing: bool) -> Resu
     while candidates.len() + failures.len() < MOST_DESIGNS {
         let Some((choice, estimate)) = screened(search, session, &mut failures)? else { break };
         match solved(&estimate, session) {
-            Ok((candidate, faults)) if faults.is_empty() => return Ok(candidate.design),
             Ok((candidate, faults)) => {
-                // Once a design meets its spec, another is worth trying only while each improves on the last.
-                let has_stalled = candidates
-                    .iter()
-                    .any(|known| meets(&known.design) && rank(&known.design) <= rank(&candidate.design));
-                search.learn(choice, faults, shortcoming(&candidate.design));
+                // Once a design meets its spec, another is worth trying only while each has a better yield.
+                let is_no_worse = |known: &Candidate| {
+                    meets(&known.design) && known.design.tuned_yield() >= candidate.design.tuned_yield()
+                };
+                let is_last = faults.is_empty() || candidates.iter().any(is_no_worse);
+                if !faults.is_empty() {
+                    search.learn(choice, faults, shortcoming(&candidate.design));
+                }
                 candidates.push(candidate);
-                if has_stalled {
+                if is_last {
                     break;
                 }
             }
@@ -114,20 +115,27 @@ fn full_wave(search: &mut Search, session: &Session, keep_failing: bool) -> Resu
             }
         }
     }
-    // What lies far from the band can only lower a design's rank.
-    loop {
-        candidates.sort_by_key(|candidate| rank(&candidate.design));
-        match candidates.first_mut() {
-            None => return Err(failures.into_iter().next().unwrap_or_else(|| search.refusal())),
-            Some(best) if best.is_complete() => break,
-            Some(best) => best.complete(session)?,
-        }
-    }
-    let mut best = candidates.swap_remove(0).design;
+    let Some(mut best) = best_of(candidates, session, &mut failures) else {
+        return Err(failures.into_iter().next().unwrap_or_else(|| search.refusal()));
+    };
     best.warnings.extend(
         failures.iter().map(|error| format!("another choice could not be solved: {}", error.message())),
     );
     Ok(best)
+}
+
+/// The best of some candidates, once it is complete. Completing one can only lower its rank, so the others may wait.
+fn best_of(mut candidates: Vec<Candidate>, session: &Session, failures: &mut Vec<Error>) -> Option<Design> {
+    loop {
+        let place = (0..candidates.len()).min_by_key(|&place| rank(&candidates[place].design))?;
+        if candidates[place].is_complete() {
+            return Some(candidates.swap_remove(place).design);
+        }
+        if let Err(error) = candidates[place].complete(session) {
+            candidates.remove(place);
+            failures.push(error);
+        }
+    }
 }
 
 /// The best estimate that has no spurious mode near its band, or else the one that comes nearest, with its adjusters.
@@ -178,14 +186,14 @@ fn meets(design: &Design) -> bool {
     Outcome::of(&design.figures()) == Outcome::Meets
 }
 
-/// The less, the better: by what it misses, by whether it has the yield that is wanted, by its pucks, and by its yield.
-fn rank(design: &Design) -> (usize, bool, usize, u32) {
-    let (share, misses) = (
-        design.tuned_yield().unwrap_or(0.0),
-        design.judged().into_iter().filter(|it| it.outcome == Outcome::Misses).count(),
-    );
+/// The less, the better. A design is ranked by its misses, by whether it has the yield that is wanted, by its pucks, and then by
+/// its yield.
+fn rank(design: &Design) -> impl Ord + use<> {
+    let misses = design.judged().into_iter().filter(|judged| judged.outcome == Outcome::Misses).count();
+    let share = design.tuned_yield().unwrap_or(0.0);
+    let lacks_yield = share < design.wanted_yield();
     let pucks = if misses == 0 { design.network.order } else { 0 };
-    (misses, share < design.wanted_yield(), pucks, (1e4 * (1.0 - share)) as u32)
+    (misses, lacks_yield, pucks, (1e4 * (1.0 - share)) as u32)
 }
 
 /// What is wrong with a solved design, in words.
@@ -203,26 +211,4 @@ fn with_nearest(spec: &Spec, design: &Design, miss: Error, session: &Session) ->
     let session = Session { progress: &progress, ..*session };
     let built = eased.spec().and_then(|nearer| full_wave(&mut Search::new(&nearer)?, &session, true));
     if built.is_ok_and(|design| meets(&design)) { offer(spec, miss, [&sheet, &eased], None) } else { miss }
-}
-
-/// Refuses a requirement that goes further than is solved, which no design could be shown to meet.
-fn check_reach(spec: &Spec) -> Result<()> {
-    let (filter, slide) = (&spec.filter, spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz()));
-    let highest = HIGHEST_SOLVED * filter.centre.hz() - slide;
-    for requirement in Requirements::new(spec, &vec![1; filter.each_channel().len()]).iter() {
-        let top = requirement
-            .spans_hz(&Place::nominal(filter.centre.hz()))
-            .into_iter()
-            .flatten()
-            .fold(0.0, f64::max);
-        if let Some(key) = requirement.key(filter).filter(|_| top > highest) {
-            let [top, end] = [top, (highest / 1e6).floor() * 1e6].map(Frequency::from_hz);
-            let cause = format!(
-                "this band runs to {top}, but the field is solved only to {HIGHEST_SOLVED} times the centre"
-            );
-            let remedy = format!("end the mask at {end} or below, and leave the rest to a low-pass filter");
-            return Err(Error::infeasible(cause).with_hint(remedy).at_key(key + ".to"));
-        }
-    }
-    Ok(())
 }

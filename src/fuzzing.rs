@@ -4,9 +4,10 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use crate::design::Design;
+use crate::design::stored::spec_value;
 use crate::emit::{self, Emitter, Template};
 use crate::measure::{self, Hints, Kind, Setup};
-use crate::spec::SpecFile;
+use crate::spec::{SpecFile, check_limits};
 use crate::structure::Geometry;
 use crate::{Result, text};
 
@@ -18,7 +19,7 @@ fn shown<T>(result: Result<T>) -> Option<T> {
 /// A spec with its units, or a structure. Both kinds of file go through the one reader of YAML.
 pub fn yaml(bytes: &[u8]) {
     if let Some(file) = shown(SpecFile::parse(bytes)) {
-        assert_eq!(file.spec().check_limits(), Ok(()), "a design of this spec would not open");
+        assert_eq!(check_limits(&spec_value(file.spec())), Ok(()), "a design of this spec would not open");
     }
     if let Some(structure) = shown(Geometry::from_yaml(bytes)) {
         shown(Geometry::from_yaml(structure.to_yaml().as_bytes()));

@@ -167,7 +167,7 @@ impl Channel<'_> {
     }
 
     /// The bands at the two ends of a tuning range.
-    fn ends(&self) -> Option<[network::Band; 2]> {
+    pub(crate) fn ends(&self) -> Option<[network::Band; 2]> {
         let steps = self.steps();
         Some([self.band(Some(*steps.first()?))?, self.band(Some(*steps.last()?))?])
     }

@@ -115,7 +115,7 @@ impl Design {
             let (Some(found), channel) = (finding, &channels[requirement.channel.unwrap_or(0)]) else {
                 continue;
             };
-            let name = requirement.name(&self.spec.filter);
+            let phrase = requirement.phrase(&self.spec.filter);
             let at = found
                 .point
                 .map(|it| format!(" at {:.5}", Frequency::from_hz(it.sample.hz)))
@@ -126,12 +126,12 @@ impl Design {
             {
                 let db = found.value;
                 warnings.push(format!(
-                    "the {name}, reaches {db:.1} dB{at}; give that band a `loss` to have it held"
+                    "{phrase} reaches {db:.1} dB{at}; give that band a `loss` to have it held"
                 ));
             } else if found.is_met() && channel.is_barely_met(&requirement, found) {
                 let spare = found.margin;
                 warnings.push(format!(
-                    "the {name}, is met by only {spare:.2} dB{at}, which the solver's error could take away"
+                    "{phrase} is met by only {spare:.2} dB{at}, which the solver's error could take away"
                 ));
             }
         }

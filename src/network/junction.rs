@@ -171,12 +171,12 @@ impl Circuit {
         }
     }
 
-    /// The same circuit, analysed between two of its ports with any other matched. They count from 0.
+    /// This circuit, analysed between two of its ports with any other matched. They count from 0.
     pub fn between(&self, ports: [usize; 2]) -> Cow<'_, Self> {
         if ports == self.ports { Cow::Borrowed(self) } else { Cow::Owned(Self { ports, ..self.clone() }) }
     }
 
-    /// The same circuit as one of a network's channels sees it. That channel's pucks and feeds come first, and count
+    /// This circuit as one of a network's channels sees it. That channel's pucks and feeds come first, and count
     /// from the common port.
     pub fn channel(&self, network: &Network, index: usize) -> Cow<'_, Self> {
         if network.ports() == 2 {

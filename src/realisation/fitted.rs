@@ -45,7 +45,7 @@ impl Fitted {
         Ok(fitted)
     }
 
-    /// The same realisation with another brief.
+    /// This realisation with another brief.
     pub fn with(&self, brief: Brief) -> Result<Self> {
         Self::new(self.realisation, brief)
     }

@@ -6,9 +6,10 @@ use num_complex::Complex64;
 
 use super::row::doubt_of_width;
 use super::sizing::SPARE_COUPLING;
-use super::sizing::frame::{tidy, track_width};
+use super::sizing::frame::tidy;
 use super::sizing::refusal::no_room_for_line;
 use super::sizing::surroundings::Surroundings;
+use super::sizing::tracks::track_width;
 use super::{Brief, Cell, Parameter, Realisation, Sizing, row_parameters};
 use crate::models::housing::Walls;
 use crate::models::pickup::Current;

@@ -7,7 +7,7 @@ use super::fault::{Fault, Shortfall};
 use super::grade::{Grade, Standing, network_tightness};
 use super::networks::Networks;
 use super::words::listed;
-use crate::design::{Estimate, is_sized_for};
+use crate::design::{Design, Estimate, is_sized_for};
 use crate::realisation::sizing::passes::Sizer;
 use crate::requirements::{Quantity, States};
 use crate::synthesis::{Proposal, Responses};
@@ -15,8 +15,8 @@ use crate::{Error, ErrorKind, Result};
 
 /// A tunable estimate that exceeds a limit so many times misses it by more than the closed forms' error.
 const BEYOND_DOUBT: f64 = 1.45;
-/// The same for its width over the range, of which the design loop takes up more.
-const WIDTH_BEYOND_DOUBT: f64 = 1.8;
+/// So does one whose width, even if it were right in the middle, would be out by this share at both ends of its range.
+const WIDTH_BEYOND_DOUBT: f64 = 0.14;
 /// Spare range is tried where no limit is exceeded so many times.
 const WITHIN_REACH: f64 = 1.2;
 
@@ -151,8 +151,12 @@ impl Attempt {
             grade.misses |= standing.misses;
             grade.tightness = grade.tightness.max(Grade::step(standing.tightness));
             let is_width = matches!(requirement.quantity, Quantity::Width | Quantity::WidthRatio);
-            self.is_hopeless |=
-                is_tuned && standing.share > if is_width { WIDTH_BEYOND_DOUBT } else { BEYOND_DOUBT };
+            self.is_hopeless |= is_tuned
+                && if is_width {
+                    width_spread(design) > WIDTH_BEYOND_DOUBT
+                } else {
+                    standing.share > BEYOND_DOUBT
+                };
             // More range makes more loss, for which a notch with little depth to spare has no room.
             let is_shallow = requirement.quantity == Quantity::Depth && requirement.states == States::Centre;
             self.has_room &= standing.share <= WITHIN_REACH && !is_shallow;
@@ -162,4 +166,10 @@ impl Attempt {
         }
         self.refusal = design.missing("with loss, the estimate misses its spec", &unmet);
     }
+}
+
+/// Half the change in a tunable design's width from one end of its range to the other, over the mean.
+fn width_spread(design: &Design) -> f64 {
+    let Some([low, high]) = design.channel(0).ends() else { return f64::INFINITY };
+    (low.width_hz - high.width_hz).abs() / (low.width_hz + high.width_hz)
 }

@@ -67,7 +67,7 @@ impl Choice {
     }
 
     /// The first decision in which it differs from another; `None` if they are alike.
-    pub(super) fn parts_from(self, other: Self) -> Option<Decision> {
+    pub(super) fn first_difference(self, other: Self) -> Option<Decision> {
         Decision::ALL.into_iter().find(|&decision| self[decision] != other[decision])
     }
 

@@ -36,7 +36,8 @@ pub(super) fn is_worth_entering(
     next: Choice,
     decision: Decision,
 ) -> bool {
-    let beside = lessons.iter().rev().take_while(|lesson| lesson.choice.parts_from(next) == Some(decision));
+    let beside =
+        lessons.iter().rev().take_while(|lesson| lesson.choice.first_difference(next) == Some(decision));
     let beside: Vec<&Lesson> = beside.collect();
     let mut branches = beside.chunk_by(|a, b| a.choice[decision] == b.choice[decision]);
     branches.all(|branch| branch.iter().any(|lesson| lesson.is_mended(networks, next, decision)))
@@ -140,7 +141,7 @@ impl Lesson {
             proposals.iter().map(|each| strength(Network::from(&each.ideal).strengths())).fold(0.0, f64::max)
         };
         // A prototype is matched for its loss only when it is sized, which may be all that was too much.
-        if !options.has_free_networks() && tried.parts_from(next) == Some(Decision::Aim) {
+        if !options.has_free_networks() && tried.first_difference(next) == Some(Decision::Aim) {
             return times < MOST_BY_PARTS;
         }
         let Ok(allowance) = networks.allowance(tried) else { return true };

@@ -70,6 +70,7 @@ impl<'a> Search<'a> {
         let Attempt { choice, estimate: Some((estimate, grade)), .. } = &self.attempts[place] else {
             return Ok(None);
         };
+        // A later count need not look for a better grade than the best that there was.
         self.enough = self.enough.max(*grade);
         let mut estimate = estimate.clone();
         self.account_for(*choice, &mut estimate.design);
@@ -79,7 +80,7 @@ impl<'a> Search<'a> {
     /// Takes in what the field has shown of a choice.
     pub fn learn(&mut self, choice: Choice, faults: Vec<Fault>, words: String) {
         for fault in &faults {
-            self.networks.options.offer(fault);
+            self.networks.options.extend_for(fault);
         }
         self.from_field.push((Lesson::new(choice, faults), words));
     }
@@ -153,9 +154,9 @@ impl<'a> Search<'a> {
                 .options()
                 .after(choice, last)
                 .filter(|&next| self.options().pucks(next) <= most_pucks)?;
-            let decision = next.parts_from(choice)?;
+            let decision = next.first_difference(choice)?;
             let is_called_for = |(lesson, _): &(Lesson, String)| {
-                lesson.choice.parts_from(next) == Some(decision)
+                lesson.choice.first_difference(next) == Some(decision)
                     && lesson.is_mended(&self.networks, next, decision)
             };
             if self.from_field.iter().any(is_called_for)
@@ -191,7 +192,7 @@ impl<'a> Search<'a> {
         Ok(Some(self.attempts.len() - 1))
     }
 
-    /// The same choice with range to spare for the diodes' spread, if its requirements leave room for that.
+    /// The place of an attempt's choice with range to spare for the diodes' spread, if its requirements leave room for that.
     fn with_spare_range(&mut self, bare: usize) -> Result<usize> {
         let choice = Choice { spares_range: true, ..self.attempts[bare].choice };
         let grade_of = |attempt: &Attempt| attempt.estimate.as_ref().map(|(_, grade)| *grade);

@@ -126,10 +126,12 @@ impl<'a> Options<'a> {
     }
 
     /// Adds the options that a fault brings with it.
-    pub fn offer(&mut self, fault: &Fault) {
+    pub fn extend_for(&mut self, fault: &Fault) {
         match fault {
             Fault::NearMode(mode) if self.spec.tuning.as_ref().is_some_and(|it| it.bias_limits.is_some()) => {
-                self.clear_spans.extend(&mode.clear_spans);
+                let new: Vec<_> =
+                    mode.clear_spans.iter().filter(|span| !self.clear_spans.contains(span)).collect();
+                self.clear_spans.extend(new);
             }
             Fault::LowYield { better: Some(outfit) } | Fault::Unasked(outfit)
                 if !self.outfits.contains(&Some(*outfit)) =>
@@ -385,7 +387,7 @@ impl<'a> Options<'a> {
         chosen.or(ceramic.temperature_coefficient)
     }
 
-    /// The spec with all of a choice filled in, and how it is to be sized. This is the only copy of a spec that is made.
+    /// The spec with all of a choice filled in, and how it is to be sized.
     pub fn settled(&self, choice: Choice, proposals: &[Rc<Proposal>]) -> Result<(Spec, Latitude)> {
         let (mut spec, is_ring) = (self.with_tuner(choice), self.arrangement(choice).is_ring);
         let form = self.form(&spec, choice, is_ring);

@@ -67,6 +67,7 @@ pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<R
             add(true, &[NoSpareRange]);
             if may_gain && may_grow {
                 add(true, &[MorePucks(Some(channel))]);
+                add(requirement.level() == Some(Level::Loss), &[HigherQ]);
             } else if is_tuned
                 || requirement.states != States::Centre
                 || requirement.quantity == Quantity::Clearance

@@ -17,7 +17,7 @@ use crate::network::{Circuit, Scale, Value};
 /// A puck's frequency is sure within this many bandwidths, or within this share of its detuning, and else gets no advice.
 const SURE: f64 = 0.04;
 const ROUGHLY: f64 = 0.35;
-/// Likewise a coupling or an external Q, within this share of itself.
+/// A coupling or an external Q is sure within this share of itself.
 const SURE_SHARE: f64 = 0.08;
 /// How far from the middle of one band a puck may be, in bandwidths.
 const IN_ONE_BAND: f64 = 2.4;
@@ -73,13 +73,22 @@ pub(super) struct Diagnosis {
 }
 
 impl Diagnosis {
+    fn pucks(&self) -> impl Iterator<Item = &Finding> {
+        self.findings.iter().filter(|finding| matches!(finding.value, Value::Frequency(_)))
+    }
+
     /// The change in a value, if that is known well enough to act on.
     pub fn known(&self, circuit: &Circuit, value: Value) -> Option<f64> {
         let finding = self.findings.iter().find(|finding| finding.value == value)?;
         let most = match value {
-            Value::Frequency(_) => {
-                (SURE * finding.widths).max(f64::from(self.is_complete) * ROUGHLY * finding.change.abs())
+            Value::Frequency(_) if self.is_complete => {
+                // Once the others are in, no move of theirs can show a puck better. It is then enough to know its side.
+                let is_in = |other: &Finding| other.doubt.max(other.change.abs()) < SURE * other.widths;
+                let mut others = self.pucks().filter(|other| other.value != value);
+                let share = if others.all(is_in) { 1.0 } else { ROUGHLY };
+                (SURE * finding.widths).max(share * finding.change.abs())
             }
+            Value::Frequency(_) => SURE * finding.widths,
             Value::Coupling(a, b) => {
                 SURE_SHARE * circuit.coupling(a, b).abs() / self.scale.fractional_bandwidth
             }
@@ -96,11 +105,7 @@ impl Diagnosis {
 
     /// Whether it is surer of every puck than another, and fits as well.
     pub fn outdoes(&self, other: &Self) -> bool {
-        let mut pucks = self
-            .findings
-            .iter()
-            .zip(&other.findings)
-            .filter(|pair| matches!(pair.0.value, Value::Frequency(_)));
+        let mut pucks = self.pucks().zip(other.pucks());
         self.misfit <= 1.2 * other.misfit && pucks.all(|(own, other)| own.doubt <= other.doubt)
     }
 }

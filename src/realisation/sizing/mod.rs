@@ -8,6 +8,7 @@ pub(crate) mod passes;
 pub(crate) mod pucks;
 pub(crate) mod refusal;
 pub(crate) mod surroundings;
+pub(crate) mod tracks;
 pub(crate) mod tuned;
 pub(crate) mod tuner_pairs;
 pub(crate) mod tuner_sizes;

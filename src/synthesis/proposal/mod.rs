@@ -63,7 +63,7 @@ pub(crate) struct Proposal {
     pub ideal: Ideal,
     /// The least over the requirements, in decibels. Below zero, they are not safely met.
     pub margin: f64,
-    /// The same, with a shortfall in a passband counted as dearer.
+    /// That margin, with a shortfall in a passband counted as dearer.
     pub nearness: f64,
     /// The stated requirements that it does not safely meet, each with the level that can be promised.
     pub shortfalls: Vec<(Requirement, f64)>,
