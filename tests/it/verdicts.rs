@@ -79,7 +79,7 @@ fn a_tunable_mask_is_held_to_its_frequency_by_tune_and_by_tolerance() {
 fn a_far_stop_is_held_in_every_lot_and_so_is_the_edge_that_is_offered() {
     let desk = with_spec(FAR_STOP);
     let refusal = desk.run("build spec.yaml -o out --keep-failing --only bom", 1);
-    assert!(refusal.err.contains("at 4.728 GHz in a lot 2.8 % low"), "{}", refusal.err);
+    assert!(refusal.err.contains("at 4.705 GHz in a lot 2.8 % low"), "{}", refusal.err);
     let study = json(&desk, "tolerance out/design.json --samples 1000", 0);
     // It fails in a lot 1 % low, and a seventh of all lots are lower.
     assert!(study["after_tuning"]["yield"].as_f64().unwrap() < 0.86, "{study}");
@@ -89,12 +89,12 @@ fn a_far_stop_is_held_in_every_lot_and_so_is_the_edge_that_is_offered() {
     desk.run("solve low.yaml --near 4.1 --span 0.18 --sweep 3.4 4.8 2801 --touchstone low.s2p", 0);
     let advice = json(&desk, "tune out/design.json low.s2p", 0);
     assert!(advice["meets_spec"] == false && advice["will_meet_spec"] == false, "{advice}");
-    assert!(advice["missed"][0].as_str().unwrap().contains("at 4.728 GHz"), "{advice}");
+    assert!(advice["missed"][0].as_str().unwrap().contains("at 4.705 GHz"), "{advice}");
     let near = json(&desk, "tune out/design.json low.s2p --band 3.4GHz 3.8GHz", 0);
     assert!(near["meets_spec"].is_null() && near["uncovered"].to_string().contains("above 3.8"), "{near}");
 
     let edge = refusal.err.split("`to` of filter.stop[0] to ").nth(1).unwrap().split(',').next().unwrap();
-    desk.write("spec.yaml", FAR_STOP.replace("4728 MHz", edge));
+    desk.write("spec.yaml", FAR_STOP.replace("4705 MHz", edge));
     desk.run("build spec.yaml -o shorter --only bom", 0);
     let advice = json(&desk, "tune shorter/design.json low.s2p", 0);
     assert!(advice["meets_spec"] == true && advice["uncovered"] == Value::Array(Vec::new()), "{advice}");
