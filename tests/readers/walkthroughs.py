@@ -93,7 +93,7 @@ class Walkthroughs(TestCase):
         self.assertEqual({each["at"][1] for each in plan["exits"] if each["kind"] == "bias"}, {0})
         self.assertIn('"R1, R2",2,"1k"', self.shell("cat out/bom.csv"))
         self.assertRegex(self.shell("cat out/turns.txt"), r"\nTS2 \d+\.\d\d\n$")
-        self.assertIn("A plug-in drew this filter", self.shell("cat out/gerber/stackup.txt"))
+        self.assertIn("a plug-in drew this filter", self.shell("cat out/report.html").lower())
 
 
 if __name__ == "__main__":
