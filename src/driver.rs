@@ -1,13 +1,15 @@
 //! A whole design, from its spec. Start here to follow a build.
 
 use crate::design::{Candidate, Design, Estimate, Outcome, Session, check_reach};
-use crate::search::{Choice, Fault, Search, eased_for, offer};
-use crate::spec::Spec;
+use crate::search::{Choice, Fault, Search, eased_for, offer, within_reach};
+use crate::spec::{Sheet, Spec};
 use crate::{Error, Result};
 
 /// The most choices to solve in full for one spec, and the most to look at for spurious modes before each.
 const MOST_DESIGNS: usize = 4;
 const MOST_SCREENINGS: usize = 8;
+/// The most specs to design in full in place of one that is not met.
+const MOST_NEARER_SPECS: usize = 3;
 
 /// How far a build goes.
 #[derive(Clone, Copy)]
@@ -55,21 +57,24 @@ impl Design {
 }
 
 pub(crate) fn build(spec: &Spec, effort: Effort) -> Built {
-    let mut search = match Search::new(spec) {
-        Ok(search) => search,
+    let open = spec.with_open_dimensions();
+    let mut searches = match Search::in_turn(spec, &open) {
+        Ok(searches) => searches,
         Err(error) => return Built { design: Err(error), miss: None, attempts: Vec::new() },
     };
     let design = match effort {
-        Effort::Estimate => estimate(&mut search),
-        Effort::FullWave { session, keep_failing } => {
-            check_reach(spec).and_then(|()| full_wave(&mut search, session, keep_failing))
-        }
+        Effort::Estimate => estimate(&mut searches[0]),
+        Effort::FullWave { session, keep_failing } => match check_reach(spec) {
+            Ok(()) => full_wave(&mut searches, session, keep_failing),
+            Err(error) if keep_failing => Err(error),
+            Err(error) => Err(with_nearest(spec, error, |sheet| Some(within_reach(spec, sheet)), session)),
+        },
     };
     let mut miss = design.as_ref().ok().and_then(Design::miss);
     if let (Ok(design), Effort::FullWave { session, keep_failing: false }) = (&design, effort) {
-        miss = miss.map(|miss| with_nearest(spec, design, miss, session));
+        miss = miss.map(|miss| with_nearest(spec, miss, |sheet| as_reached(sheet, design), session));
     }
-    Built { design, miss, attempts: search.explain() }
+    Built { design, miss, attempts: searches.iter().flat_map(Search::explain).collect() }
 }
 
 fn estimate(search: &mut Search) -> Result<Design> {
@@ -84,16 +89,37 @@ fn estimate(search: &mut Search) -> Result<Design> {
     Ok(design)
 }
 
-/// Solves the search's best choice, and tells it what the field shows, until a design has no fault or none is left to try.
-fn full_wave(search: &mut Search, session: &Session, keep_failing: bool) -> Result<Design> {
+/// Solves the best choice, and tells the search what the field shows, until a design has no fault or none is left to try.
+fn full_wave(searches: &mut [Search], session: &Session, keep_failing: bool) -> Result<Design> {
     (session.progress)("the estimate", 0.0);
-    match search.best()? {
-        Some((choice, _)) if keep_failing || !search.is_hopeless(choice) => {}
-        _ => return Err(search.refusal()),
+    match searches[0].best()? {
+        Some((choice, _)) if keep_failing || !searches[0].is_hopeless(choice) => {}
+        _ => return Err(searches[0].refusal()),
     }
-    let (mut candidates, mut failures) = (Vec::<Candidate>::new(), Vec::new());
+    let (mut candidates, mut failures) = (Vec::new(), Vec::new());
+    for search in searches.iter_mut() {
+        if solve_in_turn(search, session, &mut candidates, &mut failures)? {
+            break;
+        }
+    }
+    let Some(mut best) = best_of(candidates, session, &mut failures) else {
+        return Err(failures.into_iter().next().unwrap_or_else(|| searches[0].refusal()));
+    };
+    best.warnings.extend(
+        failures.iter().map(|error| format!("another choice could not be solved: {}", error.message())),
+    );
+    Ok(best)
+}
+
+/// Adds a candidate or a failure for each of a search's choices. Returns whether no better one need be sought.
+fn solve_in_turn(
+    search: &mut Search,
+    session: &Session,
+    candidates: &mut Vec<Candidate>,
+    failures: &mut Vec<Error>,
+) -> Result<bool> {
     while candidates.len() + failures.len() < MOST_DESIGNS {
-        let Some((choice, estimate)) = screened(search, session, &mut failures)? else { break };
+        let Some((choice, estimate)) = screened(search, session, failures)? else { break };
         match solved(&estimate, session) {
             Ok((candidate, faults)) => {
                 // Once a design meets its spec, another is worth trying only while each has a better yield.
@@ -106,7 +132,7 @@ fn full_wave(search: &mut Search, session: &Session, keep_failing: bool) -> Resu
                 }
                 candidates.push(candidate);
                 if is_last {
-                    break;
+                    return Ok(true);
                 }
             }
             Err(error) => {
@@ -115,13 +141,7 @@ fn full_wave(search: &mut Search, session: &Session, keep_failing: bool) -> Resu
             }
         }
     }
-    let Some(mut best) = best_of(candidates, session, &mut failures) else {
-        return Err(failures.into_iter().next().unwrap_or_else(|| search.refusal()));
-    };
-    best.warnings.extend(
-        failures.iter().map(|error| format!("another choice could not be solved: {}", error.message())),
-    );
-    Ok(best)
+    Ok(false)
 }
 
 /// The best of some candidates, once it is complete. Completing one can only lower its rank, so the others may wait.
@@ -202,13 +222,26 @@ fn shortcoming(design: &Design) -> String {
     design.miss().map_or(format!("its yield is {per_cent} %"), |miss| miss.message().to_owned())
 }
 
-/// The miss of a design, with the spec that asks no more than it reached, if a design of that spec meets it.
-fn with_nearest(spec: &Spec, design: &Design, miss: Error, session: &Session) -> Error {
-    let faults = Fault::of_misses(design);
-    let Some(sheet) = spec.sheet() else { return miss };
-    let Some(eased) = eased_for(&sheet, &faults, 0) else { return miss };
+/// A sheet that asks no more than a design reached.
+fn as_reached(sheet: &Sheet, design: &Design) -> Option<Sheet> {
+    eased_for(sheet, &Fault::of_misses(design), 0)
+}
+
+/// An error, with a nearer spec that is met in full if one is found. The first to try is the spec's own sheet with some `ease`.
+fn with_nearest(spec: &Spec, error: Error, ease: impl Fn(&Sheet) -> Option<Sheet>, session: &Session) -> Error {
     let progress = |doing: &str, done: f64| (session.progress)(&format!("the nearest spec: {doing}"), done);
     let session = Session { progress: &progress, ..*session };
-    let built = eased.spec().and_then(|nearer| full_wave(&mut Search::new(&nearer)?, &session, true));
-    if built.is_ok_and(|design| meets(&design)) { offer(spec, miss, [&sheet, &eased], None) } else { miss }
+    let Some(asked) = spec.sheet() else { return error };
+    let mut next = ease(&asked);
+    for _ in 0..MOST_NEARER_SPECS {
+        let Some(eased) = next else { break };
+        let effort = Effort::FullWave { session: &session, keep_failing: true };
+        let built = eased.spec().and_then(|nearer| build(&nearer, effort).design);
+        match built {
+            Ok(design) if meets(&design) => return offer(spec, error, [&asked, &eased], None),
+            Ok(design) => next = as_reached(&eased, &design),
+            Err(refusal) => next = refusal.nearest().and_then(|yaml| Spec::from_yaml(yaml).ok()?.sheet()),
+        }
+    }
+    error
 }

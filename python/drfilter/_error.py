@@ -12,6 +12,7 @@ class Error(Exception):
         hint: The remedy, if one is known.
         key: The key to blame, such as `filter.bandwidth`.
         line: Its line, if it came from a file.
+        nearest: The nearest spec that builds, as YAML text, if one was found.
     """
 
     __module__ = "drfilter"
@@ -23,9 +24,11 @@ class Error(Exception):
         hint: str | None = None,
         key: str | None = None,
         line: int | None = None,
+        nearest: str | None = None,
     ) -> None:
         super().__init__(text)
         self.is_bad_input, self.hint, self.key, self.line = is_bad_input, hint, key, line
+        self.nearest = nearest
 
 
 class DesignWarning(UserWarning):

@@ -17,8 +17,8 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
 const LOOKS_IN_A_REPORT: u32 = 20;
 
 fn raised(error: drfilter::Error) -> PyErr {
-    let (hint, key) = (error.hint().map(str::to_owned), error.key().map(str::to_owned));
-    Error::new_err((error.to_string(), error.kind() == ErrorKind::Input, hint, key, error.line()))
+    let [hint, key, nearest] = [error.hint(), error.key(), error.nearest()].map(|text| text.map(str::to_owned));
+    Error::new_err((error.to_string(), error.kind() == ErrorKind::Input, hint, key, error.line(), nearest))
 }
 
 /// Does a short job with the interpreter released.

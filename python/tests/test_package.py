@@ -226,7 +226,9 @@ def test_a_refusal_has_the_command_s_message(tmp_path: Path) -> None:
         error = raised.value
         assert command("build", spec, "-o", tmp_path / "out", "--quick").stderr == f"error: {error}\n"
         assert (error.line, error.is_bad_input) == (2, is_bad_input) and error.hint in str(error)
-        assert pickle.loads(pickle.dumps(error)).key == error.key
+        again = pickle.loads(pickle.dumps(error))
+        assert (again.key, again.nearest) == (error.key, error.nearest)
+        assert is_bad_input or drfilter.build(yaml.safe_load(error.nearest), quick=True)
         with pytest.raises(drfilter.Error, match=rf"^{error.key}: "):
             drfilter.build(yaml.safe_load(spec.read_text()), quick=True)
 

@@ -98,7 +98,7 @@ impl<'a> Channel<'a> {
 
     pub fn band(&self, step: Option<usize>) -> Option<Band> {
         let near_hz = self.stepped_hz(step).unwrap_or(self.filter.centre.hz());
-        let find = || self.response(step).band(self.filter.kind, near_hz, self.ideal_width());
+        let find = || self.response(step).band(self.filter, near_hz, self.ideal_width());
         *self.bands[step.map_or(0, |step| 1 + step)].get_or_init(find)
     }
 

@@ -141,7 +141,7 @@ fn finish(
 /// The probe is left at the first.
 fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Setting>> {
     let (spec, width) = (&design.spec, design.ideal_width());
-    let (kind, centre) = (spec.filter.kind, spec.filter.centre.hz());
+    let centre = spec.filter.centre.hz();
     // The steps may be too few to catch a mode that crosses the band.
     let mut spurious = Vec::new();
     for bias in spec.tuning.iter().flat_map(Tuning::used_points) {
@@ -158,7 +158,7 @@ fn sweep(design: &mut Design, probe: &mut Probe, bias: Voltage) -> Result<Vec<Se
     let steps = volts
         .map(|volts| Ok(probe.settings(Voltage::from_volts(volts), &channels)?.swap_remove(0)))
         .collect::<Result<Vec<_>>>()?;
-    let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(kind)).collect();
+    let centres: Vec<f64> = steps.iter().map(|setting| setting.centre_hz(&spec.filter)).collect();
     let mut volts = bias.volts();
     let is_held = design.requirements().find(0, Quantity::Centre).is_some();
     if let Some(i) = centres.windows(2).position(|pair| is_held && pair[0] <= centre && centre <= pair[1]) {

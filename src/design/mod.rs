@@ -30,6 +30,7 @@ mod session;
 pub(crate) mod solved;
 mod spoilt;
 mod spurious_figures;
+mod stated;
 pub(crate) mod stored;
 mod supplies;
 mod survey;
@@ -50,7 +51,7 @@ pub use figures::Figure;
 pub(crate) use finish::Candidate;
 pub(crate) use outcome::{Judged, Outcome};
 pub(crate) use outfit::Outfit;
-pub(crate) use reach::check_reach;
+pub(crate) use reach::{check_reach, highest_judged};
 pub(crate) use report::resonator_report;
 pub use schedule::{Schedule, Step};
 pub(crate) use screen::NearMode;
@@ -172,11 +173,11 @@ impl Design {
 
     /// Refuses a circuit that matches the response with values that are not the filter's, so has the wrong slopes.
     ///
-    /// A bandstop's pucks are placed to couple by a few hundredths of a bandwidth at most.
+    /// Neighbours that the network does not couple are placed to couple by a few hundredths of a bandwidth at most.
     pub(crate) fn require_true_circuit(&self) -> Result<()> {
         let most = 0.25 * self.ideal_width() / self.spec.filter.centre.hz();
-        let strays = || (1..self.network.order).any(|i| self.circuit.coupling(i - 1, i).abs() > most);
-        if self.network.has_line() && strays() {
+        let mut apart = self.network.coupled_pairs().filter(|&(a, b)| self.network.coupling(a, b) == 0.0);
+        if apart.any(|(a, b)| self.circuit.coupling(a, b).abs() > most) {
             let message = "this design's circuit fits its response with couplings that its pucks do not have";
             return Err(Error::infeasible(format!("{message}, so nothing sound follows from it"))
                 .with_hint("narrow filter.bandwidth, or raise substrate.thickness, and build again"));

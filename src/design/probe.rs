@@ -9,7 +9,7 @@ use crate::fullwave::{Mode, Solution};
 use crate::network::{Circuit, Rational, Resonances, Response, Sample, paths};
 use crate::numeric::{Square, evenly};
 use crate::refine::{Field, sort_out};
-use crate::spec::{FilterKind, Spec};
+use crate::spec::{Filter, Spec};
 use crate::units::Voltage;
 use crate::{Error, Result};
 
@@ -53,10 +53,10 @@ pub(super) struct Setting {
 
 impl Setting {
     /// The centre of the band, or where a filter is too far out to have one, the mean of its pucks.
-    pub fn centre_hz(&self, kind: FilterKind) -> f64 {
+    pub fn centre_hz(&self, filter: &Filter) -> f64 {
         self.response
             .response()
-            .band(kind, self.mean_hz(), self.width_hz)
+            .band(filter, self.mean_hz(), self.width_hz)
             .map_or(self.mean_hz(), |band| band.centre_hz)
     }
 
@@ -103,7 +103,7 @@ impl Probe {
             self.scattering(hz.clamp(low, high)).map_or(nothing, |s| Sample::between([0, 1], hz, &s))
         });
         let near = self.pucks_hz(spec.filter.centre.hz()).iter().sum::<f64>() / self.order as f64;
-        Some(response.band(spec.filter.kind, near, width_hz)?.centre_hz)
+        Some(response.band(&spec.filter, near, width_hz)?.centre_hz)
     }
 
     /// It is exact for pucks that are near the `centre`.

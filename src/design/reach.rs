@@ -6,18 +6,19 @@ use crate::spec::Spec;
 use crate::units::Frequency;
 use crate::{Error, Result};
 
+/// The highest frequency at which a spec's requirements can be judged, in whole megahertz.
+pub(crate) fn highest_judged(spec: &Spec) -> Frequency {
+    let slide = spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz());
+    Frequency::from_hz(((HIGHEST_SOLVED * spec.filter.centre.hz() - slide) / 1e6).floor() * 1e6)
+}
+
 /// Refuses a requirement that goes further than is solved, which no design could be shown to meet.
 pub(crate) fn check_reach(spec: &Spec) -> Result<()> {
-    let (filter, slide) = (&spec.filter, spec.tuning.as_ref().map_or(0.0, |tuning| tuning.range.hz()));
-    let highest = HIGHEST_SOLVED * filter.centre.hz() - slide;
+    let (filter, end) = (&spec.filter, highest_judged(spec));
     for requirement in Requirements::new(spec, &vec![1; filter.each_channel().len()]).iter() {
-        let top = requirement
-            .spans_hz(&Place::nominal(filter.centre.hz()))
-            .into_iter()
-            .flatten()
-            .fold(0.0, f64::max);
-        if let Some(key) = requirement.key(filter).filter(|_| top > highest) {
-            let [top, end] = [top, (highest / 1e6).floor() * 1e6].map(Frequency::from_hz);
+        let edges = requirement.spans_hz(&Place::nominal(filter.centre.hz())).into_iter().flatten();
+        let top = Frequency::from_hz(edges.fold(0.0, f64::max));
+        if let Some(key) = requirement.key(filter).filter(|_| top > end) {
             let cause = format!(
                 "this band runs to {top}, but the field is solved only to {HIGHEST_SOLVED} times the centre"
             );

@@ -21,7 +21,7 @@ pub(super) fn draw(sketch: &mut Sketch, spec: &Spec, plan: &Plan) -> Result<()> 
     let structure = &plan.structure;
     let count = |kind| plan.exits.iter().filter(|exit| exit.kind == kind).count();
     if plan.nets.len() != structure.copper.len()
-        || [ExitKind::Input, ExitKind::Output].map(count) != [1, spec.filter.channels.len().max(1)]
+        || [ExitKind::Input, ExitKind::Output].map(count) != [1, spec.filter.each_channel().len()]
     {
         return Err(Error::input(
             "the design's plan needs a net for each shape, one input and one output for each channel",

@@ -3,7 +3,9 @@
 //! Each of the housing's evanescent waves obeys (∇² − γ²) G = −δ in plan, with no flux into a wall. The flux through
 //! each face of the window is a short cosine series, and the field is matched there by Galerkin's method.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
+
+use num_complex::Complex64;
 
 use crate::numeric::Square;
 
@@ -37,17 +39,22 @@ fn cosine(number: usize, [from, to]: [f64; 2]) -> [f64; 2] {
 }
 
 impl Iris {
-    /// The integral across the window of one of its terms times one of a room's modes.
-    fn overlap(&self, term: usize, room: &Room, mode: usize) -> f64 {
-        let ([a, own], [b, other]) = (cosine(term, self.window), cosine(mode, room.sides));
+    /// The integral across the window of each of its terms times one of a room's modes.
+    fn overlaps(&self, room: &Room, mode: usize) -> [f64; TERMS] {
+        let [number, amplitude] = cosine(mode, room.sides);
         let (half, middle) =
             ((self.window[1] - self.window[0]) / 2.0, (self.window[0] + self.window[1]) / 2.0);
-        let beat = |side: f64| {
-            let x = (a + side * b) * half;
-            (term as f64 * FRAC_PI_2 + side * b * (middle - room.sides[0])).cos()
-                * if x.abs() < 1e-9 { 1.0 } else { x.sin() / x }
-        };
-        own * other * half * (beat(1.0) + beat(-1.0))
+        let [to_middle, to_edge] = [middle - room.sides[0], half].map(|by| Complex64::cis(number * by));
+        std::array::from_fn(|term| {
+            // Each term turns by one more right angle from the window's edge to its middle.
+            let ([own_number, own], turn) = (cosine(term, self.window), Complex64::I.powu(term as u32));
+            let beat = |number: f64, to_middle: Complex64, to_edge: Complex64| {
+                let x = (own_number + number) * half;
+                (turn * to_middle).re * if x.abs() < 1e-6 { 1.0 } else { (turn * to_edge).im / x }
+            };
+            let beats = beat(number, to_middle, to_edge) + beat(-number, to_middle.conj(), to_edge.conj());
+            own * amplitude * half * beats
+        })
     }
 
     /// What opening the window adds to G for a wave of some decay: at each puck from itself, and then between the two.
@@ -61,21 +68,20 @@ impl Iris {
                 0..(MODES * TERMS as f64 * ((room.sides[1] - room.sides[0]) / width).min(8.0)) as usize
             {
                 let [number, amplitude] = cosine(mode, room.sides);
-                let gamma = decay.hypot(number);
-                let echo = |distance: f64| {
-                    (-gamma * distance).exp() + (-gamma * (2.0 * room.depth - distance)).exp()
-                };
-                let green =
-                    |distance: f64| echo(distance) / (gamma * (1.0 - (-2.0 * gamma * room.depth).exp()));
-                let source = amplitude * (number * (room.axis - room.sides[0])).cos() * green(room.distance);
-                let overlaps: [f64; TERMS] = std::array::from_fn(|term| self.overlap(term, room, mode));
+                let gamma = (decay * decay + number * number).sqrt();
+                // The wave's fall to the puck, from there to the far wall, and back to the window.
+                let [near, far] = [room.distance, room.depth - room.distance].map(|by| (-gamma * by).exp());
+                let round_trip = (near * far).powi(2);
+                let [at_window, at_puck] = [1.0 + round_trip, near * (1.0 + far * far)]
+                    .map(|echoes| echoes / (gamma * (1.0 - round_trip)));
+                let source = amplitude * (number * (room.axis - room.sides[0])).cos() * at_puck;
+                let overlaps = self.overlaps(room, mode);
                 for (i, a) in overlaps.iter().enumerate() {
                     system[(face, place(face, i))] += a * source;
                     system[(place(face, i), face)] += a * source;
-                    overlaps
-                        .iter()
-                        .enumerate()
-                        .for_each(|(j, b)| system[(place(face, i), place(face, j))] += a * b * green(0.0));
+                    for (j, b) in overlaps.iter().enumerate() {
+                        system[(place(face, i), place(face, j))] += a * b * at_window;
+                    }
                 }
             }
             for term in 0..TERMS {

@@ -71,8 +71,8 @@ impl Ring {
         k0: f64,
     ) -> Self {
         let field = |at: Xy| {
-            let along = mode.field(at.norm().min(mode.radius), mode.stack.substrate.thickness);
-            Xy::I * at / at.norm() * along
+            let radius = at.norm_sqr().sqrt();
+            Xy::I * at * (mode.field(radius.min(mode.radius), mode.stack.substrate.thickness) / radius)
         };
         let is_open = matches!(track.last(), Some(Shape::Line { .. }));
         let (mut track, eddy) = pieces(&mode.stack, k0, field, [0.0; 2], track, &strips[..1]);

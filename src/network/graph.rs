@@ -2,7 +2,6 @@
 
 use std::ops::Range;
 
-use super::ideal::{Ideal, SteppedLine};
 use crate::numeric::extremes;
 
 /// Lossless resonators, with their couplings to each other and to the ports. Pucks, ports and channels count from 0.
@@ -54,32 +53,18 @@ pub(crate) struct Feed {
     pub external_q: f64,
 }
 
+/// A line that passes every puck. Its middle section takes up the prototype's gₙ₊₁, which makes it its own mirror image.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct SteppedLine {
+    /// Of each puck, if the line on both sides of it had the ports' impedance.
+    pub external_q: Vec<f64>,
+    /// Of each section between two pucks.
+    pub impedances_ohm: Vec<f64>,
+}
+
 /// The pairs of some ports whose responses make up the whole: each channel's, and then those between the channels.
 pub(crate) fn paths(ports: usize) -> Vec<[usize; 2]> {
     (0..ports).flat_map(|first| (first + 1..ports).map(move |second| [first, second])).collect()
-}
-
-impl From<&Ideal> for Network {
-    fn from(ideal: &Ideal) -> Self {
-        let along =
-            ideal.couplings.iter().enumerate().map(|(puck, &k)| Coupling { pucks: [puck, puck + 1], k });
-        let across =
-            ideal.zeros.cross_couplings.iter().map(|&(first, last, k)| Coupling { pucks: [first, last], k });
-        let ends = [0, ideal.order - 1].into_iter().zip(&ideal.external_q).enumerate();
-        let feeds = ends.map(|(port, (puck, &external_q))| Feed { puck, port, external_q });
-        Self {
-            order: ideal.order,
-            channels: std::iter::once(0..ideal.order).collect(),
-            detunings: (0..ideal.order).map(|puck| ideal.detuning(puck)).collect(),
-            couplings: along.chain(across).collect(),
-            feeds: if ideal.line.is_some() { Vec::new() } else { feeds.collect() },
-            line: ideal.line.clone(),
-            zeros_hz: ideal.zeros.hz.clone(),
-            half_waves: 0,
-            g: ideal.g.clone(),
-            fractional_bandwidth: ideal.fractional_bandwidth,
-        }
-    }
 }
 
 impl Network {

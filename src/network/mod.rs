@@ -1,7 +1,7 @@
-//! From a response to a circuit, and from a circuit to its response.
+//! From a network to a circuit, and from a circuit to its response.
 //!
 //! ```text
-//! Prototype -> Ideal (one channel) -> Network (N ports) -> Circuit -> Netlist (lumped parts) -> S-parameters, SPICE
+//! Network (N ports) -> Circuit -> Netlist (lumped parts) -> S-parameters, SPICE
 //! ```
 //!
 //! Values are in SI units. The S-parameters are those of the very parts that the SPICE file lists.
@@ -10,14 +10,12 @@ mod adjust;
 mod analysis;
 mod band;
 mod chain;
+mod channels;
 pub(crate) mod circuit;
 mod coupling;
 mod dispersion;
 mod generalised;
 pub(crate) mod graph;
-pub(crate) mod ideal;
-mod junction;
-mod matching;
 pub(crate) mod netlist;
 mod phasors;
 mod prototype;
@@ -36,12 +34,10 @@ pub(crate) use chain::Chain;
 pub(crate) use circuit::Circuit;
 pub(crate) use coupling::{CouplingMatrix, Resonances};
 pub(crate) use dispersion::dispersion;
-pub(crate) use generalised::{Characteristic, Section};
+pub(crate) use generalised::{Characteristic, Normalised, Section};
 pub use graph::Network;
 pub(crate) use graph::paths;
-pub(crate) use ideal::Ideal;
-pub(crate) use matching::Match;
-pub(crate) use prototype::Prototype;
+pub(crate) use prototype::{Prototype, ladder_gain};
 pub(crate) use rational::Rational;
 pub(crate) use scan::{Fineness, Level};
 pub(crate) use swing::Swing;

@@ -75,7 +75,7 @@ impl Prototype {
 }
 
 /// |S21|² of the ladder `g`, where element `i` (from 0) has the immittance `g[i + 1] * s(i)`.
-pub(super) fn ladder_gain(g: &[f64], s: impl Fn(usize) -> Complex64) -> f64 {
+pub(crate) fn ladder_gain(g: &[f64], s: impl Fn(usize) -> Complex64) -> f64 {
     let order = g.len() - 2;
     // Voltage and current trade places at each element, since the arms alternate.
     let (mut across, mut through) = (Complex64::from(g[order + 1]), Complex64::ONE);

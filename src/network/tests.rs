@@ -2,10 +2,11 @@
 
 use super::circuit::{Hybrid, Line, Loop, Resonator};
 use super::netlist::{Kind, Netlist};
-use super::{Circuit, Ideal, Network, Prototype, Scale, Value, loss_db};
+use super::{Circuit, Network, Prototype, Scale, Value, loss_db};
 use crate::numeric::{evenly, extremes};
 use crate::parts::Varactor;
 use crate::spec::{Filter, FilterKind, Spec};
+use crate::synthesis::Ideal;
 use crate::units::{Resistance, Voltage};
 
 fn filter(keys: &str) -> Filter {
@@ -106,7 +107,7 @@ fn table_5_1_computed_bandwidths() {
         assert!((ladder - exact).abs() < 0.005, "{ladder} MHz");
         // The thesis simulated the capacitors, which are inverters only near the centre.
         let lumped =
-            response(&filter, &network, None).band(filter.kind, 3.26e9, 30e6).unwrap().width_hz / 1e6;
+            response(&filter, &network, None).band(&filter, 3.26e9, 30e6).unwrap().width_hz / 1e6;
         assert!((lumped / exact - 1.0).abs() < 1e-3 && (lumped / printed - 1.0).abs() < 0.01, "{lumped} MHz");
     }
 }
@@ -138,7 +139,7 @@ fn table_6_1_needs_a_stepped_line_for_an_even_order() {
     );
     assert!((ripple(&network) - 0.5).abs() < 0.02, "{}", ripple(&network));
 
-    network.line = Some(super::ideal::SteppedLine {
+    network.line = Some(super::graph::SteppedLine {
         external_q: network.external_q.clone(),
         impedances_ohm: vec![50.0],
     });
@@ -151,7 +152,7 @@ fn design_1_in_the_norton_form() {
         "type: bandpass, response: butterworth, centre: 3270 MHz, bandwidth: 30 MHz, order: 3, lumped_form: norton",
     );
     let network = ideal(&filter);
-    let band = response(&filter, &network, None).band(filter.kind, 3.27e9, 30e6).unwrap();
+    let band = response(&filter, &network, None).band(&filter, 3.27e9, 30e6).unwrap();
     assert!((band.centre_hz - 3270e6).abs() < 0.2e6 && (band.width_hz - 30e6).abs() < 0.02e6, "{band:?}");
     let parts = Netlist::new(&circuit(&filter, &network, None)).parts;
     assert!(parts.iter().any(|part| part.label == "2_3" && matches!(part.kind, Kind::Inductor(_))));
@@ -197,7 +198,7 @@ fn the_loss_correction_restores_the_bandwidth() {
             ));
             let ideal = ideal(&filter);
             let width = |network: &Ideal| {
-                response(&filter, network, Some(5000.0)).band(filter.kind, 5e9, 5e6).unwrap().width_hz
+                response(&filter, network, Some(5000.0)).band(&filter, 5e9, 5e6).unwrap().width_hz
             };
             let corrected = ideal.corrected_for_loss(&filter, &vec![5000.0; order]).unwrap();
             assert!((width(&ideal) / 5e6 - 1.0).abs() > 0.01, "{kind} of order {order} needs no correction");

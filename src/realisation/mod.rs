@@ -7,6 +7,7 @@
 
 mod brief;
 mod cavities;
+pub(crate) mod equivalent;
 mod feed;
 mod fitted;
 pub(crate) mod notch;
@@ -133,6 +134,12 @@ pub(crate) fn does_not_make(spec: &Spec) -> Error {
     Error::input(format!("this topology does not make this type of filter{tuned}"))
         .with_hint("leave out filter.topology, or change filter.type")
         .at_key("filter.topology")
+}
+
+/// Whether a name in `filter.topology` is that of a realisation or a topology that needs no plug-in.
+pub(crate) fn is_built_in(name: &str) -> bool {
+    REALISATIONS.is_built_in(name)
+        || topology::find_topology(name).is_ok() && !topology::added_topologies().contains(&name)
 }
 
 /// Whether a spec names a plug-in, whose shapes the closed forms may not describe.

@@ -7,7 +7,8 @@ use std::cell::{Cell, RefCell};
 
 use super::field::Slope;
 use super::*;
-use crate::network::{CouplingMatrix, Ideal, Network};
+use crate::network::{CouplingMatrix, Network};
+use crate::synthesis::Ideal;
 use crate::numeric::Square;
 use crate::spec::Spec;
 use crate::structure::{Geometry, Screw};

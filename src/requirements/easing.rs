@@ -139,6 +139,23 @@ impl Easing<'_> {
         }
     }
 
+    /// Cuts every band off at a frequency, and leaves out those that lie wholly beyond it.
+    pub fn end_at(&mut self, hz: f64) {
+        let sections: Vec<String> =
+            (0..self.spec.filter.each_channel().len()).map(|channel| self.section(channel)).collect();
+        for list in sections.iter().flat_map(|own| [format!("{own}/pass"), format!("{own}/stop")]) {
+            let mut kept = Vec::new();
+            for band in self.items(&list) {
+                let [from, to] = self.edges(&band);
+                self.put(&format!("{band}/to"), to.min(hz));
+                kept.extend(self.sheet.get(&band).filter(|_| from < hz).cloned());
+            }
+            if kept.len() < self.items(&list).len() {
+                self.sheet.set(&list, (!kept.is_empty()).then_some(Value::Array(kept)));
+            }
+        }
+    }
+
     pub fn part_all(&mut self, factor: f64) {
         for (channel, filter) in self.spec.filter.each_channel().iter().enumerate() {
             let sources = (0..filter.stop.len())

@@ -4,6 +4,7 @@
 //! the verdict, `tolerance`, `tune` and the page all read this list, and each brings its own [`Evidence`] to the judge.
 //! Only this module knows a mask from a centre and a bandwidth.
 
+mod band;
 pub(crate) mod easing;
 pub(crate) mod errors;
 mod judge;

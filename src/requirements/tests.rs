@@ -3,7 +3,7 @@ use num_complex::Complex64;
 use super::*;
 use crate::network::{Response, Sample};
 use crate::numeric::evenly;
-use crate::spec::{FilterKind, Spec};
+use crate::spec::Spec;
 
 /// A lossless Butterworth pair 20 MHz wide, whose |S21|² is 1 / (1 + x⁴), at each of some centres.
 struct Pair {
@@ -30,7 +30,8 @@ impl Evidence for Pair {
     fn place(&self, step: Option<usize>) -> Place {
         let centre_hz = step.map_or(self.centre_hz, |step| self.steps_hz[step]);
         let slide_hz = step.map_or(0.0, |step| held_to_range(centre_hz - self.centre_hz, 30e6, step, 2));
-        Place { band: self.response(step).band(FilterKind::Bandpass, centre_hz, 20e6), centre_hz, slide_hz }
+        let spec = Spec::from_yaml("filter: {type: bandpass, centre: 3 GHz, bandwidth: 20 MHz, order: 2}").unwrap();
+        Place { band: self.response(step).band(&spec.filter, centre_hz, 20e6), centre_hz, slide_hz }
     }
 
     fn points(&self, requirement: &Requirement, step: Option<usize>) -> Vec<Point> {

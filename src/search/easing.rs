@@ -2,9 +2,10 @@
 
 use super::fault::{Fault, Shortfall};
 use crate::Refusal;
+use crate::design::highest_judged;
 use crate::requirements::States;
 use crate::requirements::easing::{Easing, SPARE, STRIDE};
-use crate::spec::Sheet;
+use crate::spec::{Sheet, Spec};
 
 const RANGE: &str = "/tuning/range";
 /// After so many steps that shorten a range, what else may be the cause is eased too.
@@ -28,6 +29,13 @@ pub(crate) fn eased_for(sheet: &Sheet, faults: &[Fault], repeats: usize) -> Opti
         }
     }
     Some(eased).filter(|eased| eased != sheet)
+}
+
+/// A spec's sheet with no band beyond where the field is solved.
+pub(crate) fn within_reach(spec: &Spec, sheet: &Sheet) -> Sheet {
+    let mut easing = Easing { spec, sheet: sheet.clone() };
+    easing.end_at(highest_judged(spec).hz());
+    easing.sheet
 }
 
 fn for_shortfalls(easing: &mut Easing, faults: &[Fault], repeats: usize) {

@@ -16,6 +16,8 @@ use crate::synthesis::Aim;
 const WORTHWHILE_Q: f64 = 1.1;
 /// A network that is fitted for less loss may still have this many decibels less margin, since loss adds attenuation.
 const FIT_DOUBT_DB: f64 = 0.3;
+/// One that is fitted for no loss at all may have this much less.
+const LOSSLESS_DOUBT_DB: f64 = 4.0;
 /// The closed forms' reach changes by about this factor with the network.
 const LEEWAY: f64 = 1.05;
 
@@ -160,8 +162,9 @@ impl Lesson {
         let is_better = |allowance: Option<Allowance>| {
             allowance.is_some_and(|least| step(next, least, FIT_DOUBT_DB) < own)
         };
-        // The first two are quicker to find, and rule out most.
-        is_better(networks.least_without_tuners(next, Decision::Zeros))
+        // The earlier ones are quicker to find, and rule out most.
+        step(next, Allowance::none(), LOSSLESS_DOUBT_DB) < own
+            && is_better(networks.least_without_tuners(next, Decision::Zeros))
             && is_better(networks.least_without_tuners(next, settled))
             && is_better(networks.least(next, settled))
     }

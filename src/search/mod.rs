@@ -25,7 +25,7 @@ use std::collections::HashMap;
 use attempt::Attempt;
 pub(crate) use choice::Choice;
 use choice::Decision;
-pub(crate) use easing::eased_for;
+pub(crate) use easing::{eased_for, within_reach};
 pub(crate) use fault::Fault;
 use grade::Grade;
 use lesson::{Lesson, is_worth_entering};
@@ -51,12 +51,35 @@ pub(crate) struct Search<'a> {
     from_field: Vec<(Lesson, String)>,
     /// An estimate of this grade ends a count.
     enough: Grade,
+    /// The spec that states dimensions which this search leaves open. It gives only estimates that have them.
+    stated: Option<&'a Spec>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(spec: &'a Spec) -> Result<Self> {
-        let (networks, enough) = (Networks::new(Options::new(spec)?), Grade::EASY);
-        Ok(Self { networks, attempts: Vec::new(), places: HashMap::new(), from_field: Vec::new(), enough })
+        Ok(Self {
+            networks: Networks::new(Options::new(spec)?),
+            attempts: Vec::new(),
+            places: HashMap::new(),
+            from_field: Vec::new(),
+            enough: Grade::EASY,
+            stated: None,
+        })
+    }
+
+    /// The searches to consult for a spec, in turn. The last is its own.
+    ///
+    /// A dimension that is stated just as it would be chosen must change nothing. So if one of the specs that leave those
+    /// `open` leads to the very dimensions that are stated, its search comes first.
+    pub fn in_turn(spec: &'a Spec, open: &'a [Spec]) -> Result<Vec<Self>> {
+        let own = Self::new(spec)?;
+        for open in open {
+            let mut search = Self { stated: Some(spec), ..Self::new(open)? };
+            if search.best()?.is_some() {
+                return Ok(vec![search, own]);
+            }
+        }
+        Ok(vec![own])
     }
 
     /// The best estimate that the field has not ruled out, with the reasons for its choices. It may miss its spec.
@@ -74,7 +97,12 @@ impl<'a> Search<'a> {
         self.enough = self.enough.max(*grade);
         let mut estimate = estimate.clone();
         self.account_for(*choice, &mut estimate.design);
-        Ok(Some((*choice, estimate)))
+        let estimate = match self.stated {
+            Some(_) if grade.misses => None,
+            Some(spec) => estimate.stated_by(spec),
+            None => Some(estimate),
+        };
+        Ok(estimate.map(|estimate| (*choice, estimate)))
     }
 
     /// Takes in what the field has shown of a choice.

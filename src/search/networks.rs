@@ -36,6 +36,11 @@ impl Allowance {
         }
     }
 
+    /// For parts that all but neither lose nor drift.
+    pub fn none() -> Self {
+        Self::new(1e7, 1e-3, 1.0)
+    }
+
     pub fn unloaded_q(self) -> f64 {
         Q_STEP.powi(self.q)
     }

@@ -7,14 +7,14 @@ use super::choice::{Choice, Decision};
 use super::memo::Memo;
 use crate::Result;
 use crate::design::Outfit;
-use crate::network::{Ideal, Network};
+use crate::network::Network;
 use crate::realisation::sizing::frame::{Change, Form};
 use crate::realisation::sizing::passes::Latitude;
 use crate::realisation::sizing::pucks::{Pucks, may_be_rings, needs_rings};
 use crate::realisation::sizing::tuner_pairs::{self, Pair};
 use crate::realisation::{self, Realisation};
 use crate::spec::{Board, Open, OverPucks, Resonator, Spec, Tuning};
-use crate::synthesis::{Aim, Demand, Proposal, Zeros};
+use crate::synthesis::{Aim, Demand, Ideal, Proposal, Zeros};
 use crate::topology;
 use crate::units::Voltage;
 

@@ -10,6 +10,19 @@ use crate::units::Length;
 /// lines as wide as half a puck.
 const BOARDS: [f64; 2] = [1.0 / 500.0, 1.0 / 36.0];
 
+/// The places of the dimensions that a spec may state, with the bias.
+const OF_THE_PUCK: [&str; 2] = ["/resonator/diameter", "/resonator/height"];
+const ROUND_THE_PUCK: [&str; 8] = [
+    "/housing/width",
+    "/housing/height",
+    "/spacer/height",
+    "/spacer/diameter",
+    "/screws/diameter",
+    "/feed/arc_radius",
+    "/tuning/track_width",
+    "/tuning/bias",
+];
+
 /// A board, and the jack for it.
 #[derive(Debug, Clone)]
 pub(crate) struct Board {
@@ -23,6 +36,23 @@ impl Spec {
     /// Its file's values, unless a program has since changed the spec.
     pub(crate) fn sheet(&self) -> Option<Sheet> {
         self.origin.values.clone().map(Sheet).filter(|sheet| sheet.spec().is_ok_and(|spec| spec == *self))
+    }
+
+    /// The specs that leave open the dimensions which it states: all of them, and then all but its puck's.
+    pub(crate) fn with_open_dimensions(&self) -> Vec<Self> {
+        let Some(mut sheet) = self.sheet() else { return Vec::new() };
+        let mut opened: Vec<Self> = Vec::new();
+        for places in [&ROUND_THE_PUCK[..], &OF_THE_PUCK] {
+            if places.iter().any(|place| sheet.get(place).is_some()) {
+                places.iter().for_each(|place| sheet.set(place, None));
+                opened.splice(0..0, sheet.spec());
+            }
+        }
+        // A screw's diameter asks for screws.
+        for spec in opened.iter_mut().filter(|_| self.screws.diameter.is_some()) {
+            spec.adjusters.pucks = self.over_pucks();
+        }
+        opened
     }
 
     /// What is open. A value that a program has put in since the file was read counts as stated.

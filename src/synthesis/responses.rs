@@ -1,8 +1,9 @@
 //! The network to build from lossy resonators.
 
-use super::Aim;
+use super::matching::Match;
+use super::{Aim, Ideal};
 use crate::Result;
-use crate::network::{Band, CouplingMatrix, Ideal, Level, Match, Network, Prototype};
+use crate::network::{Band, CouplingMatrix, Level, Network, Prototype};
 use crate::requirements::errors::reflection_error;
 use crate::requirements::{Bound, Quantity, Requirement, Requirements, Span, amplitude};
 use crate::spec::{Filter, Response, Spec};

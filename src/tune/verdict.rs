@@ -147,7 +147,7 @@ impl Measured<'_> {
     }
 
     fn find_band(&self) -> Option<Band> {
-        self.response().band(self.channel.filter.kind, self.near_hz, self.channel.ideal_width())
+        self.response().band(self.channel.filter, self.near_hz, self.channel.ideal_width())
     }
 
     fn judge(&self, verdict: &mut Verdict) {

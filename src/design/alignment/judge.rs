@@ -104,7 +104,7 @@ fn rough_band(
     let (order, bias) = (channel.network.order, channel.design.bias(step));
     let mean = (0..order).map(|puck| circuit.tuned_hz(puck, bias)).sum::<f64>() / order as f64;
     let response = circuit.response(bias);
-    Some((response.rough_band(channel.filter.kind, mean, channel.ideal_width())?, response))
+    Some((response.rough_band(channel.filter, mean, channel.ideal_width())?, response))
 }
 
 impl<'a> Gauge<'a> {

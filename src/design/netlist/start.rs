@@ -8,6 +8,7 @@ use super::Fitted;
 use crate::design::probe::Setting;
 use crate::network::{Circuit, Sample, Scale, Value};
 use crate::numeric::{evenly, extremes};
+use crate::realisation::equivalent::Leads;
 
 /// Where a tuner's diodes are first taken to resonate in parallel, over the centre, if the solution has no such mode.
 const COMMON_MODE: f64 = 1.2;
@@ -20,7 +21,7 @@ impl Fitted {
     /// Takes the pucks' frequencies from the modes, and the feeds' phase from the reflection. From there the fit
     /// has only one way to go.
     pub(super) fn start(&mut self, settings: &[Setting], scale: Scale) {
-        let (channels, width_hz) = (&settings[..self.circuit.leads().len() - 1], settings[0].width_hz);
+        let channels = &settings[..self.circuit.leads().len() - 1];
         for (channel, own) in channels.iter().flat_map(|it| (0..it.pucks_hz.len()).map(move |own| (it, own)))
         {
             let (puck, image) = (channel.first_puck + own, self.image(own, self.order));
@@ -36,21 +37,23 @@ impl Fitted {
             }
         }
         self.place_common_mode(settings);
-        if !self.mirrored {
-            channels.iter().for_each(|channel| self.start_leads(channel, scale));
-        } else if !self.has_line {
-            let middle = settings[0].mean_hz();
-            let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
-                let (response, band) = (
-                    circuit.response(scale.bias),
-                    evenly(middle - 2.0 * width_hz, middle + 2.0 * width_hz, 41),
-                );
-                band.map(|hz| wave(response.at(hz)) * wave(settings[0].response.at(hz)).conj()).sum()
-            };
-            let lag = overlap(&self.circuit, |s| s.s11).arg() / 2.0;
-            (0..2).for_each(|line| self.circuit.adjust(Value::Phase(line), lag, scale));
-            self.inverted = overlap(&self.circuit, |s| s.s21).re < 0.0;
+        match self.form.leads {
+            Leads::Known => {}
+            Leads::Alike => self.start_both_leads(&settings[0], scale),
+            Leads::Unlike => channels.iter().for_each(|channel| self.start_leads(channel, scale)),
         }
+    }
+
+    /// Gives both leads of a mirrored filter the phase of its reflection, and finds the sign of its transmission.
+    fn start_both_leads(&mut self, setting: &Setting, scale: Scale) {
+        let band = evenly(-2.0, 2.0, 41).map(|widths| setting.mean_hz() + widths * setting.width_hz);
+        let overlap = |circuit: &Circuit, wave: fn(Sample) -> Complex64| -> Complex64 {
+            let response = circuit.response(scale.bias);
+            band.clone().map(|hz| wave(response.at(hz)) * wave(setting.response.at(hz)).conj()).sum()
+        };
+        let lag = overlap(&self.circuit, |s| s.s11).arg() / 2.0;
+        (0..2).for_each(|line| self.circuit.adjust(Value::Phase(line), lag, scale));
+        self.inverted = overlap(&self.circuit, |s| s.s21).re < 0.0;
     }
 
     /// Puts the resonance of the tuners where the solution has it at the lowest bias, if the circuit has that.

@@ -6,8 +6,8 @@ use num_complex::Complex64;
 
 use super::*;
 use crate::network::circuit::Resonator;
-use crate::network::ideal::Zeros;
-use crate::network::{Ideal, Network, Rational};
+use crate::synthesis::ideal::{Ideal, Zeros};
+use crate::network::{Network, Rational};
 use crate::spec::Spec;
 use crate::units::Frequency;
 

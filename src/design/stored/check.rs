@@ -9,7 +9,7 @@ use super::file::File;
 use crate::design::Design;
 use crate::network::circuit::Node;
 use crate::network::paths;
-use crate::spec::{Filter, FilterKind, check_limits};
+use crate::spec::check_limits;
 use crate::{Error, Result};
 
 /// No length in millimetres, angle in degrees or permittivity of a filter comes near this.
@@ -45,17 +45,12 @@ pub(super) fn opened(file: File, stored: &Value) -> Result<Design> {
 }
 
 impl Design {
-    /// Whether the spec, the network, the circuit and the solution agree on the number of channels.
-    fn agrees_on_channels(&self) -> bool {
-        let (network, channels) = (&self.network, &self.spec.filter.channels);
-        let is_bandpass =
-            |own: &Filter| own.kind == FilterKind::Bandpass && own.pass.len() == 1 && !own.is_diplexer();
-        let is_junction =
-            channels.iter().all(is_bandpass) && self.spec.tuning.is_none() && self.circuit.feed_count() == 4;
-        self.spec.filter.each_channel().len() == network.channels.len()
-            && self.circuit.port_count() == network.ports()
+    /// Whether the network, the circuit and the solution agree on the number of ports and of feeds.
+    fn agrees_on_ports(&self) -> bool {
+        let network = &self.network;
+        self.circuit.port_count() == network.ports()
+            && self.circuit.feed_count() == network.fed_pucks().len()
             && self.solved.as_ref().is_none_or(|solved| solved.paths.len() == paths(network.ports()).len())
-            && if network.ports() == 2 { channels.is_empty() } else { is_junction }
     }
 
     /// The first list whose length disagrees with the rest of the design.
@@ -89,11 +84,10 @@ impl Design {
                     && self.plan.trimmers.iter().all(|trimmer| trimmer.puck < self.plan.discs.len()),
                 "its plates or its trimmers are of another filter",
             ),
-            (self.agrees_on_channels(), "it is a diplexer only in part"),
+            (self.agrees_on_ports(), "its lists disagree on the number of ports"),
             (line.is_none_or(|counts| counts == [order; 2]), "its line does not pass each puck once"),
             (
-                [self.network.has_line(), line.is_some()]
-                    == [self.spec.filter.kind == FilterKind::Bandstop; 2],
+                self.network.is_for(&self.spec) && self.network.line.is_some() == line.is_some(),
                 "it is not of the type that its spec asks for",
             ),
             (

@@ -5,8 +5,7 @@ use petgraph::visit::EdgeRef;
 use serde::{Deserialize, Serialize};
 
 use crate::network::circuit::{Edge, Hybrid, Line, Loop, Node, Resonator};
-use crate::network::graph::{Coupling, Feed};
-use crate::network::ideal::SteppedLine;
+use crate::network::graph::{Coupling, Feed, SteppedLine};
 use crate::network::{Circuit, Network};
 use crate::parts::Varactor;
 use crate::spec::{Filter, LumpedForm};
@@ -65,7 +64,7 @@ impl StoredNetwork {
             cross_couplings: network.cross_couplings().map(|it| (it.pucks[0], it.pucks[1], it.k)).collect(),
             detunings: network.detunings.clone(),
         });
-        let (couplings, external_q) = if network.has_line() {
+        let (couplings, external_q) = if feeds.is_empty() {
             (Vec::new(), g[1..=order].iter().map(|g| 2.0 / (fractional_bandwidth * g)).collect())
         } else {
             let along = (1..order).map(|next| network.coupling(next - 1, next));

@@ -6,7 +6,8 @@ mod tuners;
 
 use super::*;
 use crate::ErrorKind;
-use crate::network::{Band, Ideal, Response};
+use crate::network::{Band, Response};
+use crate::synthesis::Ideal;
 use crate::numeric::extremes;
 use crate::structure::curve::Xy;
 use crate::structure::{Puck, Shape};

@@ -151,7 +151,7 @@ fn check_response(design: &Design) -> std::result::Result<(), TestCaseError> {
         (circuit.response(design.bias(None)), Prototype::new(filter.response, design.network.order));
     let band = [1.0, 2.0, 0.5]
         .into_iter()
-        .find_map(|scale| response.band(filter.kind, filter.centre.hz(), scale * width));
+        .find_map(|scale| response.band(filter, filter.centre.hz(), scale * width));
     let band = band.ok_or_else(|| TestCaseError::fail("the lossless circuit has no band"))?;
     for x in evenly(-2.0, 2.0, 40) {
         let omega = prototype.half_power() * if filter.kind == FilterKind::Bandpass { x } else { 1.0 / x };

@@ -96,7 +96,7 @@ impl Workshop<'_> {
     }
 
     fn reading(&self, response: &Response, near_hz: f64) -> Reading {
-        let band = response.band(self.design.spec.filter.kind, near_hz, self.design.ideal_width()).unwrap();
+        let band = response.band(&self.design.spec.filter, near_hz, self.design.ideal_width()).unwrap();
         // The requirement's own span, at many more frequencies than the study's.
         let requirements = self.design.requirements();
         let is_leak =

@@ -209,7 +209,7 @@ impl<'a> Cell<'a> {
     ) -> Option<f64> {
         let (tuned, field) = (self.tuned?, self.source.on_board(walls, at));
         let (tuner, track) = (tuned.current(at, out), track());
-        let amps = tuner.driven_by(&field) / (tuned.ring.impedance + tuned.gaps(tuned.centre_bias(), 1.0));
+        let amps = tuner.driven_by(&field) / (tuned.ring.impedance + tuned.gaps_at_centre());
         Some(
             -(amps * tuner.reaction(&track, &self.frame.stack.substrate, self.k0) / track.driven_by(&field))
                 .re,

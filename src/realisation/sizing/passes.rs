@@ -17,7 +17,7 @@ use crate::realisation::{Brief, Realisation};
 use crate::spec::Spec;
 use crate::synthesis::{Responses, Synthesised};
 use crate::topology::Station;
-use crate::units::{Frequency, Length, Voltage};
+use crate::units::{Frequency, Voltage};
 use crate::{Error, Refusal, Result};
 
 /// A shallower notch has no 3 dB width to speak of.
@@ -101,19 +101,6 @@ pub(crate) struct Sizer<'a> {
 
 impl<'a> Sizer<'a> {
     pub fn size(&self) -> Result<Sized> {
-        let sized = self.settled()?;
-        if self.spec.resonator.size.is_none() || self.spec.housing.height.is_some() {
-            return Ok(sized);
-        }
-        // The lid over a stock puck moves from pass to pass. Sized again under the last, the filter is the one that a spec
-        // which states that lid would get.
-        let mut spec = self.spec.clone();
-        spec.housing.height = Some(Length::from_mm(sized.brief.row.height));
-        let again = Sizer { spec: &spec, ..*self }.settled().unwrap_or(sized);
-        Ok(Sized { brief: Brief { spec: self.spec.clone(), ..again.brief }, ..again })
-    }
-
-    fn settled(&self) -> Result<Sized> {
         let (filter, mut passes) = (&self.spec.filter, 0);
         let mut trims = vec![Trim { centre: 1.0, width: 1.0 }; self.responses.ideals.len()];
         let (mut puck, mut earlier) = (self.puck(filter.centre.hz(), None)?, None);
@@ -196,7 +183,7 @@ impl<'a> Sizer<'a> {
             let response = circuit.between([0, 1 + channel]).response(bias);
             let is_deep =
                 |band: &Band| loss_db(response.at(band.centre_hz).s21) - band.loss_db >= LEAST_DEPTH_DB;
-            let found = response.band(filter.kind, wanted.centre_hz, wanted.width_hz);
+            let found = response.band(filter, wanted.centre_hz, wanted.width_hz);
             bands.push([
                 found.filter(|band| !network.has_line() || is_deep(band)).ok_or_else(|| too_lossy(spec))?,
                 wanted,
@@ -284,7 +271,7 @@ fn centres_hz(spec: &Spec, tuned: &Tuned, circuit: &Circuit, width_hz: f64) -> R
     let (filter, tuning, mut centres) = (&spec.filter, tuned.tuning, Vec::new());
     for bias in tuning.step_volts().map(Voltage::from_volts) {
         let band =
-            circuit.response(bias).band(filter.kind, tuned.at(bias).0 * filter.centre.hz(), 1.5 * width_hz);
+            circuit.response(bias).band(filter, tuned.at(bias).0 * filter.centre.hz(), 1.5 * width_hz);
         centres.push(band.ok_or_else(|| too_lossy(spec))?.centre_hz);
     }
     let [low, high] = extremes(centres.iter().copied());

@@ -11,7 +11,7 @@ use crate::models::track::{Strip, extent};
 use crate::models::wavenumber;
 use crate::network::Tracking;
 use crate::network::circuit::Loop;
-use crate::numeric::{extremes, root};
+use crate::numeric::root;
 use crate::parts::tolerances;
 use crate::spec::{Spec, Tuning};
 use crate::structure::{Point, Shape};
@@ -24,6 +24,8 @@ use crate::units::Voltage;
 
 /// About one standard deviation of a built filter's range, so that each such step multiplies the filters that fall short.
 const SHORTFALL_WORTH_TWICE_THE_LOSS: f64 = 0.03;
+/// A tuner's pull depends a little on the frequency that it pulls to, which settles in so many rounds.
+const ROUNDS: usize = 5;
 
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Tuned<'a> {
@@ -38,8 +40,9 @@ pub(crate) struct Tuned<'a> {
     pub lift: f64,
     /// The share of its range that it lacks for the diodes' spread to be allowed for in full.
     pub shortfall: f64,
-    /// The diodes' capacitance, over that of their data sheet.
-    capacitance: f64,
+    ends_pf: [f64; 2],
+    /// What [`Self::at`] gives at each end of the bias, once it is centred.
+    ends: [(f64, f64); 2],
     blocking_pf: Option<f64>,
 }
 
@@ -54,10 +57,14 @@ fn part(spec: &Spec, ratio: f64, ohms: f64, nh: f64, pf: f64) -> Complex64 {
     Complex64::new(ohms, omega * nh * 1e-9 - 1e12 / (omega * pf))
 }
 
-/// The impedance of a diode whose capacitance is `scale` times its data sheet's.
-fn diode(spec: &Spec, tuning: &Tuning, bias: Voltage, ratio: f64, scale: f64) -> Complex64 {
-    let diode = &tuning.varactor;
-    part(spec, ratio, diode.resistance.ohms(), diode.inductance.nh(), scale * diode.capacitance(bias).pf())
+/// The impedance of a diode of some capacitance.
+fn diode(spec: &Spec, tuning: &Tuning, ratio: f64, pf: f64) -> Complex64 {
+    part(spec, ratio, tuning.varactor.resistance.ohms(), tuning.varactor.inductance.nh(), pf)
+}
+
+/// The diodes' capacitance at each end of their bias.
+fn ends_pf(tuning: &Tuning) -> [f64; 2] {
+    tuning.bias.map(|bias| tuning.varactor.capacitance(bias).pf())
 }
 
 /// One half of an arc or a line, round the origin.
@@ -96,7 +103,7 @@ impl<'a> Tuned<'a> {
             let half = half(spec, tuning, family, &size);
             let (track, end) = half.shapes(false);
             let diode: f64 =
-                tuning.bias.iter().map(|&bias| diode(spec, tuning, bias, 1.0, 1.0).im / 2.0).sum();
+                ends_pf(tuning).iter().map(|&pf| diode(spec, tuning, 1.0, pf).im / 2.0).sum();
             Ring::grounded(
                 mode,
                 strips,
@@ -116,42 +123,64 @@ impl<'a> Tuned<'a> {
             clear: 0,
             lift: 1.0,
             shortfall: 0.0,
-            capacitance: 1.0,
+            ends_pf: ends_pf(tuning),
+            ends: [(1.0, 0.0); 2],
             blocking_pf,
         }
     }
 
-    /// An uncentred one with another span of the same diode's bias, which changes its track's loss only a little.
-    pub fn with_span(&self, tuning: &'a Tuning) -> Self {
-        Self { tuning, blocking_pf: self.family.blocking_pf(self.spec, tuning), ..*self }
+    /// Some uncentred tuners with another span of the same diode's bias, which changes their tracks' loss only a little.
+    pub fn with_span(all: &[Self], tuning: &'a Tuning) -> impl Iterator<Item = Self> {
+        let (ends_pf, blocking_pf) =
+            (ends_pf(tuning), all.first().and_then(|one| one.family.blocking_pf(one.spec, tuning)));
+        all.iter().map(move |one| Self { tuning, ends_pf, blocking_pf, ..*one })
     }
 
+    /// With the lift that puts the middle of its range on the centre.
     pub fn centred(mut self) -> Self {
-        for _ in 0..5 {
-            self.lift *= self.tuning.bias.map(|bias| self.at(bias).0).iter().sum::<f64>() / 2.0;
+        for _ in 0..ROUNDS {
+            let effects = [0, 1].map(|end| self.effect(self.ends_pf[end], self.ends[end].0));
+            self.lift = (effects[0].0 + effects[1].0) / 2.0;
+            self.ends = effects.map(|(factor, damping)| (factor / self.lift, damping));
         }
         self
     }
 
-    /// The impedance of all the parts in its gaps, at `ratio` times the centre frequency.
-    pub fn gaps(&self, bias: Voltage, ratio: f64) -> Complex64 {
-        diode(self.spec, self.tuning, bias, ratio, self.capacitance) * self.family.diodes() as f64
-            + self
-                .blocking_pf
-                .map_or(Complex64::ZERO, |pf| part(self.spec, ratio, CAPACITOR_OHM, CAPACITOR_NH, pf))
+    /// The impedance of all the parts in its gaps, with diodes of some capacitance, at `ratio` times the centre frequency.
+    fn gaps(&self, diode_pf: f64, ratio: f64) -> Complex64 {
+        let blocking = self.blocking_pf.map(|pf| part(self.spec, ratio, CAPACITOR_OHM, CAPACITOR_NH, pf));
+        diode(self.spec, self.tuning, ratio, diode_pf) * self.family.diodes() as f64
+            + blocking.unwrap_or_default()
+    }
+
+    /// That impedance in the middle of the range.
+    pub fn gaps_at_centre(&self) -> Complex64 {
+        self.gaps(self.tuning.varactor.capacitance(self.centre_bias()).pf(), 1.0)
+    }
+
+    /// The reactance of those parts at each end of the bias.
+    pub fn gap_reactances(&self, ratio: f64) -> [f64; 2] {
+        self.ends_pf.map(|pf| self.gaps(pf, ratio).im)
+    }
+
+    fn effect(&self, diode_pf: f64, ratio: f64) -> (f64, f64) {
+        self.ring.effect(ratio, self.gaps(diode_pf, ratio))
     }
 
     /// At a bias: the frequency over the centre, and the tuner's share of the reciprocal of the Q.
     pub fn at(&self, bias: Voltage) -> (f64, f64) {
-        (0..5).fold((1.0, 0.0), |(ratio, _), _| {
-            let (factor, damping) = self.ring.effect(ratio, self.gaps(bias, ratio));
+        self.with_diodes(self.tuning.varactor.capacitance(bias).pf())
+    }
+
+    fn with_diodes(&self, pf: f64) -> (f64, f64) {
+        (0..ROUNDS).fold((1.0, 0.0), |(ratio, _), _| {
+            let (factor, damping) = self.effect(pf, ratio);
             (factor / self.lift, damping)
         })
     }
 
     pub fn range_hz(&self) -> f64 {
-        let [low, high] = self.tuning.bias.map(|bias| self.at(bias).0);
-        (high - low) * self.spec.filter.centre.hz()
+        (self.ends[1].0 - self.ends[0].0) * self.spec.filter.centre.hz()
     }
 
     /// Its range, over that of a filter of some pucks whose diodes are weak: by two standard deviations, of the
@@ -160,7 +189,8 @@ impl<'a> Tuned<'a> {
     /// The band follows the mean of its pucks, whose spread falls as the root of their number.
     pub fn diode_allowance(&self, pucks: usize) -> f64 {
         let spread = 2.0 / 3.0 * tolerances::VARACTOR / 100.0 / (pucks as f64).sqrt();
-        let change = Self { capacitance: 1.0 - spread, ..*self }.range_hz() / self.range_hz();
+        let [low, high] = self.ends_pf.map(|pf| self.with_diodes((1.0 - spread) * pf).0);
+        let change = (high - low) / (self.ends[1].0 - self.ends[0].0);
         // Above its own resonance, a tuner is weaker with more capacitance, and not with less.
         change.max(change.recip())
     }
@@ -171,14 +201,15 @@ impl<'a> Tuned<'a> {
     }
 
     pub fn worst_damping(&self) -> f64 {
-        extremes(self.tuning.bias.map(|bias| self.at(bias).1))[1]
+        self.ends[0].1.max(self.ends[1].1)
     }
 
     /// At a bias: the peak volts on each diode while the puck holds one joule for each radian a second.
     pub fn swing(&self, bias: Voltage) -> f64 {
-        let ((ratio, damping), omega) = (self.at(bias), TAU * self.spec.filter.centre.hz());
-        let amps = (2.0 * damping / (self.ring.impedance.re + self.gaps(bias, ratio).re)).sqrt();
-        amps / (ratio * omega * self.tuning.varactor.capacitance(bias).pf() * 1e-12)
+        let (pf, omega) = (self.tuning.varactor.capacitance(bias).pf(), TAU * self.spec.filter.centre.hz());
+        let (ratio, damping) = self.with_diodes(pf);
+        let amps = (2.0 * damping / (self.ring.impedance.re + self.gaps(pf, ratio).re)).sqrt();
+        amps / (ratio * omega * pf * 1e-12)
     }
 
     /// The bias at the middle of the range.

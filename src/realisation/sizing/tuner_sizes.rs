@@ -235,8 +235,7 @@ impl<'a, 'b> Tuners<'a, 'b> {
 
     /// Those that keep off their own resonance over a span of bias.
     fn buildable(&self, tuning: &'a Tuning) -> Vec<Tuned<'a>> {
-        let biased = self.sizes.iter().map(|one| one.with_span(tuning));
-        biased.filter(Tuned::off_resonance).map(Tuned::centred).collect()
+        Tuned::with_span(&self.sizes, tuning).filter(Tuned::off_resonance).map(Tuned::centred).collect()
     }
 
     /// The tuners of one radius and width that can be built.
@@ -301,7 +300,7 @@ impl Tuned<'_> {
     fn keeps_its_sign(&self, clear: f64, of: impl Fn(f64, f64) -> f64) -> bool {
         let ratios = evenly(1.0 - clear, 1.0 + clear, 3);
         let [low, high] = extremes(
-            ratios.flat_map(|ratio| self.tuning.bias.map(|bias| of(ratio, self.gaps(bias, ratio).im))),
+            ratios.flat_map(|ratio| self.gap_reactances(ratio).map(|ohms| of(ratio, ohms))),
         );
         low * high > 0.0
     }

@@ -4,8 +4,8 @@ use num_complex::Complex64;
 
 use super::demand::frequencies;
 use super::zeros::FARTHEST;
-use super::{AMPLE_DB, Demand};
-use crate::network::{Characteristic, Ideal, Level, Prototype, Sample, Section, dispersion};
+use super::{AMPLE_DB, Demand, Ideal};
+use crate::network::{Characteristic, Level, Prototype, Sample, Section, dispersion};
 use crate::numeric::{extremes, least_squares_steps};
 use crate::requirements::{Bound, Evidence, Place, Point, Quantity, Requirement, Source, Span, States};
 use crate::spec::{BandwidthAt, Filter, FilterKind, Response};
@@ -146,10 +146,8 @@ fn first_band(filter: &Filter) -> [f64; 2] {
     let [low, high] = extremes(edges.filter(|hz| (hz - centre).abs() < half));
     let middle = (low + high) / 2.0;
     let roomy = (ROOMY_NOTCH[0] * middle).max(ROOMY_NOTCH[1] * (high - low));
-    if roomy >= 2.0 * half {
-        return [centre, filter.fractional_bandwidth()];
-    }
-    [middle.clamp(centre - half + roomy / 2.0, centre + half - roomy / 2.0), roomy / middle]
+    // A notch is deepest about its stopbands' middle, where the nearer passband limits its width.
+    [middle, roomy.min(2.0 * (half - (middle - centre).abs())) / middle]
 }
 
 impl<'a> Fit<'a> {

@@ -2,11 +2,10 @@
 
 use num_complex::Complex64;
 
-use super::dispersion::dispersion;
-use super::generalised::Normalised;
-use super::prototype::{Prototype, ladder_gain};
+use crate::network::graph::{Coupling, Feed, SteppedLine};
+use crate::network::{Network, Normalised, Prototype, dispersion, ladder_gain};
 use crate::numeric::{evenly, extremes, root};
-use crate::spec::{BandwidthAt, Filter, FilterKind};
+use crate::spec::{BandwidthAt, Filter, FilterKind, Spec};
 use crate::{Error, Refusal, Result};
 
 /// One channel's lossless resonators, from its prototype.
@@ -43,15 +42,6 @@ impl Zeros {
     pub fn is_empty(&self) -> bool {
         self.hz.is_empty()
     }
-}
-
-/// A bandstop whose middle section takes up gₙ₊₁, which makes it its own mirror image.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct SteppedLine {
-    /// Of each puck, if the line on both sides of it had the ports' impedance.
-    pub external_q: Vec<f64>,
-    /// Of each section between two pucks.
-    pub impedances_ohm: Vec<f64>,
 }
 
 impl Ideal {
@@ -195,5 +185,40 @@ impl Ideal {
         let omega = (ratio - ratio.recip()) / self.fractional_bandwidth;
         let omega = if self.line.is_some() { omega.recip() } else { omega };
         Prototype::new(filter.response, self.order).attenuation_db(omega)
+    }
+}
+
+impl From<&Ideal> for Network {
+    fn from(ideal: &Ideal) -> Self {
+        let along =
+            ideal.couplings.iter().enumerate().map(|(puck, &k)| Coupling { pucks: [puck, puck + 1], k });
+        let across =
+            ideal.zeros.cross_couplings.iter().map(|&(first, last, k)| Coupling { pucks: [first, last], k });
+        let ends = [0, ideal.order - 1].into_iter().zip(&ideal.external_q).enumerate();
+        let feeds = ends.map(|(port, (puck, &external_q))| Feed { puck, port, external_q });
+        Self {
+            order: ideal.order,
+            channels: std::iter::once(0..ideal.order).collect(),
+            detunings: (0..ideal.order).map(|puck| ideal.detuning(puck)).collect(),
+            couplings: along.chain(across).collect(),
+            feeds: if ideal.line.is_some() { Vec::new() } else { feeds.collect() },
+            line: ideal.line.clone(),
+            zeros_hz: ideal.zeros.hz.clone(),
+            half_waves: 0,
+            g: ideal.g.clone(),
+            fractional_bandwidth: ideal.fractional_bandwidth,
+        }
+    }
+}
+
+impl Network {
+    /// Whether it has the channels that a spec asks for, and each is of the type that is asked.
+    pub(crate) fn is_for(&self, Spec { filter, tuning, .. }: &Spec) -> bool {
+        let is_bandpass =
+            |own: &Filter| own.kind == FilterKind::Bandpass && own.pass.len() == 1 && !own.is_diplexer();
+        self.has_line() == (filter.kind == FilterKind::Bandstop)
+            && self.channels.len() == filter.each_channel().len()
+            && (filter.channels.is_empty()
+                || self.ports() > 2 && tuning.is_none() && filter.channels.iter().all(is_bandpass))
     }
 }

@@ -6,7 +6,8 @@
 
 use num_complex::Complex64;
 
-use super::{Ideal, Prototype};
+use super::Ideal;
+use crate::network::Prototype;
 use crate::numeric::{evenly, extremes, least_squares, root};
 use crate::spec::{Filter, Response};
 use crate::units::Decibels;
