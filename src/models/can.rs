@@ -4,10 +4,16 @@
 //! of piecewise cubics, so unlike the one-term models it takes in a side wall, a screw and a narrow spacer.
 
 use std::f64::consts::{PI, TAU};
+use std::sync::LazyLock;
+
+use quick_cache::sync::Cache;
 
 use super::elements::{Axis, Banded, SPAN, dot};
 use super::{Stack, skin_depth};
 use crate::structure::Screw;
+
+/// The most solved modes to keep. Each takes about 5 kB.
+const MOST_KEPT: usize = 2000;
 
 /// A solved mode, scaled so that ∫ε E² dV = 1 and positive in the puck.
 #[derive(Debug, Clone)]
@@ -80,6 +86,17 @@ fn grid(stack: &Stack, screw: Option<Screw>, radius: f64) -> (Axis, Axis) {
 impl Mode {
     /// The lowest mode of a stack in a can of some radius. The screw's position is ignored.
     pub fn new(stack: &Stack, screw: Option<Screw>, radius: f64) -> Self {
+        // A search asks for the same few again and again. Numbers are printed exactly, so the key leaves nothing out.
+        static KNOWN: LazyLock<Cache<String, Mode>> = LazyLock::new(|| Cache::new(MOST_KEPT));
+        let key = format!("{:?}", (stack, screw, radius));
+        KNOWN.get(&key).unwrap_or_else(|| {
+            let mode = Self::solved(stack, screw, radius);
+            KNOWN.insert(key, mode.clone());
+            mode
+        })
+    }
+
+    fn solved(stack: &Stack, screw: Option<Screw>, radius: f64) -> Self {
         let screw = screw.filter(|screw| screw.depth > 0.0);
         let (radial, axial) = grid(stack, screw, radius);
         let (across, size) = (radial.unknowns(), radial.unknowns() * axial.unknowns());

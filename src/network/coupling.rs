@@ -3,6 +3,8 @@
 //! A network and a solved field meet in one form, the *clamped* matrix T: the ports first, then the resonators. With
 //! the resonators held still, its first block is the scattering matrix. Letting them go gives S = Tₚₚ − Tₚᵣ Tᵣᵣ⁻¹ Tᵣₚ.
 
+use faer::Mat;
+use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
 
 use super::dispersion::dispersion;
@@ -39,6 +41,13 @@ impl CouplingMatrix {
             let port = Complex64::new(if i == 0 { junction } else { 0.0 }, -1.0);
             f64::from(i == j) * if i < self.ports { port } else { own } - self.couplings[(i, j)]
         }
+    }
+
+    /// The columns of A⁻¹ for two ports. With them, a change dM in the couplings changes S by 2j A⁻¹ dM A⁻¹.
+    pub fn driven(&self, hz: f64, ports: [usize; 2]) -> Mat<Complex64> {
+        let size = self.couplings.size();
+        let drives = Mat::from_fn(size, 2, |node, drive| Complex64::from(f64::from(node == ports[drive])));
+        Mat::from_fn(size, size, self.system(hz)).partial_piv_lu().solve(drives)
     }
 
     /// The most energy that any resonator holds at a frequency, times ω, over the power into the first port.

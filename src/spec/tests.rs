@@ -55,6 +55,8 @@ fn a_full_spec_is_read_as_written() {
     assert!((varactor.capacitance(Voltage::from_volts(0.0)).pf() - 2.66).abs() < 1e-12);
     assert_eq!((varactor.inductance.nh(), varactor.part_number.as_deref()), (0.7, Some("SMV1405-079LF")));
     assert_eq!(file.warnings(), []);
+    let stored = crate::design::Design::quick(file.spec()).unwrap().to_json();
+    assert_eq!(&crate::design::Design::from_json(&stored).unwrap().given(), file.spec());
 }
 
 #[test]

@@ -11,18 +11,21 @@
 
 use std::f64::consts::PI;
 
+use faer::Mat;
 use num_complex::Complex64;
 
 use super::Ideal;
 use crate::network::graph::{Coupling, Feed};
 use crate::network::{CouplingMatrix, Network};
-use crate::numeric::{evenly, least_squares};
+use crate::numeric::{evenly, least_squares_along};
 use crate::spec::Filter;
 
 /// How firmly the synthesis holds each value to that of the lone channel.
 const STIFFNESS: f64 = 0.003;
 /// The other channels are brought in by so many stages, since their whole load may be far from a small change.
 const STAGES: usize = 4;
+/// The most steps in one stage.
+const STEPS: usize = 60;
 
 impl Network {
     /// A filter's channels as they would be alone, on a junction whose arms have some half waves in all.
@@ -76,46 +79,26 @@ impl Network {
         if ideals.len() == 1 {
             return alone;
         }
-        let ratio = |matrix: &CouplingMatrix, channel: usize, hz: f64| {
-            let s = matrix.clamped(hz).schur(matrix.ports);
-            s[(0, 0)] / s[(1 + channel, 0)]
-        };
-        // For each channel: places across its band from -1 to 1, their frequencies, and the ratio wanted there.
         let mut wanted = Vec::new();
         for (channel, own) in filter.each_channel().iter().enumerate() {
             let matrix = alone.loaded(filter, channel, 0.0);
             let point = |angle: f64| {
-                let hz = own.centre.hz() + angle.cos() * own.bandwidth.hz() / 2.0;
-                (angle.cos(), hz, ratio(&matrix, channel, hz))
+                let (across, hz) = (angle.cos(), own.centre.hz() + angle.cos() * own.bandwidth.hz() / 2.0);
+                Point { across, hz, ratio: ratio(&matrix.driven(hz, [0, 1 + channel]), channel) }
             };
-            wanted.push(evenly(0.0, PI, 1 + 4 * ideals[channel].order).map(point).collect::<Vec<_>>());
+            wanted.push(evenly(0.0, PI, 1 + 4 * ideals[channel].order).map(point).collect());
         }
 
-        // The unknowns are the network's values, and then each channel's phase and delay.
-        let values = alone.order + alone.couplings.len() + alone.feeds.len();
-        let (mut network, mut phases) = (alone, vec![0.0; 2 * ideals.len()]);
+        let mut stage = Stage { filter, network: alone, wanted, share: 0.0 };
+        let unknowns = stage.values() + 2 * ideals.len();
         for share in evenly(0.0, 1.0, 1 + STAGES).skip(1) {
-            let residuals = |x: &[f64]| {
-                let (moved, mut residuals) =
-                    (network.moved(filter, x), Vec::from_iter(x.iter().map(|by| STIFFNESS * by)));
-                for (channel, points) in wanted.iter().enumerate() {
-                    let matrix = moved.loaded(filter, channel, share);
-                    let [phase, delay] =
-                        [0, 1].map(|i| phases[2 * channel + i] + x[values + 2 * channel + i]);
-                    for &(at, hz, wanted) in points {
-                        let miss = ratio(&matrix, channel, hz) - wanted * Complex64::cis(phase + delay * at);
-                        residuals.extend([miss.re, miss.im]);
-                    }
-                }
-                residuals
-            };
-            let best = least_squares(residuals, &vec![[-1.0, 1.0]; values + phases.len()]);
-            network = network.moved(filter, &best);
-            for (phase, by) in phases.iter_mut().zip(&best[values..]) {
-                *phase += by;
-            }
+            stage.share = share;
+            let (start, bounds) = (vec![0.0; unknowns], vec![[-1.0, 1.0]; unknowns]);
+            let best = least_squares_along(&start, |x| stage.residuals(x), |x, _| stage.slopes(x), &bounds, STEPS);
+            stage.wanted = (0..ideals.len()).map(|channel| stage.turned(channel, &best).collect()).collect();
+            stage.network = stage.network.moved(filter, &best);
         }
-        network
+        stage.network
     }
 
     /// Its matrix as one channel has it, with the others and the arms at some share of their load.
@@ -143,6 +126,96 @@ impl Network {
             feed.external_q *= by.exp();
         }
         moved
+    }
+}
+
+/// One frequency of a channel's band.
+#[derive(Clone, Copy)]
+struct Point {
+    /// From -1 at the lower edge to 1 at the upper.
+    across: f64,
+    hz: f64,
+    /// The reflection that is wanted, over the transmission.
+    ratio: Complex64,
+}
+
+/// A channel's reflection over its transmission, from [`CouplingMatrix::driven`].
+fn ratio(driven: &Mat<Complex64>, channel: usize) -> Complex64 {
+    (driven[(0, 0)] - Complex64::I / 2.0) / driven[(1 + channel, 0)]
+}
+
+/// The fit of a network to some share of its channels' load on each other.
+///
+/// The unknowns are the changes in the network's values, and then each channel's phase and delay.
+struct Stage<'a> {
+    filter: &'a Filter,
+    network: Network,
+    wanted: Vec<Vec<Point>>,
+    share: f64,
+}
+
+impl Stage<'_> {
+    fn values(&self) -> usize {
+        self.network.order + self.network.couplings.len() + self.network.feeds.len()
+    }
+
+    fn matrix(&self, channel: usize, x: &[f64]) -> CouplingMatrix {
+        self.network.moved(self.filter, x).loaded(self.filter, channel, self.share)
+    }
+
+    /// A channel's points, with its phase and its delay.
+    fn turned(&self, channel: usize, x: &[f64]) -> impl Iterator<Item = Point> {
+        let [phase, delay] = [0, 1].map(|which| x[self.values() + 2 * channel + which]);
+        let turned = move |it: &Point| Point { ratio: it.ratio * Complex64::cis(phase + delay * it.across), ..*it };
+        self.wanted[channel].iter().map(turned)
+    }
+
+    fn residuals(&self, x: &[f64]) -> Vec<f64> {
+        let mut residuals: Vec<f64> = x.iter().map(|by| STIFFNESS * by).collect();
+        for channel in 0..self.wanted.len() {
+            let matrix = self.matrix(channel, x);
+            for point in self.turned(channel, x) {
+                let miss = ratio(&matrix.driven(point.hz, [0, 1 + channel]), channel) - point.ratio;
+                residuals.extend([miss.re, miss.im]);
+            }
+        }
+        residuals
+    }
+
+    /// The entries of a channel's `matrix` that one unknown changes, each with its slope.
+    fn changes(&self, channel: usize, matrix: &CouplingMatrix, x: &[f64], unknown: usize) -> Vec<(usize, usize, f64)> {
+        const STEP: f64 = 1e-6;
+        let mut moved = x.to_vec();
+        moved[unknown] += STEP;
+        let (before, after) = (&matrix.couplings, self.matrix(channel, &moved).couplings);
+        let entries = (0..before.size()).flat_map(|i| (0..before.size()).map(move |j| (i, j)));
+        let changed = entries.filter(|&entry| after[entry] != before[entry]);
+        changed.map(|(i, j)| (i, j, (after[(i, j)] - before[(i, j)]).re / STEP)).collect()
+    }
+
+    /// Those of the residuals against each unknown.
+    fn slopes(&self, x: &[f64]) -> Vec<Vec<f64>> {
+        let held = |own: usize| (0..x.len()).map(|other| STIFFNESS * f64::from(own == other)).collect();
+        let mut slopes: Vec<Vec<f64>> = (0..x.len()).map(held).collect();
+        for channel in 0..self.wanted.len() {
+            let (matrix, phase) = (self.matrix(channel, x), self.values() + 2 * channel);
+            let changes: Vec<_> = (0..self.values()).map(|it| self.changes(channel, &matrix, x, it)).collect();
+            for point in self.turned(channel, x) {
+                let driven = matrix.driven(point.hz, [0, 1 + channel]);
+                let (found, through) = (ratio(&driven, channel), driven[(1 + channel, 0)]);
+                let by_entry = |&(i, j, slope): &(usize, usize, f64)| {
+                    slope * (driven[(i, 0)] - found * driven[(i, 1)]) * driven[(j, 0)] / through
+                };
+                let mut row: Vec<Complex64> = changes.iter().map(|it| it.iter().map(by_entry).sum()).collect();
+                row.resize(x.len(), Complex64::ZERO);
+                row[phase] = -Complex64::I * point.ratio;
+                row[phase + 1] = point.across * row[phase];
+                for (column, slope) in slopes.iter_mut().zip(row) {
+                    column.extend([slope.re, slope.im]);
+                }
+            }
+        }
+        slopes
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::design::*;
 use crate::layout::{Layout, PartKind};
+use crate::search::Search;
 use crate::spec::LumpedForm;
 use crate::topology::plan::GROUND;
 
@@ -131,5 +132,33 @@ fn a_filter_that_holds_its_shape_with_one_tuner_is_not_given_up_when_the_tuner_i
         let design = estimated(&format!("{filter}\ntuning: {{range: 54.5 MHz{tuner}}}")).unwrap();
         assert!(design.figures().iter().all(|figure| figure.met != Some(false)), "{:?}", design.warnings);
         assert!(design.choices.iter().any(|choice| choice.starts_with("a board 1.575 mm thick")));
+    }
+}
+
+#[test]
+fn discs_over_pucks_of_unlike_heights_keep_the_same_gaps_when_drawn_again() {
+    let spec = Spec::from_yaml(include_str!("../../../examples/mask-triplet.yaml")).unwrap();
+    let (_, estimate) = Search::new(&spec).unwrap().best().unwrap().unwrap();
+    let drawing = drawing::Realised::new(&estimate).unwrap();
+    let plan = drawing.plan(&drawing.seeds(), estimate.design.bias(None)).unwrap();
+    let (pucks, sizes) = (&plan.structure.pucks, &estimate.design.plan.row);
+    assert!(pucks.iter().any(|puck| (puck.body.height - sizes.puck.height).abs() > 0.1));
+    assert_eq!(plan.discs.len(), pucks.len());
+    for (puck, disc) in pucks.iter().zip(&plan.discs) {
+        assert!((puck.body.height + disc.travel[1] - sizes.puck.height - sizes.screw_travel[1]).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn only_a_miss_beyond_the_error_of_the_estimate_is_refused_beforehand() {
+    for (filter, range, is_refused) in [
+        ("response: butterworth, centre: 6.203 GHz, bandwidth: 13.1 MHz, order: 2", 93.0, false),
+        ("response: chebyshev, ripple: 0.01 dB, centre: 4.441 GHz, bandwidth: 10.9 MHz, order: 1", 59.3, true),
+    ] {
+        let yaml = format!("filter: {{type: bandpass, {filter}}}\ntuning: {{range: {range} MHz}}");
+        let spec = Spec::from_yaml(&yaml).unwrap();
+        let mut search = Search::new(&spec).unwrap();
+        let (choice, _) = search.best().unwrap().unwrap();
+        assert_eq!(search.is_hopeless(choice), is_refused, "{filter}");
     }
 }

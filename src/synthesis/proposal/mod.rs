@@ -14,7 +14,9 @@ use crate::units::{Decibels, Frequency};
 /// A margin beyond the first of these many decibels is not worth a wider band. The second is all that the gentlest
 /// network keeps.
 const MARGINS_DB: [f64; 2] = [AMPLE_DB + 1.4, 0.2];
-/// Where the first cannot be had, so much more than the last margin is tried for, so many times.
+/// The least margin to aim for, which rounding leaves a little of.
+const BARE_DB: f64 = 0.03;
+/// Where ample margin cannot be had, so much more than the last margin is tried for, so many times.
 const CLIMB: (f64, usize) = (0.6, 3);
 /// The steps of a first look, and of each further descent.
 const FIRST_LOOK: usize = 8;
@@ -295,10 +297,12 @@ impl<'a> Fit<'a> {
             }
             best = next;
         }
-        // A wide band is dear, but another puck is dearer.
-        if best.margin < 0.0 && wants_width(x) {
-            let wide = descend(x, AMPLE_DB, cheap, STEPS, &bounds);
-            best = if wide.margin > best.margin { wide } else { best };
+        // A wide band is dear, and so is a bare margin, but another puck is dearer.
+        for margin_db in [AMPLE_DB, BARE_DB] {
+            if best.margin < 0.0 && (wants_width(x) || best.margin > -HOPELESS[1]) {
+                let last = descend(x, margin_db, cheap, STEPS, &bounds);
+                best = if last.margin > best.margin { last } else { best };
+            }
         }
         if aim == Aim::Gentlest && best.margin > MARGINS_DB[1] {
             let gentlest = descend(x, MARGINS_DB[1], Cost::Feeds, 2 * STEPS, &bounds);
