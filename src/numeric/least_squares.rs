@@ -28,13 +28,15 @@ pub(crate) fn least_squares_steps(
     steps: usize,
 ) -> Vec<f64> {
     const STEP: f64 = 1e-6;
+    /// The fewest slopes that are worth handing to another thread.
+    const WORTH_A_THREAD: usize = 3;
     let differences = |x: &[f64], now: &[f64]| {
         let slope = |i: usize| {
             let mut moved = x.to_vec();
             moved[i] += STEP;
             residuals(&moved).iter().zip(now).map(|(a, b)| (a - b) / STEP).collect::<Vec<f64>>()
         };
-        (0..x.len()).into_par_iter().map(slope).collect()
+        (0..x.len()).into_par_iter().with_min_len(WORTH_A_THREAD).map(slope).collect()
     };
     least_squares_along(start, &residuals, differences, bounds, steps)
 }

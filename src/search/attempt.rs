@@ -99,12 +99,16 @@ impl Attempt {
         Ok(())
     }
 
-    /// Whether some channel's network falls short, which is then this attempt's fault.
+    /// Whether some channel's network falls short. Each that does is then a fault of this attempt, unless other parts may
+    /// mend it and cannot mend another.
     fn lacks_a_network(&mut self, networks: &Networks, proposals: &[Rc<Proposal>], unloaded_q: f64) -> bool {
-        let Some((channel, proposal)) = proposals.iter().enumerate().find(|(_, each)| each.margin < 0.0)
-        else {
-            return false;
-        };
+        let mut short: Vec<usize> = (0..proposals.len()).filter(|&own| proposals[own].margin < 0.0).collect();
+        if short.len() > 1
+            && let Some(&hopeless) = short.iter().find(|&&own| networks.is_beyond_any_parts(self.choice, own))
+        {
+            short = vec![hopeless];
+        }
+        let Some(&channel) = short.first() else { return false };
         let is_by_tuners = networks.dampings(self.choice).is_some_and(|[puck, tuner]| tuner > puck);
         let shortfall = |(requirement, value): &(_, f64)| Shortfall {
             requirement: Clone::clone(requirement),
@@ -113,11 +117,13 @@ impl Attempt {
             is_by_tuners,
             clear_to: None,
         };
-        self.faults = vec![Fault::NoNetwork {
+        let fault = |channel: usize| Fault::NoNetwork {
             channel,
-            shortfalls: proposal.shortfalls.iter().map(shortfall).collect(),
-        }];
-        self.margin_db = Some(proposal.nearness);
+            shortfalls: proposals[channel].shortfalls.iter().map(shortfall).collect(),
+        };
+        self.faults = short.into_iter().map(fault).collect();
+        let proposal = &proposals[channel];
+        self.margin_db = proposals.iter().map(|each| each.nearness).reduce(f64::min);
 
         let (filter, order) = (&networks.options.spec.filter, proposal.ideal.order);
         let orders = match filter.each_channel()[channel].order {

@@ -17,7 +17,7 @@ impl Attempt {
                 (2, pucks, *times)
             }
             _ if self.is_sized => (2, pucks, f64::INFINITY),
-            (_, [Fault::NoNetwork { .. }]) => (3, 0, -self.margin_db.unwrap_or_default()),
+            (_, [Fault::NoNetwork { .. }, ..]) => (3, 0, -self.margin_db.unwrap_or_default()),
             // These had no pucks or no tuner to find a network for.
             (_, [Fault::Refused(Refusal::ShortRange { times })]) => (4, 0, *times),
             _ => (5, 0, 0.0),

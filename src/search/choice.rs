@@ -18,7 +18,7 @@ pub(super) enum Decision {
     Board,
     /// The diode and the kind of tuner.
     Pair,
-    /// The network of most margin, or the gentlest.
+    /// The network of most margin, the gentlest, or the best matched.
     Aim,
     /// The room that a tuner has.
     Room,

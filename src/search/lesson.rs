@@ -7,17 +7,13 @@
 use super::choice::{Choice, Decision};
 use super::fault::Fault;
 use super::grade::{Grade, network_tightness};
-use super::networks::{Allowance, Networks};
+use super::networks::{Allowance, FIT_DOUBT_DB, LOSSLESS_DOUBT_DB, Networks};
 use super::remedies::{MOST_BY_PARTS, Remedy, remedies};
 use crate::network::Network;
 use crate::synthesis::Aim;
 
 /// A tight figure is worth other parts only if they raise the Q so many times.
 const WORTHWHILE_Q: f64 = 1.1;
-/// A network that is fitted for less loss may still have this many decibels less margin, since loss adds attenuation.
-const FIT_DOUBT_DB: f64 = 0.3;
-/// One that is fitted for no loss at all may have this much less.
-const LOSSLESS_DOUBT_DB: f64 = 4.0;
 /// The closed forms' reach changes by about this factor with the network.
 const LEEWAY: f64 = 1.05;
 
@@ -100,6 +96,8 @@ impl Lesson {
             Remedy::MorePucks(Some(channel)) => {
                 options.orders(next)[channel] > options.orders(tried)[channel]
             }
+            Remedy::Aimed(aim) => options.aim(next) == aim && options.aim(tried) != aim,
+            Remedy::GentlerFeeds(_) | Remedy::GentlerCouplings(_) if options.aim(next) == Aim::Match => false,
             Remedy::GentlerFeeds(times) => self.may_be_gentler(networks, next, times, |[feeds, _]| feeds),
             Remedy::GentlerCouplings(times) => {
                 self.may_be_gentler(networks, next, times, |[_, couplings]| couplings)

@@ -116,6 +116,7 @@ fn eased(mut steps: Vec<Step>) -> Option<(Vec<Step>, Found)> {
     let (mut last_made, mut repeats) = (Vec::new(), 0);
     for _ in 0..MOST_STEPS {
         let last = steps.last()?.clone();
+        if std::env::var_os("DBG").is_some() { eprintln!("STEP {} {}", last.sheet.to_yaml(), last.cause); } // TEMP
         let sheet = eased_for(&last.sheet, &last.faults, repeats)?;
         let made = changes(&last.sheet, &sheet);
         repeats = if made.iter().any(|place| last_made.contains(place)) { repeats + 1 } else { 1 };

@@ -16,6 +16,10 @@ pub(super) const KELVIN: f64 = 40.0;
 /// pucks are much alike share one.
 const Q_STEP: f64 = 1.02;
 const STEP: f64 = 1.1;
+/// A network that is fitted for less loss may still have this many decibels less margin, since loss adds attenuation.
+pub(super) const FIT_DOUBT_DB: f64 = 0.3;
+/// One that is fitted for no loss at all may have this much less.
+pub(super) const LOSSLESS_DOUBT_DB: f64 = 4.0;
 /// A tuner that is finely sized may lose this share of what it was ranked by.
 const BY_FINE_SIZES: f64 = 0.85;
 
@@ -105,6 +109,15 @@ impl<'a> Networks<'a> {
             .iter()
             .map(|each| each.margin)
             .fold(f64::INFINITY, f64::min)
+    }
+
+    /// Whether one channel of a choice has no network of its order and zeros, whatever the parts.
+    pub fn is_beyond_any_parts(&self, choice: Choice, channel: usize) -> bool {
+        let falls_short = |allowance: Allowance, doubt_db: f64| {
+            self.proposal(choice, channel, Aim::Margin, allowance).margin + doubt_db < 0.0
+        };
+        falls_short(Allowance::none(), LOSSLESS_DOUBT_DB)
+            || self.least_without_tuners(choice, Decision::Zeros).is_none_or(|least| falls_short(least, FIT_DOUBT_DB))
     }
 
     /// What a choice's network must allow for.

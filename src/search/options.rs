@@ -20,7 +20,7 @@ use crate::units::Voltage;
 
 /// How much higher a spacer may be than usual, over the puck's diameter. It about halves the ground plane's loss.
 const LIFTS: [f64; 2] = [0.0, 0.15];
-const AIMS: [Aim; 2] = [Aim::Margin, Aim::Gentlest];
+const AIMS: [Aim; 3] = [Aim::Margin, Aim::Gentlest, Aim::Match];
 /// The room for a tuner, over the usual.
 const ROOMS: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 /// A higher lid or a narrower housing raises the modes whose electric field is upright. A higher spacer does that too, and
@@ -157,7 +157,8 @@ impl<'a> Options<'a> {
             Decision::Board => self.boards.len(),
             Decision::Arrangement => self.shapes(choice)[choice[Decision::Zeros]].arrangements.len(),
             Decision::Pair => self.pairs(choice).len().max(1),
-            Decision::Aim => AIMS.len(),
+            // A prototype is matched as well as it can be already.
+            Decision::Aim => AIMS.len() - usize::from(!self.has_free_networks()),
             Decision::Room => if_tuned(ROOMS.len()),
             Decision::MakeUp => if_tuned(2),
             Decision::Bias if tuning.is_some_and(|it| it.bias_limits.is_some()) => 2 + self.clear_spans.len(),

@@ -6,6 +6,7 @@ use super::options::Options;
 use crate::Refusal;
 use crate::network::Level;
 use crate::requirements::{Quantity, States};
+use crate::synthesis::Aim;
 
 /// No other ceramic, arrangement or tuner feeds or tunes more than so many times as hard. Between pucks it is the square.
 pub(super) const MOST_BY_PARTS: f64 = 1.6;
@@ -23,6 +24,8 @@ pub(super) enum Remedy {
     OtherResponse(Option<usize>),
     /// More pucks in a channel, or with `None` in any.
     MorePucks(Option<usize>),
+    /// A network that is chosen for something else than its margin.
+    Aimed(Aim),
     /// A network whose feeds are so many times weaker.
     GentlerFeeds(f64),
     /// A network whose couplings are so many times weaker.
@@ -37,8 +40,9 @@ pub(super) enum Remedy {
     NoSpareRange,
 }
 
-use Decision::{Adjusters, Aim, Arrangement, Bias, Board, Ceramic, Housing, MakeUp, Outfit, Pair, Room};
+use Decision::{Adjusters, Arrangement, Bias, Board, Ceramic, Housing, MakeUp, Outfit, Pair, Room};
 use Remedy::*;
+use Aim::{Gentlest, Match};
 
 pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<Remedy> {
     let mut list = Vec::new();
@@ -53,7 +57,8 @@ pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<R
             add(is_lossy || requirement.level().is_some_and(|level| level != Level::ReturnLoss), &[HigherQ]);
             add(requirement.is_stated(), &[OtherResponse(requirement.channel)]);
             // The gentlest prototype is not widened for its match, and so is steeper.
-            add(requirement.level() == Some(Level::Attenuation), &[Other(Aim)]);
+            add(requirement.level() == Some(Level::Attenuation), &[Aimed(Gentlest)]);
+            add(requirement.level() == Some(Level::ReturnLoss), &[Aimed(Match)]);
         }
         Fault::Doubt => add(true, &[OtherResponse(None), OtherTuner, ThickerBoard]),
         Fault::NoJack => add(true, &[ThinnerBoard, OtherResponse(None)]),
@@ -105,19 +110,19 @@ fn for_refusal(options: &Options, tried: Choice, refusal: Refusal) -> Vec<Remedy
             add(tried[Decision::Zeros] > 0, &[OtherResponse(None)]);
         }
         Refusal::WeakLink => {
-            add(true, &[OtherResponse(None), Other(Arrangement), ThickerBoard, OtherTuner, Other(Aim)])
+            add(true, &[OtherResponse(None), Other(Arrangement), ThickerBoard, OtherTuner, Aimed(Gentlest)])
         }
         Refusal::HiddenFeed => {
             add(
                 true,
-                &[OtherResponse(None), ThickerBoard, OtherTuner, Other(Aim), Other(Room), Other(MakeUp)],
+                &[OtherResponse(None), ThickerBoard, OtherTuner, Aimed(Gentlest), Other(Room), Other(MakeUp)],
             );
         }
         Refusal::TooNarrow => add(true, &[OtherResponse(None), Other(Arrangement), Other(Board)]),
         Refusal::TooLossy => add(true, &[OtherResponse(None), HigherQ]),
         Refusal::OutOfTravel { share } => {
             add(true, &[Other(Arrangement), Other(Board)]);
-            add(share < MOST_BY_NETWORK, &[OtherResponse(None), Other(Aim)]);
+            add(share < MOST_BY_NETWORK, &[OtherResponse(None), Aimed(Gentlest)]);
             // A user's puck, or a user's lid, may be within reach only of screws.
             add(
                 options.spec.resonator.size.is_some() || options.spec.housing.height.is_some(),
@@ -134,7 +139,7 @@ fn for_refusal(options: &Options, tried: Choice, refusal: Refusal) -> Vec<Remedy
         Refusal::NoRoom => {
             add(
                 true,
-                &[OtherResponse(None), Other(Arrangement), Other(Board), OtherTuner, Other(Aim), Other(Room)],
+                &[OtherResponse(None), Other(Arrangement), Other(Board), OtherTuner, Aimed(Gentlest), Other(Room)],
             );
         }
     }
@@ -149,7 +154,8 @@ impl Remedy {
             Other(decision) => std::slice::from_ref(decision),
             OtherResponse(_) => &[Orders, Zeros],
             MorePucks(_) | NoSpareRange => &[Orders],
-            GentlerFeeds(_) | GentlerCouplings(_) => &[Orders, Zeros, Aim],
+            GentlerFeeds(_) | GentlerCouplings(_) => &[Orders, Zeros, Decision::Aim],
+            Aimed(_) => &[Decision::Aim],
             LessToAllowFor => &[Ceramic, Lift, Arrangement, Board, Pair],
             HigherQ => &[Ceramic, Lift, Pair],
             ThickerBoard | ThinnerBoard => &[Board],

@@ -1,5 +1,5 @@
 use super::*;
-use crate::network::{CouplingMatrix, loss_db};
+use crate::network::{CouplingMatrix, Level, loss_db};
 use crate::numeric::evenly;
 use crate::spec::Spec;
 use crate::synthesis::Zeros;
