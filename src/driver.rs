@@ -57,7 +57,7 @@ impl Design {
 }
 
 pub(crate) fn build(spec: &Spec, effort: Effort) -> Built {
-    let open = spec.with_open_dimensions();
+    let open = spec.with_open_values();
     let mut searches = match Search::in_turn(spec, &open) {
         Ok(searches) => searches,
         Err(error) => return Built { design: Err(error), miss: None, attempts: Vec::new() },
@@ -228,7 +228,12 @@ fn as_reached(sheet: &Sheet, design: &Design) -> Option<Sheet> {
 }
 
 /// An error, with a nearer spec that is met in full if one is found. The first to try is the spec's own sheet with some `ease`.
-fn with_nearest(spec: &Spec, error: Error, ease: impl Fn(&Sheet) -> Option<Sheet>, session: &Session) -> Error {
+fn with_nearest(
+    spec: &Spec,
+    error: Error,
+    ease: impl Fn(&Sheet) -> Option<Sheet>,
+    session: &Session,
+) -> Error {
     let progress = |doing: &str, done: f64| (session.progress)(&format!("the nearest spec: {doing}"), done);
     let session = Session { progress: &progress, ..*session };
     let Some(asked) = spec.sheet() else { return error };

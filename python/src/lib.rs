@@ -17,7 +17,8 @@ const BETWEEN_LOOKS: Duration = Duration::from_millis(5);
 const LOOKS_IN_A_REPORT: u32 = 20;
 
 fn raised(error: drfilter::Error) -> PyErr {
-    let [hint, key, nearest] = [error.hint(), error.key(), error.nearest()].map(|text| text.map(str::to_owned));
+    let [hint, key, nearest] =
+        [error.hint(), error.key(), error.nearest()].map(|text| text.map(str::to_owned));
     Error::new_err((error.to_string(), error.kind() == ErrorKind::Input, hint, key, error.line(), nearest))
 }
 

@@ -1,4 +1,4 @@
-//! Holds an estimate to the dimensions that a spec states.
+//! Holds an estimate to the values that a spec states.
 
 use super::Estimate;
 use crate::spec::Spec;
@@ -8,16 +8,16 @@ use crate::units::Length;
 const SAME_MM: f64 = 1e-6;
 
 impl Estimate {
-    /// Of an estimate that was made with some of a spec's dimensions left open: the same as that spec's own, so that the
-    /// design loop keeps them. `None` unless it has them all.
+    /// Makes it the estimate of a spec that states values which were left open for it, so that the design loop keeps
+    /// them. `None` unless it has them all.
     pub fn stated_by(mut self, spec: &Spec) -> Option<Self> {
-        if !self.has_dimensions_of(spec) {
+        if !(self.has_dimensions_of(spec) && self.has_parts_of(spec)) {
             return None;
         }
         let own = &mut self.design.spec;
         (own.housing, own.spacer) = (spec.housing.clone(), spec.spacer.clone());
         (own.screws, own.feed) = (spec.screws.clone(), spec.feed.clone());
-        own.resonator.size = spec.resonator.size;
+        (own.resonator.size, own.resonator.open) = (spec.resonator.size, spec.resonator.open);
         if let (Some(own), Some(stated)) = (&mut own.tuning, &spec.tuning) {
             own.track_width = stated.track_width;
             own.bias_limits = own.bias_limits.filter(|_| stated.bias_limits.is_some());
@@ -29,7 +29,7 @@ impl Estimate {
     }
 
     fn has_dimensions_of(&self, spec: &Spec) -> bool {
-        let (own, brief) = (&self.design.spec, &self.fitted.brief);
+        let brief = &self.fitted.brief;
         let (row, puck, tuning) = (&brief.row, spec.resonator.size, spec.tuning.as_ref());
         let mut lengths = vec![
             (spec.housing.width, row.width),
@@ -45,15 +45,20 @@ impl Estimate {
         lengths.extend(tuners.map(|tuner| (tuning.and_then(|it| it.track_width), tuner.width)));
         let is_as_stated =
             |(stated, mm): (Option<Length>, f64)| stated.is_none_or(|it| (it.mm() - mm).abs() < SAME_MM);
+        // A stock puck is solid, and comes in one height.
+        let may_be_stock = brief.equipment.bore.is_none() && brief.heights.is_none();
+        lengths.into_iter().all(is_as_stated) && (puck.is_none() || may_be_stock)
+    }
 
-        let stated_bias = tuning.filter(|it| it.bias_limits.is_none()).map(|it| it.bias);
-        // A stock puck is solid, comes in one height, and has its own drift.
-        let may_be_stock = brief.equipment.bore.is_none()
-            && brief.heights.is_none()
-            && (spec.open().temperature_coefficient
+    fn has_parts_of(&self, spec: &Spec) -> bool {
+        let (own, open) = (&self.design.spec, spec.open());
+        let has_ceramic = (spec.resonator.open || own.resonator.material == spec.resonator.material)
+            && (open.temperature_coefficient
                 || own.resonator.temperature_coefficient == spec.resonator.temperature_coefficient);
-        lengths.into_iter().all(is_as_stated)
-            && stated_bias.is_none_or(|bias| own.tuning.as_ref().is_some_and(|it| it.bias == bias))
-            && (puck.is_none() || may_be_stock)
+        let (Some(own), Some(stated)) = (&own.tuning, &spec.tuning) else { return has_ceramic };
+        has_ceramic
+            && (open.varactor || own.varactor == stated.varactor)
+            && (open.tuner || own.tuner == stated.tuner)
+            && (stated.bias_limits.is_some() || own.bias == stated.bias)
     }
 }

@@ -161,7 +161,11 @@ pub(super) fn pieces(
                 |left: f64| dot(field(middle + tangent * Xy::I * left), tangent) * (1.0 - curvature * left);
             let (left, right) = (along(strip.gauss_offset()), along(-strip.gauss_offset()));
             eddy += step * strip.eddy_pull(left - right, k0);
-            pieces.push((strip.at(stack, (middle - xy(at)).norm_sqr().sqrt()), step, step * (left + right) / 2.0));
+            pieces.push((
+                strip.at(stack, (middle - xy(at)).norm_sqr().sqrt()),
+                step,
+                step * (left + right) / 2.0,
+            ));
         }
     }
     (pieces, eddy)

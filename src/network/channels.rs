@@ -65,4 +65,3 @@ impl Circuit {
         Cow::Owned(Self { graph, ports: [0, 1 + index], ..self.clone() })
     }
 }
-

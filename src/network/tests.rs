@@ -106,8 +106,7 @@ fn table_5_1_computed_bandwidths() {
         let ladder = network.half_power_width(&filter, &vec![f64::INFINITY; order]) * 3260.0;
         assert!((ladder - exact).abs() < 0.005, "{ladder} MHz");
         // The thesis simulated the capacitors, which are inverters only near the centre.
-        let lumped =
-            response(&filter, &network, None).band(&filter, 3.26e9, 30e6).unwrap().width_hz / 1e6;
+        let lumped = response(&filter, &network, None).band(&filter, 3.26e9, 30e6).unwrap().width_hz / 1e6;
         assert!((lumped / exact - 1.0).abs() < 1e-3 && (lumped / printed - 1.0).abs() < 0.01, "{lumped} MHz");
     }
 }

@@ -8,10 +8,10 @@ use std::cell::{Cell, RefCell};
 use super::field::Slope;
 use super::*;
 use crate::network::{CouplingMatrix, Network};
-use crate::synthesis::Ideal;
 use crate::numeric::Square;
 use crate::spec::Spec;
 use crate::structure::{Geometry, Screw};
+use crate::synthesis::Ideal;
 use crate::synthesis::{Aims, Synthesised};
 
 const CENTRE: f64 = 3e9;

@@ -139,6 +139,14 @@ impl Easing<'_> {
         }
     }
 
+    pub fn scale_losses(&mut self, factor: f64) {
+        for channel in 0..self.spec.filter.each_channel().len() {
+            for band in self.items(&format!("{}/pass", self.section(channel))) {
+                self.scale(&format!("{band}/loss"), factor);
+            }
+        }
+    }
+
     /// Cuts every band off at a frequency, and leaves out those that lie wholly beyond it.
     pub fn end_at(&mut self, hz: f64) {
         let sections: Vec<String> =

@@ -30,7 +30,8 @@ impl Evidence for Pair {
     fn place(&self, step: Option<usize>) -> Place {
         let centre_hz = step.map_or(self.centre_hz, |step| self.steps_hz[step]);
         let slide_hz = step.map_or(0.0, |step| held_to_range(centre_hz - self.centre_hz, 30e6, step, 2));
-        let spec = Spec::from_yaml("filter: {type: bandpass, centre: 3 GHz, bandwidth: 20 MHz, order: 2}").unwrap();
+        let spec =
+            Spec::from_yaml("filter: {type: bandpass, centre: 3 GHz, bandwidth: 20 MHz, order: 2}").unwrap();
         Place { band: self.response(step).band(&spec.filter, centre_hz, 20e6), centre_hz, slide_hz }
     }
 

@@ -61,7 +61,13 @@ fn for_shortfalls(easing: &mut Easing, faults: &[Fault], repeats: usize) {
 fn for_refusal(easing: &mut Easing, fault: &Fault, repeats: usize) {
     use Refusal::*;
     match *fault {
-        Fault::Refused(WeakFeed { times } | WeakCoupling { times }) => easing.widen(1.0 / (SPARE * times)),
+        Fault::Refused(WeakFeed { times } | WeakCoupling { times }) => {
+            easing.widen(1.0 / (SPARE * times.min(STRIDE.powi(2))));
+            // A network may be wider than its passband, so as to lose less.
+            if repeats > 0 {
+                easing.scale_losses(STRIDE);
+            }
+        }
         Fault::Refused(ShortRange { times }) => easing.scale(RANGE, 1.0 / (SPARE * times)),
         Fault::Refused(ShortPower) => easing.shift("/tuning/power", -6.0),
         Fault::Refused(TunerMisfit) | Fault::NearMode(_) => easing.scale(RANGE, 1.0 / STRIDE),

@@ -7,15 +7,15 @@
 use super::choice::{Choice, Decision};
 use super::fault::Fault;
 use super::grade::{Grade, network_tightness};
-use super::networks::{Allowance, FIT_DOUBT_DB, LOSSLESS_DOUBT_DB, Networks};
+use super::networks::{Allowance, LOSSLESS_DOUBT_DB, Networks, PUCKS_DOUBT_DB, TUNERS_DOUBT_DB};
 use super::remedies::{MOST_BY_PARTS, Remedy, remedies};
 use crate::network::Network;
 use crate::synthesis::Aim;
 
 /// A tight figure is worth other parts only if they raise the Q so many times.
 const WORTHWHILE_Q: f64 = 1.1;
-/// The closed forms' reach changes by about this factor with the network.
-const LEEWAY: f64 = 1.05;
+/// The closed forms' reach changes by up to the first factor with a network's values, and the second with its order or zeros.
+const LEEWAY: [f64; 2] = [1.05, 1.4];
 
 /// A choice that did not serve, or not with ease.
 #[derive(Clone)]
@@ -145,8 +145,9 @@ impl Lesson {
             return times < MOST_BY_PARTS;
         }
         let Ok(allowance) = networks.allowance(tried) else { return true };
+        let leeway = LEEWAY[usize::from(tried.first_difference(next) < Some(Decision::Aim))];
         times * strongest(next, Aim::Gentlest, allowance)
-            <= LEEWAY * strongest(tried, options.aim(tried), allowance)
+            <= leeway * strongest(tried, options.aim(tried), allowance)
     }
 
     /// Whether the best parts that are left to the next choice give its network a better grade of margin than this one's.
@@ -157,13 +158,14 @@ impl Lesson {
         };
         let own =
             networks.allowance(self.choice).map_or(u32::MAX, |allowance| step(self.choice, allowance, 0.0));
-        let is_better = |allowance: Option<Allowance>| {
-            allowance.is_some_and(|least| step(next, least, FIT_DOUBT_DB) < own)
+        let is_better = |allowance: Option<Allowance>, doubt_db: f64| {
+            allowance.is_some_and(|least| step(next, least, doubt_db) < own)
         };
         // The earlier ones are quicker to find, and rule out most.
-        step(next, Allowance::none(), LOSSLESS_DOUBT_DB) < own
-            && is_better(networks.least_without_tuners(next, Decision::Zeros))
-            && is_better(networks.least_without_tuners(next, settled))
-            && is_better(networks.least(next, settled))
+        is_better(Some(Allowance::none()), LOSSLESS_DOUBT_DB)
+            && is_better(networks.least_without_tuners(next, Decision::Zeros), PUCKS_DOUBT_DB)
+            && is_better(networks.least_without_tuners(next, settled), PUCKS_DOUBT_DB)
+            && (networks.options.spec.tuning.is_none()
+                || is_better(networks.least(next, settled), TUNERS_DOUBT_DB))
     }
 }

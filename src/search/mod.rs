@@ -51,7 +51,8 @@ pub(crate) struct Search<'a> {
     from_field: Vec<(Lesson, String)>,
     /// An estimate of this grade ends a count.
     enough: Grade,
-    /// The spec that states dimensions which this search leaves open. It gives only estimates that have them.
+    most_sizings: usize,
+    /// The spec that states values which this search leaves open. It gives only estimates that have them.
     stated: Option<&'a Spec>,
 }
 
@@ -63,14 +64,16 @@ impl<'a> Search<'a> {
             places: HashMap::new(),
             from_field: Vec::new(),
             enough: Grade::EASY,
+            most_sizings: MOST_SIZINGS,
             stated: None,
         })
     }
 
     /// The searches to consult for a spec, in turn. The last is its own.
     ///
-    /// A dimension that is stated just as it would be chosen must change nothing. So if one of the specs that leave those
-    /// `open` leads to the very dimensions that are stated, its search comes first.
+    /// Stating an option of a decision leaves a branch of the same tree, but stating a value that follows from the choices
+    /// changes every branch. So if a spec that leaves those `open` leads to the very values that are stated, its search
+    /// comes first.
     pub fn in_turn(spec: &'a Spec, open: &'a [Spec]) -> Result<Vec<Self>> {
         let own = Self::new(spec)?;
         for open in open {
@@ -208,7 +211,7 @@ impl<'a> Search<'a> {
         if let Some(&place) = self.places.get(&choice) {
             return Ok(Some(place));
         }
-        if self.attempts.iter().filter(|attempt| attempt.is_sized).count() >= MOST_SIZINGS {
+        if self.attempts.iter().filter(|attempt| attempt.is_sized).count() >= self.most_sizings {
             return Ok(None);
         }
         let attempt = Attempt::new(&self.networks, choice, to_beat)?;

@@ -18,6 +18,8 @@ use crate::units::round;
 /// The most steps of easing, and the halvings of the way back.
 const MOST_STEPS: usize = 12;
 const HALVINGS: usize = 4;
+/// A spec that takes more sizings than this to build is too near the edge to offer.
+const MOST_SIZINGS: usize = 40;
 
 /// A spec that does not build, and why.
 #[derive(Clone)]
@@ -81,7 +83,7 @@ fn blamed<'a>(steps: &'a [Step], kept: &[String]) -> (&'a Step, Option<String>) 
 fn tried(sheet: Sheet, like: Option<&Spec>) -> Tried {
     let spec = sheet.spec().map_err(|_| None)?;
     let mut search = Search::new(&spec).map_err(|_| None)?;
-    search.enough = Grade::COMFORTABLE;
+    (search.enough, search.most_sizings) = (Grade::COMFORTABLE, MOST_SIZINGS);
     if let Some(like) = like {
         search.networks.options.keep_to(like);
     }
@@ -99,7 +101,7 @@ fn tried(sheet: Sheet, like: Option<&Spec>) -> Tried {
 fn way_out(asked: Step) -> Option<(Vec<Step>, Found)> {
     let start = |and_parts: bool| {
         let freed = without_means(&asked.sheet, and_parts);
-        (freed != asked.sheet).then(|| tried(freed, None))
+        (freed.to_yaml() != asked.sheet.to_yaml()).then(|| tried(freed, None))
     };
     let from = |freed: Option<Tried>| match freed? {
         Ok(found) => Some((vec![asked.clone()], found)),
@@ -116,7 +118,6 @@ fn eased(mut steps: Vec<Step>) -> Option<(Vec<Step>, Found)> {
     let (mut last_made, mut repeats) = (Vec::new(), 0);
     for _ in 0..MOST_STEPS {
         let last = steps.last()?.clone();
-        if std::env::var_os("DBG").is_some() { eprintln!("STEP {} {}", last.sheet.to_yaml(), last.cause); } // TEMP
         let sheet = eased_for(&last.sheet, &last.faults, repeats)?;
         let made = changes(&last.sheet, &sheet);
         repeats = if made.iter().any(|place| last_made.contains(place)) { repeats + 1 } else { 1 };

@@ -16,10 +16,11 @@ pub(super) const KELVIN: f64 = 40.0;
 /// pucks are much alike share one.
 const Q_STEP: f64 = 1.02;
 const STEP: f64 = 1.1;
-/// A network that is fitted for less loss may still have this many decibels less margin, since loss adds attenuation.
-pub(super) const FIT_DOUBT_DB: f64 = 0.3;
-/// One that is fitted for no loss at all may have this much less.
+/// Loss adds return loss and attenuation. So a network may have this many decibels less margin with no loss at all, with
+/// the pucks that lose least, or with the tuners that do.
 pub(super) const LOSSLESS_DOUBT_DB: f64 = 4.0;
+pub(super) const PUCKS_DOUBT_DB: f64 = 1.0;
+pub(super) const TUNERS_DOUBT_DB: f64 = 0.3;
 /// A tuner that is finely sized may lose this share of what it was ranked by.
 const BY_FINE_SIZES: f64 = 0.85;
 
@@ -117,7 +118,9 @@ impl<'a> Networks<'a> {
             self.proposal(choice, channel, Aim::Margin, allowance).margin + doubt_db < 0.0
         };
         falls_short(Allowance::none(), LOSSLESS_DOUBT_DB)
-            || self.least_without_tuners(choice, Decision::Zeros).is_none_or(|least| falls_short(least, FIT_DOUBT_DB))
+            || self
+                .least_without_tuners(choice, Decision::Zeros)
+                .is_none_or(|least| falls_short(least, PUCKS_DOUBT_DB))
     }
 
     /// What a choice's network must allow for.

@@ -40,9 +40,9 @@ pub(super) enum Remedy {
     NoSpareRange,
 }
 
+use Aim::{Gentlest, Match};
 use Decision::{Adjusters, Arrangement, Bias, Board, Ceramic, Housing, MakeUp, Outfit, Pair, Room};
 use Remedy::*;
-use Aim::{Gentlest, Match};
 
 pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<Remedy> {
     let mut list = Vec::new();
@@ -139,7 +139,14 @@ fn for_refusal(options: &Options, tried: Choice, refusal: Refusal) -> Vec<Remedy
         Refusal::NoRoom => {
             add(
                 true,
-                &[OtherResponse(None), Other(Arrangement), Other(Board), OtherTuner, Aimed(Gentlest), Other(Room)],
+                &[
+                    OtherResponse(None),
+                    Other(Arrangement),
+                    Other(Board),
+                    OtherTuner,
+                    Aimed(Gentlest),
+                    Other(Room),
+                ],
             );
         }
     }

@@ -10,8 +10,9 @@ use crate::units::Length;
 /// lines as wide as half a puck.
 const BOARDS: [f64; 2] = [1.0 / 500.0, 1.0 / 36.0];
 
-/// The places of the dimensions that a spec may state, with the bias.
-const OF_THE_PUCK: [&str; 2] = ["/resonator/diameter", "/resonator/height"];
+/// The places of the values that follow from the search's choices, and of the two that it chooses as a pair.
+const OF_THE_PUCK: [&str; 3] =
+    ["/resonator/diameter", "/resonator/height", "/resonator/temperature_coefficient"];
 const ROUND_THE_PUCK: [&str; 8] = [
     "/housing/width",
     "/housing/height",
@@ -22,6 +23,7 @@ const ROUND_THE_PUCK: [&str; 8] = [
     "/tuning/track_width",
     "/tuning/bias",
 ];
+const PAIR: [&str; 2] = ["/tuning/varactor", "/tuning/tuner"];
 
 /// A board, and the jack for it.
 #[derive(Debug, Clone)]
@@ -38,11 +40,13 @@ impl Spec {
         self.origin.values.clone().map(Sheet).filter(|sheet| sheet.spec().is_ok_and(|spec| spec == *self))
     }
 
-    /// The specs that leave open the dimensions which it states: all of them, and then all but its puck's.
-    pub(crate) fn with_open_dimensions(&self) -> Vec<Self> {
+    /// The specs that leave open some values which it states, those that leave the most first: its dimensions and its bias,
+    /// a diode or a tuner that it names without the other, and its puck.
+    pub(crate) fn with_open_values(&self) -> Vec<Self> {
         let Some(mut sheet) = self.sheet() else { return Vec::new() };
+        let is_pair_stated = PAIR.iter().all(|place| sheet.get(place).is_some());
         let mut opened: Vec<Self> = Vec::new();
-        for places in [&ROUND_THE_PUCK[..], &OF_THE_PUCK] {
+        for places in [&ROUND_THE_PUCK[..], if is_pair_stated { &[] } else { &PAIR }, &OF_THE_PUCK] {
             if places.iter().any(|place| sheet.get(place).is_some()) {
                 places.iter().for_each(|place| sheet.set(place, None));
                 opened.splice(0..0, sheet.spec());

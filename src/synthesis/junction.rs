@@ -94,7 +94,8 @@ impl Network {
         for share in evenly(0.0, 1.0, 1 + STAGES).skip(1) {
             stage.share = share;
             let (start, bounds) = (vec![0.0; unknowns], vec![[-1.0, 1.0]; unknowns]);
-            let best = least_squares_along(&start, |x| stage.residuals(x), |x, _| stage.slopes(x), &bounds, STEPS);
+            let best =
+                least_squares_along(&start, |x| stage.residuals(x), |x, _| stage.slopes(x), &bounds, STEPS);
             stage.wanted = (0..ideals.len()).map(|channel| stage.turned(channel, &best).collect()).collect();
             stage.network = stage.network.moved(filter, &best);
         }
@@ -166,7 +167,8 @@ impl Stage<'_> {
     /// A channel's points, with its phase and its delay.
     fn turned(&self, channel: usize, x: &[f64]) -> impl Iterator<Item = Point> {
         let [phase, delay] = [0, 1].map(|which| x[self.values() + 2 * channel + which]);
-        let turned = move |it: &Point| Point { ratio: it.ratio * Complex64::cis(phase + delay * it.across), ..*it };
+        let turned =
+            move |it: &Point| Point { ratio: it.ratio * Complex64::cis(phase + delay * it.across), ..*it };
         self.wanted[channel].iter().map(turned)
     }
 
@@ -183,7 +185,13 @@ impl Stage<'_> {
     }
 
     /// The entries of a channel's `matrix` that one unknown changes, each with its slope.
-    fn changes(&self, channel: usize, matrix: &CouplingMatrix, x: &[f64], unknown: usize) -> Vec<(usize, usize, f64)> {
+    fn changes(
+        &self,
+        channel: usize,
+        matrix: &CouplingMatrix,
+        x: &[f64],
+        unknown: usize,
+    ) -> Vec<(usize, usize, f64)> {
         const STEP: f64 = 1e-6;
         let mut moved = x.to_vec();
         moved[unknown] += STEP;
@@ -199,14 +207,16 @@ impl Stage<'_> {
         let mut slopes: Vec<Vec<f64>> = (0..x.len()).map(held).collect();
         for channel in 0..self.wanted.len() {
             let (matrix, phase) = (self.matrix(channel, x), self.values() + 2 * channel);
-            let changes: Vec<_> = (0..self.values()).map(|it| self.changes(channel, &matrix, x, it)).collect();
+            let changes: Vec<_> =
+                (0..self.values()).map(|it| self.changes(channel, &matrix, x, it)).collect();
             for point in self.turned(channel, x) {
                 let driven = matrix.driven(point.hz, [0, 1 + channel]);
                 let (found, through) = (ratio(&driven, channel), driven[(1 + channel, 0)]);
                 let by_entry = |&(i, j, slope): &(usize, usize, f64)| {
                     slope * (driven[(i, 0)] - found * driven[(i, 1)]) * driven[(j, 0)] / through
                 };
-                let mut row: Vec<Complex64> = changes.iter().map(|it| it.iter().map(by_entry).sum()).collect();
+                let mut row: Vec<Complex64> =
+                    changes.iter().map(|it| it.iter().map(by_entry).sum()).collect();
                 row.resize(x.len(), Complex64::ZERO);
                 row[phase] = -Complex64::I * point.ratio;
                 row[phase + 1] = point.across * row[phase];

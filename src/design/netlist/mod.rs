@@ -217,7 +217,8 @@ impl Fitted {
                     let backs = [found.s11 - target.s11, found.s22 - target.s22].map(|back| 0.5 * back);
                     let is_skirt = !self.form.is_mirrored
                         && (target.hz - setting.mean_hz()).abs() > SHOULDERS[0] * setting.width_hz;
-                    let misses = [through].into_iter().chain(backs).take(if self.form.is_mirrored { 2 } else { 3 });
+                    let misses =
+                        [through].into_iter().chain(backs).take(if self.form.is_mirrored { 2 } else { 3 });
                     let weight = if is_skirt { SKIRT_WEIGHT } else { 1.0 };
                     residuals.extend(misses.flat_map(|miss| [weight * miss.re, weight * miss.im]));
                 }

@@ -6,9 +6,9 @@ use num_complex::Complex64;
 
 use super::*;
 use crate::network::circuit::Resonator;
-use crate::synthesis::ideal::{Ideal, Zeros};
 use crate::network::{Network, Rational};
 use crate::spec::Spec;
+use crate::synthesis::ideal::{Ideal, Zeros};
 use crate::units::Frequency;
 
 const CENTRE: f64 = 3.26e9;

@@ -153,7 +153,11 @@ fn discs_over_pucks_of_unlike_heights_keep_the_same_gaps_when_drawn_again() {
 fn only_a_miss_beyond_the_error_of_the_estimate_is_refused_beforehand() {
     for (filter, range, is_refused) in [
         ("response: butterworth, centre: 6.203 GHz, bandwidth: 13.1 MHz, order: 2", 93.0, false),
-        ("response: chebyshev, ripple: 0.01 dB, centre: 4.441 GHz, bandwidth: 10.9 MHz, order: 1", 59.3, true),
+        (
+            "response: chebyshev, ripple: 0.01 dB, centre: 4.441 GHz, bandwidth: 10.9 MHz, order: 1",
+            59.3,
+            true,
+        ),
     ] {
         let yaml = format!("filter: {{type: bandpass, {filter}}}\ntuning: {{range: {range} MHz}}");
         let spec = Spec::from_yaml(&yaml).unwrap();

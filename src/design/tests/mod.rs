@@ -7,10 +7,10 @@ mod tuners;
 use super::*;
 use crate::ErrorKind;
 use crate::network::{Band, Response};
-use crate::synthesis::Ideal;
 use crate::numeric::extremes;
 use crate::structure::curve::Xy;
 use crate::structure::{Puck, Shape};
+use crate::synthesis::Ideal;
 use crate::topology::Dimensions;
 
 impl Design {

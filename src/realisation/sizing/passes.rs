@@ -270,8 +270,7 @@ fn made_up(bare: &Network, pickups: &[f64]) -> Network {
 fn centres_hz(spec: &Spec, tuned: &Tuned, circuit: &Circuit, width_hz: f64) -> Result<Vec<f64>> {
     let (filter, tuning, mut centres) = (&spec.filter, tuned.tuning, Vec::new());
     for bias in tuning.step_volts().map(Voltage::from_volts) {
-        let band =
-            circuit.response(bias).band(filter, tuned.at(bias).0 * filter.centre.hz(), 1.5 * width_hz);
+        let band = circuit.response(bias).band(filter, tuned.at(bias).0 * filter.centre.hz(), 1.5 * width_hz);
         centres.push(band.ok_or_else(|| too_lossy(spec))?.centre_hz);
     }
     let [low, high] = extremes(centres.iter().copied());

@@ -102,8 +102,7 @@ impl<'a> Tuned<'a> {
         } else {
             let half = half(spec, tuning, family, &size);
             let (track, end) = half.shapes(false);
-            let diode: f64 =
-                ends_pf(tuning).iter().map(|&pf| diode(spec, tuning, 1.0, pf).im / 2.0).sum();
+            let diode: f64 = ends_pf(tuning).iter().map(|&pf| diode(spec, tuning, 1.0, pf).im / 2.0).sum();
             Ring::grounded(
                 mode,
                 strips,

@@ -11,9 +11,9 @@ use super::tuned::Tuned;
 use super::tuner_sizes::{Grid, Tuners};
 use crate::Result;
 use crate::network::Network;
-use crate::synthesis::Ideal;
 use crate::parts::{Part, VaractorPart};
 use crate::spec::{Open, Spec, Tuning};
+use crate::synthesis::Ideal;
 use crate::topology::Tuner;
 use crate::topology::tuners::Family;
 

@@ -299,9 +299,8 @@ impl Tuned<'_> {
     /// Whether a function of the frequency ratio and the reactance in the gaps keeps one sign near the band.
     fn keeps_its_sign(&self, clear: f64, of: impl Fn(f64, f64) -> f64) -> bool {
         let ratios = evenly(1.0 - clear, 1.0 + clear, 3);
-        let [low, high] = extremes(
-            ratios.flat_map(|ratio| self.gap_reactances(ratio).map(|ohms| of(ratio, ohms))),
-        );
+        let [low, high] =
+            extremes(ratios.flat_map(|ratio| self.gap_reactances(ratio).map(|ohms| of(ratio, ohms))));
         low * high > 0.0
     }
 

@@ -176,8 +176,9 @@ impl<'a> Fit<'a> {
             }
         };
         if self.fixes_half_power() {
-            let loss =
-                |widths: f64| Level::Loss.db(&response.at(filter.centre.hz() + widths * filter.bandwidth.hz()));
+            let loss = |widths: f64| {
+                Level::Loss.db(&response.at(filter.centre.hz() + widths * filter.bandwidth.hz()))
+            };
             let least = match filter.kind {
                 FilterKind::Bandpass => extremes([-0.1, 0.0, 0.1].map(loss))[0],
                 FilterKind::Bandstop => 0.0,
@@ -207,12 +208,7 @@ impl<'a> Fit<'a> {
         let ideal = if zeros.is_empty() {
             Ideal::of_order(&filter, self.order)
         } else {
-            Ideal::with_zeros(
-                &filter,
-                [shape.centre_hz, shape.width],
-                &characteristic.network(),
-                &zeros,
-            )
+            Ideal::with_zeros(&filter, [shape.centre_hz, shape.width], &characteristic.network(), &zeros)
         };
         Proposal { filter, ideal, margin, nearness, shortfalls }
     }

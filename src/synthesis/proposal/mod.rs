@@ -8,7 +8,7 @@ mod tests;
 use fit::{Cost, Fit};
 
 use super::{AMPLE_DB, Demand, Ideal};
-use crate::network::Section;
+use crate::network::{Network, Section};
 use crate::numeric::extremes;
 use crate::requirements::Requirement;
 use crate::spec::Filter;
@@ -79,7 +79,11 @@ fn fitted(fit: &Fit, aim: Aim) -> Proposal {
         Aim::Match if best.margin > SLIGHT_DB => Cost::Reflection,
         _ => return best,
     };
-    Some(fit.proposal(&fit.descend(&x, SLIGHT_DB, cost))).filter(|own| own.margin >= 0.0).unwrap_or(best)
+    let other = fit.proposal(&fit.descend(&x, SLIGHT_DB, cost));
+    // The fit knows the feeds' coupling only roughly.
+    let feeds = |proposal: &Proposal| Network::from(&proposal.ideal).strengths()[0];
+    let is_better = aim != Aim::Gentlest || feeds(&other) < feeds(&best);
+    if other.margin >= 0.0 && is_better { other } else { best }
 }
 
 /// That network, with its unknowns.

@@ -106,7 +106,9 @@ impl<'a> Lossy<'a> {
     pub fn new(demand: &'a Demand, order: usize, shape: Shape) -> Self {
         let characteristic = match demand.filter.response {
             Response::Butterworth => Characteristic::butterworth(order, shape.return_loss_db),
-            Response::Chebyshev { .. } => Characteristic::chebyshev(order, shape.return_loss_db, &shape.sections),
+            Response::Chebyshev { .. } => {
+                Characteristic::chebyshev(order, shape.return_loss_db, &shape.sections)
+            }
         };
         Self { demand, shape, characteristic }
     }

@@ -92,21 +92,25 @@ impl Mask {
 
 /// Some masks, of which one in eight asks far more in one way, so that it may well be refused.
 pub fn now_and_then_harder(masks: impl Strategy<Value = Mask>) -> impl Strategy<Value = Mask> {
-    (masks, 0..8, any::<Index>(), 0.5..1.0).prop_map(|(mut mask, one_in_eight, way, share): (_, _, _, f64)| {
-        if one_in_eight > 0 {
-            return mask;
-        }
-        let way = way.index(3 + usize::from(mask.range.is_some()));
-        for Channel { pass, stop } in &mut mask.channels {
-            match way {
-                0 => pass.iter_mut().for_each(|pass| pass.loss = (pass.loss * 0.05f64.powf(share)).max(0.1)),
-                1 => pass.iter_mut().for_each(|pass| pass.return_loss += 25.0 * share),
-                2 => stop.iter_mut().for_each(|stop| stop.at_least += 100.0 * share),
-                _ => mask.range = mask.range.map(|range| range * 15.0 * share),
+    (masks, 0..8, any::<Index>(), 0.5..1.0).prop_map(
+        |(mut mask, one_in_eight, way, share): (_, _, _, f64)| {
+            if one_in_eight > 0 {
+                return mask;
             }
-        }
-        mask
-    })
+            let way = way.index(3 + usize::from(mask.range.is_some()));
+            for Channel { pass, stop } in &mut mask.channels {
+                match way {
+                    0 => pass
+                        .iter_mut()
+                        .for_each(|pass| pass.loss = (pass.loss * 0.05f64.powf(share)).max(0.1)),
+                    1 => pass.iter_mut().for_each(|pass| pass.return_loss += 25.0 * share),
+                    2 => stop.iter_mut().for_each(|stop| stop.at_least += 100.0 * share),
+                    _ => mask.range = mask.range.map(|range| range * 15.0 * share),
+                }
+            }
+            mask
+        },
+    )
 }
 
 fn logarithmic(low: f64, high: f64) -> impl Strategy<Value = f64> {
