@@ -136,12 +136,6 @@ pub(crate) fn does_not_make(spec: &Spec) -> Error {
         .at_key("filter.topology")
 }
 
-/// Whether a name in `filter.topology` is that of a realisation or a topology that needs no plug-in.
-pub(crate) fn is_built_in(name: &str) -> bool {
-    REALISATIONS.is_built_in(name)
-        || topology::find_topology(name).is_ok() && !topology::added_topologies().contains(&name)
-}
-
 /// Whether a spec names a plug-in, whose shapes the closed forms may not describe.
 pub(crate) fn has_plug_in(spec: &Spec) -> bool {
     let is_added = |name: &str| {

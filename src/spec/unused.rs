@@ -2,7 +2,10 @@
 
 use super::refusal::refuse;
 use super::{Extra, FilterKind, OverPucks, Response, Spec};
-use crate::{Result, realisation};
+use crate::Result;
+
+/// The built-in topologies that make a bandstop.
+const NOTCHES: [&str; 2] = ["bandstop", "notch"];
 
 /// Whether the file has each key that always has a value in a [`Spec`].
 #[derive(Clone, Copy)]
@@ -24,7 +27,7 @@ fn rules(spec: &Spec, stated: Stated) -> Vec<Rule> {
     let filter = &spec.filter;
     let (is_bandstop, is_diplexer) = (filter.kind == FilterKind::Bandstop, filter.is_diplexer());
     let has_one_puck = filter.order == Some(1);
-    let has_plug_in = filter.topology.as_deref().is_some_and(|name| !realisation::is_built_in(name));
+    let has_plug_in = filter.topology.as_deref().is_some_and(|name| !NOTCHES.contains(&name));
     let is_fitted = |extra| extra == Some(Extra::Fitted);
     let rule = |key, is_stated, idle: &[_]| Rule { key, is_stated, idle: idle.to_vec() };
     vec![
