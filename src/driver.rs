@@ -240,8 +240,10 @@ fn with_nearest(
     let mut next = ease(&asked);
     for _ in 0..MOST_NEARER_SPECS {
         let Some(eased) = next else { break };
-        let effort = Effort::FullWave { session: &session, keep_failing: true };
-        let built = eased.spec().and_then(|nearer| build(&nearer, effort).design);
+        let built = eased.spec().and_then(|nearer| {
+            let open = nearer.with_open_values();
+            full_wave(&mut Search::in_turn(&nearer, &open)?, &session, false)
+        });
         match built {
             Ok(design) if meets(&design) => return offer(spec, error, [&asked, &eased], None),
             Ok(design) => next = as_reached(&eased, &design),
