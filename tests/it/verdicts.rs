@@ -141,3 +141,14 @@ fn the_range_allows_for_the_spread_of_the_diodes() {
     let tuned = &json(&desk, "tolerance out/design.json --seed 9", 0)["after_tuning"];
     assert!(tuned["misses"]["tuning range"].as_f64().unwrap_or(0.0) < 0.01, "{tuned}");
 }
+
+#[test]
+#[ignore = "designs three filters in full; .ci/run runs it"]
+fn a_mask_that_goes_further_than_is_solved_is_offered_one_that_is_met() {
+    let desk = with_spec(
+        "filter: {pass: {from: 2990 MHz, to: 3010 MHz}, stop: {from: 3.1 GHz, to: 9 GHz, at_least: 9 dB}}",
+    );
+    let refusal = json(&desk, "build spec.yaml -o out --only bom", 1);
+    desk.write("spec.yaml", refusal["nearest"].as_str().unwrap());
+    assert_eq!(json(&desk, "build spec.yaml -o out --only bom", 0)["meets_spec"], true);
+}

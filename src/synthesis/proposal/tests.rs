@@ -1,5 +1,5 @@
 use super::*;
-use crate::network::{CouplingMatrix, Level, loss_db};
+use crate::network::{CouplingMatrix, Level, Prototype, loss_db};
 use crate::numeric::evenly;
 use crate::spec::Spec;
 use crate::synthesis::Zeros;
@@ -61,4 +61,28 @@ fn the_gentlest_network_couples_less_and_still_meets_its_mask() {
         let feed = |found: &Proposal| crate::network::Network::from(&found.ideal).strengths()[0];
         assert!(feed(&gentlest) < 0.95 * feed(&ample) && holds(&demand, &gentlest), "{filter}");
     }
+}
+
+#[test]
+fn a_notch_is_found_wherever_its_stopband_lies_between_the_passbands() {
+    // Lossless, Chebyshev's formula gives n ≥ acosh(10^(49/20)) / acosh(4.3 / 1.1) = 3.1 for 15 dB of return loss.
+    for stop in ["from: 1861.3 MHz, to: 1862.9 MHz", "from: 1874.4 MHz, to: 1876 MHz"] {
+        let yaml = format!(
+            "filter: {{pass: [1800-1857.5 MHz, 1879.8-1935 MHz], stop: {{{stop}, at_least: 33 dB}}}}"
+        );
+        let spec = Spec::from_yaml(&yaml).unwrap();
+        let demand = lossy(&spec);
+        let found = propose(&demand, 4, Vec::new(), Aim::Margin);
+        assert!(found.margin >= 0.0 && holds(&demand, &found), "{stop}");
+    }
+}
+
+#[test]
+fn the_best_matched_network_reflects_less_and_still_meets_its_mask() {
+    let yaml = "filter: {pass: {from: 3600 MHz, to: 3640 MHz, return_loss: 12 dB}, stop: {from: 3800 MHz, to: 3850 MHz, at_least: 20 dB}}";
+    let spec = Spec::from_yaml(yaml).unwrap();
+    let demand = lossy(&spec);
+    let [ample, matched] = [Aim::Margin, Aim::Match].map(|aim| propose(&demand, 3, Vec::new(), aim));
+    let return_loss = |found: &Proposal| Prototype::new(found.filter.response, 3).return_loss_db();
+    assert!(return_loss(&matched) > return_loss(&ample) + 3.0 && holds(&demand, &matched));
 }
