@@ -3,8 +3,8 @@
 use super::fault::{Fault, Shortfall};
 use crate::Refusal;
 use crate::design::highest_judged;
-use crate::requirements::States;
 use crate::requirements::easing::{Easing, SPARE, STRIDE};
+use crate::requirements::{Quantity, States};
 use crate::spec::{Sheet, Spec};
 
 const RANGE: &str = "/tuning/range";
@@ -40,12 +40,14 @@ pub(crate) fn within_reach(spec: &Spec, sheet: &Sheet) -> Sheet {
 
 fn for_shortfalls(easing: &mut Easing, faults: &[Fault], repeats: usize) {
     let shortfalls: Vec<&Shortfall> = faults.iter().flat_map(Fault::shortfalls).collect();
-    let is_by_range = |it: &&Shortfall| {
-        it.is_by_tuners && it.is_lossy
-            || it.requirement.states != States::Centre && !it.requirement.is_stated()
+    let is_by_range = |Shortfall { requirement, is_by_tuners, is_lossy, .. }: &Shortfall| {
+        *is_by_tuners && *is_lossy && requirement.quantity != Quantity::Yield
+            || requirement.states != States::Centre && !requirement.is_stated()
     };
-    if shortfalls.iter().any(is_by_range) {
-        easing.scale(RANGE, 1.0 / STRIDE.powi(2));
+    if shortfalls.iter().copied().any(is_by_range) {
+        // A step that is tried in the field is too dear to take back by halves.
+        let is_solved = faults.iter().any(|fault| matches!(fault, Fault::Missed { .. }));
+        easing.scale(RANGE, 1.0 / if is_solved { STRIDE } else { STRIDE.powi(2) });
         if repeats < PATIENCE {
             return;
         }

@@ -8,6 +8,9 @@ use crate::synthesis::AMPLE_DB;
 
 /// The share of the allowed change in width over a range that is kept for the closed forms' error.
 const WIDTH_ERROR: f64 = 0.2;
+/// The share of the allowed reflection that is kept at the ends of a range. The tuners' loss spoils the match there, and
+/// built filters differ most in it.
+const TUNED_REFLECTION: f64 = 0.2;
 /// So many grades part an estimate that is easy from one that is at a limit. Finer ones would buy dearer parts for nothing.
 const GRADES: f64 = 2.0;
 
@@ -45,7 +48,8 @@ fn error(design: &Design, requirement: &Requirement) -> f64 {
     let filter = &design.spec.filter.each_channel()[requirement.channel.unwrap_or(0)];
     match requirement.quantity {
         Quantity::Level(Level::ReturnLoss) => {
-            (reflection_error(filter) / amplitude(requirement.limit().unwrap_or_default())).min(0.5)
+            let least = if requirement.states == States::Centre { 0.0 } else { TUNED_REFLECTION };
+            (reflection_error(filter) / amplitude(requirement.limit().unwrap_or_default())).clamp(least, 0.5)
         }
         Quantity::Level(Level::Attenuation) => 1.0 - amplitude(REJECTION_ERROR_DB),
         Quantity::Level(Level::Loss) | Quantity::Ripple => LOSS_ERROR,

@@ -8,6 +8,7 @@ use super::choice::{Choice, Decision};
 use super::fault::Fault;
 use super::grade::{Grade, network_tightness};
 use super::networks::{Allowance, LOSSLESS_DOUBT_DB, Networks, PUCKS_DOUBT_DB, TUNERS_DOUBT_DB};
+use super::options::USUAL_SPANS;
 use super::remedies::{MOST_BY_PARTS, Remedy, remedies};
 use crate::network::Network;
 use crate::synthesis::Aim;
@@ -123,6 +124,9 @@ impl Lesson {
                 }
                 _ => false,
             },
+            Remedy::ClearSpan => {
+                next[Decision::Bias] >= USUAL_SPANS && next[Decision::Bias] != tried[Decision::Bias]
+            }
             Remedy::NoSpareRange => tried.spares_range && !next.spares_range,
         }
     }

@@ -91,7 +91,11 @@ impl<'a> Search<'a> {
     ///
     /// If the spec itself is at fault, as when it names no known tuner.
     pub fn best(&mut self) -> Result<Option<(Choice, Estimate)>> {
-        let Some(place) = self.count()? else { return Ok(None) };
+        let place = match self.with_clear_span()? {
+            None => self.count()?,
+            mended => mended,
+        };
+        let Some(place) = place else { return Ok(None) };
         let place = self.with_spare_range(place)?;
         let Attempt { choice, estimate: Some((estimate, grade)), .. } = &self.attempts[place] else {
             return Ok(None);
@@ -136,6 +140,24 @@ impl<'a> Search<'a> {
 
     fn options(&self) -> &Options<'a> {
         &self.networks.options
+    }
+
+    /// The place of the choice that the field last tested, with a span of bias that it showed to be clear, if one serves.
+    /// Such a span is known to be clear only for that choice, so it is tried before any other.
+    fn with_clear_span(&mut self) -> Result<Option<usize>> {
+        let Some((lesson, _)) = self.from_field.last() else { return Ok(None) };
+        let tested = Choice { spares_range: false, ..lesson.choice };
+        let places: Vec<usize> =
+            lesson.faults.iter().flat_map(|fault| self.options().clear_spans_of(fault)).collect();
+        for choice in places.into_iter().map(|place| tested.with(Decision::Bias, place)) {
+            if self.ruled_out(choice).is_none()
+                && let Some(place) = self.attempted(choice, None)?
+                && self.attempts[place].estimate.as_ref().is_some_and(|(_, grade)| !grade.misses)
+            {
+                return Ok(Some(place));
+            }
+        }
+        Ok(None)
     }
 
     /// Counts through the choices, and gives the place of the best attempt.

@@ -34,6 +34,8 @@ const HOUSINGS: [Change; 7] = [
     Change { lift: 0.0, headroom: 0.25, narrowing: 0.0 },
     Change { lift: 0.0, headroom: -0.08, narrowing: 0.0 },
 ];
+/// The options for the bias before the field offers any: the best span, and all of it.
+pub(super) const USUAL_SPANS: usize = 2;
 /// The decisions that make a puck, but for its ring.
 const HARDWARE: [Decision; 4] = [Decision::Adjusters, Decision::Ceramic, Decision::Lift, Decision::Board];
 
@@ -142,6 +144,13 @@ impl<'a> Options<'a> {
         }
     }
 
+    /// The places, among the options for the bias, of the spans that a fault has brought with it.
+    pub fn clear_spans_of(&self, fault: &Fault) -> Vec<usize> {
+        let Fault::NearMode(mode) = fault else { return Vec::new() };
+        let place = |span| self.clear_spans.iter().position(|known| known == span);
+        mode.clear_spans.iter().filter_map(place).map(|place| USUAL_SPANS + place).collect()
+    }
+
     /// How many options a decision has, given those before it.
     pub fn count(&self, decision: Decision, choice: Choice) -> usize {
         let (tuning, if_tuned) =
@@ -161,7 +170,9 @@ impl<'a> Options<'a> {
             Decision::Aim => AIMS.len() - usize::from(!self.has_free_networks()),
             Decision::Room => if_tuned(ROOMS.len()),
             Decision::MakeUp => if_tuned(2),
-            Decision::Bias if tuning.is_some_and(|it| it.bias_limits.is_some()) => 2 + self.clear_spans.len(),
+            Decision::Bias if tuning.is_some_and(|it| it.bias_limits.is_some()) => {
+                USUAL_SPANS + self.clear_spans.len()
+            }
             Decision::Bias => 1,
             Decision::Housing => self.housings.len(),
             Decision::Outfit => self.outfits.len(),
@@ -365,7 +376,7 @@ impl<'a> Options<'a> {
                 0 => {}
                 1 => tuning.bias_limits = None,
                 offered => {
-                    let [low, high] = self.clear_spans[offered - 2].map(Voltage::volts);
+                    let [low, high] = self.clear_spans[offered - USUAL_SPANS].map(Voltage::volts);
                     let [least, most] = tuning.bias.map(Voltage::volts);
                     tuning.bias = [low, high].map(|volts| Voltage::from_volts(volts.clamp(least, most)));
                 }

@@ -37,6 +37,8 @@ pub(super) enum Remedy {
     ThickerBoard,
     ThinnerBoard,
     OtherTuner,
+    /// Another of the spans of bias that the field has offered.
+    ClearSpan,
     NoSpareRange,
 }
 
@@ -62,7 +64,7 @@ pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<R
         }
         Fault::Doubt => add(true, &[OtherResponse(None), OtherTuner, ThickerBoard]),
         Fault::NoJack => add(true, &[ThinnerBoard, OtherResponse(None)]),
-        Fault::NearMode(ref mode) if mode.is_tuned => add(true, &[Other(Bias), OtherTuner]),
+        Fault::NearMode(ref mode) if mode.is_tuned => add(true, &[ClearSpan, OtherTuner, Other(Board)]),
         Fault::NearMode(_) => add(true, &[Other(Housing)]),
         Fault::Missed { shortfall: Shortfall { ref requirement, .. }, is_on_a_mode } => {
             let channel = requirement.channel.unwrap_or(0);
@@ -83,8 +85,11 @@ pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<R
             }
         }
         Fault::LowYield { better: Some(_) } => add(true, &[Other(Outfit)]),
-        // Only the levels of a mask leave a network any freedom to be less fragile.
-        Fault::LowYield { better: None } => add(options.has_free_networks(), &[MorePucks(None)]),
+        Fault::LowYield { better: None } => {
+            // Only the levels of a mask leave a network any freedom to be less fragile.
+            add(options.has_free_networks(), &[MorePucks(None)]);
+            add(is_tuned && !options.has_free_networks(), &[OtherTuner, ThickerBoard]);
+        }
         Fault::Unasked(_) => add(!(may_grow && options.has_free_networks()), &[Other(Outfit)]),
         Fault::Unsolved => add(true, &[NoSpareRange]),
     }
@@ -167,6 +172,7 @@ impl Remedy {
             HigherQ => &[Ceramic, Lift, Pair],
             ThickerBoard | ThinnerBoard => &[Board],
             OtherTuner => &[Pair],
+            ClearSpan => &[Bias],
         }
     }
 }
