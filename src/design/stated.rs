@@ -15,8 +15,8 @@ impl Estimate {
             return None;
         }
         let own = &mut self.design.spec;
-        (own.housing, own.spacer) = (spec.housing.clone(), spec.spacer.clone());
-        (own.screws, own.feed) = (spec.screws.clone(), spec.feed.clone());
+        (own.housing, own.spacer) = (spec.housing.clone(), spec.spacer);
+        (own.screws, own.feed) = (spec.screws, spec.feed);
         (own.resonator.size, own.resonator.open) = (spec.resonator.size, spec.resonator.open);
         if let (Some(own), Some(stated)) = (&mut own.tuning, &spec.tuning) {
             own.track_width = stated.track_width;
