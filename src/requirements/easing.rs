@@ -38,6 +38,8 @@ pub(crate) const SPARE: f64 = 1.1;
 pub(crate) const STRIDE: f64 = 1.6;
 /// The least return loss or attenuation that is worth offering. Below that, the bands are moved apart instead.
 const LEAST_LEVEL_DB: f64 = 10.0;
+/// A loss is not raised for the couplings' sake once it is this high.
+const MOST_LOSS_DB: f64 = 10.0;
 /// A level is eased this many decibels beyond what was reached, or a loss so many times.
 const SPARE_DB: f64 = 1.5;
 const SPARE_LOSS: f64 = 1.15;
@@ -139,10 +141,17 @@ impl Easing<'_> {
         }
     }
 
-    pub fn scale_losses(&mut self, factor: f64) {
+    /// Lets every passband lose and reflect a stride more, as far as that is worth offering.
+    pub fn ease_passbands(&mut self) {
         for channel in 0..self.spec.filter.each_channel().len() {
             for band in self.items(&format!("{}/pass", self.section(channel))) {
-                self.scale(&format!("{band}/loss"), factor);
+                let [loss, return_loss] = ["loss", "return_loss"].map(|key| format!("{band}/{key}"));
+                if self.sheet.number(&loss).is_some_and(|db| db < MOST_LOSS_DB) {
+                    self.scale(&loss, STRIDE);
+                }
+                if let Some(db) = self.sheet.number(&return_loss).filter(|&db| db > LEAST_LEVEL_DB) {
+                    self.put(&return_loss, (db - 20.0 * STRIDE.log10()).floor().max(LEAST_LEVEL_DB));
+                }
             }
         }
     }

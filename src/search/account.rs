@@ -49,6 +49,7 @@ impl Search<'_> {
             (choice[Decision::Lift] > 0, "high spacers"),
             (options.aim(choice) == Aim::Gentlest, "the gentlest couplings"),
             (options.aim(choice) == Aim::Match, "the best match"),
+            (options.aim(choice) == Aim::FarZeros, "the farthest zeros"),
             (choice[Decision::Room] > 0, "other room for the tuners"),
             (choice[Decision::MakeUp] > 0, "feeds that do not make up for the tuners"),
             (choice[Decision::Bias] > 0, "another span of bias"),

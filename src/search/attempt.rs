@@ -61,6 +61,11 @@ impl Attempt {
         Ok(attempt)
     }
 
+    /// That of its estimate, if it has one.
+    pub fn grade(&self) -> Option<Grade> {
+        self.estimate.as_ref().map(|(_, grade)| *grade)
+    }
+
     fn make(&mut self, networks: &Networks, to_beat: Option<Grade>) -> Result<()> {
         let (options, choice) = (&networks.options, self.choice);
         let (realisation, allowance) = (options.arrangement(choice).realisation, networks.allowance(choice)?);

@@ -65,9 +65,9 @@ fn for_refusal(easing: &mut Easing, fault: &Fault, repeats: usize) {
     match *fault {
         Fault::Refused(WeakFeed { times } | WeakCoupling { times }) => {
             easing.widen(1.0 / (SPARE * times.min(STRIDE.powi(2))));
-            // A network may be wider than its passband, so as to lose less.
+            // A network may be wider than its passband, so as to lose or reflect less.
             if repeats > 0 {
-                easing.scale_losses(STRIDE);
+                easing.ease_passbands();
             }
         }
         Fault::Refused(ShortRange { times }) => easing.scale(RANGE, 1.0 / (SPARE * times)),

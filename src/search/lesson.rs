@@ -98,7 +98,11 @@ impl Lesson {
                 options.orders(next)[channel] > options.orders(tried)[channel]
             }
             Remedy::Aimed(aim) => options.aim(next) == aim && options.aim(tried) != aim,
-            Remedy::GentlerFeeds(_) | Remedy::GentlerCouplings(_) if options.aim(next) == Aim::Match => false,
+            Remedy::GentlerFeeds(_) | Remedy::GentlerCouplings(_)
+                if !matches!(options.aim(next), Aim::Margin | Aim::Gentlest) =>
+            {
+                false
+            }
             Remedy::GentlerFeeds(times) => self.may_be_gentler(networks, next, times, |[feeds, _]| feeds),
             Remedy::GentlerCouplings(times) => {
                 self.may_be_gentler(networks, next, times, |[_, couplings]| couplings)

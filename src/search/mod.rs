@@ -96,12 +96,12 @@ impl<'a> Search<'a> {
             mended => mended,
         };
         let Some(place) = place else { return Ok(None) };
+        // A later count need not look for a better grade than the best that there was.
+        self.enough = self.enough.max(self.attempts[place].grade().unwrap_or(self.enough));
         let place = self.with_spare_range(place)?;
         let Attempt { choice, estimate: Some((estimate, grade)), .. } = &self.attempts[place] else {
             return Ok(None);
         };
-        // A later count need not look for a better grade than the best that there was.
-        self.enough = self.enough.max(*grade);
         let mut estimate = estimate.clone();
         self.account_for(*choice, &mut estimate.design);
         let estimate = match self.stated {
@@ -152,7 +152,7 @@ impl<'a> Search<'a> {
         for choice in places.into_iter().map(|place| tested.with(Decision::Bias, place)) {
             if self.ruled_out(choice).is_none()
                 && let Some(place) = self.attempted(choice, None)?
-                && self.attempts[place].estimate.as_ref().is_some_and(|(_, grade)| !grade.misses)
+                && self.attempts[place].grade().is_some_and(|grade| !grade.misses)
             {
                 return Ok(Some(place));
             }
@@ -178,7 +178,7 @@ impl<'a> Search<'a> {
             }
             let Some(place) = self.attempted(choice, best.map(|(grade, _)| grade))? else { break };
             let attempt = &self.attempts[place];
-            if let Some(&(_, grade)) = attempt.estimate.as_ref() {
+            if let Some(grade) = attempt.grade() {
                 if best.is_none_or(|(known, _)| grade < known) {
                     best = Some((grade, place));
                     most_pucks =
@@ -248,15 +248,14 @@ impl<'a> Search<'a> {
     /// The place of an attempt's choice with range to spare for the diodes' spread, if its requirements leave room for that.
     fn with_spare_range(&mut self, bare: usize) -> Result<usize> {
         let choice = Choice { spares_range: true, ..self.attempts[bare].choice };
-        let grade_of = |attempt: &Attempt| attempt.estimate.as_ref().map(|(_, grade)| *grade);
-        let Some(grade) = grade_of(&self.attempts[bare]).filter(|_| self.attempts[bare].has_room) else {
+        let Some(grade) = self.attempts[bare].grade().filter(|_| self.attempts[bare].has_room) else {
             return Ok(bare);
         };
         if self.ruled_out(choice).is_some() {
             return Ok(bare);
         }
         let is_sound = |attempt: &Attempt| {
-            attempt.has_room && grade_of(attempt).is_some_and(|own| own.misses <= grade.misses)
+            attempt.has_room && attempt.grade().is_some_and(|own| own.misses <= grade.misses)
         };
         Ok(self.attempted(choice, None)?.filter(|&place| is_sound(&self.attempts[place])).unwrap_or(bare))
     }

@@ -20,7 +20,8 @@ use crate::units::Voltage;
 
 /// How much higher a spacer may be than usual, over the puck's diameter. It about halves the ground plane's loss.
 const LIFTS: [f64; 2] = [0.0, 0.15];
-const AIMS: [Aim; 3] = [Aim::Margin, Aim::Gentlest, Aim::Match];
+const AIMS: [Aim; 4] = [Aim::Margin, Aim::Gentlest, Aim::Match, Aim::FarZeros];
+const AIMS_OF_A_PROTOTYPE: usize = 2;
 /// The room for a tuner, over the usual.
 const ROOMS: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 /// A higher lid or a narrower housing raises the modes whose electric field is upright. A higher spacer does that too, and
@@ -166,8 +167,9 @@ impl<'a> Options<'a> {
             Decision::Board => self.boards.len(),
             Decision::Arrangement => self.shapes(choice)[choice[Decision::Zeros]].arrangements.len(),
             Decision::Pair => self.pairs(choice).len().max(1),
-            // A prototype is matched as well as it can be already.
-            Decision::Aim => AIMS.len() - usize::from(!self.has_free_networks()),
+            // A prototype is matched as well as it can be already, and has no zeros to move.
+            Decision::Aim if !self.has_free_networks() => AIMS_OF_A_PROTOTYPE,
+            Decision::Aim => AIMS.len(),
             Decision::Room => if_tuned(ROOMS.len()),
             Decision::MakeUp => if_tuned(2),
             Decision::Bias if tuning.is_some_and(|it| it.bias_limits.is_some()) => {

@@ -42,8 +42,8 @@ pub(super) enum Remedy {
     NoSpareRange,
 }
 
-use Aim::{Gentlest, Match};
-use Decision::{Adjusters, Arrangement, Bias, Board, Ceramic, Housing, MakeUp, Outfit, Pair, Room};
+use Aim::{FarZeros, Gentlest, Match};
+use Decision::{Adjusters, Arrangement, Bias, Board, Ceramic, Housing, Lift, MakeUp, Outfit, Pair, Room};
 use Remedy::*;
 
 pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<Remedy> {
@@ -103,7 +103,7 @@ fn for_refusal(options: &Options, tried: Choice, refusal: Refusal) -> Vec<Remedy
         Refusal::WeakFeed { times } => {
             add(true, &[GentlerFeeds(times), ThickerBoard]);
             add(times < MOST_BY_ROOM, &[Other(Room)]);
-            add(times < MOST_BY_PARTS, &[Other(Ceramic), Other(Arrangement), OtherTuner]);
+            add(times < MOST_BY_PARTS, &[Other(Ceramic), Other(Lift), Other(Arrangement), OtherTuner]);
         }
         Refusal::WeakCoupling { times } => {
             add(true, &[GentlerCouplings(times)]);
@@ -115,7 +115,8 @@ fn for_refusal(options: &Options, tried: Choice, refusal: Refusal) -> Vec<Remedy
             add(tried[Decision::Zeros] > 0, &[OtherResponse(None)]);
         }
         Refusal::WeakLink => {
-            add(true, &[OtherResponse(None), Other(Arrangement), ThickerBoard, OtherTuner, Aimed(Gentlest)])
+            add(true, &[OtherResponse(None), Other(Arrangement), ThickerBoard, OtherTuner]);
+            add(true, &[Aimed(Gentlest), Aimed(FarZeros)]);
         }
         Refusal::HiddenFeed => {
             add(
@@ -161,7 +162,7 @@ fn for_refusal(options: &Options, tried: Choice, refusal: Refusal) -> Vec<Remedy
 impl Remedy {
     /// The decisions through which it can be taken, in their order.
     pub fn decisions(&self) -> &[Decision] {
-        use Decision::{Lift, Orders, Zeros};
+        use Decision::{Orders, Zeros};
         match self {
             Other(decision) => std::slice::from_ref(decision),
             OtherResponse(_) => &[Orders, Zeros],

@@ -40,6 +40,7 @@ pub(super) enum Cost {
     /// So much more width than it started with, over the centre, costs a decibel.
     Width(f64),
     Feeds,
+    FeedsAndLinks,
     Reflection,
 }
 
@@ -163,13 +164,20 @@ impl<'a> Fit<'a> {
         let (shape, start, filter) = (&response.shape, &self.start, self.demand.filter);
         let more_db = shape.return_loss_db - start.return_loss_db;
         let by_width = |dear: f64| (shape.width - start.width).max(0.0) / dear;
+        // A notch's couplings go as its prototype's elements, and a bandpass's as their reciprocals.
+        let per_db = if filter.kind == FilterKind::Bandpass { FEED_PER_DB } else { -FEED_PER_DB };
+        let by_feeds = DEAR_FEED * (per_db * more_db).exp() * shape.width / start.width;
+        // A section's cross coupling goes as the feeds' coupling over the product of its zeros.
+        let by_link = |(own, first): (&Section, &Section)| {
+            let [own, first] = [own, first].map(|section| section.zeros().into_iter().product::<f64>());
+            by_feeds * first / own
+        };
         let mut costs = match cost {
             // The second only settles a return loss that nothing else does.
             Cost::Width(dear) => vec![by_width(dear), 1e-4 * more_db / dear],
-            Cost::Feeds => {
-                // A notch's couplings go as its prototype's elements, and a bandpass's as their reciprocals.
-                let per_db = if filter.kind == FilterKind::Bandpass { FEED_PER_DB } else { -FEED_PER_DB };
-                vec![DEAR_FEED * (per_db * more_db).exp() * shape.width / start.width]
+            Cost::Feeds => vec![by_feeds],
+            Cost::FeedsAndLinks => {
+                shape.sections.iter().zip(&start.sections).map(by_link).chain([by_feeds]).collect()
             }
             Cost::Reflection => {
                 vec![by_width(super::DEAR_WIDTH), MATCH_PER_DB * (RETURN_LOSS[1] - shape.return_loss_db)]

@@ -36,6 +36,8 @@ pub(crate) enum Aim {
     Gentlest,
     /// The least reflection.
     Match,
+    /// The weakest cross couplings, with feeds that leave them room.
+    FarZeros,
 }
 
 /// A network for one channel.
@@ -77,6 +79,7 @@ fn fitted(fit: &Fit, aim: Aim) -> Proposal {
     let cost = match aim {
         Aim::Gentlest if best.margin > SLIGHT_DB => Cost::Feeds,
         Aim::Match if best.margin > SLIGHT_DB => Cost::Reflection,
+        Aim::FarZeros if best.margin > SLIGHT_DB => Cost::FeedsAndLinks,
         _ => return best,
     };
     let other = fit.proposal(&fit.descend(&x, SLIGHT_DB, cost));

@@ -64,6 +64,20 @@ fn the_gentlest_network_couples_less_and_still_meets_its_mask() {
 }
 
 #[test]
+fn the_network_with_far_zeros_has_a_weaker_cross_coupling_and_still_meets_its_mask() {
+    let yaml = "filter: {pass: {from: 3610 MHz, to: 3630 MHz, return_loss: 15 dB}, stop: {from: 3660 MHz, to: 3750 MHz, at_least: 35 dB}}";
+    let spec = Spec::from_yaml(yaml).unwrap();
+    let demand = lossy(&spec);
+    let triplet = Zeros::ALL.iter().find_map(|zeros| zeros.sections(&demand, 3).filter(|it| it.len() == 1));
+    let [ample, far] =
+        [Aim::Margin, Aim::FarZeros].map(|aim| propose(&demand, 3, triplet.clone().unwrap(), aim));
+    let weakest = |found: &Proposal| {
+        Network::from(&found.ideal).couplings.iter().map(|each| each.k.abs()).fold(1.0, f64::min)
+    };
+    assert!(weakest(&far) < 0.8 * weakest(&ample) && holds(&demand, &far));
+}
+
+#[test]
 fn a_notch_is_found_wherever_its_stopband_lies_between_the_passbands() {
     // Lossless, Chebyshev's formula gives n ≥ acosh(10^(49/20)) / acosh(4.3 / 1.1) = 3.1 for 15 dB of return loss.
     for stop in ["from: 1861.3 MHz, to: 1862.9 MHz", "from: 1874.4 MHz, to: 1876 MHz"] {

@@ -2,6 +2,7 @@
 
 mod cases;
 mod draws;
+mod edges;
 mod properties;
 
 use drfilter::design::Design;
