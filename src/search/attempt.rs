@@ -25,6 +25,8 @@ pub(super) struct Attempt {
     /// There are none if it is easy.
     pub faults: Vec<Fault>,
     pub estimate: Option<(Estimate, Grade)>,
+    /// The grade that it had before it was sized, and how many of its faults were known by then.
+    unsized_as: Option<(Grade, usize)>,
     /// Why it has no estimate, or one that must not be used.
     pub refusal: Option<Error>,
     /// How many decibels its networks have to spare, or how near they come.
@@ -44,6 +46,7 @@ impl Attempt {
             choice,
             faults: Vec::new(),
             estimate: None,
+            unsized_as: None,
             refusal: None,
             margin_db: None,
             is_sized: false,
@@ -66,6 +69,15 @@ impl Attempt {
         self.estimate.as_ref().map(|(_, grade)| *grade)
     }
 
+    /// The faults that the search steers by. Where sizing did not lower its grade, they are those that it would have had
+    /// unsized. So what is tried next does not depend on whether an earlier branch had beaten it.
+    pub fn steering_faults(&self) -> &[Fault] {
+        match self.unsized_as {
+            Some((grade, known)) if self.grade() == Some(grade) => &self.faults[..known],
+            _ => &self.faults,
+        }
+    }
+
     fn make(&mut self, networks: &Networks, to_beat: Option<Grade>) -> Result<()> {
         let (options, choice) = (&networks.options, self.choice);
         let (realisation, allowance) = (options.arrangement(choice).realisation, networks.allowance(choice)?);
@@ -85,7 +97,7 @@ impl Attempt {
             return Ok(());
         }
 
-        self.is_sized = true;
+        (self.is_sized, self.unsized_as) = (true, Some((grade, self.faults.len())));
         let (spec, latitude) = options.settled(choice, &proposals)?;
         let ideals = proposals.iter().map(|each| each.ideal.clone()).collect();
         let responses = Responses { ideals, aim: options.aim(choice), guard_hz: allowance.guard_hz() };

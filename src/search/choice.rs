@@ -18,7 +18,7 @@ pub(super) enum Decision {
     Board,
     /// The diode and the kind of tuner.
     Pair,
-    /// The network of most margin, the gentlest, the best matched, or the one with the farthest zeros.
+    /// The network of most margin, the best matched, the gentlest, or the one with the farthest zeros.
     Aim,
     /// The room that a tuner has.
     Room,

@@ -188,7 +188,7 @@ impl<'a> Search<'a> {
                     break;
                 }
             }
-            lessons.push(Lesson::new(choice, attempt.faults.clone()));
+            lessons.push(Lesson::new(choice, attempt.steering_faults().to_vec()));
             next = self.after(choice, Decision::LAST, &lessons, most_pucks);
         }
         Ok(best.map(|(_, place)| place))

@@ -20,8 +20,6 @@ use crate::units::Voltage;
 
 /// How much higher a spacer may be than usual, over the puck's diameter. It about halves the ground plane's loss.
 const LIFTS: [f64; 2] = [0.0, 0.15];
-const AIMS: [Aim; 4] = [Aim::Margin, Aim::Gentlest, Aim::Match, Aim::FarZeros];
-const AIMS_OF_A_PROTOTYPE: usize = 2;
 /// The room for a tuner, over the usual.
 const ROOMS: [f64; 4] = [1.0, 0.8, 0.65, 1.3];
 /// A higher lid or a narrower housing raises the modes whose electric field is upright. A higher spacer does that too, and
@@ -167,9 +165,7 @@ impl<'a> Options<'a> {
             Decision::Board => self.boards.len(),
             Decision::Arrangement => self.shapes(choice)[choice[Decision::Zeros]].arrangements.len(),
             Decision::Pair => self.pairs(choice).len().max(1),
-            // A prototype is matched as well as it can be already, and has no zeros to move.
-            Decision::Aim if !self.has_free_networks() => AIMS_OF_A_PROTOTYPE,
-            Decision::Aim => AIMS.len(),
+            Decision::Aim => self.aims().len(),
             Decision::Room => if_tuned(ROOMS.len()),
             Decision::MakeUp => if_tuned(2),
             Decision::Bias if tuning.is_some_and(|it| it.bias_limits.is_some()) => {
@@ -282,8 +278,16 @@ impl<'a> Options<'a> {
         &self.boards[choice[Decision::Board]]
     }
 
+    /// A prototype is matched as well as it can be already, and has no zeros to move.
+    fn aims(&self) -> &'static [Aim] {
+        match self.has_free_networks() {
+            true => &[Aim::Margin, Aim::Match, Aim::Gentlest, Aim::FarZeros],
+            false => &[Aim::Margin, Aim::Gentlest],
+        }
+    }
+
     pub fn aim(&self, choice: Choice) -> Aim {
-        AIMS[choice[Decision::Aim]]
+        self.aims()[choice[Decision::Aim]]
     }
 
     pub fn outfit(&self, choice: Choice) -> Option<Outfit> {

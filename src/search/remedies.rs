@@ -60,7 +60,9 @@ pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<R
             add(requirement.is_stated(), &[OtherResponse(requirement.channel)]);
             // The gentlest prototype is not widened for its match, and so is steeper.
             add(requirement.level() == Some(Level::Attenuation), &[Aimed(Gentlest)]);
-            add(requirement.level() == Some(Level::ReturnLoss), &[Aimed(Match)]);
+            // Far from its band, a network that couples less hard reflects less.
+            let is_match = requirement.level() == Some(Level::ReturnLoss);
+            add(is_match && options.has_free_networks(), &[Aimed(Match), Aimed(Gentlest)]);
         }
         Fault::Doubt => add(true, &[OtherResponse(None), OtherTuner, ThickerBoard]),
         Fault::NoJack => add(true, &[ThinnerBoard, OtherResponse(None)]),

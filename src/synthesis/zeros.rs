@@ -2,10 +2,9 @@
 
 use super::Demand;
 use crate::network::{Level, Section};
-use crate::numeric::extremes;
 use crate::spec::{FilterKind, LumpedForm, Response};
 
-/// Further from the centre than this many half widths, a zero does little.
+/// A zero stays within this many half widths of the band. One further off needs a coupling as weak as the stray ones.
 pub(super) const FARTHEST: f64 = 12.0;
 /// Zeros start at so many times the offset of the nearest stopband's edge: each alone on its side, and two on one side.
 const ALONE: f64 = 1.05;
@@ -90,10 +89,10 @@ impl Zeros {
     }
 }
 
-/// From the centre to the nearest stopband on a side, in half widths, if a zero would help there.
+/// From the centre to the nearest stopband on a side, in half widths, or as far toward it as a zero can go.
 fn nearest_stop(demand: &Demand, side: f64) -> Option<f64> {
     let (centre, half) = (demand.filter.centre.hz(), demand.filter.bandwidth.hz() / 2.0);
     let stops = demand.requirements.iter().filter(|each| each.level() == Some(Level::Attenuation));
     let edges = stops.flat_map(|each| demand.spans_hz(each)).flatten().map(|hz| side * (hz - centre) / half);
-    Some(extremes(edges.filter(|&edge| edge > 1.0))[0]).filter(|&nearest| nearest < FARTHEST)
+    edges.filter(|&edge| edge > 1.0).reduce(f64::min).map(|nearest| nearest.min(FARTHEST))
 }
