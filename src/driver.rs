@@ -168,7 +168,8 @@ fn screened(
     for _ in 0..MOST_SCREENINGS {
         (session.progress)("the estimate", 0.0);
         let Some((choice, mut estimate)) = search.best()? else { break };
-        let screening = estimate.fit(session, search.outfit(choice)).and_then(|()| estimate.screen(session));
+        let screening =
+            estimate.fit(session, search.adjuster_set(choice)).and_then(|()| estimate.screen(session));
         match screening {
             Ok(None) => return Ok(Some((choice, estimate))),
             Ok(Some(mode)) => {

@@ -47,7 +47,7 @@ impl Candidate {
         }
         design.record_outcome();
         design.warnings.extend(design.narrow_passes());
-        design.account_for_outfit();
+        design.account_for_adjuster_set();
         Ok(())
     }
 }

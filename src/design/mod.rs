@@ -2,6 +2,7 @@
 //! and those that judge a design.
 
 pub(crate) mod adjuster;
+mod adjuster_set;
 pub(crate) mod alignment;
 mod board;
 pub(crate) mod channels;
@@ -18,7 +19,6 @@ mod lots;
 mod netlist;
 mod operating;
 mod outcome;
-mod outfit;
 mod predict;
 mod probe;
 mod reach;
@@ -45,12 +45,12 @@ mod wide;
 mod yields;
 
 pub(crate) use crate::realisation::sizing::tracks::track_loss;
+pub(crate) use adjuster_set::AdjusterSet;
 pub(crate) use channels::Channel;
 pub(crate) use estimate::Estimate;
 pub use figures::Figure;
 pub(crate) use finish::Candidate;
 pub(crate) use outcome::{Judged, Outcome};
-pub(crate) use outfit::Outfit;
 pub(crate) use reach::{check_reach, highest_judged};
 pub(crate) use report::resonator_report;
 pub use schedule::{Schedule, Step};

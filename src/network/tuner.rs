@@ -25,7 +25,7 @@ pub(crate) const MISMATCH: f64 = 0.02;
 pub(crate) struct Loop {
     /// Of the whole path, without the diodes.
     pub inductance_h: f64,
-    /// Likewise.
+    /// Of the path without the diodes.
     pub resistance_ohm: f64,
     /// 1, 2 or 4.
     pub diodes: usize,

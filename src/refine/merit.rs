@@ -17,7 +17,7 @@ const TIE: f64 = 0.002;
 /// would tie nothing, and a band that is far from its place could cost less than one that is near.
 const TETHER: f64 = 0.5;
 /// The error in an entry of the coupling matrix that counts as 1, over the band's width.
-const BEARABLE_ENTRY: f64 = 0.03;
+const SLACK_ENTRY: f64 = 0.03;
 /// The penalty at a limit. It rises from nothing half-way between the aim and the limit.
 const AT_LIMIT: f64 = 2.5;
 
@@ -41,10 +41,10 @@ pub(super) struct Tally {
 impl Tally {
     /// Adds a figure that is one of `count` under the same bound.
     fn bound(&mut self, bound: Bound, value: f64, count: usize) {
-        let (excess, weight) = ((value - bound.aim).max(0.0) / bound.bearable, (count as f64).sqrt().recip());
+        let (excess, weight) = ((value - bound.aim).max(0.0) / bound.slack, (count as f64).sqrt().recip());
         let Some(limit) = bound.limit else { return self.residuals.push(weight * excess.asinh()) };
         let near = (value - (bound.aim + limit) / 2.0).max(0.0);
-        let penalty = AT_LIMIT * near / ((limit - bound.aim) / 2.0).max(bound.bearable / 2.0);
+        let penalty = AT_LIMIT * near / ((limit - bound.aim) / 2.0).max(bound.slack / 2.0);
         self.residuals.extend([weight * excess, penalty]);
         self.is_marginal |= near > 0.0;
         self.misses_spec |= value > limit || value.is_nan();
@@ -109,7 +109,7 @@ impl<'a> Judge<'a> {
                         .map(|j| 2.0 * (found[(i, j)].norm() - perfect.poles[(i, j)].norm())),
                 );
             }
-            tally.residuals.extend(errors.into_iter().map(|error| error / band.width_hz / BEARABLE_ENTRY));
+            tally.residuals.extend(errors.into_iter().map(|error| error / band.width_hz / SLACK_ENTRY));
             tally.either_way(band.centre, slide * band.width_hz);
         }
         tally

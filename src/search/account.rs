@@ -57,7 +57,7 @@ impl Search<'_> {
             (choice.spares_range, "range to spare"),
         ];
         words.extend(departures.into_iter().filter(|(is_so, _)| *is_so).map(|(_, words)| words.to_owned()));
-        words.extend(options.outfit(choice).map(|outfit| outfit.name()));
+        words.extend(options.adjuster_set(choice).map(|adjuster_set| adjuster_set.name()));
         words.join(", ")
     }
 

@@ -29,7 +29,7 @@ pub(super) enum Decision {
     /// The usual housing, or one that may move a spurious mode.
     Housing,
     /// The plates and trimmers.
-    Outfit,
+    Extras,
 }
 
 impl Decision {
@@ -47,9 +47,9 @@ impl Decision {
         Self::MakeUp,
         Self::Bias,
         Self::Housing,
-        Self::Outfit,
+        Self::Extras,
     ];
-    pub const LAST: Self = Self::Outfit;
+    pub const LAST: Self = Self::Extras;
 }
 
 /// For each decision, a place in its list of options. The first of each list is the most usual.

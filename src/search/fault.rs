@@ -1,6 +1,6 @@
 //! What is wrong with a choice, as data.
 
-use crate::design::{Design, FarEdge, Judged, NearMode, Outfit};
+use crate::design::{AdjusterSet, Design, FarEdge, Judged, NearMode};
 use crate::requirements::{Quantity, Requirement};
 use crate::{Error, Refusal};
 
@@ -29,10 +29,10 @@ pub(crate) enum Fault {
     },
     /// It meets its spec, but too few built filters would. Other adjusters may do better.
     LowYield {
-        better: Option<Outfit>,
+        better: Option<AdjusterSet>,
     },
     /// It has plates or trimmers that were not asked for, and may have cost a requirement. These are the ones asked for.
-    Unasked(Outfit),
+    Unasked(AdjusterSet),
     /// Its field could not be solved.
     Unsolved,
 }
@@ -106,7 +106,7 @@ impl Fault {
             faults.extend(Self::unasked(design));
             return faults;
         }
-        let better = design.better_outfit();
+        let better = design.better_adjuster_set();
         if better.is_some() || design.tuned_yield().is_some_and(|share| share < design.wanted_yield()) {
             faults.push(Self::LowYield { better });
         }
@@ -115,6 +115,6 @@ impl Fault {
 
     /// If a design has adjusters that its spec did not ask for.
     pub fn unasked(design: &Design) -> Option<Self> {
-        Some(Outfit::asked(design)).filter(|asked| *asked != Outfit::of(design)).map(Self::Unasked)
+        Some(AdjusterSet::asked(design)).filter(|asked| *asked != AdjusterSet::of(design)).map(Self::Unasked)
     }
 }

@@ -33,7 +33,7 @@ use networks::Networks;
 pub(crate) use offer::offer;
 use options::Options;
 
-use crate::design::{Estimate, Outfit};
+use crate::design::{AdjusterSet, Estimate};
 use crate::spec::Spec;
 use crate::{Error, Result};
 
@@ -134,8 +134,8 @@ impl<'a> Search<'a> {
     }
 
     /// The adjusters of a choice, unless they are left to the forecast.
-    pub fn outfit(&self, choice: Choice) -> Option<Outfit> {
-        self.options().outfit(choice)
+    pub fn adjuster_set(&self, choice: Choice) -> Option<AdjusterSet> {
+        self.options().adjuster_set(choice)
     }
 
     fn options(&self) -> &Options<'a> {

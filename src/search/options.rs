@@ -6,7 +6,7 @@ use super::Fault;
 use super::choice::{Choice, Decision};
 use super::memo::Memo;
 use crate::Result;
-use crate::design::Outfit;
+use crate::design::AdjusterSet;
 use crate::network::Network;
 use crate::realisation::sizing::frame::{Change, Form};
 use crate::realisation::sizing::passes::Latitude;
@@ -63,7 +63,7 @@ pub(super) struct Options<'a> {
     realisations: Vec<&'static dyn Realisation>,
     /// The field offers these, after the first.
     clear_spans: Vec<[Voltage; 2]>,
-    outfits: Vec<Option<Outfit>>,
+    adjuster_sets: Vec<Option<AdjusterSet>>,
     pub demands: Vec<Demand<'a>>,
     shapes: Memo<usize, Rc<Vec<Shape>>>,
     pucks: Memo<(Choice, bool, Option<usize>), Result<Pucks>>,
@@ -100,7 +100,7 @@ impl<'a> Options<'a> {
             housings,
             realisations,
             clear_spans: Vec::new(),
-            outfits: vec![None],
+            adjuster_sets: vec![None],
             demands: (0..spec.filter.each_channel().len())
                 .map(|channel| Demand::new(spec, channel))
                 .collect(),
@@ -134,10 +134,10 @@ impl<'a> Options<'a> {
                     mode.clear_spans.iter().filter(|span| !self.clear_spans.contains(span)).collect();
                 self.clear_spans.extend(new);
             }
-            Fault::LowYield { better: Some(outfit) } | Fault::Unasked(outfit)
-                if !self.outfits.contains(&Some(*outfit)) =>
+            Fault::LowYield { better: Some(adjuster_set) } | Fault::Unasked(adjuster_set)
+                if !self.adjuster_sets.contains(&Some(*adjuster_set)) =>
             {
-                self.outfits.push(Some(*outfit));
+                self.adjuster_sets.push(Some(*adjuster_set));
             }
             _ => {}
         }
@@ -173,7 +173,7 @@ impl<'a> Options<'a> {
             }
             Decision::Bias => 1,
             Decision::Housing => self.housings.len(),
-            Decision::Outfit => self.outfits.len(),
+            Decision::Extras => self.adjuster_sets.len(),
         }
     }
 
@@ -290,8 +290,8 @@ impl<'a> Options<'a> {
         self.aims()[choice[Decision::Aim]]
     }
 
-    pub fn outfit(&self, choice: Choice) -> Option<Outfit> {
-        self.outfits[choice[Decision::Outfit]]
+    pub fn adjuster_set(&self, choice: Choice) -> Option<AdjusterSet> {
+        self.adjuster_sets[choice[Decision::Extras]]
     }
 
     /// The spec with a choice's ceramic, board and adjusters.

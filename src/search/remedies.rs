@@ -43,7 +43,7 @@ pub(super) enum Remedy {
 }
 
 use Aim::{FarZeros, Gentlest, Match};
-use Decision::{Adjusters, Arrangement, Bias, Board, Ceramic, Housing, Lift, MakeUp, Outfit, Pair, Room};
+use Decision::{Adjusters, Arrangement, Bias, Board, Ceramic, Extras, Housing, Lift, MakeUp, Pair, Room};
 use Remedy::*;
 
 pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<Remedy> {
@@ -86,13 +86,13 @@ pub(super) fn remedies(options: &Options, tried: Choice, fault: &Fault) -> Vec<R
                 add(!is_on_a_mode, &[OtherResponse(Some(channel)), HigherQ]);
             }
         }
-        Fault::LowYield { better: Some(_) } => add(true, &[Other(Outfit)]),
+        Fault::LowYield { better: Some(_) } => add(true, &[Other(Extras)]),
         Fault::LowYield { better: None } => {
             // Only the levels of a mask leave a network any freedom to be less fragile.
             add(options.has_free_networks(), &[MorePucks(None)]);
             add(is_tuned && !options.has_free_networks(), &[OtherTuner, ThickerBoard]);
         }
-        Fault::Unasked(_) => add(!(may_grow && options.has_free_networks()), &[Other(Outfit)]),
+        Fault::Unasked(_) => add(!(may_grow && options.has_free_networks()), &[Other(Extras)]),
         Fault::Unsolved => add(true, &[NoSpareRange]),
     }
     list

@@ -1,4 +1,5 @@
-//! Turns the requirements into the design loop's target: how far inside each limit to aim, and what excess can be borne.
+//! Turns the requirements into the design loop's target: how far inside each limit to aim, and the slack, which is
+//! the excess over that aim that matters little.
 
 use super::Synthesised;
 use super::demand::frequencies;
@@ -15,8 +16,8 @@ use crate::spec::{Filter, Spec};
 /// The tuning range to aim for, over that asked, before any allowance for the diodes' spread.
 pub(crate) const SPARE_RANGE: f64 = 1.03;
 
-/// What can be borne in one state of a filter that is held to its prototype.
-struct Bearable {
+/// The slack in one state of a filter that is held to its prototype.
+struct Slack {
     /// The shift of the band and the error in its width, over its width.
     shift: f64,
     width: f64,
@@ -24,17 +25,17 @@ struct Bearable {
     shape: f64,
 }
 
-const AT_CENTRE: Bearable = Bearable { shift: 0.015, width: 0.015, shape: 0.06 };
-const AT_AN_END: Bearable = Bearable { shift: 0.02, width: 0.08, shape: 0.15 };
+const AT_CENTRE: Slack = Slack { shift: 0.015, width: 0.015, shape: 0.06 };
+const AT_AN_END: Slack = Slack { shift: 0.02, width: 0.08, shape: 0.15 };
 /// Where only levels are asked, these keep the loop near its matrix.
-const BY_LEVELS: Bearable = Bearable { shift: 0.08, width: 0.08, shape: 0.25 };
+const BY_LEVELS: Slack = Slack { shift: 0.08, width: 0.08, shape: 0.25 };
 
-/// The overshoot of an end of the range that can be borne, over the range. It costs loss.
-const BEARABLE_OVERSHOOT: f64 = 0.05;
-/// The excess of reflection that can be borne if a prototype's aim is at least twice that inside the limit. Nearer to the
-/// limit only the peaks matter, and less can be borne, down to the second.
-const BEARABLE_REFLECTION: [f64; 2] = [0.015, 0.001];
-/// How far inside its limit to aim, and the excess that can be borne: for a notch's depth and its passband's ripple in
+/// The slack in overshooting an end of the range, over the range. It costs loss.
+const SLACK_OVERSHOOT: f64 = 0.05;
+/// The slack in reflection if a prototype's aim is at least twice that inside the limit. Nearer to the
+/// limit only the peaks matter, and the slack is less, down to the second.
+const SLACK_REFLECTION: [f64; 2] = [0.015, 0.001];
+/// How far inside its limit to aim, and the slack: for a notch's depth and its passband's ripple in
 /// decibels, and for the distance of a spurious mode as a fraction.
 const DEPTH: [f64; 2] = [3.0, 2.0];
 const RIPPLE: [f64; 2] = [0.2, 0.04];
@@ -48,11 +49,11 @@ const ATTENUATION: [f64; 2] = [0.75, 3.0];
 const LOSS: [f64; 2] = [0.85, 0.96];
 /// What a drawn filter loses beyond its matrix, as a ratio and then in decibels.
 const MORE_LOSS: [f64; 2] = [1.1, 0.1];
-/// The share of the way from a stated level's aim to its limit that can be borne.
-const BEARABLE_SHARE: f64 = 0.4;
+/// A stated level's slack, as a share of the way from its aim to its limit.
+const SLACK_SHARE: f64 = 0.4;
 
-fn inside(limit: f64, [spare, bearable]: [f64; 2]) -> Bound {
-    Bound::new(limit - spare, bearable, limit)
+fn inside(limit: f64, [spare, slack]: [f64; 2]) -> Bound {
+    Bound::new(limit - spare, slack, limit)
 }
 
 /// What a target is made from.
@@ -130,7 +131,7 @@ impl Channel<'_> {
         SPARE_RANGE * self.aims.diode_allowance * range_hz
     }
 
-    fn bearable(&self, end: Option<usize>) -> Bearable {
+    fn slack(&self, end: Option<usize>) -> Slack {
         match (self.requirements.find(self.index, Quantity::Centre), end) {
             (None, _) => BY_LEVELS,
             (Some(_), None) => AT_CENTRE,
@@ -140,8 +141,7 @@ impl Channel<'_> {
 
     /// The matrix's own band, before any requirement is put on it.
     fn wished_for(&self, end: Option<usize>) -> Band {
-        let (network, bearable, width_hz) =
-            (&self.aims.synthesised.network, self.bearable(end), self.own.width_hz);
+        let (network, slack, width_hz) = (&self.aims.synthesised.network, self.slack(end), self.own.width_hz);
         let tuned_hz = end.map_or(0.0, |end| (end as f64 - 0.5) * self.aim_hz());
         let (across, mut level_hz) = (if network.has_line() { 0.9 } else { 0.6 } * width_hz, Vec::new());
         if network.has_line() {
@@ -156,10 +156,10 @@ impl Channel<'_> {
             resonators: network.channels[self.index].clone(),
             centre_hz: self.centre_hz + tuned_hz,
             width_hz,
-            centre: [Bound::wish(0.0, bearable.shift * width_hz); 2],
-            width: [Bound::wish(0.0, bearable.width); 2],
+            centre: [Bound::wish(0.0, slack.shift * width_hz); 2],
+            width: [Bound::wish(0.0, slack.width); 2],
             shape_hz: evenly(-across, across, 9 + 4 * self.order()).collect(),
-            shape_error: bearable.shape,
+            shape_error: slack.shape,
             level_hz,
             mask: Vec::new(),
         }
@@ -173,7 +173,7 @@ impl Channel<'_> {
         bound: requirements::Bound,
         end: Option<usize>,
     ) {
-        let (limit, bearable, through) = (bound.value(), self.bearable(end), band.path);
+        let (limit, slack, through) = (bound.value(), self.slack(end), band.path);
         let tolerance = bound.margin(limit) / limit;
         let about_band = |path, count: usize, measure, bound| {
             let [near, far] = offsets_hz(requirement);
@@ -184,26 +184,23 @@ impl Channel<'_> {
         match requirement.quantity {
             Quantity::Centre => {
                 let most = tolerance * limit;
-                band.centre = [Bound::new(0.0, (bearable.shift * band.width_hz).min(most / 2.0), most); 2];
+                band.centre = [Bound::new(0.0, (slack.shift * band.width_hz).min(most / 2.0), most); 2];
             }
             Quantity::Width | Quantity::WidthRatio => {
                 let widening =
                     if requirement.quantity == Quantity::Width { band.width_hz / limit - 1.0 } else { 0.0 };
-                let borne = if end.is_some() {
-                    bearable.width
-                } else {
-                    bearable.width.min((tolerance - widening) / 2.0)
-                };
+                let own_slack =
+                    if end.is_some() { slack.width } else { slack.width.min((tolerance - widening) / 2.0) };
                 band.width = [1.0, -1.0]
-                    .map(|side| Bound::new(0.0, borne, (tolerance + side * widening) / (1.0 + widening)));
+                    .map(|side| Bound::new(0.0, own_slack, (tolerance + side * widening) / (1.0 + widening)));
             }
             Quantity::Range => {
                 let (spare, for_diodes) =
                     ((self.aim_hz() - limit) / 2.0, (self.aim_hz() - SPARE_RANGE * limit) / 2.0);
                 // What is kept for the diodes gives way sooner than a requirement does.
-                let borne = (AT_AN_END.shift * band.width_hz).max(for_diodes / 2.0).min(spare);
-                band.centre = [Bound::wish(0.0, BEARABLE_OVERSHOOT * limit); 2];
-                band.centre[usize::from(end == Some(0))] = Bound::new(0.0, borne, spare);
+                let own_slack = (AT_AN_END.shift * band.width_hz).max(for_diodes / 2.0).min(spare);
+                band.centre = [Bound::wish(0.0, SLACK_OVERSHOOT * limit); 2];
+                band.centre[usize::from(end == Some(0))] = Bound::new(0.0, own_slack, spare);
             }
             Quantity::Level(level) if requirement.is_stated() => {
                 band.mask.extend(self.stated(requirement, level, limit, band))
@@ -266,11 +263,10 @@ impl Channel<'_> {
                 ),
                 Level::Attenuation => (vec![(port, 0)], Measure::Gain, -inside(ATTENUATION), -limit_db),
             };
-            let bearable = BEARABLE_SHARE * (limit - aim);
-            for (hz, bound) in [
-                (near, Bound::new(aim, bearable, limit)),
-                (guarded, Bound::wish((aim + limit) / 2.0, bearable)),
-            ] {
+            let slack = SLACK_SHARE * (limit - aim);
+            for (hz, bound) in
+                [(near, Bound::new(aim, slack, limit)), (guarded, Bound::wish((aim + limit) / 2.0, slack))]
+            {
                 let offsets_hz: Vec<f64> = hz.iter().map(|hz| hz - self.centre_hz).collect();
                 for &path in &paths {
                     limits.push(Limit { path, offsets_hz: offsets_hz.clone(), follows_band, measure, bound });
@@ -282,7 +278,7 @@ impl Channel<'_> {
 
     /// The bound on a prototype's reflection.
     fn reflection_bound(&self, least_db: f64, at_centre: bool) -> Bound {
-        let ([usual, least], limit) = (BEARABLE_REFLECTION, amplitude(least_db));
+        let ([usual, least], limit) = (SLACK_REFLECTION, amplitude(least_db));
         let ideal = Prototype::new(self.filter.response, self.order()).return_loss_db();
         let ample = if at_centre { ideal.min(least_db + 5.0) } else { least_db + 2.0 };
         let best =
@@ -293,7 +289,7 @@ impl Channel<'_> {
             // What is out of reach is not worth the other goals.
             return Bound::wish(aim, usual);
         }
-        let bearable = least.max(spare.min(1.0).powi(2) * usual);
-        Bound::new(aim, if at_centre { bearable } else { 2.0 * bearable }, limit)
+        let slack = least.max(spare.min(1.0).powi(2) * usual);
+        Bound::new(aim, if at_centre { slack } else { 2.0 * slack }, limit)
     }
 }

@@ -32,7 +32,7 @@ pub(crate) struct Band {
     pub width: [Bound; 2],
     /// The offsets from its centre at which its shape should be the matrix's.
     pub shape_hz: Vec<f64>,
-    /// The mean error in S there that can be borne.
+    /// The slack in the mean error of S there.
     pub shape_error: f64,
     /// Further offsets at which its loss may be least.
     pub level_hz: Vec<f64>,
@@ -72,17 +72,17 @@ pub(crate) struct Bound {
     /// Up to here it costs nothing.
     pub aim: f64,
     /// The excess over the aim that counts as 1.
-    pub bearable: f64,
+    pub slack: f64,
     /// Beyond this the spec is missed. `None` makes the aim a wish, for which little else is given up.
     pub limit: Option<f64>,
 }
 
 impl Bound {
-    pub fn new(aim: f64, bearable: f64, limit: f64) -> Self {
-        Self { aim, bearable, limit: Some(limit) }
+    pub fn new(aim: f64, slack: f64, limit: f64) -> Self {
+        Self { aim, slack, limit: Some(limit) }
     }
 
-    pub fn wish(aim: f64, bearable: f64) -> Self {
-        Self { aim, bearable, limit: None }
+    pub fn wish(aim: f64, slack: f64) -> Self {
+        Self { aim, slack, limit: None }
     }
 }

@@ -17,7 +17,7 @@ pub(super) const FEWEST_POINTS: usize = 10;
 const NOISE_BOUND: f64 = 4.5;
 /// No analyser's directivity shows a reflection under this, −40 dB, so a null beyond it need not be resolved.
 const DIRECTIVITY: f64 = 0.01;
-/// Likewise few analysers show a transmission under this, −100 dB.
+/// Few analysers show a transmission under this, −100 dB.
 const DYNAMIC_RANGE: f64 = 1e-5;
 /// A floor above this share of a peak, −34 dB, can move its loss by 0.2 dB.
 const LEAKAGE: f64 = 0.02;

@@ -33,13 +33,13 @@ const EXTRAS: [&str; 3] = ["plates between the pucks", "plates over the feeds", 
 
 /// A set of adjusters.
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub(crate) struct Outfit {
+pub(crate) struct AdjusterSet {
     pub discs: bool,
     /// Whether it has each of [`EXTRAS`].
     pub extras: [bool; 3],
 }
 
-impl Outfit {
+impl AdjusterSet {
     pub fn of(design: &Design) -> Self {
         let fittings = &design.plan;
         let has = |between: bool| {
@@ -72,14 +72,14 @@ impl Outfit {
 
 impl Design {
     /// The sets that the spec allows and the design has room for, the cheapest first.
-    fn outfits(&self) -> Result<Vec<Outfit>> {
+    fn adjuster_sets(&self) -> Result<Vec<AdjusterSet>> {
         let (spec, has_discs) = (&self.spec, !self.plan.discs.is_empty());
         let counts = [
             self.coupling_plates().len(),
             2 * usize::from(self.feed_plates().is_some()),
             self.trimmers().len(),
         ];
-        let mut all = vec![Outfit { discs: has_discs, ..Outfit::asked(self) }];
+        let mut all = vec![AdjusterSet { discs: has_discs, ..AdjusterSet::asked(self) }];
         for (kind, (asked, key)) in spec.adjusters.extras().into_iter().enumerate() {
             if asked == Some(Extra::Fitted) && counts[kind] == 0 {
                 let cause = format!("this filter has no room for {}", EXTRAS[kind]);
@@ -89,40 +89,40 @@ impl Design {
             }
             let mut with =
                 if asked.is_none() && has_discs && counts[kind] > 0 { all.clone() } else { Vec::new() };
-            with.iter_mut().for_each(|outfit| outfit.extras[kind] = true);
+            with.iter_mut().for_each(|set| set.extras[kind] = true);
             all.extend(with);
         }
-        all.sort_by_key(|outfit| {
-            outfit.extras.into_iter().zip(counts).map(|(has, count)| usize::from(has) * count).sum::<usize>()
+        all.sort_by_key(|set| {
+            set.extras.into_iter().zip(counts).map(|(has, count)| usize::from(has) * count).sum::<usize>()
         });
         Ok(all)
     }
 
     /// Over all lots, and in a poor one.
-    fn yields(&self, outfit: Outfit, samples: usize) -> Option<[f64; 2]> {
+    fn yields(&self, set: AdjusterSet, samples: usize) -> Option<[f64; 2]> {
         let lots = [(None, samples), (Some(POOR_LOT), samples / 3), (Some(-POOR_LOT), samples / 3)];
-        let yields = tuned_yields(self, self.adjusters_of(outfit)?, &lots).ok()?;
+        let yields = tuned_yields(self, self.adjusters_of(set)?, &lots).ok()?;
         Some([yields[0], yields[1].min(yields[2])])
     }
 
     /// The yield over all lots, less what a poor lot falls short of being near it.
-    fn merit(&self, outfit: Outfit, samples: usize) -> Option<f64> {
-        self.yields(outfit, samples).map(|[all, poor]| all.min(poor + NEAR))
+    fn merit(&self, set: AdjusterSet, samples: usize) -> Option<f64> {
+        self.yields(set, samples).map(|[all, poor]| all.min(poor + NEAR))
     }
 
     /// Those of a set. Any that the design lacks are taken as ideal.
-    fn adjusters_of(&self, outfit: Outfit) -> Option<Vec<Adjuster>> {
-        let (own, unit) = (Outfit::of(self), self.ideal_width() / self.spec.filter.centre.hz());
+    fn adjusters_of(&self, set: AdjusterSet) -> Option<Vec<Adjuster>> {
+        let (own, unit) = (AdjusterSet::of(self), self.ideal_width() / self.spec.filter.centre.hz());
         let (mut adjusters, lacks) =
-            (self.adjusters().ok()?, |kind: usize| outfit.extras[kind] && !own.extras[kind]);
+            (self.adjusters().ok()?, |kind: usize| set.extras[kind] && !own.extras[kind]);
         adjusters.retain(|adjuster| match adjuster.sets {
-            Value::Coupling(..) => outfit.extras[0],
-            Value::Feed(_) => outfit.extras[1],
+            Value::Coupling(..) => set.extras[0],
+            Value::Feed(_) => set.extras[1],
             _ => true,
         });
-        adjusters.iter_mut().filter(|_| !outfit.extras[2]).for_each(|adjuster| adjuster.trimmer = None);
+        adjusters.iter_mut().filter(|_| !set.extras[2]).for_each(|adjuster| adjuster.trimmer = None);
         let length = |[shallow, deep]: [f64; 2]| deep - shallow;
-        if own.discs && !outfit.discs {
+        if own.discs && !set.discs {
             let reach = self.frame().screw_reach(&self.spec)?;
             let screw = |sets| {
                 Adjuster::ideal(sets, reach.map(|share| share / unit), length(self.plan.row.screw_travel))
@@ -150,55 +150,56 @@ impl Design {
     }
 
     /// The first of some sets that should reach the yield, or else the cheapest that does about as well as any.
-    fn cheapest(&self, outfits: &[Outfit]) -> Option<Outfit> {
-        let mut best: Option<(Outfit, f64)> = None;
-        for &outfit in outfits {
-            let share = self.merit(outfit, SAMPLES[0])?;
+    fn cheapest(&self, adjuster_sets: &[AdjusterSet]) -> Option<AdjusterSet> {
+        let mut best: Option<(AdjusterSet, f64)> = None;
+        for &set in adjuster_sets {
+            let share = self.merit(set, SAMPLES[0])?;
             if share >= self.wanted_yield() + MARGINS[0] {
-                return Some(outfit);
+                return Some(set);
             }
             let least = self.requirements().least_yield();
             if best.is_none_or(|(_, most)| share > most + WORTHWHILE || (most..share).contains(&least)) {
-                best = Some((outfit, share));
+                best = Some((set, share));
             }
         }
-        best.map(|(outfit, _)| outfit)
+        best.map(|(set, _)| set)
     }
 
     /// A set with more in it that should do better, if this finished design falls short.
-    pub(crate) fn better_outfit(&self) -> Option<Outfit> {
-        let own = Outfit::of(self);
+    pub(crate) fn better_adjuster_set(&self) -> Option<AdjusterSet> {
+        let own = AdjusterSet::of(self);
         if self.merit(own, SAMPLES[1])? >= self.wanted_yield() + MARGINS[1] {
             return None;
         }
-        let includes = |other: &Outfit| {
+        let includes = |other: &AdjusterSet| {
             other.discs == own.discs && (0..EXTRAS.len()).all(|kind| other.extras[kind] >= own.extras[kind])
         };
-        self.cheapest(&self.outfits().ok()?.into_iter().filter(includes).collect::<Vec<_>>())
+        self.cheapest(&self.adjuster_sets().ok()?.into_iter().filter(includes).collect::<Vec<_>>())
             .filter(|other| *other != own)
     }
 
     /// Says what the adjusters buy, and warns if that is too little.
-    pub(super) fn account_for_outfit(&mut self) {
-        let (own, Some(share)) = (Outfit::of(self), self.tuned_yield()) else {
+    pub(super) fn account_for_adjuster_set(&mut self) {
+        let (own, Some(share)) = (AdjusterSet::of(self), self.tuned_yield()) else {
             return;
         };
         if self.solved.as_ref().is_some_and(|solved| !solved.meets_spec) {
             return self.choices.push(own.name());
         }
-        let mut cheaper = vec![Outfit::default(), Outfit { discs: own.discs, ..Outfit::default() }, own];
+        let mut cheaper =
+            vec![AdjusterSet::default(), AdjusterSet { discs: own.discs, ..AdjusterSet::default() }, own];
         cheaper.dedup();
         cheaper.pop();
         let per_cent = |share: f64| format!("{} %", (100.0 * share).floor());
-        let told = |outfit: Outfit| {
+        let told = |set: AdjusterSet| {
             // Screws are taken to have their whole travel, and to change nothing else.
-            let (bound, alone) = if outfit.discs { ("about", " alone") } else { ("at most", "") };
-            let [all, poor] = self.yields(outfit, SAMPLES[0])?;
+            let (bound, alone) = if set.discs { ("about", " alone") } else { ("at most", "") };
+            let [all, poor] = self.yields(set, SAMPLES[0])?;
             let but = match all >= self.wanted_yield() && poor + NEAR < all {
                 true => format!(" ({} if the lot is {POOR_LOT} % out)", per_cent(poor)),
                 false => String::new(),
             };
-            Some(format!("{bound} {} with {}{alone}{but}", per_cent(all), outfit.name()))
+            Some(format!("{bound} {} with {}{alone}{but}", per_cent(all), set.name()))
         };
         let others: Vec<String> = cheaper.into_iter().filter_map(told).collect();
         let against =
@@ -227,9 +228,9 @@ impl Estimate {
     }
 
     /// Fits a set of adjusters, or with `None` the set that is forecast to reach the yield. The pucks' own stay as they are.
-    pub fn fit(&mut self, session: &Session, outfit: Option<Outfit>) -> Result<()> {
-        let outfits = self.design.outfits()?;
-        let known = outfit.or(Some(outfits[0]).filter(|_| outfits.len() == 1));
+    pub fn fit(&mut self, session: &Session, set: Option<AdjusterSet>) -> Result<()> {
+        let adjuster_sets = self.design.adjuster_sets()?;
+        let known = set.or(Some(adjuster_sets[0]).filter(|_| adjuster_sets.len() == 1));
         // The closed forms give the slopes of an open row. Any other's come from a draft, which also corrects the leads.
         let (mut forecast, mut has_leads) = (self.design.clone(), false);
         if known.is_none() && !self.design.plan.is_open_row() {
@@ -240,7 +241,7 @@ impl Estimate {
             has_leads = true;
         }
         let [couplings, feeds, trimmers] =
-            known.or_else(|| forecast.cheapest(&outfits)).unwrap_or(outfits[0]).extras;
+            known.or_else(|| forecast.cheapest(&adjuster_sets)).unwrap_or(adjuster_sets[0]).extras;
         if feeds && !has_leads {
             self.correct_leads(&self.draft(session)?.0)?;
         }
