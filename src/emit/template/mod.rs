@@ -23,8 +23,8 @@ const FUEL: u64 = 20_000_000;
 const MAX_OUTPUT: usize = 64 << 20;
 /// The engine also charges a step for every so many bytes that a template makes.
 const BYTES_PER_STEP: u64 = 64;
-/// A growing value may have this many times its size reserved.
-const RESERVED: u64 = 4;
+/// A growing value, its copy and the allocator's spare arena may together reserve this many times its size.
+const RESERVED: u64 = 8;
 
 pub(super) static PLACEMENT: Template =
     Template::bundled("placement.csv.j2", include_str!("../../../templates/placement.csv.j2"));
