@@ -41,7 +41,8 @@ pub(super) enum Cost {
     Width(f64),
     Feeds,
     FeedsAndLinks,
-    Reflection,
+    /// It starts from a network whose feeds couple this hard, as [`Fit::feeds`] has it.
+    Reflection(f64),
 }
 
 /// A level that is asked, and the frequencies at which it is judged.
@@ -136,6 +137,17 @@ impl<'a> Fit<'a> {
         self.start.moved(x).width > WIDENED * self.start.width
     }
 
+    /// Roughly how hard the feeds couple at some unknowns, against those of the start.
+    pub fn feeds(&self, x: &[f64]) -> f64 {
+        self.feeds_of(&self.start.moved(x))
+    }
+
+    fn feeds_of(&self, shape: &Shape) -> f64 {
+        // A notch's couplings go as its prototype's elements, and a bandpass's as their reciprocals.
+        let per_db = if self.demand.filter.kind == FilterKind::Bandpass { FEED_PER_DB } else { -FEED_PER_DB };
+        (per_db * (shape.return_loss_db - self.start.return_loss_db)).exp() * shape.width / self.start.width
+    }
+
     fn residuals(&self, margin_db: f64, cost: Cost) -> impl Fn(&[f64]) -> Vec<f64> {
         let short = move |own: &Sampled, db: f64| margin_db - self.demand.margin(own.level, own.limit_db, db);
         // The power at which each level has just that margin. Most points are beyond it, and need no logarithm.
@@ -164,9 +176,7 @@ impl<'a> Fit<'a> {
         let (shape, start, filter) = (&response.shape, &self.start, self.demand.filter);
         let more_db = shape.return_loss_db - start.return_loss_db;
         let by_width = |dear: f64| (shape.width - start.width).max(0.0) / dear;
-        // A notch's couplings go as its prototype's elements, and a bandpass's as their reciprocals.
-        let per_db = if filter.kind == FilterKind::Bandpass { FEED_PER_DB } else { -FEED_PER_DB };
-        let by_feeds = DEAR_FEED * (per_db * more_db).exp() * shape.width / start.width;
+        let by_feeds = DEAR_FEED * self.feeds_of(shape);
         // A section's cross coupling goes as the feeds' coupling over the product of its zeros.
         let by_link = |(own, first): (&Section, &Section)| {
             let [own, first] = [own, first].map(|section| section.zeros().into_iter().product::<f64>());
@@ -179,8 +189,11 @@ impl<'a> Fit<'a> {
             Cost::FeedsAndLinks => {
                 shape.sections.iter().zip(&start.sections).map(by_link).chain([by_feeds]).collect()
             }
-            Cost::Reflection => {
-                vec![by_width(super::DEAR_WIDTH), MATCH_PER_DB * (RETURN_LOSS[1] - shape.return_loss_db)]
+            Cost::Reflection(first_feeds) => {
+                // A band that is wide already pays only for coupling harder than it did.
+                let by_harder = DEAR_FEED * (self.feeds_of(shape) / first_feeds).ln().max(0.0);
+                let by_match = MATCH_PER_DB * (RETURN_LOSS[1] - shape.return_loss_db);
+                vec![by_width(super::DEAR_WIDTH).min(by_harder), by_match]
             }
         };
         if self.fixes_half_power() {

@@ -78,7 +78,7 @@ fn fitted(fit: &Fit, aim: Aim) -> Proposal {
     let (x, best) = with_most_margin(fit);
     let cost = match aim {
         Aim::Gentlest if best.margin > SLIGHT_DB => Cost::Feeds,
-        Aim::Match if best.margin > SLIGHT_DB => Cost::Reflection,
+        Aim::Match if best.margin > SLIGHT_DB => Cost::Reflection(fit.feeds(&x)),
         Aim::FarZeros if best.margin > SLIGHT_DB => Cost::FeedsAndLinks,
         _ => return best,
     };
