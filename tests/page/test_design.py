@@ -11,8 +11,10 @@ from playwright.sync_api import Page, expect
 
 MASK = (ROOT / "examples/mask-3500.yaml").read_text()
 GREEN = "rgb(11, 107, 69)"
-# It has an estimate, but its stopband ends beyond what the field is solved for.
-FAILS_AT_ONCE = "filter:\n  pass: 3500-3530 MHz\n  stop: {from: 3600 MHz, to: 30 GHz, at_least: 10 dB}\n"
+# It has an estimate, but its stopband lies beyond what is solved. Its nearest spec is quick to design.
+FAILS_SOON = (
+    "filter:\n  pass: 3500-3510 MHz\n  order: 1\n  stop: {from: 20 GHz, to: 30 GHz, at_least: 10 dB}\n"
+)
 
 
 def spec_of(stored: Path) -> str:
@@ -114,7 +116,7 @@ def test_each_tab_has_its_own_spec_s_files_and_no_design_is_lost(desk: Desk) -> 
 
 
 def test_a_failed_run_keeps_its_cause_in_every_tab_and_after_a_restart(desk: Desk) -> None:
-    desk.file.write_text(FAILS_AT_ONCE)
+    desk.file.write_text(FAILS_SOON)
     page = desk.serve()
     expect(page.locator("#problems .error")).to_have_count(0)
     press(page, "Run the field design")
